@@ -6,6 +6,7 @@ from ftc.design.estimate import estimate_of
 from ftc.design.options import Options
 from ftc.design.search import Search
 from ftc.errors import FtcError
+from ftc.hardware.network import Network
 from ftc.hardware.noise import parse_noise
 from ftc.limits import current_limits
 from ftc.logical.program import Program, operations, with_final_measurements
@@ -46,7 +47,9 @@ def cheapest(found: Mapping[str, Compilation | FtcError]) -> Compilation:
 
 
 def compile_for(program: Program, target: Target, options: Options, notices: list[str]) -> Compilation:
-    own = target.machine.figures.noise()
+    if options.modules > 1:
+        target = target.in_modules((target.network or Network()).model_copy(update={"count": options.modules}))
+    own = target.noise()
     noise = parse_noise(options.noise, own)
     # A noiseless circuit is for inspection. Its estimate is still that of the machine.
     best, frontier = Search(program, target, options, own if noise.name == "none" else noise).run()

@@ -40,7 +40,7 @@ def estimate_command(
     """
     from ftc.design.options import Options
     from ftc.files import write_files
-    from ftc.formats.summary import comparison_rows, csv_text, frontier_rows, headline
+    from ftc.formats.summary import comparison_rows, csv_text, frontier_rows, headline, module_rows
     from ftc.limits import lifted
     from ftc.pipeline import cheapest, compile_on_each
     from ftc.report.page import report_page
@@ -81,5 +81,7 @@ def estimate_command(
             print_table("No design", refusals.items())
     else:
         print_table(f"{best.estimate.program} on {best.estimate.target}", headline(best.estimate))
+        if best.estimate.modules:
+            print_table("Modules", module_rows(best.estimate), dim_from=None)
         if len(best.estimate.frontier) > 1:
             print_table("Frontier of qubits against time", frontier_rows(best.estimate), dim_from=5)

@@ -34,7 +34,10 @@ Level = Annotated[
     ),
 ]
 Noise = Annotated[
-    str, typer.Option("--noise", metavar="MODEL", help="none, hardware, uniform:P, si1000:P or biased:P:ETA.")
+    str,
+    typer.Option(
+        "--noise", metavar="MODEL", help="none, hardware, uniform:P, si1000:P, biased:P:ETA or linked:P:RATIO."
+    ),
 ]
 Magic = Annotated[
     str,
@@ -52,7 +55,7 @@ Decoder = Annotated[
         help="auto, observable-matching, bposd, bplsd, tesseract, one of sinter's, or module:name.",
     ),
 ]
-Modules = Annotated[int, typer.Option("--modules", metavar="N", help="The number of modules. Only 1 is supported.")]
+Modules = Annotated[int, typer.Option("--modules", metavar="N", help="Spread the blocks evenly over so many modules.")]
 SynthesisError = Annotated[
     float | None,
     typer.Option(metavar="E", help="The error of all approximated rotations together: 1e-3, or a share of the budget."),

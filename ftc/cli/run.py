@@ -17,6 +17,7 @@ def run_command(
     level: options.Level = 1,
     noise: options.Noise = "hardware",
     magic: options.Magic = "auto",
+    modules: options.Modules = 1,
     synthesis_error: options.SynthesisError = None,
     limit: options.Limits = None,
     decoder: options.Decoder = "auto",
@@ -38,6 +39,7 @@ def run_command(
             level=level,
             noise=noise,
             magic=magic,
+            modules=modules,
             synthesis_error=synthesis_error,
             limits=limits,
         )

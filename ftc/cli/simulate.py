@@ -48,6 +48,7 @@ def simulate_command(
     ] = None,
     level: options.Level = 1,
     magic: options.Magic = "auto",
+    modules: options.Modules = 1,
     limit: options.Limits = None,
     decoder: options.Decoder = "auto",
     shots: Annotated[
@@ -92,12 +93,14 @@ def simulate_command(
     files, experiments = [name for name in inputs or () if not Path(name).is_dir()], options.items(experiment)
     if not (directories or files or experiments):
         raise FtcError("there is nothing to simulate", "Give a program, a directory, or --experiment memory.")
-    if not (files or experiments) and (target or distance or noise):
+    if not (files or experiments) and (target or distance or noise or modules != 1):
         raise FtcError("a directory's target, distance and noise are already fixed", "To sweep them, give its program.")
     distances = [options.whole_number(text, "a distance") for text in options.items(distance)] or [1]
     settings = list(
         product(options.items(target) or ["surface"], options.noise_models(noise or ["hardware"]), distances)
     )
+
+    lifted = options.parse_limits(limit)
 
     def points() -> Iterator["Point"]:
         from ftc.simulation.experiments import experiment_point
@@ -105,17 +108,15 @@ def simulate_command(
         from ftc.verification.stored import read_output
 
         yield from (point_of(read_output(directory), decoder) for directory in directories)
-        for program, (name, model, d) in product(
-            (options.read_program(file, options.parse_limits(limit)) for file in files), settings
-        ):
+        for program, (name, model, d) in product((options.read_program(file, lifted) for file in files), settings):
             result = ftc.compile(
-                program, name, distance=d, level=level, noise=model, magic=magic, limits=options.parse_limits(limit)
+                program, name, distance=d, level=level, noise=model, magic=magic, modules=modules, limits=lifted
             )
             notices.update(dict.fromkeys(result.notices))
             yield point_of(result._output, decoder)
         for kind, start, (name, model, d) in product(experiments, options.items([basis.upper()]), settings):
             yield experiment_point(
-                kind, start, rounds, target=name, distance=d, noise=model, magic=magic, decoder=decoder
+                kind, start, rounds, target=name, distance=d, noise=model, magic=magic, modules=modules, decoder=decoder
             )
 
     notices: dict[str, None] = {}

@@ -5,8 +5,12 @@ from collections.abc import Mapping
 
 from ftc.design.design import Design
 from ftc.design.options import Options
-from ftc.formats.estimate import Estimate, Factory, Figure, Point
+from ftc.errors import plural
+from ftc.formats.estimate import Estimate, Factory, Figure, Module, Point
+from ftc.hardware.network import LINK_SOURCES
 from ftc.logical.lifetimes import used_qubits
+from ftc.planner.plan import Block
+from ftc.planner.timeline import Timeline
 from ftc.resources.error_model import failure
 
 _COUNTED = "counted from the schedule"
@@ -77,6 +81,9 @@ def _methods(design: Design, options: Options) -> dict[str, str]:
         + ("every logical error is counted" if profile.exposure.is_whole else "only errors that change an output count")
         + "; also those that a factory would reject" * bool(design.family.inline)
     )
+    if profile.timeline.placement.floors:
+        methods["link_pairs"] = f"{_COUNTED}, in both arms of each decision"
+        methods["link_time_s"] = f"{_COUNTED}: a layer resets its link qubits, and waits for the busiest link's pairs"
     if prepared.rotations:
         methods["synthesis_error"] = "counted: the precision of each rotation, in operator norm, times their number"
     if profile.timeline.architecture.faults == "X":
@@ -99,6 +106,7 @@ def _methods(design: Design, options: Options) -> dict[str, str]:
     if prepared.operations:
         method = f"extrapolated from excerpts, which are planned in place of all {prepared.operations:,} operations"
         methods |= {key: method for key in _SCHEDULED if key != "t_count" or prepared.rotations}
+        methods |= {key: method for key in ("link_pairs", "link_time_s") if key in methods}
     if prepared.rotations and options.synthesis == "mixed-fallback":
         methods["t_count"] = f"{_FALLBACK}, without its ancilla's Clifford gates"
         methods["synthesis_error"] = "modelled: the precision of each rotation, in diamond norm, times their number"
@@ -116,6 +124,11 @@ def _notices(design: Design, options: Options) -> list[str]:
         found.append("The noise is above the fitted threshold, so a larger distance makes the error worse.")
     if design.family.inline and options.error_budget:
         found.append("A circuit's factories have the program's distance. `ftc estimate` may find cheaper ones.")
+    network, used = profile.timeline.architecture.network, len(profile.timeline.placement.floors) or 1
+    if network and network.count and used < network.count:
+        found.append(f"The program fills only {plural(used, 'block')}, so the other modules stay empty.")
+    if network and design.source:
+        found.append("Factories are counted outside the modules, and their states reach each module without a link.")
     return found
 
 
@@ -130,6 +143,21 @@ def _factories(design: Design) -> list[Factory]:
     return [
         Factory.model_validate({k: _figure(v) if isinstance(v, float) else v for k, v in level.items()})
         for level in found
+    ]
+
+
+def _modules(timeline: Timeline) -> list[Module]:
+    members: list[list[Block]] = [[] for _ in timeline.placement.floors]
+    for block in timeline.blocks if members else ():
+        members[block.module].append(block)
+    return [
+        Module(
+            blocks=sum(any(qubit is not None for qubit in block.qubits) for block in own),
+            physical_qubits=sum(len(block.code.sites) for block in own),
+            link_qubits=sum(len(block.code.sites) for block in own if not block.code.logical_x),
+            tiles=size,
+        )
+        for own, (_, size) in zip(members, timeline.placement.floors, strict=True)
     ]
 
 
@@ -152,7 +180,10 @@ def estimate_of(design: Design, frontier: list[Design], options: Options, notice
     low, high = _range(design)
     qubits = Counter(design.qubit_shares)
     for block in timeline.blocks:
-        qubits["program" if block.qubits else "auxiliary blocks"] += len(block.code.sites)
+        is_link = placement.floors and not block.code.logical_x
+        qubits["program" if block.qubits else "links" if is_link else "auxiliary blocks"] += len(block.code.sites)
+    network = timeline.architecture.network
+    figures = [*machine.figures, *(item for item in network or () if item[0] in LINK_SOURCES)]
     waits = {"waiting for magic states": design.stall_us, "making discarded states again": design.retry_us}
     kept = factories[0].acceptance if factories else profile.injection.kept if profile.injection else None
     used = [
@@ -193,14 +224,19 @@ def estimate_of(design: Design, frontier: list[Design], options: Options, notice
         magic_state_error=None if design.state_error is None else _figure(design.state_error),
         magic_state_kept=None if kept is None else _figure(kept),
         factories=factories,
+        modules=_modules(timeline),
+        link_pairs=counts.pairs,
+        link_time_s=_figure(counts.link_us / 1e6),
+        remote_cnots=counts.remote_cnots,
+        teleportations=counts.teleportations,
         qubit_shares=dict(qubits.most_common()),
-        time_shares_s=_shares({**counts.gadget_us, **waits}, 1e-6),
+        time_shares_s=_shares({**counts.gadget_us, **waits, "waiting on links": counts.link_us}, 1e-6),
         error_shares=_shares(faults),
         frontier=list(map(_point, frontier)),
         gadgets=dict(sorted(counts.gadgets.items())),
         noise=family.noise.name,
         hardware=machine.name,
-        hardware_figures={key: Figure(value=value, source=machine.sources[key]) for key, value in machine.figures},
+        hardware_figures={key: Figure(value=value, source=machine.sources[key]) for key, value in figures},
         methods=_methods(design, options),
         notices=notices + _notices(design, options),
     )

@@ -22,7 +22,8 @@ def _program(target: Target, name: str) -> Prepared:
 @lru_cache(256)
 def _plan(target: Target, name: str, noise: Noise, is_fed: bool, is_hasty: bool, distance: int) -> Profile:
     """The bounds of the program's floor are not its own."""
-    free = replace(target, grid=None, dead=target.dead and frozenset(), is_hasty=is_hasty or target.is_hasty)
+    free = replace(target, grid=None, network=None, dead=target.dead and frozenset())
+    free = replace(free, is_hasty=is_hasty or target.is_hasty)
     return planned(free, _program(target, name), 1, noise, Supply(1) if is_fed else None, distance)
 
 

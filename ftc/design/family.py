@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 def planned(
     target: Target, prepared: Prepared, level: int, noise: Noise, supply: Supply | None, distance: int
 ) -> Profile:
-    members = [replace(member, supply=supply) for member in target.architectures(distance)]
+    network = target.network if target.network and target.network.is_split else None
+    members = [replace(member, supply=supply, network=network) for member in target.architectures(distance)]
     return profile_of(place_and_time(prepared.lowered, *smallest_member(prepared.lowered, members, level)), noise)
 
 

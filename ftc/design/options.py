@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 
 from ftc.errors import FtcError
+from ftc.hardware.network import MOST_MODULES
 
 
 @dataclass(frozen=True)
@@ -44,5 +45,5 @@ class Options:
             raise FtcError(f"there is no synthesis '{self.synthesis}'", "Choose gridsynth or mixed-fallback.")
         if self.level not in (0, 1, 2):
             raise FtcError(f"there is no optimisation level {self.level!r}", "Choose 0, 1 or 2.")
-        if self.modules != 1:
-            raise FtcError(f"a machine of {self.modules} modules is not supported", "Compile for one module.")
+        if not (isinstance(self.modules, int) and 1 <= self.modules <= MOST_MODULES):
+            raise FtcError(f"{self.modules!r} is not a number of modules", f"Give one from 1 to {MOST_MODULES:,}.")

@@ -49,7 +49,7 @@ class Search:
     @cached_property
     def _probe(self) -> Profile:
         """One T gate, which shows the noise of a round and the quality of an injected state."""
-        target, first = replace(self._target, grid=None), self._target.architectures(1)[0]
+        target, first = replace(self._target, grid=None, network=None), self._target.architectures(1)[0]
         form = lowered_form(load("qubit q; bit c; h q; t q; measure q in X -> c"), (), 0, first.native, first.rewrite)
         distance = min(max(5, target.distances[0]), target.distances[-1])
         return planned(target, prepare(form, 0.1, may_sample=False), 0, self._noise, None, distance)

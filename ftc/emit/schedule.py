@@ -116,6 +116,7 @@ def _blocks(timeline: Timeline) -> list[stored.Block]:
             tile=tile,
             site=timeline.origins[index],
             first_qubit=timeline.first_qubits[index],
+            module=block.module,
         )
         for index, (block, tile) in enumerate(zip(timeline.blocks, timeline.placement.tiles, strict=True))
     ]

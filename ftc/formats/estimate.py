@@ -26,6 +26,17 @@ class Factory(BaseModel):
     error: float
 
 
+class Module(BaseModel):
+    """`blocks` are those that hold the program's qubits at the start. `tiles` is the size of its floor."""
+
+    model_config = ConfigDict(frozen=True)
+
+    blocks: int
+    physical_qubits: int
+    link_qubits: int
+    tiles: tuple[int, int]
+
+
 class Point(BaseModel):
     """A design on the frontier. If it `is_scaled`, its figures come from a plan at another distance."""
 
@@ -75,6 +86,11 @@ class Estimate(BaseModel):
     magic_state_error: float | None = None
     magic_state_kept: float | None = None
     factories: list[Factory] = []
+    modules: list[Module] = []
+    link_pairs: int = 0
+    link_time_s: float = 0.0
+    remote_cnots: int = 0
+    teleportations: int = 0
     qubit_shares: dict[str, int]
     time_shares_s: dict[str, float]
     error_shares: dict[str, float]

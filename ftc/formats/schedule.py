@@ -97,6 +97,7 @@ class Block(Record):
     tile: tuple[int, int]
     site: tuple[int, int]
     first_qubit: Index
+    module: Index = 0
 
 
 class Operation(Record):

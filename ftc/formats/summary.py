@@ -57,6 +57,15 @@ def headline(estimate: Estimate) -> list[Row]:
         rows.append(
             row("  the same, placed row-major", "row_major_move_time_s", duration(estimate.row_major_move_time_s))
         )
+    if estimate.modules:
+        sizes = [module.physical_qubits for module in estimate.modules]
+        rows += [
+            row("  waiting on links", "link_time_s", duration(estimate.link_time_s)),
+            Row("Modules", f"{len(sizes):,}, of up to {max(sizes):,} qubits"),
+            row("  entangled pairs", "link_pairs", f"{estimate.link_pairs:,}"),
+            row("  non-local CNOTs", "link_pairs", f"{estimate.remote_cnots:,}"),
+            row("  teleported blocks", "link_pairs", f"{estimate.teleportations:,}"),
+        ]
     rows.append(row("T gates", "t_count", f"{estimate.t_count:,}"))
     if estimate.rotations:
         text = f"{estimate.rotations:,}, to {estimate.synthesis_error:.1e} in all"
@@ -70,6 +79,14 @@ def headline(estimate: Estimate) -> list[Row]:
     rows.append(Row("  95% range", f"{estimate.logical_error_low:.1e} to {estimate.logical_error_high:.1e}"))
     if estimate.phase_flip_error is not None:
         rows.append(row("  phase flips, at most", "phase_flip_error", f"{estimate.phase_flip_error:.1e}"))
+    return rows
+
+
+def module_rows(estimate: Estimate) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = [("Module", "Program blocks", "Qubits", "Link qubits", "Floor")]
+    for index, own in enumerate(estimate.modules):
+        counts = (f"{count:,}" for count in (own.blocks, own.physical_qubits, own.link_qubits))
+        rows.append((str(index), *counts, "{} x {} tiles".format(*own.tiles)))
     return rows
 
 

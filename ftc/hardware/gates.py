@@ -2,4 +2,6 @@
 
 MEASUREMENTS = {"M": "Z", "MX": "X"}
 RESETS = {"R": "Z", "RX": "X"}
-TWO_QUBIT_GATES = frozenset({"CX", "CY", "CZ", "XCX", "XCY", "SWAP"})
+# Makes an entangled pair between two modules, from qubits that were just reset.
+LINK = "CX[link]"
+TWO_QUBIT_GATES = frozenset({"CX", "CY", "CZ", "XCX", "XCY", "SWAP", LINK})

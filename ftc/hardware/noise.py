@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ftc.errors import FtcError
-from ftc.hardware.gates import MEASUREMENTS, RESETS, TWO_QUBIT_GATES
+from ftc.hardware.gates import LINK, MEASUREMENTS, RESETS, TWO_QUBIT_GATES
 
-_FORMS = "none, hardware, uniform:P, si1000:P or biased:P:ETA"
+_FORMS = "none, hardware, uniform:P, si1000:P, biased:P:ETA or linked:P:RATIO"
+_NUMBERS = {"none": 0, "uniform": 1, "si1000": 1, "biased": 2, "linked": 2}
 
 
 def _number(value: float) -> str:
@@ -32,6 +33,7 @@ class Noise:
     coherence_us: float = math.inf
     bias: float | None = None
     pair_shares: tuple[float, float, float] = (1 / 3, 1 / 3, 1 / 3)
+    link: float = 0.0
 
     @property
     def is_silent(self) -> bool:
@@ -77,6 +79,8 @@ class Noise:
         if name in RESETS:
             p = self._flip(self.reset, RESETS[name])
             channel = f"{'Z' if RESETS[name] == 'X' else 'X'}_ERROR({_number(p)})" if p else None
+        elif name == LINK:
+            channel = self._channel(self.link, 2)
         else:
             channel = self._channel(self.two_qubit, 2) if name in TWO_QUBIT_GATES else self._channel(self.one_qubit)
         return f"{name} {targets}\n{_line(channel, targets)}"
@@ -98,13 +102,13 @@ def _line(channel: str | None, targets: str) -> str:
 
 
 def uniform(p: float, name: str = "", bias: float | None = None) -> Noise:
-    return Noise(name or f"uniform:{p:g}", p, p, p, p, p, p, p, bias=bias)
+    return Noise(name or f"uniform:{p:g}", p, p, p, p, p, p, p, bias=bias, link=p)
 
 
 def si1000(p: float) -> Noise:
     """The superconducting-inspired model of Gidney, Newman, Fowler and Broughton (arXiv:2108.10457)."""
     idle = p / 10
-    return Noise(f"si1000:{p:g}", idle, p, 2 * p, 5 * p, idle, idle, idle + 2 * p - 4 / 3 * idle * 2 * p)
+    return Noise(f"si1000:{p:g}", idle, p, 2 * p, 5 * p, idle, idle, idle + 2 * p - 4 / 3 * idle * 2 * p, link=p)
 
 
 def parse_noise(text: str | None, hardware: Noise) -> Noise:
@@ -120,13 +124,17 @@ def parse_noise(text: str | None, hardware: Noise) -> Noise:
         numbers = [float(field) for field in fields]
     except ValueError:
         numbers = []
-    if len(numbers) != len(fields) or {"none": 0, "uniform": 1, "si1000": 1, "biased": 2}.get(kind) != len(fields):
+    if len(numbers) != len(fields) or _NUMBERS.get(kind) != len(fields):
         raise FtcError(f"'{text}' is not a noise model", f"Write {_FORMS}.")
     if kind == "none":
         return Noise("none")
     p, most = numbers[0], 0.1 if kind == "si1000" else 0.5
     if not 0 <= p <= most:
         raise FtcError(f"the noise strength in '{text}' is out of range", f"Give P from 0 to {most}.")
+    if kind == "linked":
+        if not 0 <= p * numbers[1] <= 0.5 or numbers[1] < 0:
+            raise FtcError(f"the links' error in '{text}' is out of range", "Keep P times RATIO from 0 to 0.5.")
+        return replace(uniform(p, f"linked:{p:g}:{numbers[1]:g}"), link=p * numbers[1])
     if kind != "biased":
         return uniform(p) if kind == "uniform" else si1000(p)
     if not numbers[1] > 0:

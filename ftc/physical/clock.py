@@ -2,6 +2,8 @@
 
 from ftc.physical.step import Phase
 
+LINK_RESET = Phase(-2, "link reset")
+LINK = Phase(-1, "link")
 ASIDE = Phase(0, "step aside")
 TRAVEL = Phase(1, "travel")
 GATE = Phase(2, "gate")

@@ -20,9 +20,9 @@ def opened(gates: Iterable[Gate], first_spare: int) -> list[Gate]:
     """
     result, spare = [], count(first_spare)
     for gate in gates:
-        name = gate.name.removesuffix("[T]")
+        name = gate.name.partition("[")[0]
         result.append(Gate(name, gate.qubits))
-        for qubit in gate.qubits if name != gate.name else ():
+        for qubit in gate.qubits if gate.name.endswith("[T]") else ():
             copy = next(spare)
             result += [Gate("R", (copy,)), Gate("XCX" if name.startswith("SQRT_X") else "CX", (qubit, copy))]
     return result

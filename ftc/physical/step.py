@@ -8,6 +8,7 @@ from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from ftc.codes.code import Check, Code, Site
+from ftc.hardware.gates import LINK
 
 
 class Phase(NamedTuple):
@@ -160,6 +161,11 @@ class Step:
     @cached_property
     def is_opening(self) -> bool:
         return bool(self.ports) and not any(port.before for port in self.ports)
+
+    @cached_property
+    def pairs(self) -> int:
+        """The entangled pairs that it takes from a link."""
+        return sum(len(gate.qubits) for gate in self.gates() if gate.name == LINK) // 2
 
     def gates(self) -> Iterator[Gate]:
         return (gate for tick in self.ticks for gate in tick.gates)

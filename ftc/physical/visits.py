@@ -1,11 +1,34 @@
-"""The syndrome round of a code in cells, whose ancillas are carried to their data."""
+"""Atoms that are carried to a block's data: those of another block, or the ancillas of a code in cells."""
 
 from ftc.codes.cells import visitor_site
 from ftc.codes.code import Check, Code, Site
 from ftc.physical import clock
+from ftc.physical.choreography import reverse
 from ftc.physical.rounds import syndrome_round
 from ftc.physical.routing import in_turn, route
-from ftc.physical.step import Move, Tick
+from ftc.physical.step import Move, Path, Tick
+
+
+def block_visit(code: Code, *, host: tuple[int, int], guest: tuple[int, int], turn: int = 0) -> list[Tick]:
+    """The guest's data, which stand as the code's do, go to the host's and back. Each is a port and its first qubit.
+
+    A visitor needs a site diagonal to its partner, and ancillas may stand on those. They hold nothing between rounds,
+    so it is they that step aside. Journeys of one step take different `turn`s.
+    """
+
+    def move(qubits: range, block: tuple[int, int], dx: int, dy: int) -> Move:
+        starts = tuple(code.sites[q] for q in qubits)
+        path = Path(starts, tuple((x + dx, y + dy) for x, y in starts))
+        return Move(tuple(block[1] + q for q in qubits), path, block[0], host[0])
+
+    aside, travel = move(code.ancillas, host, 1, 0), move(code.data, guest, 1, 1)
+    is_crowded = not {*aside.path.starts}.isdisjoint(travel.path.ends)
+    return [
+        *[Tick(clock.ASIDE, move=aside)] * is_crowded,
+        Tick(clock.TRAVEL._replace(number=turn), move=travel),
+        Tick(clock.RETURN._replace(number=turn), move=reverse(travel)),
+        *[Tick(clock.BACK, move=reverse(aside))] * is_crowded,
+    ]
 
 
 def visiting_round(code: Code) -> list[Tick]:

@@ -11,6 +11,7 @@ from ftc.errors import FtcError
 from ftc.gadgets.gadget import Offer
 from ftc.hardware.machine import Machine
 from ftc.hardware.moves import Tile
+from ftc.hardware.network import Network
 from ftc.logical.program import Op, Program
 from ftc.physical.step import Step
 from ftc.planner.plan import Selection
@@ -36,6 +37,8 @@ class Architecture:
     rewrite gives simpler operations for one that the target's gadgets do not take in that form
     supply  is given if magic states come from factories beside the floor
     faults  the errors that its codes correct: XZ, or X alone
+    cx      the transversal CNOT, if no other step joins two of the program's blocks; only then can there be modules
+    network is given if the machine has modules, each of which `grid` then bounds
     """
 
     code: Code
@@ -51,6 +54,8 @@ class Architecture:
     rewrite: Callable[[Op], list[Op] | None] = lambda op: None
     faults: Literal["XZ", "X"] = "XZ"
     supply: Supply | None = None
+    cx: Step | None = None
+    network: Network | None = None
 
     @cached_property
     def round_us(self) -> float:

@@ -1,13 +1,15 @@
 """How many auxiliary blocks the machine gets, and which gadget uses which."""
 
-from collections.abc import Mapping
-from itertools import count
+from bisect import bisect
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import chain, count, cycle
 from typing import NamedTuple
 
 from ftc.gadgets.gadget import Call
 from ftc.planner.architecture import Architecture
 from ftc.planner.dependencies import Graph, Task, dependencies, tasks_of
-from ftc.planner.plan import Section, Selection, weighted
+from ftc.planner.plan import Block, Section, Selection, weighted
 
 
 class Work(NamedTuple):
@@ -18,10 +20,10 @@ class Work(NamedTuple):
 
 
 class Pool(NamedTuple):
-    """The work on `size` auxiliary blocks, and the whole machine's qubits and layers."""
+    """The work on these auxiliary `blocks`, and the whole machine's qubits and layers."""
 
     work: list[Work]
-    size: int
+    blocks: list[Block]
     qubits: int
     layers: int
 
@@ -51,11 +53,11 @@ def _by_urgency(section: Section, reaction: int) -> list[list[Task]]:
     return [groups[index] for index in sorted(range(len(groups)), key=latest.__getitem__)]
 
 
-def _assign(groups: list[list[Task]], blocks: Mapping[int, int], first: int, pool: int) -> Work:
-    """Hand out the pool in turn: the block that has rested longest is next."""
-    turn, tasks = count(), []
+def _assign(groups: list[list[Task]], blocks: Mapping[int, int], pools: list[range]) -> Work:
+    """Hand out each kind's pool in turn: the block that has rested longest is next."""
+    turns, tasks = list(map(cycle, pools)), []
     for group in groups:
-        spare = {block: first + next(turn) % pool for block in _auxiliaries(group)}
+        spare = {block: next(turns[~block % len(pools)]) for block in _auxiliaries(group)}
         for call, choice, when, _ in group:
             # A barrier may name qubits that have no block.
             placed = tuple([spare[b] if b < 0 else blocks[b] for b in call.blocks if b < 0 or b in blocks])
@@ -63,24 +65,50 @@ def _assign(groups: list[list[Task]], blocks: Mapping[int, int], first: int, poo
     return Work(tasks, dependencies(tasks))
 
 
+def _fits(blocks: list[Block], architecture: Architecture) -> bool:
+    grid, network, qubits = architecture.grid, architecture.network, Counter[int]()
+    if grid and max(Counter(block.module for block in blocks).values(), default=0) > grid[0] * grid[1]:
+        return False
+    for block in blocks:
+        qubits[block.module] += len(block.code.sites)
+    return not (network and network.qubits and max(qubits.values(), default=0) > network.qubits)
+
+
 def share_auxiliaries(selection: Selection, architecture: Architecture) -> Pool:
-    """Choose the pool that gives the fewest qubits times layers. It is numbered after the program's blocks."""
-    sections, first, grid = list(weighted(selection.plan)), len(selection.blocks), architecture.grid
+    """Choose the pools that give the fewest qubits times layers. They are numbered after the program's blocks."""
+    sections, first = list(weighted(selection.plan)), len(selection.blocks)
+    kinds = selection.spares or (Block("auxiliary", architecture.auxiliary),)
     ordered = [_by_urgency(section, architecture.reaction_rounds) for section, _ in sections]
-    demands = [[len(_auxiliaries(group)) for group in groups] for groups in ordered]
-    pool = max((demand for section in demands for demand in section), default=0)
-    most = max(map(sum, demands), default=0)
-    most = min(most, grid[0] * grid[1] - first) if grid else most
+    # For each kind: what one gadget borrows at most, and one section.
+    least, most = Counter[int](), Counter[int]()
+    for groups in ordered:
+        borrowed = [[~block % len(kinds) for block in _auxiliaries(group)] for group in groups]
+        most |= Counter(chain(*borrowed))
+        for own in {*map(tuple, borrowed)}:
+            least |= Counter(own)
     numbering = dict(enumerate(range(first))) if selection.numbering is None else selection.numbering
-    own = sum(len(block.code.sites) for block in selection.blocks)
+
+    def pooled(size: int) -> tuple[list[Block], list[range]]:
+        blocks, pools, named = list[Block](), list[range](), defaultdict[str, Iterator[int]](count)
+        for index, kind in enumerate(kinds):
+            start, own = first + len(blocks), max(least[index], min(most[index], size))
+            blocks += [kind._replace(name=f"{kind.name} {next(named[kind.name])}") for _ in range(own)]
+            pools.append(range(start, start + own))
+        return blocks, pools
+
+    size, largest = min(least.values(), default=0), max(most.values(), default=0)
+    if architecture.grid or architecture.network:
+        sizes = range(size + 1, largest + 1)
+        largest = size + bisect(sizes, False, key=lambda n: not _fits(selection.blocks + pooled(n)[0], architecture))
     best: Pool | None = None
     misses = 0
     # The cost falls and then rises, with small steps from rounding: stop after two sizes that do not help.
-    while best is None or (pool <= most and misses < 2):
-        work = [_assign(groups, numbering, first, pool) for groups in ordered]
-        qubits = own + pool * len(architecture.auxiliary.sites)
+    while best is None or (size <= largest and misses < 2):
+        blocks, pools = pooled(size)
+        work = [_assign(groups, numbering, pools) for groups in ordered]
+        qubits = sum(len(block.code.sites) for block in selection.blocks + blocks)
         layers = sum(w.graph.depth * times for w, (_, times) in zip(work, sections, strict=True))
-        tried = Pool(work, pool, qubits, layers)
+        tried = Pool(work, blocks, qubits, layers)
         best, misses = (tried, 0) if best is None or tried.cost < best.cost else (best, misses + 1)
-        pool = max(pool + 1, min(most, pool * 3 // 2))
+        size = max(size + 1, min(largest, size * 3 // 2))
     return best

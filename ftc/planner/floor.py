@@ -36,11 +36,11 @@ def pinned_blocks(program: Program, architecture: Architecture) -> list[Block]:
     return list(blocks.values())
 
 
-def floor_size(blocks: list[Block], auxiliaries: int, grid: Tile | None) -> Tile:
+def floor_size(blocks: list[Block], grid: Tile | None) -> Tile:
     """The tiles to place on: as near a square as holds the blocks, within the machine's grid, and every pin."""
     if fixed := [block.pinned for block in blocks if block.site and block.pinned]:
         return max(x for x, _ in fixed) + 1, max(y for _, y in fixed) + 1
-    count = max(1, len(blocks) + auxiliaries)
+    count = max(1, len(blocks))
     width = math.isqrt(count - 1) + 1
     if grid:
         if grid[0] * grid[1] < count:

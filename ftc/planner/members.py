@@ -8,6 +8,7 @@ from ftc.logical.program import Program
 from ftc.planner.architecture import Architecture
 from ftc.planner.auxiliary import Pool, share_auxiliaries
 from ftc.planner.floor import floor_size
+from ftc.planner.modules.spreading import select_in_modules
 from ftc.planner.plan import Selection
 
 
@@ -25,9 +26,13 @@ def smallest_member(program: Program, members: list[Architecture], level: int) -
             sizes.append(f"{member.code} at least {least(member):,}")
             continue
         try:
-            selection = member.select(program, member, level)
+            if member.network:
+                selection, member = select_in_modules(program, member, level)
+            else:
+                selection = member.select(program, member, level)
             pool = share_auxiliaries(selection, member)
-            floor_size(selection.blocks, pool.size, member.grid)
+            if not member.network:
+                floor_size(selection.blocks + pool.blocks, member.grid)
         except FtcError as refusal:
             refusals.append((len(member.code.logical_x), refusal))
             continue

@@ -1,12 +1,13 @@
 """The ticks of a layer. Steps share a tick where their phases are equal and their moves can be made together."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ftc.codes.code import Code, Site
 from ftc.gadgets.gadget import Call
 from ftc.hardware.moves import Tile, Trip, batches
+from ftc.physical import clock
 from ftc.physical.step import Path, Phase, Step, Tick
 from ftc.planner.architecture import Architecture
 
@@ -37,8 +38,10 @@ class Travel(NamedTuple):
 
 
 class Packer:
-    def __init__(self, architecture: Architecture) -> None:
-        self._architecture = architecture
+    """`modules` gives that of each block."""
+
+    def __init__(self, architecture: Architecture, modules: Sequence[int] = ()) -> None:
+        self._architecture, self._modules = architecture, modules
         self._figures = architecture.machine.figures
         self._outlines: dict[frozenset[Step], list[Slot | _Journey]] = {}
         self._trips: dict[tuple[frozenset[Site], int, int], float] = {}
@@ -92,13 +95,21 @@ class Packer:
             for batch in batches((tiles[a], tiles[b]) for a, b in travel.pairs)
         ]
 
+    def _link_us(self, calls: Sequence[Call]) -> float:
+        """The layer waits for the busiest link. Pairs are made when they are needed, and none is stored."""
+        pairs: Counter[frozenset[int]] = Counter()
+        for call in calls:
+            pairs[frozenset(self._modules[block] for block in call.blocks)] += call.step.pairs
+        assert self._architecture.network
+        return 1e6 * max(pairs.values()) / self._architecture.network.pair_rate_hz
+
     def slots(self, calls: Sequence[Call], waiting: Iterable[Code], tiles: Sequence[Tile]) -> tuple[Slot, ...]:
         """`waiting` are the codes of the blocks that may have nothing to do."""
         steps = frozenset([*(call.step for call in calls), *(self._architecture.idle[code] for code in waiting)])
         slots = []
         for part in self._outline(steps):
             if isinstance(part, Slot):
-                slots.append(part)
+                slots.append(part._replace(duration_us=self._link_us(calls)) if part.phase == clock.LINK else part)
                 continue
             travel = _travel(part, calls)
             block_at = {tiles[block]: block for block, _ in travel.pairs}

@@ -5,6 +5,7 @@ awkward to model, so the greedy search and CP-SAT minimise the sum of the trips'
 best of their placements and row-major order, by the real cost, is then polished by swaps under the real cost.
 """
 
+import math
 from collections import Counter, defaultdict
 from itertools import product
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 
 from ftc.hardware.moves import Tile
 from ftc.planner.assignment import PairModel
-from ftc.planner.floor import row_major
+from ftc.planner.floor import floor_size, row_major
 from ftc.planner.packing import Packer, Travel
 from ftc.planner.plan import Block
 from ftc.planner.solver import Search
@@ -22,14 +23,46 @@ _POLISH_TRIPS = 60_000
 
 
 class Placement(NamedTuple):
+    """`floors` are the first tile and the size of each module."""
+
     tiles: list[Tile]
     size: Tile
     travel_us: float
     row_major_travel_us: float
     search: Search
+    floors: tuple[tuple[Tile, Tile], ...] = ()
 
 
-def place(blocks: list[Block], size: Tile, travels: Counter[Travel], packer: Packer) -> Placement:
+def place(blocks: list[Block], grid: Tile | None, travels: Counter[Travel], packer: Packer) -> Placement:
+    """Each module is placed on its own. They stand in rows, with an empty tile between them."""
+    members: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    for index, block in enumerate(blocks):
+        members[block.module][index] = len(members[block.module])
+    if len(members) <= 1:
+        return _place_floor(blocks, floor_size(blocks, grid), travels, packer)
+    parts = []
+    for _, local in sorted(members.items()):
+        own, trips = [blocks[index] for index in local], Counter[Travel]()
+        for (path, pairs), times in travels.items():
+            if within := tuple((local[a], local[b]) for a, b in pairs if a in local):
+                trips[Travel(path, within)] += times
+        parts.append((_place_floor(own, floor_size(own, grid), trips, packer), own))
+    columns = math.isqrt(len(parts) - 1) + 1
+    width, height = (max(part.size[axis] for part, _ in parts) + 1 for axis in (0, 1))
+    floors = tuple(((m % columns * width, m // columns * height), part.size) for m, (part, _) in enumerate(parts))
+
+    def joined(layouts: list[list[Tile]]) -> list[Tile]:
+        placed = ((floors[b.module][0], layouts[b.module][members[b.module][i]]) for i, b in enumerate(blocks))
+        return [(left + x, top + y) for (left, top), (x, y) in placed]
+
+    journeys, baseline = _Journeys(travels, packer), joined([row_major(own, part.size) for part, own in parts])
+    tiles = min(joined([part.tiles for part, _ in parts]), baseline, key=journeys.cost)
+    size = columns * width - 1, -(-len(parts) // columns) * height - 1
+    search = Search(*map(sum, zip(*(part.search for part, _ in parts), strict=True)))
+    return Placement(tiles, size, journeys.cost(tiles), journeys.cost(baseline), search, floors)
+
+
+def _place_floor(blocks: list[Block], size: Tile, travels: Counter[Travel], packer: Packer) -> Placement:
     baseline = row_major(blocks, size)
     if not travels:
         return Placement(baseline, size, 0.0, 0.0, Search(0, 0, 0, 0))

@@ -56,6 +56,7 @@ class Block(NamedTuple):
     qubits: tuple[int | None, ...] = ()
     pinned: Tile | None = None
     site: Site | None = None
+    module: int = 0
 
 
 class Picture(NamedTuple):
@@ -70,6 +71,7 @@ class Selection(NamedTuple):
     """A plan and the program's blocks. `numbering` leads from the blocks that calls name to these, if they differ.
 
     `idle` has the steps of any codes that were made for this program; the first is then the one that names the result.
+    `spares` are the kinds of block that gadgets borrow, if there are others than the architecture's auxiliary block.
     """
 
     plan: Plan
@@ -78,6 +80,12 @@ class Selection(NamedTuple):
     notes: tuple[str, ...] = ()
     idle: tuple[Step, ...] = ()
     pictures: Callable[[], Iterable[Picture]] = tuple
+    spares: tuple[Block, ...] = ()
+
+
+def spare_number(kind: int, kinds: int, index: int) -> int:
+    """What a gadget calls its `index`-th borrowed block of one kind. `~number % kinds` is the kind again."""
+    return ~(index * kinds + kind)
 
 
 def weighted(parts: "tuple[T | Loop[T], ...]", times: int = 1) -> Iterator[tuple[T, int]]:

@@ -13,7 +13,6 @@ from ftc.logical.program import Program
 from ftc.planner.architecture import Architecture
 from ftc.planner.auxiliary import Pool, Work
 from ftc.planner.dependencies import Task
-from ftc.planner.floor import floor_size
 from ftc.planner.packing import Packer, Slot, Travel
 from ftc.planner.placement import Placement, place
 from ftc.planner.plan import Block, Loop, Picture, Plan, Section, Selection, weighted
@@ -78,15 +77,15 @@ class Timeline:
 
 def place_and_time(program: Program, selection: Selection, pool: Pool, architecture: Architecture) -> Timeline:
     sections = list(weighted(selection.plan))
-    blocks = selection.blocks + [Block(f"auxiliary {index}", architecture.auxiliary) for index in range(pool.size)]
-    size, packer = floor_size(selection.blocks, pool.size, architecture.grid), Packer(architecture)
+    blocks = selection.blocks + pool.blocks
+    packer = Packer(architecture, [block.module for block in blocks])
     layers, timing = _time(pool.work, [times for _, times in sections], packer)
     travels: Counter[Travel] = Counter()
     for section, (_, times) in zip(layers, sections, strict=True):
         for tasks in section if architecture.machine.figures.can_move else ():
             for travel in packer.travels([task.timed for task in tasks]):
                 travels[travel] += times
-    placement = place(blocks, size, travels, packer)
+    placement = place(blocks, architecture.grid, travels, packer)
     parts = _Assembly(iter(layers), packer, placement).parts(selection.plan)
     return Timeline(program, architecture, tuple(blocks), parts, placement, timing, selection.notes, selection.pictures)
 

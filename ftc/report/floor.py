@@ -1,6 +1,7 @@
 """The floor plan and the timeline of gadgets, which one slider moves through."""
 
 from collections import Counter
+from collections.abc import Sequence
 from html import escape
 from string import ascii_lowercase
 
@@ -8,6 +9,7 @@ from ftc.formats.summary import duration
 from ftc.planner.timeline import Timeline
 from ftc.report.activity import EMPTY, WAITING, Cell, Moment, activity
 from ftc.report.charts import COLOURS, legend
+from ftc.resources.profile import bounds
 from ftc.resources.zones import Yard, Zone
 
 _MOST_DRAWN_FACTORIES = 60
@@ -20,15 +22,26 @@ def _rect(box: tuple[float, ...], style: str, title: str) -> str:
     return f'<rect {place} class="{style}"><title>{escape(title)}</title></rect>'
 
 
-def _plan(cells: list[Cell], zones: list[Zone], first: list[str]) -> str:
-    boxes = [cell.box for cell in cells] + [zone[1:] for zone in zones]
+def _modules(timeline: Timeline) -> list[tuple[float, float, float, float]]:
+    """Each module's floor, with a margin."""
+    boxes, (width, height) = bounds(timeline), timeline.architecture.pitch
+    left, top = (min(box[axis] for box in boxes) for axis in (0, 1))
+    return [
+        ((x - 0.2) * width - left, (y - 0.2) * height - top, (columns + 0.4) * width, (rows + 0.4) * height)
+        for (x, y), (columns, rows) in timeline.placement.floors
+    ]
+
+
+def _plan(cells: list[Cell], zones: list[Zone], modules: Sequence[tuple[float, ...]], first: list[str]) -> str:
+    boxes = [*(cell.box for cell in cells), *(zone[1:] for zone in zones), *modules]
+    floors = "".join(_rect(box, "module", f"module {index}") for index, box in enumerate(modules))
     left, top = (min(box[axis] for box in boxes) - 1 for axis in (0, 1))
     right, bottom = (max(box[axis] + box[axis + 2] for box in boxes) + 1 for axis in (0, 1))
     blocks = "".join(_rect(cell.box, style, cell.name) for cell, style in zip(cells, first, strict=True))
     homes = "".join(f"M{x:g} {y:g}h{w:g}v{h:g}h{-w:g}z" for _, (x, y, w, h), is_home in cells if is_home)
     return (
         f'<svg class="floor" viewBox="{left:g} {top:g} {right - left:g} {bottom - top:g}" role="img" '
-        f'aria-label="Floor plan">{"".join(_rect(zone[1:], zone.kind, zone.kind) for zone in zones)}'
+        f'aria-label="Floor plan">{floors}{"".join(_rect(zone[1:], zone.kind, zone.kind) for zone in zones)}'
         f'<g class="cells">{blocks}</g><path class="homes" d="{homes}"/></svg>\n'
     )
 
@@ -60,13 +73,16 @@ def floor_and_timeline(timeline: Timeline, yard: Yard | None) -> str:
     times = [duration(moment.start_us / 1e6) for moment in moments]
     # The page opens on the busiest moment.
     start = max(range(len(moments)), key=lambda i: (moments[i].blocks["load"] == 0, moments[i].blocks.total()))
+    modules = _modules(timeline) if timeline.placement.floors else []
     zones = list(yard.zones(_MOST_DRAWN_FACTORIES)) if yard else []
     names = [(style, name.replace("_", " ")) for name, style in styles.items()] + [(EMPTY, EMPTY)]
     return (
         f'<div class="player" data-frames="{frames}" data-times="{"|".join(times)}" '
         + f'data-classes="{" ".join(_CLASSES)}">'
-        + _plan(cells, zones, [styles.get(state, EMPTY) for state in moments[start].states])
-        + legend([*names, *[("factory", "factory"), ("lane", "lane")] * bool(zones)])
+        + _plan(cells, zones, modules, [styles.get(state, EMPTY) for state in moments[start].states])
+        + legend(
+            [*names, *[("factory", "factory"), ("lane", "lane")] * bool(zones), *[("module", "module")] * bool(modules)]
+        )
         + _timeline(moments, styles)
         + f'<input type="range" min="0" max="{len(moments) - 1}" value="{start}" aria-label="Time">'
         + f'<p class="note">At <output>{times[start]}</output> of {duration(total_us / 1e6)}'

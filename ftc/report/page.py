@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ftc.formats.estimate import Estimate
-from ftc.formats.summary import comparison_rows, duration, frontier_rows, headline, html_table, method_word
+from ftc.formats.summary import comparison_rows, duration, frontier_rows, headline, html_table, method_word, module_rows
 from ftc.planner.timeline import Timeline
 from ftc.report.charts import frontier_chart, share_bars
 from ftc.report.floor import floor_and_timeline
@@ -33,6 +33,9 @@ def _cards(estimate: Estimate) -> str:
         ("Distance", str(estimate.distance), estimate.hardware),
         ("T gates", f"{estimate.t_count:,}", method_word(estimate, "t_count")),
     ]
+    if estimate.modules:
+        waiting = f"{method_word(estimate, 'link_pairs')},\n{duration(estimate.link_time_s)} waiting on links"
+        cards.append(("Entangled pairs", f"{estimate.link_pairs:,}", waiting))
     cells = (f"<div>{name}<b>{value}</b><span>{escape(note)}</span></div>" for name, value, note in cards)
     return f'<div class="cards">{"".join(cells)}</div>\n'
 
@@ -59,7 +62,8 @@ def _sections(subject: Subject) -> Iterator[str]:
     if chart := frontier_chart([estimate]):
         yield f"<div><h3>Qubits against time</h3>\n{chart}"
         yield f"<details><summary>The points</summary>{_table(frontier_rows(estimate), 'figures')}</details></div>"
-    yield f"</div>\n{_factories(estimate)}<h3>Figures and assumptions</h3>\n"
+    modules = f"<h3>Modules</h3>\n{_table(module_rows(estimate), 'figures')}" * bool(estimate.modules)
+    yield f"</div>\n{modules}{_factories(estimate)}<h3>Figures and assumptions</h3>\n"
     figures = [(key, f"{figure.value:g}", figure.source) for key, figure in estimate.hardware_figures.items()]
     tables: dict[str, Sequence[Sequence[str]]] = {
         "All figures": [("Figure", "Value", "Method"), *headline(estimate)],

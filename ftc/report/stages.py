@@ -46,10 +46,13 @@ def placement_text(timeline: Timeline) -> str:
     placement, (width, height) = timeline.placement, timeline.architecture.pitch
     names = {tile: block.name for tile, block in zip(placement.tiles, timeline.blocks, strict=True)}
     cell = max(map(len, names.values()), default=1)
-    columns, rows = placement.size
-    lines = [
-        f"{columns} x {rows} tiles, each of {width} x {height} sites",
-        *("  ".join(names.get((x, y), ".").ljust(cell) for x in range(columns)).rstrip() for y in range(rows)),
+    lines = []
+    for module, ((left, top), (columns, rows)) in enumerate(placement.floors or [((0, 0), placement.size)]):
+        title = f"module {module}: " * bool(placement.floors)
+        lines.append(f"{title}{columns} x {rows} tiles, each of {width} x {height} sites")
+        for y in range(top, top + rows):
+            lines.append("  ".join(names.get((x, y), ".").ljust(cell) for x in range(left, left + columns)).rstrip())
+    lines += [
         _search("trips, each on its own", placement.search),
         f"travel, with trips sharing ticks: {duration(placement.travel_us / 1e6)}; "
         f"placed row-major: {duration(placement.row_major_travel_us / 1e6)}",

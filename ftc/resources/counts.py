@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from ftc.logical.program import is_magic
+from ftc.physical import clock
 from ftc.physical.step import Step
 from ftc.planner.plan import weighted
 from ftc.planner.timeline import Timeline
@@ -21,8 +22,12 @@ class Counts:
     runtime_us: float = 0.0
     move_us: float = 0.0
     t_count: int = 0
+    pairs: int = 0
+    link_us: float = 0.0
+    remote_cnots: int = 0
+    teleportations: int = 0
     gadgets: Counter[str] = field(default_factory=Counter)
-    # Each layer's time, shared between the calls in it.
+    # Each layer's time, but for the wait on links, shared between the calls in it.
     gadget_us: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     # The post-selected steps that make a magic state, and how many states they make.
     sources: Counter[tuple[Step, ...]] = field(default_factory=Counter)
@@ -38,6 +43,10 @@ def count(timeline: Timeline) -> Counts:
             counts.t_count += times * sum(map(is_magic, (choice.op, *choice.fused)))
             if any(call.step.action or call.step.ticks for call in choice.calls):
                 counts.gadgets[choice.gadget] += times
+            for step in (call.step for call in choice.calls if call.step.pairs):
+                counts.pairs += times * step.pairs
+                counts.remote_cnots += times * bool(step.ports[0].after)
+                counts.teleportations += times * (not step.ports[0].after)
             for _, source in groupby(choice.calls, key=lambda call: call.step.postselect and call.blocks):
                 if (steps := tuple(call.step for call in source))[0].postselect:
                     counts.sources[steps] += times
@@ -46,10 +55,12 @@ def count(timeline: Timeline) -> Counts:
             phases, time = {slot.phase for slot in layer.slots}, passes * sum([s.duration_us for s in layer.slots])
             counts.rounds += passes * any(own <= phases for own in rounds)
             counts.block_rounds += passes * (layer.idle + sum([len(task.call.blocks) for task in tasks]))
+            linking = passes * sum([s.duration_us for s in layer.slots if s.phase in (clock.LINK_RESET, clock.LINK)])
             counts.runtime_us += time
+            counts.link_us += linking
             counts.move_us += passes * sum([slot.duration_us for slot in layer.slots if slot.is_move])
             for name in [section.choices[task.choice].gadget for task in tasks] or [REACTION] * bool(time):
-                counts.gadget_us[name] += time / (len(tasks) or 1)
+                counts.gadget_us[name] += (time - linking) / (len(tasks) or 1)
             if begun := sum([t.call.step.is_opening and not t.beat for t in tasks if t.call.step.postselect]):
                 counts.attempts[begun] += times
     return counts

@@ -20,6 +20,9 @@ IDLE = "idle"
 _LENT = "routing"
 # For a step whose faults pile up over several layers in which no check is read. It counts as one, very noisy, round.
 UNCHECKED = "unchecked"
+# For a step between modules. A pair's error reaches the data once, and so counts for this part of a gate's.
+LINKED = "link"
+_LINK_WEIGHT = 0.15
 _ALL = Share(1.0, 1.0)
 
 
@@ -112,6 +115,8 @@ def exposure_of(timeline: Timeline, noise: Noise) -> Exposure:
             (held, lent), share = _slots(step), times * (x if only_x else (x + z) / 2)
             if piled := _unchecked_layers(step):
                 rounds[strain.times(piled)][UNCHECKED] += held * share / len(step.beats)
+            elif step.pairs:
+                rounds[strain._replace(gate=strain.gate + _LINK_WEIGHT * noise.link)][LINKED] += held * share
             else:
                 own[kinds[task.choice]] += held * share
             if lent:

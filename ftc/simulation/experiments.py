@@ -54,12 +54,21 @@ def experiment(name: str, basis: str, rounds: int, gadgets: Iterable[Offer]) -> 
 
 
 def experiment_point(
-    name: str, basis: str, rounds: int | None, *, target: str, distance: int, noise: str, magic: str, decoder: str
+    name: str,
+    basis: str,
+    rounds: int | None,
+    *,
+    target: str,
+    distance: int,
+    noise: str,
+    magic: str,
+    decoder: str,
+    modules: int = 1,
 ) -> Point:
     if basis not in ("X", "Z"):
         raise FtcError(f"'{basis}' is not a basis for an experiment", "Choose X, Z or both.")
     architecture = find_targets(target)[0].architectures(distance)[0]
     rounds = rounds or architecture.distance
     program = load(experiment(name, basis, rounds, architecture.gadgets))
-    result = Result(compile_program(program, Options(target, distance, None, 0, noise, magic, 1)))
+    result = Result(compile_program(program, Options(target, distance, None, 0, noise, magic, modules)))
     return point_of(result._output, decoder, name, basis=basis, rounds=rounds)

@@ -24,6 +24,8 @@ from ftc.simulation.edges import cut_into_edges
 Bytes = NDArray[np.uint8]
 # The detectors whose XOR is one node of a graph.
 Node = tuple[int, ...]
+# The block of a link qubit, whose result belongs to whichever checks read it.
+_LINK = -1
 
 
 class Graph(NamedTuple):
@@ -69,7 +71,7 @@ class _Anatomy:
             tick += line == "TICK"
             if basis := MEASUREMENTS.get(line.split(" ", 1)[0].partition("(")[0]):
                 for qubit in map(int, line.split()[1:]):
-                    self._readings.append(_Reading(tick, block_of[qubit], basis))
+                    self._readings.append(_Reading(tick, block_of.get(qubit, _LINK), basis))
                     basis_at.setdefault(tuple(sites[qubit][:2]), basis)
 
     def _detector(self, line: str, num_earlier: int, basis: str | None) -> None:
@@ -100,7 +102,8 @@ class _Anatomy:
             mask(
                 index[r]
                 for r in self._detectors[d]
-                if wanted.isdisjoint(self._later_uses.get(r) or [self._readings[r]])
+                if self._readings[r].block != _LINK
+                and wanted.isdisjoint(self._later_uses.get(r) or [self._readings[r]])
             )
             for d in batch.detectors
         )

@@ -27,11 +27,12 @@ class Opened(NamedTuple):
 
 
 def block_ranges(schedule: Schedule) -> list[range]:
-    """The qubits of each block, if all are surface blocks that meet only in transversal gates."""
+    """The qubits of each block, if all are surface blocks that meet only in transversal gates. Link qubits are none."""
     is_transversal = not any(key.startswith("+") for step in schedule.steps.values() for key in step.gates)
     if not is_transversal or not all(name.endswith("surface code") for name in schedule.codes):
         return []
-    return [range(b.first_qubit, b.first_qubit + len(schedule.codes[b.code].sites)) for b in schedule.blocks]
+    codes = ((block.first_qubit, schedule.codes[block.code]) for block in schedule.blocks)
+    return [range(first, first + len(code.sites)) for first, code in codes if code.logical_x]
 
 
 def is_matchable(schedule: Schedule) -> bool:

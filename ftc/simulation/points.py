@@ -43,6 +43,8 @@ def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = N
     figures = estimate.hardware_figures
     p = float(numbers[0]) if numbers else (figures.get("two_qubit_error") or figures["kappa_ratio"]).value
     noise = ":".join([kind, *(["p", *numbers[1:]] if numbers[1:] else [])])
+    if estimate.modules:
+        labels["modules"] = len(estimate.modules)
     task = sinter.Task(
         circuit=circuit,
         decoder=decoding.name,

@@ -25,4 +25,5 @@ def addressed_architecture(target: Target, addressing: Addressing, distance: int
         idle={step.ports[0].code: step for step in (gadgets.idle, auxiliary.idle, auxiliary.surface_idle)},
         steps=(gadgets.cx, auxiliary.fold),
         grid=target.grid,
+        cx=gadgets.cx,
     )

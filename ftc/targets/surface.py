@@ -38,6 +38,7 @@ def _build(target: Target, distance: int) -> list[Architecture]:
         idle={steps.code: steps.idle},
         steps=(*steps.gates.values(), steps.cx_and_measure),
         grid=target.grid,
+        cx=steps.cx,
     )
     return [architecture]
 

@@ -1,13 +1,15 @@
 """A target: a family of codes, its gadgets and its hardware."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ftc.errors import FtcError
 from ftc.formats.calibration import Calibration
 from ftc.hardware.machine import Machine
 from ftc.hardware.moves import Tile
+from ftc.hardware.network import LINK_SOURCES, Network
+from ftc.hardware.noise import Noise
 from ftc.planner.architecture import Architecture
 from ftc.resources.error_model import ErrorModel, shipped_calibration
 
@@ -58,6 +60,16 @@ class Target:
     has_ports: bool = False
     calibration: Calibration | None = None
     has_own_code: bool = False
+    network: Network | None = None
+
+    def noise(self) -> Noise:
+        return replace(self.machine.figures.noise(), link=self.network.link_error if self.network else 0.0)
+
+    def in_modules(self, network: Network) -> "Target":
+        if not self.architectures(1)[0].cx:
+            raise FtcError(f"target '{self.name}' has no gadgets between modules", "Use one module, or `-t surface`.")
+        sources = LINK_SOURCES | self.machine.sources
+        return replace(self, network=network, machine=self.machine.model_copy(update={"sources": sources}))
 
     @property
     def error_model(self) -> ErrorModel:

@@ -1,4 +1,4 @@
-"""A `.toml` file: a preset with the user's own hardware figures, grid and code."""
+"""A `.toml` file: a preset with the user's own hardware figures, grid, modules and code."""
 
 import re
 import tomllib
@@ -13,6 +13,7 @@ from ftc.errors import FtcError, Location, Source, suggest
 from ftc.files import not_text, read_source
 from ftc.formats.calibration import Calibration
 from ftc.hardware.machine import Machine
+from ftc.hardware.network import Network
 from ftc.targets.code_table import with_code
 from ftc.targets.target import Target
 from ftc.targets.toml_errors import key_location, refusal
@@ -37,6 +38,7 @@ class _TargetFile(BaseModel):
     hardware: dict[str, Any] = {}
     code: dict[str, Any] | None = None
     calibration: str | None = None
+    modules: dict[str, Any] | None = None
 
 
 def _dead_tiles(file: _TargetFile, preset: Target, where: Location | None) -> frozenset[tuple[int, int]]:
@@ -46,6 +48,15 @@ def _dead_tiles(file: _TargetFile, preset: Target, where: Location | None) -> fr
         if file.grid and not (x < file.grid[0] and y < file.grid[1]):
             raise FtcError(f"the dead tile {x, y} is off the grid", "Tiles are counted from 0.", where)
     return frozenset(file.dead)
+
+
+def _in_modules(target: Target, table: dict[str, Any], source: Source) -> Target:
+    try:
+        return target.in_modules(Network.model_validate(table))
+    except ValidationError as error:
+        raise refusal(source, error, Network, {}) from None
+    except FtcError as error:
+        raise FtcError(error.cause, "Remove [modules].", key_location(source, "modules")) from None
 
 
 def _calibration(path: Path, base: str, where: Location | None) -> Calibration:
@@ -82,9 +93,11 @@ def read_target_file(source: Source, presets: Mapping[str, Target], *, reads_cal
         figures = preset.machine.figures.model_validate(preset.machine.figures.model_dump() | file.hardware)
     except ValidationError as error:
         raise refusal(source, error, type(preset.machine.figures), {}) from None
-    sources = preset.machine.sources | dict.fromkeys(file.hardware, path.name)
+    sources = preset.machine.sources | dict.fromkeys([*file.hardware, *(file.modules or ())], path.name)
     machine = Machine(name=preset.machine.name, figures=figures, sources=sources)
     target = replace(preset, name=file.name or path.stem, machine=machine, grid=file.grid)
+    if file.modules is not None:
+        target = _in_modules(target, file.modules, source)
     if file.dead:
         target = replace(target, dead=_dead_tiles(file, preset, key_location(source, "dead")))
     if file.calibration is not None and reads_calibration:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ftc.errors import VerificationError
 from ftc.verification.listing import Instruction, Listing, Qubits
+from ftc.verification.modules import check_floors, check_links
 from ftc.verification.stored import require
 
 _MOVE = re.compile(r"move=(-?\d{1,9}),(-?\d{1,9})")
@@ -34,8 +35,8 @@ def _move(sites: Qubits, moves: list[Instruction], tick: int) -> None:
     _check_apart(sites, f"after tick {tick}")
 
 
-def check_geometry(listing: Listing) -> int:
-    """Returns the number of qubits used."""
+def check_geometry(listing: Listing, modules: Qubits) -> int:
+    """`modules` gives that of each qubit. Returns the number of qubits used."""
     count = listing.noiseless.num_qubits
     for qubit in range(count):
         site = listing.sites.get(qubit, [])[:2]
@@ -45,6 +46,8 @@ def check_geometry(listing: Listing) -> int:
         )
     sites = np.array([listing.sites[qubit][:2] for qubit in range(count)], dtype=np.int64).reshape(-1, 2)
     _check_apart(sites, "at the start")
+    require(len(modules) == count, f"the circuit has {count} qubits, and the schedule's blocks have {len(modules)}")
+    low, high = sites.copy(), sites.copy()
     used, lattices = np.zeros(count, dtype=bool), set[str]()
     for tick, operations in enumerate(listing.ticks):
         acting = [op for op in operations if op.name not in ("X", "Y", "Z")]
@@ -54,12 +57,16 @@ def check_geometry(listing: Listing) -> int:
         require(uses.max() <= 1, f"tick {tick}: qubit {uses.argmax()} does two things at once")
         used |= uses > 0
         for op in acting:
-            if op.groups.shape[1] == 2:
+            if op.groups.shape[1] == 2 and not op.is_link:
                 offsets = np.abs(sites[op.groups[:, 0]] - sites[op.groups[:, 1]])
                 far = op.groups[offsets.max(axis=1) > 1].tolist()
                 require(not far, f"tick {tick}: {op.name} joins qubits {far[:1]}, which are not neighbours")
                 lattices.update(("axis", "diagonal")[both] for both in np.unique(offsets.min(axis=1)))
         if moves := [op for op in acting if op.is_move]:
             _move(sites, moves, tick)
+            low, high = np.minimum(low, sites), np.maximum(high, sites)
+    if modules.any() or any(op.is_link for tick in listing.ticks for op in tick):
+        check_links(listing, modules)
+        check_floors(modules, low, high)
     require(len(lattices) <= 1, "gates use both axis and diagonal neighbours")
     return int(used.sum())

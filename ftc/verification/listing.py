@@ -30,6 +30,10 @@ class Instruction(NamedTuple):
         return f"{self.name}[{self.tag}]" if self.tag else self.name
 
     @property
+    def is_link(self) -> bool:
+        return self.label == "CX[link]"
+
+    @property
     def is_move(self) -> bool:
         return self.name == "I" and self.tag.startswith("move")
 

@@ -18,6 +18,7 @@ from ftc.verification.geometry import check_geometry
 from ftc.verification.listing import Listing
 from ftc.verification.logical_circuit import LogicalCircuit
 from ftc.verification.meanings import eighths_of
+from ftc.verification.modules import modules_of, scheduled_pairs
 from ftc.verification.outputs import Readout, check_outputs
 from ftc.verification.program import Chain, check_program
 from ftc.verification.steps import check_code, check_step
@@ -63,12 +64,13 @@ class _Prover:
     def checks(self) -> Iterator[tuple[str, str]]:
         circuit, schedule, estimate = self._output
         program, listing = load(schedule.program + "\n"), Listing(circuit)
-        qubits = check_geometry(listing)
+        qubits = check_geometry(listing, modules := modules_of(schedule))
         if schedule.faults == "X":
             check_bias(listing)
         yield (
             "geometry",
-            f"{plural(qubits, 'qubit')}, {plural(circuit.num_ticks, 'tick')}: neighbours only, legal moves",
+            f"{plural(qubits, 'qubit')}, {plural(circuit.num_ticks, 'tick')}: neighbours only, legal moves"
+            + f"; only links join its {len({*modules.tolist()})} modules" * bool(modules.any()),
         )
 
         for name, code in schedule.codes.items():
@@ -142,6 +144,7 @@ def _check_counts(estimate: Estimate, schedule: Schedule, qubits: int) -> None:
         "blocks": len(schedule.blocks),
         "rounds": sum(any(phases.issubset(layer.phases) for phases in rounds) for layer in schedule.layers),
         "injected_states": sum((eighths_of(op) or 0) % 2 for gadget in schedule.gadgets for op in gadget.operations),
+        "link_pairs": scheduled_pairs(schedule),
         "runtime_s": sum(sum(layer.durations_us) for layer in schedule.layers) / 1e6,
     }
     if all(rewrite.keeps != "magic" for rewrite in schedule.rewrites):

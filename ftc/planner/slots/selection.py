@@ -73,7 +73,7 @@ def choose_slots(gadgets: SlotGadgets, program: Program, architecture: Architect
             plan = Chooser(gadgets, OFFERS, blocks, scratch_for(program), folds=level > 0).plan(program.body)
             selection = Selection(plan, blocks)
             pool = share_auxiliaries(selection, architecture)
-            floor_size(blocks, pool.size, architecture.grid)
+            floor_size(blocks + pool.blocks, architecture.grid)
         except FtcError as refusal:
             refusals.append(refusal)
             continue

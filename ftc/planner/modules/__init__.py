@@ -1,0 +1,1 @@
+"""Splitting a plan between modules."""
