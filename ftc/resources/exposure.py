@@ -20,9 +20,10 @@ IDLE = "idle"
 _LENT = "routing"
 # For a step whose faults pile up over several layers in which no check is read. It counts as one, very noisy, round.
 UNCHECKED = "unchecked"
-# For a step between modules. A pair's error reaches the data once, and so counts for this part of a gate's.
+# For a step between modules. Its link qubits make a round so many times as noisy, and a pair's error counts for this
+# part of a gate's. Both are fitted (docs/modules.md).
 LINKED = "link"
-_LINK_WEIGHT = 0.15
+_LINKED_ROUND, _LINK_WEIGHT = 1.75, 0.15
 _ALL = Share(1.0, 1.0)
 
 
@@ -116,7 +117,8 @@ def exposure_of(timeline: Timeline, noise: Noise) -> Exposure:
             if piled := _unchecked_layers(step):
                 rounds[strain.times(piled)][UNCHECKED] += held * share / len(step.beats)
             elif step.pairs:
-                rounds[strain._replace(gate=strain.gate + _LINK_WEIGHT * noise.link)][LINKED] += held * share
+                gate, *others = (_LINKED_ROUND * part for part in strain)
+                rounds[Strain(gate + _LINK_WEIGHT * noise.link, *others)][LINKED] += held * share
             else:
                 own[kinds[task.choice]] += held * share
             if lent:

@@ -37,6 +37,7 @@ class Rate(BaseModel):
     error_rate: float | None
     low: float
     high: float
+    modules: int = 1
 
 
 def rate_of(stats: sinter.TaskStats) -> Rate:
@@ -48,6 +49,7 @@ def rate_of(stats: sinter.TaskStats) -> Rate:
         distance=labels["d"],
         noise=labels["noise"],
         p=labels["p"],
+        modules=labels.get("modules", 1),
         decoder=stats.decoder,
         open_t_gates="t_gates" in labels,
         shots=stats.shots,
@@ -68,15 +70,17 @@ class Family(NamedTuple):
     basis: str | None
     target: str
     noise: str
+    modules: int = 1
 
     def __str__(self) -> str:
-        return f"{self.program}{f' in {self.basis}' if self.basis else ''} on {self.target}, {self.noise}"
+        machine = self.target + f" in {self.modules} modules" * (self.modules > 1)
+        return f"{self.program}{f' in {self.basis}' if self.basis else ''} on {machine}, {self.noise}"
 
 
 def families(rates: Iterable[Rate]) -> dict[Family, list[Rate]]:
     grouped = defaultdict(list)
     for rate in rates:
-        grouped[Family(rate.program, rate.basis, rate.target, rate.noise)].append(rate)
+        grouped[Family(rate.program, rate.basis, rate.target, rate.noise, rate.modules)].append(rate)
     return dict(grouped)
 
 

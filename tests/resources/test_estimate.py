@@ -60,7 +60,8 @@ def test_a_budget_gets_the_smallest_distance_that_meets_it(budget):
         ("ghz.lc", {"error_budget": 1e-4, "distance": 5}, "Give one"),
         ("ghz.lc", {"distance": 100}, "no code of distance 100"),
         ("ghz.lc", {"magic": "cultivate", "target": "parity"}, "no magic-state source 'cultivate'"),
-        ("ghz.lc", {"modules": 2}, "2 modules"),
+        ("ghz.lc", {"modules": 2, "target": "surgery"}, "no gadgets between modules"),
+        ("ghz.lc", {"modules": 0}, "not a number of modules"),
         ("ghz.lc", {"target": "toric"}, "no target 'toric'"),
     ],
 )

@@ -1,0 +1,70 @@
+"""The non-local CNOT: its threshold on the surface code, and its error rate on two bivariate bicycle codes.
+
+    python remote_cnot.py STATS.csv [--errors 1000] [--seconds 60] [--workers 2]
+
+The run resumes from STATS.csv.
+"""
+
+import argparse
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import ftc
+from ftc.hardware.noise import Noise
+from ftc.simulation.points import point_of
+from ftc.simulation.rates import threshold
+from ftc.simulation.sweep import sweep
+from ftc.simulation.tally import Limits
+
+# By the links' error over p: the threshold of arXiv:2504.05611, and the strengths that are sampled.
+SURFACE = {1: (0.007, (0.005, 0.006, 0.007, 0.008, 0.009)), 10: (0.005, (0.003, 0.004, 0.005, 0.006, 0.007))}
+BICYCLES = {3: 0.001, 7: 0.002}
+
+
+def experiment(target, distance, width):
+    """Both blocks start in Z, wait, take the gate, wait again and are read."""
+    wait = "repeat 3 { idle a; idle b }"
+    source = f"qubit a[{width}], b[{width}]; bit m[{width}], n[{width}]; pin a to a; pin b to b\n"
+    source += f"{wait}; cx a, b; repeat 2 {{ idle a; idle b }}; measure a -> m; measure b -> n"
+    result = ftc.compile(source, target, distance=distance, level=0, modules=2)
+    assert result.estimate.remote_cnots == 1 and not result.estimate.teleportations
+    return result
+
+
+def point(result, p, ratio):
+    """Gates, resets and measurements fail with probability p. Waiting and moving do not."""
+    noise = Noise(f"gates:{p}:{ratio}", p, p, p, p, link=ratio * p)
+    return point_of(ftc.Result(replace(result._compilation, noise=noise))._output, "auto", "remote cx")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("stats", type=Path)
+    parser.add_argument("--errors", type=int, default=1000)
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--workers", type=int, default=2)
+    options = parser.parse_args()
+
+    def sampled(points):
+        limits = Limits(10**6, options.errors, options.seconds)
+        return sweep(points, limits, csv=options.stats, workers=options.workers, cluster=None)
+
+    results = [experiment("surface", distance, 1) for distance in (5, 7, 9)]
+    for ratio, (published, strengths) in SURFACE.items():
+        rates = sampled([point(result, p, ratio) for result, p in product(results, strengths)])
+        for result in results:
+            own = (f"{rate.error_rate:.4f}" for rate in rates if rate.distance == result.estimate.distance)
+            print(f"surface, links at {ratio}p, d={result.estimate.distance}, p={strengths}:", *own)
+        print(f"threshold with links at {ratio}p: {threshold(rates):.2%} sampled, {published:.1%} published")
+    for distance, p in BICYCLES.items():
+        result = experiment("bb", distance, 4)
+        for ratio, rate in zip(SURFACE, sampled([point(result, p, ratio) for ratio in SURFACE]), strict=True):
+            print(
+                f"{result.estimate.code}, {result.estimate.rounds} rounds, p={p}, links at {ratio}p: "
+                f"{rate.error_rate:.1e} ({rate.low:.1e} to {rate.high:.1e}; {rate.errors} of {rate.shots:,}, {rate.decoder})"
+            )
+
+
+if __name__ == "__main__":
+    main()
