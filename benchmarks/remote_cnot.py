@@ -17,8 +17,11 @@ from ftc.simulation.rates import threshold
 from ftc.simulation.sweep import sweep
 from ftc.simulation.tally import Limits
 
-# By the links' error over p: the threshold of arXiv:2504.05611, and the strengths that are sampled.
-SURFACE = {1: (0.007, (0.005, 0.006, 0.007, 0.008, 0.009)), 10: (0.005, (0.003, 0.004, 0.005, 0.006, 0.007))}
+# By the links' error over p: the threshold of arXiv:2504.05611, and the strengths sampled without and with idle noise.
+SURFACE = {
+    1: (0.007, (0.008, 0.009, 0.010, 0.011, 0.012), (0.002, 0.0025, 0.003, 0.0035, 0.004)),
+    10: (0.005, (0.005, 0.006, 0.007, 0.008, 0.009), (0.002, 0.0025, 0.003, 0.0035, 0.004)),
+}
 BICYCLES = {3: 0.001, 7: 0.002}
 
 
@@ -32,9 +35,9 @@ def experiment(target, distance, width):
     return result
 
 
-def point(result, p, ratio):
-    """Gates, resets and measurements fail with probability p. Waiting and moving do not."""
-    noise = Noise(f"gates:{p}:{ratio}", p, p, p, p, link=ratio * p)
+def point(result, p, ratio, idles=False):
+    """Gates, resets and measurements fail with probability p. If it `idles`, so does each move and each tick's wait."""
+    noise = Noise(f"{'linked' if idles else 'gates'}:{p}:{ratio}", p, p, p, p, *[p * idles] * 3, link=ratio * p)
     return point_of(ftc.Result(replace(result._compilation, noise=noise))._output, "auto", "remote cx")
 
 
@@ -51,12 +54,14 @@ def main():
         return sweep(points, limits, csv=options.stats, workers=options.workers, cluster=None)
 
     results = [experiment("surface", distance, 1) for distance in (5, 7, 9)]
-    for ratio, (published, strengths) in SURFACE.items():
-        rates = sampled([point(result, p, ratio) for result, p in product(results, strengths)])
+    for idles, ratio in product((False, True), SURFACE):
+        published, strengths = SURFACE[ratio][0], SURFACE[ratio][1 + idles]
+        rates = sampled([point(result, p, ratio, idles) for result, p in product(results, strengths)])
         for result in results:
             own = (f"{rate.error_rate:.4f}" for rate in rates if rate.distance == result.estimate.distance)
             print(f"surface, links at {ratio}p, d={result.estimate.distance}, p={strengths}:", *own)
-        print(f"threshold with links at {ratio}p: {threshold(rates):.2%} sampled, {published:.1%} published")
+        found = f"{crossing:.2%}" if (crossing := threshold(rates)) else "out of range"
+        print(f"threshold, links at {ratio}p, idle noise {idles}: {found} sampled, {published:.1%} published")
     for distance, p in BICYCLES.items():
         result = experiment("bb", distance, 4)
         for ratio, rate in zip(SURFACE, sampled([point(result, p, ratio) for ratio in SURFACE]), strict=True):

@@ -23,7 +23,9 @@ def clusters(sizes, seed, *extra):
     total = sum(sizes)
     number = random.Random(seed).sample(range(total), total)
     starts = [sum(sizes[:index]) for index in range(len(sizes))]
-    pairs = [pair for start, size in zip(starts, sizes, strict=True) for pair in combinations(range(start, start + size), 2)]
+    pairs = [
+        pair for start, size in zip(starts, sizes, strict=True) for pair in combinations(range(start, start + size), 2)
+    ]
     gates = "\n".join(f"cx q[{number[a]}], q[{number[b]}]" for a, b in [*pairs, *extra, *pairs])
     return f"qubit q[{total}]; bit c[{total}]\n{gates}\nmeasure q -> c"
 
@@ -57,7 +59,9 @@ def test_many_gates_with_a_remote_cluster_become_a_teleportation():
 
 
 def test_a_block_is_teleported_before_a_loop():
-    source = "qubit q[4]; bit c[4]; repeat 9 { cx q[0], q[1]; cx q[2], q[3] }; repeat 9 { cx q[0], q[2]; cx q[2], q[3] }"
+    source = (
+        "qubit q[4]; bit c[4]; repeat 9 { cx q[0], q[1]; cx q[2], q[3] }; repeat 9 { cx q[0], q[2]; cx q[2], q[3] }"
+    )
     result = ftc.compile(f"{source}; reset q[0]; x q[0]; measure q -> c", level=0, modules=2, noise="none")
     assert (result.estimate.remote_cnots, result.estimate.teleportations) == (0, 1)
     assert ftc.verify(result, effort=0) and sample(result, 8) == {"1000": 8}
