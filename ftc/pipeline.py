@@ -47,8 +47,26 @@ def cheapest(found: Mapping[str, Compilation | FtcError]) -> Compilation:
 
 
 def compile_for(program: Program, target: Target, options: Options, notices: list[str]) -> Compilation:
-    if options.modules > 1:
-        target = target.in_modules((target.network or Network()).model_copy(update={"count": options.modules}))
+    """With a budget, code switching is one more source for `auto` to try."""
+    if target.switched and options.magic == "switch":
+        return _compile(program, target.switched(target), options, notices)
+    if not (target.switched and options.magic == "auto" and options.error_budget):
+        return _compile(program, target, options, notices)
+    found: dict[str, Compilation | FtcError] = {}
+    for name, own in (("plain", target), ("switched", target.switched(target))):
+        try:
+            found[name] = made = _compile(program, own, options, notices)
+            if not made.estimate.t_count:
+                break
+        except FtcError as refusal:
+            found[name] = refusal
+    return cheapest(found)
+
+
+def _compile(program: Program, target: Target, options: Options, notices: list[str]) -> Compilation:
+    if options.modules > 1 or target.network:
+        count = {"count": options.modules} if options.modules > 1 else {}
+        target = target.in_modules((target.network or Network()).model_copy(update=count))
     own = target.noise()
     noise = parse_noise(options.noise, own)
     # A noiseless circuit is for inspection. Its estimate is still that of the machine.

@@ -42,7 +42,9 @@ Noise = Annotated[
 Magic = Annotated[
     str,
     typer.Option(
-        "--magic", metavar="SOURCE", help="inject, distill, cultivate or auto; 15-to-1 and 8t-to-ccz name a protocol."
+        "--magic",
+        metavar="SOURCE",
+        help="inject, distill, cultivate, switch or auto; 15-to-1 and 8t-to-ccz name a protocol.",
     ),
 ]
 MaxQubits = Annotated[str | None, typer.Option(metavar="N", help="The most physical qubits, such as 1e6.")]

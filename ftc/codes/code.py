@@ -31,7 +31,7 @@ class Pauli(NamedTuple):
 class Check(NamedTuple):
     """A CSS check, and how its ancilla measures it: `order[k]` is the data qubit it meets in layer k.
 
-    For one that no round measures, `order` is just its qubits, and `ancilla` a qubit that says where it is.
+    For one that no single ancilla measures, `order` is just its qubits, and `ancilla` a qubit that says where it is.
     """
 
     basis: str
@@ -47,6 +47,22 @@ class Check(NamedTuple):
         """The same check with `qubits[q]` in place of each q."""
         order = tuple([q if q is None else qubits[q] for q in self.order])
         return Check(self.basis, qubits[self.ancilla], order, self.is_measured)
+
+
+class Cat(NamedTuple):
+    """A check that a cat state of `ancillas` measures. Each has its `visits`: a layer, and the data qubit met in it."""
+
+    basis: str
+    ancillas: tuple[int, ...]
+    visits: tuple[tuple[tuple[int, int], ...], ...]
+
+    @property
+    def data(self) -> tuple[int, ...]:
+        return tuple(qubit for own in self.visits for _, qubit in own)
+
+    @property
+    def check(self) -> Check:
+        return Check(self.basis, self.ancillas[0], self.data, False)
 
 
 @dataclass(frozen=True, eq=False)

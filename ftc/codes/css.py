@@ -12,7 +12,7 @@ from ftc.codes.code import Code
 from ftc.codes.hooks import CircuitDistance, Faults, Orders, weakest
 from ftc.codes.matrices import CheckMatrices
 from ftc.codes.orders import Layers, hook_resistant_orders, without_gaps
-from ftc.codes.representatives import Representatives, find_representatives, lightest, searched_addressing
+from ftc.codes.representatives import Basis, Representatives, find_representatives, lightest, searched_addressing
 from ftc.progress import track
 
 _TRIALS = 1000
@@ -28,11 +28,8 @@ def _distances(matrices: CheckMatrices, layers: tuple[Layers, Layers], period: i
     orders = dict(zip("XZ", map(without_gaps, layers), strict=True))
 
     def search() -> tuple[int, CircuitDistance]:
-        cases = [(basis, hooks) for hooks in (False, True) for basis in "XZ"]
-        found = [
-            Faults(matrices, basis, orders[basis] if hooks else ()).distance(_TRIALS, period)
-            for basis, hooks in track(cases, "Searching for logical errors", len(cases))
-        ]
+        cases = [Faults(matrices, basis, orders[basis] if hooks else ()) for hooks in (False, True) for basis in "XZ"]
+        found = [own.distance(_TRIALS, own.firsts(period)) for own in track(cases, "Searching for logical errors", 4)]
         bare, hooked = weakest(found[:2]), weakest(found[2:])
         return bare.found, hooked._replace(found=min(hooked.found, bare.found))
 
@@ -42,7 +39,10 @@ def _distances(matrices: CheckMatrices, layers: tuple[Layers, Layers], period: i
 
 @dataclass(frozen=True, eq=False)
 class CssCode:
-    """`cells` are those of the data and also of the ancillas. Without them both fill a square, row by row."""
+    """`cells` are those of the data and also of the ancillas. Without them both fill a square, row by row.
+
+    `basis` has the logical operators of each slot, if these may not be chosen freely.
+    """
 
     name: str
     matrices: CheckMatrices
@@ -50,10 +50,11 @@ class CssCode:
     distance: int
     circuit_distance: CircuitDistance
     cells: Sequence[Cell] = ()
+    basis: Basis | None = None
 
     @cached_property
     def _representatives(self) -> Representatives:
-        return find_representatives(self.matrices)
+        return find_representatives(self.matrices, self.basis)
 
     @cached_property
     def code(self) -> Code:
@@ -74,7 +75,12 @@ class CssCode:
 
 
 def measured_code(
-    name: str, matrices: CheckMatrices, layers: tuple[Layers, Layers], cells: Sequence[Cell] = (), period: int = 1
+    name: str,
+    matrices: CheckMatrices,
+    layers: tuple[Layers, Layers],
+    cells: Sequence[Cell] = (),
+    period: int = 1,
+    basis: Basis | None = None,
 ) -> CssCode:
-    """`period` is as for `Faults.distance`."""
-    return CssCode(name, matrices, layers, *_distances(matrices, layers, period), cells)
+    """`period` is as for `Faults.firsts`."""
+    return CssCode(name, matrices, layers, *_distances(matrices, layers, period), cells, basis)

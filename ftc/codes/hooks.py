@@ -39,24 +39,11 @@ class CircuitDistance(NamedTuple):
         )
 
 
-class Faults:
-    """The errors of one basis. With no `orders` there are no hooks, and the distance is the code's."""
+class FaultSearch:
+    """`checks` and `logicals` are masks of the faults that flip them, of which there are `size`."""
 
-    def __init__(self, matrices: CheckMatrices, basis: str, orders: Orders = ()) -> None:
-        hooks = [(check, order[cut:]) for check, order in enumerate(orders) for cut in range(2, len(order) - 1)]
-        errors = [1 << qubit for qubit in range(matrices.num_qubits)] + [mask(qubits) for _, qubits in hooks]
-        self._size = len(errors)
-        self._checks_of: list[int | None] = [None] * matrices.num_qubits + [check for check, _ in hooks]
-        touching = transpose(errors, matrices.num_qubits)
-
-        def flipped_by(operator: int) -> int:
-            faults = 0
-            for qubit in ones(operator):
-                faults ^= touching[qubit]
-            return faults
-
-        self._checks = list(map(flipped_by, matrices.rows(DUAL[basis])))
-        self._logicals = list(map(flipped_by, matrices.logicals[DUAL[basis]]))
+    def __init__(self, checks: list[int], logicals: list[int], size: int) -> None:
+        self._checks, self._logicals, self._size = checks, logicals, size
 
     def lightest(self, trials: int, good_enough: int = 0, seed: int = 0) -> int:
         """The lightest logical error that is found, as a mask of faults. The search stops at weight `good_enough`."""
@@ -68,26 +55,43 @@ class Faults:
                 break
         return best
 
-    def hooked_checks(self, error: int) -> list[int]:
-        return [check for fault in ones(error) if (check := self._checks_of[fault]) is not None]
-
-    def distance(self, trials: int, period: int = 1) -> CircuitDistance:
-        """If a symmetry of the code permutes each run of `period` qubits or checks, one of each can stand for all."""
+    def distance(self, trials: int, firsts: Sequence[int] = ()) -> CircuitDistance:
+        """If there are `firsts`, some lightest error is known to have one of those faults."""
         found, proved = self.lightest(trials).bit_count(), 1
-        if period > 1:
-            firsts = [
-                fault
-                for fault, check in enumerate(self._checks_of)
-                if (fault if check is None else check) % period == 0
-            ]
-        else:
-            firsts = list(ones(reduce(or_, self._logicals)))
+        firsts = firsts or list(ones(reduce(or_, self._logicals)))
         search = Exhaustive(self._checks, self._logicals, self._size, _EFFORT)
         with suppress(OutOfEffortError):
             while proved < found and not search.has_error(proved, firsts):
                 proved += 1
             found = proved
         return CircuitDistance(proved, found, trials)
+
+
+class Faults(FaultSearch):
+    """The errors of one basis. With no `orders` there are no hooks, and the distance is the code's."""
+
+    def __init__(self, matrices: CheckMatrices, basis: str, orders: Orders = ()) -> None:
+        hooks = [(check, order[cut:]) for check, order in enumerate(orders) for cut in range(2, len(order) - 1)]
+        errors = [1 << qubit for qubit in range(matrices.num_qubits)] + [mask(qubits) for _, qubits in hooks]
+        self._checks_of: list[int | None] = [None] * matrices.num_qubits + [check for check, _ in hooks]
+        touching = transpose(errors, matrices.num_qubits)
+
+        def flipped_by(operator: int) -> int:
+            faults = 0
+            for qubit in ones(operator):
+                faults ^= touching[qubit]
+            return faults
+
+        checks, logicals = matrices.rows(DUAL[basis]), matrices.logicals[DUAL[basis]]
+        super().__init__(list(map(flipped_by, checks)), list(map(flipped_by, logicals)), len(errors))
+
+    def hooked_checks(self, error: int) -> list[int]:
+        return [check for fault in ones(error) if (check := self._checks_of[fault]) is not None]
+
+    def firsts(self, period: int) -> list[int]:
+        """If a symmetry of the code permutes each run of `period` qubits or checks, one of each can stand for all."""
+        places = ((fault, fault if check is None else check) for fault, check in enumerate(self._checks_of))
+        return [fault for fault, place in places if period > 1 and place % period == 0]
 
 
 def weakest(distances: Sequence[CircuitDistance]) -> CircuitDistance:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ftc.gf2 import Span, mask, ones, relations, transpose
 
 DUAL = {"X": "Z", "Z": "X"}
+_ELIMINATIONS = 2000
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,21 @@ class LightSolutions:
         priors[list(ones(avoided))] = 1e-12
         self._decoder.update_channel_probs(priors)
         return mask(np.flatnonzero(self._decoder.decode(self._parities)).tolist())
+
+
+def light_basis(rows: Sequence[int], width: int) -> list[int]:
+    """Rows with the same span: the lightest of those that elimination on random columns gives."""
+    rng, seen = np.random.default_rng(0), {*rows}
+    for _ in range(_ELIMINATIONS):
+        left, done = list(rows), list[int]()
+        for column in rng.permutation(width).tolist():
+            if (pivot := next((row for row in left if row >> column & 1), None)) is not None:
+                left.remove(pivot)
+                left, done = ([row ^ pivot * (row >> column & 1) for row in own] for own in (left, done))
+                done.append(pivot)
+        seen.update(done)
+    span = Span()
+    return [row for row in sorted(seen, key=lambda row: (row.bit_count(), row)) if span.add(row) is None]
 
 
 def random_sum(vectors: Sequence[int], rng: np.random.Generator, *, may_be_empty: bool = True) -> int:

@@ -14,6 +14,9 @@ from ftc.progress import track
 # For each basis and slot, ever larger and heavier packings: disjoint representatives as masks, the lightest first.
 Representatives = dict[str, list[list[list[int]]]]
 
+# The logical X and Z of each slot, as masks.
+Basis = dict[str, list[int]]
+
 _BASIS_ATTEMPTS = 12
 _PACKING_ATTEMPTS = 200
 _REFILLS = 6
@@ -53,28 +56,34 @@ def _packings(solutions: LightSolutions, first: int, heaviest: int, rng: np.rand
     return list({len(packing): packing for packing in reversed(best.values())}.values())[::-1]
 
 
-def _search(matrices: CheckMatrices) -> dict[str, list[list[list[str]]]]:
+def _search(matrices: CheckMatrices, given: Basis | None) -> dict[str, list[list[list[str]]]]:
     rng = np.random.default_rng(0)
 
     def weights(basis: dict[str, list[int]]) -> list[int]:
         return sorted((logical.bit_count() for logical in basis["X"] + basis["Z"]), reverse=True)
 
     attempts = track(range(_BASIS_ATTEMPTS), "Finding logical operators", _BASIS_ATTEMPTS)
-    logicals = min((_paired_basis(matrices, rng) for _ in attempts), key=weights)
+    logicals = given or min((_paired_basis(matrices, rng) for _ in attempts), key=weights)
     heaviest, slots = weights(logicals)[0] * 4 // 3 + 1, range(len(logicals["X"]))
     found: Representatives = {"X": [], "Z": []}
     for basis, slot in track([(b, s) for b in "XZ" for s in slots], "Finding representatives", 2 * len(slots)):
         duals = logicals[DUAL[basis]]
         rows = [*matrices.rows(DUAL[basis]), *duals[:slot], *duals[slot + 1 :], duals[slot]]
         solutions = LightSolutions(rows, matrices.num_qubits, rng)
-        found[basis].append(_packings(solutions, logicals[basis][slot], heaviest, rng))
+        first = logicals[basis][slot]
+        if given:
+            # Its Xs and Zs may differ much in weight, and need not be light.
+            first = min([first, *(solutions.draw() for _ in range(_PACKING_ATTEMPTS))], key=int.bit_count)
+            heaviest = first.bit_count() * 4 // 3 + 1
+        found[basis].append(_packings(solutions, first, heaviest, rng))
     # The planner fills the first slots first, so they get the qubits that take the fewest passes.
     ranked = sorted(slots, key=lambda s: sum(1 / len(found[basis][s][end]) for basis in "XZ" for end in (0, -1)))
-    return {basis: [[list(map(hex, packing)) for packing in found[basis][s]] for s in ranked] for basis in "XZ"}
+    order = slots if given else ranked
+    return {basis: [[list(map(hex, packing)) for packing in found[basis][s]] for s in order] for basis in "XZ"}
 
 
-def find_representatives(matrices: CheckMatrices) -> Representatives:
-    found = remembered("representatives-1", matrices.key, lambda: _search(matrices))
+def find_representatives(matrices: CheckMatrices, given: Basis | None = None) -> Representatives:
+    found = remembered("representatives-1", matrices.key + [given] * bool(given), lambda: _search(matrices, given))
     return {b: [[[int(text, 16) for text in packing] for packing in own] for own in found[b]] for b in "XZ"}
 
 

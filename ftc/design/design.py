@@ -91,7 +91,7 @@ class Design:
     def states(self) -> int:
         if self.family.inline:
             return self.family.prepared.distilled
-        return self.profile.states if self.source else self.profile.counts.t_count
+        return self.profile.states if self.source else self.profile.counts.t_count - self.profile.counts.encoded_t
 
     @cached_property
     def inline_outcome(self) -> Outcome | None:

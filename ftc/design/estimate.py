@@ -34,6 +34,8 @@ def _shares(parts: Mapping[str, float], unit: float = 1.0) -> dict[str, float]:
 
 
 def _source(design: Design) -> str | None:
+    if design.profile.counts.encoded_t:
+        return next(iter(design.family.target.magic), None)
     return (
         design.source.name
         if design.source
@@ -81,6 +83,11 @@ def _methods(design: Design, options: Options) -> dict[str, str]:
         + ("every logical error is counted" if profile.exposure.is_whole else "only errors that change an output count")
         + "; also those that a factory would reject" * bool(design.family.inline)
     )
+    if gates := profile.timeline.architecture.gate_distances():
+        methods["gate_distances"] = (
+            "searched over each gate's faults and those of its round: the lightest error that was found. An exhaustive "
+            f"search finds none of fewer than {', '.join(f'{own.proved} for {name}' for name, own in gates.items())}"
+        )
     if profile.timeline.placement.floors:
         methods["link_pairs"] = f"{_COUNTED}, in both arms of each decision"
         methods["link_time_s"] = f"{_COUNTED}: a layer resets its link qubits, and waits for the busiest link's pairs"
@@ -124,6 +131,10 @@ def _notices(design: Design, options: Options) -> list[str]:
         found.append("The noise is above the fitted threshold, so a larger distance makes the error worse.")
     if design.family.inline and options.error_budget:
         found.append("A circuit's factories have the program's distance. `ftc estimate` may find cheaper ones.")
+    if profile.counts.t_count and profile.timeline.architecture.t_notice:
+        found.append(profile.timeline.architecture.t_notice)
+    if profile.distance < design.family.target.distances[0]:
+        found.append(f"A CCZ has several qubits in one block, which lowers the circuit distance to {profile.distance}.")
     network, used = profile.timeline.architecture.network, len(profile.timeline.placement.floors) or 1
     if network and network.count and used < network.count:
         found.append(f"The program fills only {plural(used, 'block')}, so the other modules stay empty.")
@@ -220,10 +231,11 @@ def estimate_of(design: Design, frontier: list[Design], options: Options, notice
         row_major_move_time_s=_figure((counts.move_us + (placement.row_major_travel_us - placement.travel_us)) / 1e6),
         magic_source=_source(design),
         magic_states=design.states,
-        injected_states=0 if design.source else counts.t_count,
+        injected_states=0 if design.source else counts.t_count - counts.encoded_t,
         magic_state_error=None if design.state_error is None else _figure(design.state_error),
         magic_state_kept=None if kept is None else _figure(kept),
         factories=factories,
+        gate_distances={name: own.found for name, own in timeline.architecture.gate_distances().items()},
         modules=_modules(timeline),
         link_pairs=counts.pairs,
         link_time_s=_figure(counts.link_us / 1e6),

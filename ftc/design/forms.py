@@ -64,7 +64,8 @@ class Forms:
     def __init__(self, program: Program, target: Target, options: Options, noise: Noise) -> None:
         self._program, self._target, self._options, self._noise = program, target, options, noise
         self._first = first = target.architectures(options.distance or 1)[0]
-        chains = forms(program, options.level, may_be_pauli_based="rotate" in first.native and first.faults == "XZ")
+        rotates = "rotate" in first.native and first.faults == "XZ"
+        chains = forms(program, options.level, may_be_pauli_based=rotates, has_toffoli="ccz" in first.native)
         lowered = [self._lowered(chain) for chain in chains]
         budget = options.error_budget
         self._allowed = options.synthesis_error or (

@@ -17,13 +17,19 @@ def check_source(target: Target, options: Options, noise: Noise) -> None:
     magic, known = options.magic, [*target.magic, *[FIFTEEN_TO_ONE, EIGHT_TO_CCZ] * ("distill" in target.magic)]
     if magic not in ("auto", *known):
         cause = f"target '{target.name}' has no magic-state source '{magic}'"
-        raise FtcError(cause, f"Choose {', '.join(known)} or auto.")
+        raise FtcError(cause, f"Choose {', '.join(known)} or auto." if known else "Its T gate needs none.")
     if magic == "cultivate" and not options.may_sample:
         cause = "cultivation is a cost model from published figures, and ftc emits no circuit for it"
         raise FtcError(cause, "Use `ftc estimate`, or compile with --magic inject or distill.")
     if magic == "cultivate" and (p := noise.worst(target.machine.figures.longest_us)) > CULTIVATION_NOISE * 1.001:
         cause = f"the published figures for cultivation are for noise of {CULTIVATION_NOISE:g}, and this is {p:.3g}"
         raise FtcError(cause, "Choose distill.")
+
+
+def check_distance(achieved: int, options: Options) -> None:
+    if achieved < (options.distance or 1):
+        cause = f"a CCZ has several qubits in one block, which lowers the circuit distance to {achieved}"
+        raise FtcError(cause, "Pin its qubits to three blocks, or ask for no distance.")
 
 
 def over_budget(families: list[Family], designs: list[Design], options: Options, distances: list[int]) -> FtcError:

@@ -14,7 +14,7 @@ from ftc.design.design import Design, plan_faults
 from ftc.design.family import Family, planned
 from ftc.design.forms import Forms
 from ftc.design.options import Options
-from ftc.design.refusals import check_source, out_of_bounds, over_budget
+from ftc.design.refusals import check_distance, check_source, out_of_bounds, over_budget
 from ftc.design.sources import CULTIVATION_NOISE, Catalogue, Source, cultivated
 from ftc.errors import FtcError
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE
@@ -85,7 +85,8 @@ class Search:
 
     def _families(self) -> list[Family]:
         options, forms, magic = self._options, self._forms, self._options.magic
-        if not forms.t_count or magic == "inject" or (magic == "auto" and not options.error_budget):
+        is_plain = magic == "inject" or "distill" not in self._target.magic
+        if not forms.t_count or is_plain or (magic == "auto" and not options.error_budget):
             return forms.injected()
         if not forms.protocols:
             raise FtcError(
@@ -175,6 +176,7 @@ class Search:
                 refusals.append(refusal)
         if not families:
             raise refusals[0]
+        check_distance(families[0].plan(self._start).distance, self._options)
         while True:
             designs = [design for family in families for design in self._designs(family)]
             hopeful = [design for design in designs if _least_faults(design) <= self._budget]

@@ -1,5 +1,6 @@
 """A template joined to the steps before it, so that an instance is one look-up in an array of records."""
 
+from collections.abc import Container
 from functools import cache
 from itertools import accumulate, islice
 
@@ -25,6 +26,12 @@ class Readings:
 
 
 _readings = cache(Readings)
+
+
+def cleared(readings: Readings, records: Records, checks: Container[int]) -> tuple[Readings, Records]:
+    """With these checks known to be 0."""
+    own, kept = _outgoing([((), False) if check in checks else value for check, value in enumerate(readings.sums)])
+    return own, records[kept]
 
 
 def unread(num_checks: int) -> Readings:

@@ -98,7 +98,7 @@ class _Writer:
                 ticks[-1] += self._noise.waiting(everyone, sum(slot.duration_us for slot in slots), ())
             else:
                 ticks += [self._tick(slot, texts) for slot in slots]
-        lines = ["TICK\n".join(ticks)]
+        lines = [*self._feedback(traced), "TICK\n".join(ticks)]
         for text, instance in zip(texts, traced.instances, strict=True):
             if instance.binding:
                 lines.append(text.detectors(instance.binding) % tuple(instance.lookbacks.tolist()))
@@ -109,6 +109,15 @@ class _Writer:
                 targets[observable].append(f" rec[{record - traced.num_records}]")
         lines += [f"OBSERVABLE_INCLUDE({index}){''.join(targets[index])}\n" for index in sorted(targets)]
         return "".join(lines) + "SHIFT_COORDS(0,0,1)\nTICK\n"
+
+    def _feedback(self, traced: TracedLayer) -> Iterator[str]:
+        """It is in the layer's first tick, whose time and noise are those of a one-qubit gate."""
+        for block, (arrangement, flips) in traced.feedback.items():
+            names = self._atoms((block,), (arrangement,)).names
+            if pairs := "".join(f" rec[{record}] {names[qubit]}" for qubit, records, _ in flips for record in records):
+                yield f"CX{pairs}\n"
+            if always := [names[flip.qubit] for flip in flips if flip.always]:
+                yield f"X {' '.join(always)}\n"
 
     def _tick(self, slot: Slot, texts: list[InstanceText]) -> str:
         phase, duration_us, steps, is_move, travellers = slot

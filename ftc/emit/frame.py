@@ -1,5 +1,6 @@
 """The Pauli frame and the logical bits, as a graph of parities of measurement records."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -42,6 +43,20 @@ class ParityGraph:
             return Value(nodes.pop() if nodes else -1, flip, coins)
         self._nodes.append((list(records), sorted(nodes)))
         return Value(len(self._nodes) - 1, flip, coins)
+
+    def records(self, value: Value) -> set[int]:
+        """Those whose XOR is the value, but for its flip."""
+        records, waiting, odd = set[int](), [-value.node] * (value.node >= 0), {value.node}
+        while waiting:
+            if (node := -heapq.heappop(waiting)) in odd:
+                odd.remove(node)
+                own, parents = self._nodes[node]
+                for record in own:
+                    records ^= {record}
+                odd.symmetric_difference_update(parents)
+                for parent in parents:
+                    heapq.heappush(waiting, -parent)
+        return records
 
     def observables(self, values: Sequence[Value]) -> dict[int, int]:
         """A basis of the deterministic parities of `values`: for each record, the mask of those it is part of."""

@@ -99,6 +99,7 @@ def _step(step: Step) -> stored.Step:
         moves={_moment(tick): _move(tick.move) for tick in step.ticks if tick.move},
         relabel=list(step.relabel),
         postselected=bool(step.postselect),
+        is_diagonal=step.is_diagonal,
         checks=list(map(_relation, template.checks)),
         flows=[
             stored.Flow(logical=str(logical), **dict(_relation(relation)))

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftc.emit.binding import Binding, Readings, Records, bind, bind_beat, unread
+from ftc.emit.binding import Binding, Readings, Records, bind, bind_beat, cleared, unread
 from ftc.emit.branch import decision_bits
+from ftc.emit.feedback import Flip, flips_for
 from ftc.emit.frame import ZERO, ParityGraph, Value
 from ftc.gadgets.gadget import Call
 from ftc.hardware.gates import MEASUREMENTS
@@ -45,6 +46,8 @@ class TracedLayer(NamedTuple):
     num_records: int
     # True unless it continues a pass through a loop's body.
     is_boundary: bool
+    # For each block whose frame is applied first: its arrangement, and the flips, with records counted back from then.
+    feedback: dict[int, tuple[int, list[Flip]]]
 
 
 class Decided(NamedTuple):
@@ -135,6 +138,7 @@ class Trace:
         waiting = [(block, state.idle) for block, state in self._live.items() if layer.slots and block not in busy]
         calls += [(Call(idle, (block,), guarded=False), idle, 0) for block, idle in waiting]
         calls.sort(key=lambda item: item[0].blocks)
+        feedback = {b: self._apply_frame(b) for call, step, _ in calls if step.is_diagonal for b in call.blocks}
         # Records are in the order of the circuit's text: by tick, then by instruction, then by call.
         sizes: Counter[tuple[Phase, str]] = Counter()
         for _, step, _ in calls:
@@ -159,7 +163,18 @@ class Trace:
             else:
                 self._under_way[call.blocks] = own
             instances.append(Instance(step, call.blocks, arrangements, *detectors or (None, _NO_RECORDS)))
-        self.layers.append(TracedLayer(layer, instances, self._num_records, is_boundary))
+        self.layers.append(TracedLayer(layer, instances, self._num_records, is_boundary, feedback))
+
+    def _apply_frame(self, block: int) -> tuple[int, list[Flip]]:
+        """Afterwards the Z checks are +1, and each logical Z is the program's."""
+        state = self._live[block]
+        code, now = state.idle.ports[0].code, self._num_records
+        checks = {index: state.readings.sums[index] for index, check in enumerate(code.checks) if check.basis == "Z"}
+        values = [({int(state.records[place]) - now for place in places}, flip) for places, flip in checks.values()]
+        values += [({record - now for record in self.graph.records(own)}, own.flip) for own in state.frames[1::2]]
+        state.readings, state.records = cleared(state.readings, state.records, checks)
+        state.frames = [Value(coins=own.coins) if index % 2 else own for index, own in enumerate(state.frames)]
+        return self._arrangement_of[block], flips_for(code, values)
 
     def _stage(self, call: Call, beat: int, own: list[Records]) -> tuple[Binding, Records]:
         states = (self._live[block] for block, port in zip(call.blocks, call.step.ports, strict=True) if port.before)

@@ -86,6 +86,7 @@ class Estimate(BaseModel):
     magic_state_error: float | None = None
     magic_state_kept: float | None = None
     factories: list[Factory] = []
+    gate_distances: dict[str, int] = {}
     modules: list[Module] = []
     link_pairs: int = 0
     link_time_s: float = 0.0

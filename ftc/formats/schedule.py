@@ -86,6 +86,7 @@ class Step(Record):
     moves: dict[str, Move] = {}
     relabel: list[Index] = []
     postselected: bool = False
+    is_diagonal: bool = False
     checks: list[Relation] = []
     flows: list[Flow] = []
 

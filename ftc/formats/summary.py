@@ -50,6 +50,8 @@ def headline(estimate: Estimate) -> list[Row]:
         row("Rounds", "rounds", f"{estimate.rounds:,}"),
         row("Runtime", "runtime_s", duration(estimate.runtime_s)),
     ]
+    if gates := estimate.gate_distances:
+        rows.insert(2, row("  of each gate", "gate_distances", ", ".join(f"{name} {d}" for name, d in gates.items())))
     if "expected_runtime_s" in estimate.methods:
         rows.append(row("  expected, with retries", "expected_runtime_s", duration(estimate.expected_runtime_s)))
     if "move_error" in estimate.hardware_figures:
@@ -67,6 +69,8 @@ def headline(estimate: Estimate) -> list[Row]:
             row("  teleported blocks", "link_pairs", f"{estimate.teleportations:,}"),
         ]
     rows.append(row("T gates", "t_count", f"{estimate.t_count:,}"))
+    if toffolis := estimate.gadgets.get("addressable_ccz"):
+        rows.append(row("CCZ gates", "t_count", f"{toffolis:,}"))
     if estimate.rotations:
         text = f"{estimate.rotations:,}, to {estimate.synthesis_error:.1e} in all"
         rows.append(row("  synthesised rotations", "synthesis_error", text))

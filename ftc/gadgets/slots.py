@@ -1,6 +1,6 @@
 """What the planner needs from a target whose blocks hold several logical qubits, each in a slot."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from ftc.gadgets.gadget import Call, Scratch
@@ -14,6 +14,10 @@ class Factor(NamedTuple):
     block: int
     slot: int
     pauli: str
+
+
+# The calls for a CCZ on three slots.
+Ccz = Callable[[Sequence[Factor]], list[Call]]
 
 
 class SlotGadgets(Protocol):

@@ -2,6 +2,9 @@
 
 MEASUREMENTS = {"M": "Z", "MX": "X"}
 RESETS = {"R": "Z", "RX": "X"}
+CCZ = "I[CCZ]"
+# The tick in which the X part of the Pauli frame is applied, by feedback.
+FRAME = "I[frame]"
 # Makes an entangled pair between two modules, from qubits that were just reset.
 LINK = "CX[link]"
 TWO_QUBIT_GATES = frozenset({"CX", "CY", "CZ", "XCX", "XCY", "SWAP", LINK})

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ftc.hardware.gates import MEASUREMENTS, RESETS, TWO_QUBIT_GATES
+from ftc.hardware.gates import CCZ, MEASUREMENTS, RESETS, TWO_QUBIT_GATES
 from ftc.hardware.noise import Noise
 
 Positive = Annotated[float, Field(gt=0, lt=1e12)]
@@ -55,7 +55,7 @@ class GateFigures(Figures):
             return self.measurement_us
         if name in RESETS:
             return self.reset_us
-        return self.two_qubit_us if name in TWO_QUBIT_GATES else self.one_qubit_us
+        return self.two_qubit_us if name in TWO_QUBIT_GATES or name == CCZ else self.one_qubit_us
 
     def noise(self) -> Noise:
         return Noise("hardware", self.one_qubit_error, self.two_qubit_error, self.reset_error, self.measurement_error)

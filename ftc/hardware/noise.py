@@ -1,11 +1,12 @@
 """Noise models: which stim channel follows each operation, and which falls on a qubit that waits."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ftc.errors import FtcError
-from ftc.hardware.gates import LINK, MEASUREMENTS, RESETS, TWO_QUBIT_GATES
+from ftc.hardware.gates import CCZ, LINK, MEASUREMENTS, RESETS, TWO_QUBIT_GATES
 
 _FORMS = "none, hardware, uniform:P, si1000:P, biased:P:ETA or linked:P:RATIO"
 _NUMBERS = {"none": 0, "uniform": 1, "si1000": 1, "biased": 2, "linked": 2}
@@ -76,6 +77,10 @@ class Noise:
         if name in MEASUREMENTS:
             p = self._flip(self.measurement, MEASUREMENTS[name])
             return f"{name}({_number(p)}) {targets}\n" if p else f"{name} {targets}\n"
+        if name == CCZ:
+            # stim has no channel on three qubits, so each pair gets that of a two-qubit gate.
+            pairs = re.sub(r"(\d+) (\d+) (\d+)", r"\1 \2 \2 \3 \1 \3", targets)
+            return f"{name} {targets}\n{_line(self._channel(self.two_qubit, 2), pairs)}"
         if name in RESETS:
             p = self._flip(self.reset, RESETS[name])
             channel = f"{'Z' if RESETS[name] == 'X' else 'X'}_ERROR({_number(p)})" if p else None

@@ -86,11 +86,15 @@ def merged_form(program: Program, *, any_angle: bool) -> Program:
     return replace(program, body=merge_rotations(as_turns(program).body, any_angle=any_angle))
 
 
-def forms(program: Program, level: int, *, may_be_pauli_based: bool) -> list[tuple[Stage, ...]]:
+def forms(
+    program: Program, level: int, *, may_be_pauli_based: bool, has_toffoli: bool = False
+) -> list[tuple[Stage, ...]]:
     """The ways to write a program that are worth planning, each as its chain of stages."""
     if level < 2:
         return [()]
     chain: tuple[Stage, ...] = (Stage("outputs", current := without_unseen_gates(program)),)
+    if has_toffoli and any(map(is_toffoli, operations(current.body))):
+        return [chain]
     measured = with_measured_toffolis(current)
     # Of a Toffoli's rotations, those on its controls alone may be unseen too.
     pruned = without_unseen_gates(merged_form(current, any_angle=True)) if measured and may_be_pauli_based else current

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import stim
 
 from ftc.gf2 import Span, mask, ones, transpose
-from ftc.physical.propagation import as_circuit, opened
+from ftc.physical.propagation import as_circuit, opened, stand_ins
 from ftc.physical.step import Gate, Step
 
 
@@ -48,7 +48,8 @@ def _frames(pauli: stim.PauliString) -> int:
 def _flows(step: Step) -> tuple[list[LogicalFlow], int, int, int]:
     ports = [port for port in step.ports for _ in port.code.logical_x]
     words = (line.split() for line in step.action.splitlines())
-    gates = opened((Gate(name, tuple(map(int, qubits))) for name, *qubits in words), len(ports))
+    gates = [Gate(name, tuple(map(int, qubits))) for name, *qubits in words]
+    gates = stand_ins(gates) if step.is_diagonal else opened(gates, len(ports))
     ended = tuple(qubit for qubit, port in enumerate(ports) if not port.after)
     circuit = as_circuit([Gate("I", tuple(range(len(ports)))), *gates, Gate("R", ended)])
     flows, width = [], circuit.num_qubits

@@ -2,16 +2,17 @@
 
 from ftc.physical.step import Phase
 
+FRAME = Phase(-3, "frame")
 LINK_RESET = Phase(-2, "link reset")
 LINK = Phase(-1, "link")
 ASIDE = Phase(0, "step aside")
 TRAVEL = Phase(1, "travel")
 GATE = Phase(2, "gate")
-RETURN = Phase(100, "return")
-BACK = Phase(101, "step back")
-RESET = Phase(102, "reset")
-MAGIC = Phase(103, "magic")
-TURN = Phase(104, "turn")
+RETURN = Phase(10_000, "return")
+BACK = Phase(10_001, "step back")
+RESET = Phase(10_002, "reset")
+MAGIC = Phase(10_003, "magic")
+TURN = Phase(10_004, "turn")
 
 
 def onward(stop: int) -> Phase:
@@ -24,7 +25,7 @@ def gate_at(stop: int) -> Phase:
 
 
 def entangle(layer: int) -> Phase:
-    return Phase(200 + 10 * layer, "entangle", layer)
+    return Phase(20_000 + 10 * layer, "entangle", layer)
 
 
 def approach(layer: int) -> Phase:

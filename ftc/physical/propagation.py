@@ -28,6 +28,11 @@ def opened(gates: Iterable[Gate], first_spare: int) -> list[Gate]:
     return result
 
 
+def stand_ins(gates: Iterable[Gate]) -> list[Gate]:
+    """The gates without their tags. A diagonal step's frame is applied first, so its flows are its stand-in's."""
+    return [Gate(name.partition("[")[0], qubits) for name, qubits in gates]
+
+
 def as_circuit(gates: Iterable[Gate]) -> stim.Circuit:
     return stim.Circuit("\n".join(map(str, gates)))
 
@@ -65,6 +70,8 @@ def carry_back(gates: Sequence[Gate], num_qubits: int, outputs: Sequence[Pauli])
                 else:
                     record -= 1
                     along[qubit] |= 1 << record
+            continue
+        if name == "I":
             continue
         if name == "CX":
             for control, target in zip(qubits[::2], qubits[1::2], strict=True):

@@ -116,6 +116,9 @@ class Step:
     discarded if a detector of a check whose ancilla is in `postselect` fires. If its moves leave atoms on each other's
     sites, `relabel[q]` is the qubit that ends on the site of q, and takes over that part in the code. With
     a `staging`, its `ticks` are only the outline of its first layer.
+
+    If it `is_diagonal`, its action is one T or CCZ on encoded qubits, and its first tick applies the frame. `distance`
+    is given if fewer faults in it than in the code's other steps can be a logical error.
     """
 
     name: str
@@ -125,6 +128,8 @@ class Step:
     postselect: frozenset[int] = frozenset()
     relabel: tuple[int, ...] = ()
     staging: Staging | None = None
+    is_diagonal: bool = False
+    distance: int | None = None
 
     @classmethod
     def staged(cls, name: str, ports: tuple[Port, ...], action: str, staging: Staging) -> "Step":

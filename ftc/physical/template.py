@@ -15,10 +15,10 @@ from ftc.codes.code import Code, Pauli
 from ftc.gf2 import Span, mask, ones
 from ftc.hardware.gates import MEASUREMENTS
 from ftc.physical.action import Action, logical_action
-from ftc.physical.propagation import as_circuit, carry_back, opened, signature, to_stim
+from ftc.physical.propagation import as_circuit, carry_back, opened, signature, stand_ins, to_stim
 from ftc.physical.step import Step
 
-_CSS_GATES = {"R", "RX", "CX", "M", "MX"}
+_CSS_GATES = {"I", "R", "RX", "CX", "M", "MX"}
 
 
 class Relation(NamedTuple):
@@ -174,7 +174,7 @@ class Derivation:
     def __init__(self, step: Step, *, flows_only: bool = False) -> None:
         action = logical_action(step)
         self.width = width = step.offsets[-1] + action.num_open
-        self._gates = gates = opened(step.gates(), step.offsets[-1])
+        self._gates = gates = stand_ins(step.gates()) if step.is_diagonal else opened(step.gates(), step.offsets[-1])
         self.before = before = _Side(step, [port.before for port in step.ports], range(width), width)
         self.after = after = _Side(step, [port.after for port in step.ports], step.relabel or range(width), width)
         if flows_only:

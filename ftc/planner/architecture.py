@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ftc.codes.code import Code, Site
+from ftc.codes.hooks import CircuitDistance
 from ftc.errors import FtcError
 from ftc.gadgets.gadget import Offer
 from ftc.hardware.machine import Machine
@@ -39,6 +40,8 @@ class Architecture:
     faults  the errors that its codes correct: XZ, or X alone
     cx      the transversal CNOT, if no other step joins two of the program's blocks; only then can there be modules
     network is given if the machine has modules, each of which `grid` then bounds
+
+    `gate_distances` finds those of single gates, where these differ. `t_notice` is for a program with T gates.
     """
 
     code: Code
@@ -56,6 +59,8 @@ class Architecture:
     supply: Supply | None = None
     cx: Step | None = None
     network: Network | None = None
+    gate_distances: Callable[[], dict[str, CircuitDistance]] = dict
+    t_notice: str = ""
 
     @cached_property
     def round_us(self) -> float:

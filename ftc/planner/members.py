@@ -9,7 +9,9 @@ from ftc.planner.architecture import Architecture
 from ftc.planner.auxiliary import Pool, share_auxiliaries
 from ftc.planner.floor import floor_size
 from ftc.planner.modules.spreading import select_in_modules
-from ftc.planner.plan import Selection
+from ftc.planner.plan import Selection, weakened_distance
+
+_WEAKENED = "counted for a CCZ with several qubits in one block, from the faults of its physical gates"
 
 
 def smallest_member(program: Program, members: list[Architecture], level: int) -> tuple[Selection, Pool, Architecture]:
@@ -44,5 +46,7 @@ def smallest_member(program: Program, members: list[Architecture], level: int) -
     if selection.idle:
         idle = member.idle | {step.ports[0].code: step for step in selection.idle}
         member = replace(member, code=selection.idle[0].ports[0].code, idle=idle)
+    if distance := weakened_distance(selection.plan):
+        member = replace(member, distance=distance, evidence=_WEAKENED)
     notes = (f"code: the fewest qubits of {', '.join(sizes)}",) * (len(members) > 1)
     return selection._replace(notes=notes + selection.notes), pool, member

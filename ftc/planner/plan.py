@@ -106,6 +106,12 @@ def unrolled(parts: "tuple[T | Loop[T], ...]") -> Iterator[T]:
             yield part
 
 
+def weakened_distance(plan: Plan) -> int | None:
+    """The least distance of the steps that do not keep the architecture's, if there are any."""
+    steps = (call.step for section, _ in weighted(plan) for choice in section for call in choice.calls)
+    return min((step.distance for step in steps if step.distance), default=None)
+
+
 def scratch_for(program: Program) -> Scratch:
     bits = [op.bit + 1 for op in operations(program.body) if op.bit is not None]
     return Scratch(max([program.num_bits, *bits]))

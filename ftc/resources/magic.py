@@ -23,6 +23,11 @@ def _noisy_circuit(step: Step, noise: Noise, figures: Figures) -> stim.Circuit:
     """The step with noise, and then an ideal reading of its checks and logical operators, which is only analysed."""
     lines, spare = [], step.offsets[-1]
     for tick in step.ticks:
+        if tick.move:
+            duration, moved = figures.move_us(tick.move.path.length()), tick.move.qubits
+            others = " ".join(str(qubit) for qubit in range(step.offsets[-1]) if qubit not in moved)
+            lines += [noise.after_move(" ".join(map(str, moved)), duration), noise.waiting(others, duration, ())]
+            continue
         acting = {qubit for gate in tick.gates for qubit in gate.qubits}
         for gate in tick.gates:
             first, *copies = opened([gate], spare)

@@ -102,10 +102,11 @@ class _Backwards:
 def seen_errors(timeline: Timeline) -> list[tuple[Layer, int, Seen]] | None:
     """Each layer, how often it runs, and what would be seen. None if every error must be counted.
 
-    That is so for a program that decides, is long, or has no fixed output.
+    That is so for a program that decides, is not Clifford, is long, or has no fixed output.
     """
     choices = (choice for section, _ in weighted(timeline.parts) for choice in section.choices)
-    if any(call.decides for choice in choices for call in choice.calls) or _size(timeline.parts) > _MOST_TASKS:
+    calls = (call for choice in choices for call in choice.calls)
+    if any(call.decides or call.step.is_diagonal for call in calls) or _size(timeline.parts) > _MOST_TASKS:
         return None
     state = _Backwards(sum(r.size for r in timeline.program.bit_registers if not r.spare))
     made: dict[tuple[int, ...], list[int]] = {}

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from ftc.formats.schedule import Parity, Schedule
 from ftc.gf2 import mask, ones
-from ftc.verification.listing import with_t_open
+from ftc.verification.diagonal import opened_lines
+from ftc.verification.execution import Execution
+from ftc.verification.listing import Listing, with_t_open
 from ftc.verification.outputs import Readout, fixed_parities
 
 
@@ -41,7 +43,11 @@ def is_matchable(schedule: Schedule) -> bool:
 
 
 def has_t_gates(schedule: Schedule) -> bool:
-    return any("[T]" in step.action for step in schedule.steps.values())
+    return any("[T]" in step.action or step.is_diagonal for step in schedule.steps.values())
+
+
+def has_diagonal_steps(schedule: Schedule) -> bool:
+    return any(step.is_diagonal for step in schedule.steps.values())
 
 
 def record_masks(parities: list[Parity]) -> list[tuple[int, int]]:
@@ -59,6 +65,9 @@ def open_t_gates(circuit: stim.Circuit, schedule: Schedule) -> Opened:
     lines = [line for line in str(circuit.flattened()).splitlines() if not line.startswith("OBSERVABLE_INCLUDE")]
     wanted = [*schedule.readout.values(), *(decision.parity for decision in schedule.decisions)]
     readout = Readout(lines, circuit.num_qubits, schedule.parities, wanted)
+    if has_diagonal_steps(schedule):
+        execution = Execution(schedule, Listing(circuit))
+        lines = list(opened_lines(lines, execution.openings, execution.exact))
     opened, kinds = with_t_open(lines, circuit.num_qubits)
     masks, total = record_masks(schedule.parities), circuit.num_measurements
     fixed, identities, observables = list[int](), list[int](), list[str]()

@@ -18,7 +18,7 @@ Bits = NDArray[np.uint8]
 
 # clifft's memory and its time for each shot double with each unit of width.
 _MOST_WIDTH = 22
-_NOTES = ("I[move", "DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "TICK")
+_NOTES = ("I[move", "I[frame", "DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "TICK")
 _AXES = {"S": "Z", "SQRT_X": "X"}
 _REAL = {"S": "T {0}", "S_DAG": "T_DAG {0}", "SQRT_X": "H {0}\nT {0}\nH {0}", "SQRT_X_DAG": "H {0}\nT_DAG {0}\nH {0}"}
 
@@ -43,7 +43,7 @@ def _operations(readout: Readout) -> Iterator[str]:
 
 def record_sampler(readout: Readout) -> Callable[[int, int], Bits]:
     """The circuit as it stands, with each stand-in replaced by its gate."""
-    parts = (line.partition("[T] ") for line in _operations(readout))
+    parts = (line.replace("I[CCZ]", "CCZ").partition("[T] ") for line in _operations(readout))
     return _compiled([_REAL[name].format(targets) if tagged else name for name, tagged, targets in parts])
 
 

@@ -5,10 +5,18 @@ import sinter
 import stim
 from numpy.typing import NDArray
 
+from ftc.errors import FtcError
 from ftc.formats.schedule import Schedule
 from ftc.gf2 import Span, ones, transpose
 from ftc.simulation.decoders import choose_decoder
-from ftc.simulation.opening import block_ranges, has_t_gates, is_matchable, open_t_gates, read_parities
+from ftc.simulation.opening import (
+    block_ranges,
+    has_diagonal_steps,
+    has_t_gates,
+    is_matchable,
+    open_t_gates,
+    read_parities,
+)
 from ftc.simulation.real_t import Steered, record_sampler
 
 Bits = NDArray[np.uint8]
@@ -36,8 +44,11 @@ class BranchSampler:
             has_t_gates(schedule),
         )
         self._readout = opened.readout
-        self._steered = Steered(opened.readout, schedule) if has_t and not is_noisy else None
-        self._real = record_sampler(opened.readout) if has_t and is_noisy else None
+        if (is_encoded := has_diagonal_steps(schedule)) and is_noisy:
+            cause = "with noise, the frame before an encoded T or CCZ would have to be decoded during the run"
+            raise FtcError(cause, "Use --noise none. `ftc simulate` gives the error rate.")
+        self._steered = Steered(opened.readout, schedule) if has_t and not (is_noisy or is_encoded) else None
+        self._real = record_sampler(opened.readout) if has_t and not self._steered else None
         self._converter = circuit.compile_m2d_converter() if is_noisy else None
         decoding = (
             choose_decoder(decoder, opened.circuit, block_ranges(schedule), is_matchable(schedule))

@@ -6,14 +6,19 @@ from pathlib import Path
 from ftc.errors import FtcError, suggest
 from ftc.files import read_source
 from ftc.targets.bicycle import BB
+from ftc.targets.color import COLOR
+from ftc.targets.concatenated import CONCAT49, CONCAT105
 from ftc.targets.lacross import LACROSS
 from ftc.targets.parity import PARITY
+from ftc.targets.reed_solomon import REED_SOLOMON
 from ftc.targets.surface import SURFACE
 from ftc.targets.surgery import SURGERY
 from ftc.targets.target import Target
 from ftc.targets.target_file import read_target_file
 
-PRESETS = {target.name: target for target in (SURFACE, LACROSS, BB, PARITY, SURGERY)}
+PRESETS = {
+    target.name: target for target in (SURFACE, LACROSS, BB, PARITY, SURGERY, COLOR, CONCAT49, CONCAT105, REED_SOLOMON)
+}
 
 
 def find_targets(name: str | os.PathLike[str], *, reads_calibration: bool = True) -> list[Target]:

@@ -1,46 +1,30 @@
 """Rotated surface blocks with transversal gates, on atoms that move."""
 
-from functools import cache, partial
+from dataclasses import replace
+from functools import cache
 
 from ftc.codes.surface import rotated_surface_code
 from ftc.gadgets.gadget import Gadget
 from ftc.gadgets.magic.injection import Injection
-from ftc.gadgets.software import Software
-from ftc.gadgets.transversal.gadgets import TransversalGadgets
 from ftc.gadgets.transversal.steps import TransversalSteps
 from ftc.hardware.atoms import MOVABLE_ATOMS
 from ftc.planner.architecture import Architecture
-from ftc.planner.choosing import choose_gadgets
 from ftc.targets.target import SOURCES, Calibrating, Growth, Target
+from ftc.targets.transversal import clifford_gadgets, transversal_architecture
+
+_EVIDENCE = "constructed, as the code's distance, which its order of checks keeps"
+_SUMMARIES = "H on each atom, then moves that turn the patch over", ("fold_s", "fold-transversal, inside a round")
 
 
 @cache
 def _gadgets(distance: int) -> tuple[TransversalSteps, tuple[Gadget, ...]]:
-    code = rotated_surface_code(distance)
-    steps, software = TransversalSteps(code), Software(code)
-    return steps, (
-        *TransversalGadgets(steps, software).gadgets(),
-        Injection(steps).gadget(steps),
-        *software.gadgets(),
-    )
+    steps = TransversalSteps(rotated_surface_code(distance))
+    return steps, (*clifford_gadgets(steps, *_SUMMARIES), Injection(steps).gadget(steps))
 
 
 def _build(target: Target, distance: int) -> list[Architecture]:
     steps, gadgets = _gadgets(distance)
-    architecture = Architecture(
-        code=steps.code,
-        auxiliary=steps.code,
-        distance=distance,
-        evidence="constructed, as the code's distance, which its order of checks keeps",
-        machine=target.machine,
-        gadgets=gadgets,
-        select=partial(choose_gadgets, gadgets),
-        idle={steps.code: steps.idle},
-        steps=(*steps.gates.values(), steps.cx_and_measure),
-        grid=target.grid,
-        cx=steps.cx,
-    )
-    return [architecture]
+    return [replace(transversal_architecture(target, steps, gadgets, distance, _EVIDENCE), cx=steps.cx)]
 
 
 SURFACE = Target(

@@ -61,6 +61,8 @@ class Target:
     calibration: Calibration | None = None
     has_own_code: bool = False
     network: Network | None = None
+    # Gives the same machine with T gates by code switching.
+    switched: Callable[["Target"], "Target"] | None = None
 
     def noise(self) -> Noise:
         return replace(self.machine.figures.noise(), link=self.network.link_error if self.network else 0.0)

@@ -42,8 +42,14 @@ def _faults(listing: Listing, spared: Mapping[int, set[int]], faults: str) -> st
     for tick, line in listing.lines:
         if line.startswith(("DETECTOR", "OBSERVABLE_INCLUDE")):
             lines.append(line)
-        elif not line.startswith(("TICK", "QUBIT_COORDS", "I[")):
+        elif not line.startswith(("TICK", "QUBIT_COORDS", "I[move")):
             name, _, groups = listing.parse(line)
+            if groups.shape[1] == 3:
+                lines.append(
+                    f"{_CHANNELS[faults][1]} {' '.join(map(str, groups[:, [0, 1, 1, 2, 0, 2]].ravel().tolist()))}"
+                )
+                lines += ["E(0.001) Z{} Z{} Z{}".format(*group) for group in groups.tolist()]
+                continue
             exposed = groups[~np.isin(groups[:, 0], list(spared[tick]))] if tick in spared else groups
             fault = f"{_CHANNELS[faults][groups.shape[1] - 1]} {' '.join(map(str, exposed.ravel().tolist()))}"
             lines += [fault] * gate_data(name).produces_measurements + [line, fault]

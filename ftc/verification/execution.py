@@ -8,6 +8,7 @@ import numpy as np
 
 from ftc.formats.schedule import Call, Layer, Schedule
 from ftc.verification.conditions import bits_of, runs
+from ftc.verification.diagonal import Opening, opening
 from ftc.verification.listing import Instruction, Listing, Qubits, instructions
 from ftc.verification.steps import beats
 from ftc.verification.stored import require
@@ -48,7 +49,8 @@ class Execution:
     """`calls` are those that run, in order, and `uses` counts their steps and the rounds of idle blocks.
 
     `injecting` maps a tick to the qubits that are then in a post-selected step. `logicals` maps a tick to the
-    logical operators, at its end, of the blocks that have just run a step.
+    logical operators, at its end, of the blocks that have just run a step. `exact` maps a tick to the qubits that are
+    then in a diagonal step, and `openings` to those steps whose frame it applies.
     """
 
     def __init__(self, schedule: Schedule, listing: Listing) -> None:
@@ -57,6 +59,8 @@ class Execution:
         self.uses: Counter[str] = Counter()
         self.injecting: defaultdict[int, set[int]] = defaultdict(set)
         self.logicals: defaultdict[int, list[str]] = defaultdict(list)
+        self.exact: dict[int, set[int]] = {}
+        self.openings: dict[int, list[Opening]] = {}
         self._tick = 0
         self._assumed = {(decision.gadget, decision.bit): decision.assumed for decision in schedule.decisions}
         self._decided: dict[int, int] = {}
@@ -159,12 +163,22 @@ class Execution:
 
     def _match(self, index: int, layer: Layer, calls: list[tuple[Call, int]]) -> None:
         injecting = [call.blocks for call, _ in calls if self._is_injecting(call)]
+        steps = self._schedule.steps
+        diagonal = sorted((call for call, _ in calls if steps[call.step].is_diagonal), key=lambda call: call.blocks)
+        exact = {qubit for call in diagonal for block in call.blocks for qubit in self._atoms[block].tolist()}
         for expected in self._expected(index, layer, calls):
             tick, operations = next(self._ticks, (-1, list[Instruction]()))
             require(tick >= 0, f"the circuit ends in layer {index} of the schedule")
             self._tick, found = tick, defaultdict(list)
+            if exact:
+                self.exact[tick] = exact
+            if is_framing := "I[frame]" in expected:
+                self.openings[tick] = [
+                    opening(self._schedule, steps[call.step], [self._atoms[block].tolist() for block in call.blocks])
+                    for call in diagonal
+                ]
             for op in operations:
-                if not op.is_move:
+                if not (op.is_move or (is_framing and op.label == "X" and exact.issuperset(op.groups[:, 0].tolist()))):
                     found[op.label].append(op.groups)
             for label in sorted({*expected, *found}):
                 wanted, got = expected.get(label), found.get(label)

@@ -236,7 +236,7 @@ class _Channel:
         end = [f"R {wire}" for wire in (*dead, *unheld, *private)]
         gadget, kinds = with_t_open(start + lines + end, self._waste + 1, order)
         # A T gate on a qubit whose Z is known is a global phase: an unused magic state ends like that.
-        unused = len(kinds) - sum("[T]" in line for line in meaning)
+        unused = len(kinds) - sum(("[T]" in line) + 3 * ("[CCZ]" in line) for line in meaning)
         for flips in product(("I", "X"), repeat=max(unused, 0)):
             phases = [
                 line for flip in flips for line in (f"{flip} {self._waste}", f"S[T] {self._waste}", f"R {self._waste}")

@@ -57,6 +57,11 @@ def check_geometry(listing: Listing, modules: Qubits) -> int:
         require(uses.max() <= 1, f"tick {tick}: qubit {uses.argmax()} does two things at once")
         used |= uses > 0
         for op in acting:
+            if op.groups.shape[1] == 3:
+                gaps = np.abs(sites[op.groups] - sites[np.roll(op.groups, 1, axis=1)]).max(axis=2)
+                require(
+                    np.all((gaps == 1).sum(axis=1) >= 2), f"tick {tick}: a CCZ joins qubits that are not neighbours"
+                )
             if op.groups.shape[1] == 2 and not op.is_link:
                 offsets = np.abs(sites[op.groups[:, 0]] - sites[op.groups[:, 1]])
                 far = op.groups[offsets.max(axis=1) > 1].tolist()

@@ -15,7 +15,10 @@ from ftc.verification.stored import require
 
 Qubits = NDArray[np.int64]
 
+# Begins a line that is in no circuit. It opens a logical gate on the product of Z on its qubits.
+OPEN = "I[open "
 _LINE = re.compile(r"(\w+)(?:\[([^\]]*)\])?(?:\(([^)]*)\))? ?(.*)")
+_FEEDBACK = re.compile(r"(?:rec\[-\d+\] \d+ ?)+")
 
 
 class Instruction(NamedTuple):
@@ -44,21 +47,28 @@ def gate_data(name: str) -> stim.GateData:
 
 
 def instruction(line: str) -> Instruction:
+    """Feedback is taken for an X on its qubits."""
     match = _LINE.fullmatch(line)
     assert match, "stim has already read the line"
     name, tag, _, targets = match.groups("")
     gate = gate_data(name)
     is_physical = name != "MPAD" and (gate.is_single_qubit_gate or (gate.is_two_qubit_gate and gate.is_unitary))
     require(is_physical, f"{name} is not a physical operation")
+    if name == "CX" and _FEEDBACK.fullmatch(targets):
+        return Instruction("X", "", np.array(targets.split()[1::2], dtype=np.int64).reshape(-1, 1))
     try:
         qubits = np.array(targets.split(), dtype=np.int64)
     except ValueError:
         raise VerificationError(f"'{line[:60]}' has a target that is not a plain qubit") from None
-    return Instruction(name, tag, qubits.reshape(-1, 2 if gate.is_two_qubit_gate else 1))
+    return Instruction(name, tag, qubits.reshape(-1, 3 if tag == "CCZ" else 1 + gate.is_two_qubit_gate))
 
 
 def instructions(text: str) -> list[Instruction]:
     return [instruction(line) for line in str(stim.Circuit(text)).splitlines()]
+
+
+def _open_ccz(line: str) -> list[str]:
+    return [f"{OPEN}I CCZ] {qubit}" for qubit in line.split()[1:]]
 
 
 def with_t_open(lines: list[str], first_spare: int, order: Sequence[int] = ()) -> tuple[stim.Circuit, list[str]]:
@@ -66,16 +76,24 @@ def with_t_open(lines: list[str], first_spare: int, order: Sequence[int] = ()) -
 
     The real gate is a fixed rotation of that qubit away. So two circuits that agree with their T gates open,
     and have the same stand-ins, agree with real T gates. `order` may give each gate another of the spare qubits.
+    A CCZ takes three spare qubits. Those of logical gates, which `OPEN` marks, come after all others.
     """
-    opened, kinds = [], list[str]()
-    for line in lines:
+    opened, kinds, later = [], list[str](), list[str]()
+    first_later = first_spare + sum(len(line.partition("[T] ")[2].split()) for line in lines)
+    for line in (own for line in lines for own in (_open_ccz(line) if line.startswith("I[CCZ]") else [line])):
+        if line.startswith(OPEN):
+            kind, _, targets = line.removeprefix(OPEN).partition("] ")
+            spare = first_later + len(later)
+            opened.append(f"R {spare}\nCX {' '.join(f'{qubit} {spare}' for qubit in targets.split())}")
+            later.append(kind)
+            continue
         opened.append(line)
         name, tagged, targets = line.partition("[T] ")
         for qubit in targets.split() if tagged else ():
             spare = first_spare + (order[len(kinds)] if len(kinds) < len(order) else len(kinds))
             opened.append(f"R {spare}\n{'XCX' if name.startswith('SQRT_X') else 'CX'} {qubit} {spare}")
             kinds.append("T_DAG" if name.endswith("_DAG") else "T")
-    return stim.Circuit("\n".join(opened)), kinds
+    return stim.Circuit("\n".join(opened)), kinds + later
 
 
 class Listing:
@@ -87,7 +105,7 @@ class Listing:
         # The post-selected detectors, each with its tick.
         self.postselected: dict[int, int] = {}
         self.observables: defaultdict[int, set[int]] = defaultdict(set)
-        # All lines in order, each with its tick; and those that act on qubits.
+        # All lines in order, each with its tick; and those that act on qubits or end a tick.
         self.lines: list[tuple[int, str]] = []
         self.operations: list[str] = []
         # The qubit of each record.
@@ -114,10 +132,11 @@ class Listing:
                 observable ^= {record}
         elif line.startswith("TICK"):
             self.ticks.append([])
+            self.operations.append(line)
         elif not line.startswith("QUBIT_COORDS"):
             operation = self.parse(line)
             self.ticks[-1].append(operation)
             if gate_data(operation.name).produces_measurements:
                 self.measured += operation.groups[:, 0].tolist()
-            if operation.name != "I":
+            if operation.name != "I" or operation.tag == "CCZ":
                 self.operations.append(line)

@@ -3,6 +3,7 @@
 from functools import cache
 
 from ftc.formats.schedule import Call, Condition, Parity, Schedule
+from ftc.verification.diagonal import open_line
 from ftc.verification.gadgets import slots
 from ftc.verification.listing import gate_data, instructions
 
@@ -48,7 +49,8 @@ class LogicalCircuit:
                     self.lines += [f"C{gate.name} rec[{record - self._num_records}] {wire}" for record in records]
                     self.lines += [f"{gate.name} {wire}"] * flip
                 continue
-            self.lines.append(f"{gate.label} {' '.join(map(str, targets))}")
+            self.lines += [open_line(gate.label, [wire]) for wire in targets if step.is_diagonal]
+            self.lines.append(f"{gate.name if step.is_diagonal else gate.label} {' '.join(map(str, targets))}")
             for _ in targets if gate_data(gate.name).produces_measurements else ():
                 self._bits[next(results)] = (frozenset({self._num_records}), 0)
                 self._num_records += 1

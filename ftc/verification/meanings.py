@@ -65,6 +65,9 @@ class Meanings:
             gate, quarters = f"S[T] {root}", [f"S {root}"] * (eighths // 2)
             middles = [[gate], [f"X {root}", gate, f"X {root}", f"S {root}"]] if eighths % 2 else [[]]
             return [[*gather, *middle, *quarters, *reversed(gather)] for middle in middles]
+        if op.name in ("ccx", "ccz"):
+            turn = f"{_TO_Z[op.name[-1].upper()]} {wires[2]}"
+            return [[turn, f"I[CCZ] {' '.join(map(str, wires))}", turn]]
         if op.name in CLIFFORDS:
             gate = CLIFFORDS[op.name]
             plain = [f"{gate} {' '.join(map(str, wires))}"]

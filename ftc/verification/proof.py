@@ -11,6 +11,7 @@ from ftc.formats.schedule import Schedule
 from ftc.frontend.loading import load
 from ftc.progress import track
 from ftc.verification.detectors import check_detectors
+from ftc.verification.diagonal import check_frames, opened_lines
 from ftc.verification.distance import Bounds, check_bias, distance_bounds
 from ftc.verification.execution import Execution, check_order
 from ftc.verification.gadgets import prove_gadgets
@@ -80,7 +81,12 @@ class _Prover:
             not any(schedule.steps[name].action for name in schedule.idle.values()),
             "an idle block is changed",
         )
-        yield "steps", f"{plural(len(schedule.steps), 'kind')} proved by signed flows, with inputs open"
+        exact = sum(step.is_diagonal for step in schedule.steps.values())
+        yield (
+            "steps",
+            f"{plural(len(schedule.steps), 'kind')} proved by signed flows, with inputs open"
+            + (f"; {plural(exact, 'non-Clifford gate')} by phase polynomials" * bool(exact)),
+        )
 
         check_order(schedule)
         execution = Execution(schedule, listing)
@@ -109,7 +115,10 @@ class _Prover:
         names = [f"{register.name}[{index}]" for register in program.bit_registers for index in range(register.size)]
         require(schedule.readout.keys() == {*names}, "the readout does not name the program's bits")
         wanted = [schedule.readout[name] for name in names] + [decision.parity for decision in schedule.decisions]
-        physical = Readout(listing.operations, circuit.num_qubits, schedule.parities, wanted)
+        lines = list(opened_lines(listing.operations, execution.openings, execution.exact))
+        if execution.openings:
+            check_frames(lines, circuit.num_qubits, execution.openings)
+        physical = Readout(lines, circuit.num_qubits, schedule.parities, wanted)
         ideal = LogicalCircuit(schedule, execution.calls, len(names))
         logical = Readout(ideal.lines, ideal.num_qubits, ideal.columns, range(len(wanted)))
         check_outputs(physical, logical, names + [f"decision {index}" for index in range(len(schedule.decisions))])
@@ -131,6 +140,7 @@ class _Prover:
             f"{plural(at_most, 'fault')} can flip an output unseen, not {schedule.distance}",
         )
         finding = _distance(self.bounds, bool(listing.observables), bool(execution.injecting))
+        finding += "; of the stand-in" * bool(listing.observables and execution.openings and not execution.injecting)
         if listing.observables and (self.bounds.at_least or 0) < schedule.distance:
             finding += f"; the claimed {schedule.distance} is not confirmed"
         yield "distance", finding + "; against X errors, which no gate turns into others" * (schedule.faults == "X")
@@ -138,17 +148,19 @@ class _Prover:
 
 def _check_counts(estimate: Estimate, schedule: Schedule, qubits: int) -> None:
     rounds = [{*schedule.steps[step].gates} for step in schedule.idle.values()]
+    t_count = sum((eighths_of(op) or 0) % 2 for gadget in schedule.gadgets for op in gadget.operations)
+    called = (schedule.steps[call.step] for layer in schedule.layers for call in layer.calls)
     counted = {
         "physical_qubits": qubits,
         "distance": schedule.distance,
         "blocks": len(schedule.blocks),
         "rounds": sum(any(phases.issubset(layer.phases) for phases in rounds) for layer in schedule.layers),
-        "injected_states": sum((eighths_of(op) or 0) % 2 for gadget in schedule.gadgets for op in gadget.operations),
+        "injected_states": t_count - sum("[T]" in step.action and step.is_diagonal for step in called),
         "link_pairs": scheduled_pairs(schedule),
         "runtime_s": sum(sum(layer.durations_us) for layer in schedule.layers) / 1e6,
     }
     if all(rewrite.keeps != "magic" for rewrite in schedule.rewrites):
-        counted["t_count"] = counted["injected_states"]
+        counted["t_count"] = t_count
     for key, value in counted.items():
         claimed = getattr(estimate, key)
         agrees = math.isclose(value, claimed, rel_tol=1e-5) if isinstance(value, float) else value == claimed

@@ -1,5 +1,6 @@
 """Each step does what it says: its signed flows hold on encoded qubits, with the inputs left open."""
 
+import re
 from collections.abc import Sequence
 
 import stim
@@ -7,6 +8,7 @@ import stim
 from ftc.errors import VerificationError
 from ftc.formats.schedule import Code, Relation, Schedule, Step
 from ftc.gf2 import Span, mask
+from ftc.verification.diagonal import check_diagonal
 from ftc.verification.listing import with_t_open
 from ftc.verification.stored import require
 
@@ -102,10 +104,13 @@ def check_step(schedule: Schedule, name: str, step: Step) -> int:
     codes = port_codes(schedule, step)
     size, num_logical = sum(len(code.sites) for code in codes), sum(len(code.logical_x) for code in codes)
     require(not step.relabel or sorted(step.relabel) == list(range(size)), f"step '{name}' loses atoms")
-    physical, kinds = with_t_open(
-        [line for layer in beats(step) for text in layer.values() for line in text.splitlines()], size
-    )
-    action, logical_kinds = with_t_open(step.action.splitlines(), num_logical)
+    lines = [line for layer in beats(step) for text in layer.values() for line in text.splitlines()]
+    meaning = step.action.splitlines()
+    if step.is_diagonal:
+        require(len(beats(step)) == 1, f"step '{name}' takes several layers")
+        check_diagonal(name, step, codes, lines)
+        lines, meaning = ([re.sub(r"\[\w+\]", "", line) for line in own] for own in (lines, meaning))
+    (physical, kinds), (action, logical_kinds) = with_t_open(lines, size), with_t_open(meaning, num_logical)
     require(kinds == logical_kinds, f"step '{name}' has other T gates than its action")
     ports = [port for port, code in zip(step.ports, codes, strict=True) for _ in code.logical_x]
     ended = [qubit for qubit, port in enumerate(ports) if not port.after]

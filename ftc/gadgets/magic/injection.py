@@ -1,9 +1,11 @@
-"""T gates from magic states that are injected into a surface block (after Li, arXiv:1410.7808, but at its centre)."""
+"""T gates from magic states that are injected into a block (after Li, arXiv:1410.7808)."""
 
 from functools import partial
+from typing import NamedTuple
 
+from ftc.codes.code import Code
 from ftc.gadgets.gadget import Call, Gadget, Request
-from ftc.gadgets.transversal.steps import BlockSteps, TransversalSteps
+from ftc.gadgets.transversal.steps import BlockSteps, CliffordSteps
 from ftc.logical.conditions import TRUE, Parity
 from ftc.physical import clock
 from ftc.physical.step import Gate, Port, Step, Tick, merge_ticks
@@ -13,24 +15,39 @@ from ftc.physical.step import Gate, Port, Step, Tick, merge_ticks
 _POSTSELECTED_SITES = 3
 
 
-class Injection:
-    """The centre qubit, where logical X and Z cross, starts in |T>. The rest of logical X starts in |+> and the
-    rest of logical Z in |0>, each with its quarters of the patch. Once its checks are read the block holds |T>.
-
-        + + + + 0        The diagonals are shared out so that each neighbour of the centre lies in a check
-        0 + + 0 0        whose value is known, and a bad reset there is seen.
-        0 0 T 0 0
-        0 0 + + 0
-        0 + + + +
+class Pattern(NamedTuple):
+    """The `centre` qubit, where logical X and Z cross, starts in |T>. It and the rest of logical X are among those
+    that start in |+>, and all others start in |0>. The checks of the ancillas `near` are post-selected.
     """
 
-    def __init__(self, steps: BlockSteps) -> None:
-        code, middle = steps.code, steps.code.distance | 1
-        offsets = [(x - middle, y - middle) for x, y in code.sites]
-        self._centre = centre = offsets.index((0, 0))
-        plus = tuple(q for q, (x, y) in enumerate(offsets[: code.num_data]) if abs(x) < abs(y) or x == y)
-        zero = tuple(q for q in code.data if q not in plus)
-        near = frozenset(q for q in code.ancillas if max(map(abs, offsets[q])) <= _POSTSELECTED_SITES)
+    centre: int
+    plus: tuple[int, ...]
+    near: frozenset[int]
+
+
+def _surface_pattern(code: Code) -> Pattern:
+    """Each logical operator has its quarters of the patch.
+
+    + + + + 0        The diagonals are shared out so that each neighbour of the centre lies in a check
+    0 + + 0 0        whose value is known, and a bad reset there is seen.
+    0 0 T 0 0
+    0 0 + + 0
+    0 + + + +
+    """
+    middle = code.distance | 1
+    offsets = [(x - middle, y - middle) for x, y in code.sites]
+    plus = tuple(q for q, (x, y) in enumerate(offsets[: code.num_data]) if abs(x) < abs(y) or x == y)
+    near = frozenset(q for q in code.ancillas if max(map(abs, offsets[q])) <= _POSTSELECTED_SITES)
+    return Pattern(offsets.index((0, 0)), plus, near)
+
+
+class Injection:
+    """Once its checks are read the block holds |T>. Without a `pattern` it is a surface block."""
+
+    def __init__(self, steps: BlockSteps, pattern: Pattern | None = None) -> None:
+        code = steps.code
+        centre, plus, near = pattern or _surface_pattern(code)
+        self._centre, zero = centre, tuple(q for q in code.data if q not in plus)
         ticks = merge_ticks(
             Tick(clock.RESET, (Gate("RX", plus), Gate("R", zero))),
             Tick(clock.MAGIC, (Gate("S[T]", (centre,)),)),
@@ -45,11 +62,11 @@ class Injection:
         action = f"{step.action}\n{gate} 0"
         return Step(f"inject {gate}", step.ports, action, merge_ticks(*step.ticks, turn), step.postselect)
 
-    def gadget(self, steps: TransversalSteps) -> Gadget:
+    def gadget(self, steps: CliffordSteps) -> Gadget:
         summary = "teleport an injected, post-selected |T>, then correct with S if needed"
         return Gadget("inject_t", ("t", "tdg"), summary, partial(self._teleport, steps))
 
-    def _teleport(self, steps: TransversalSteps, request: Request) -> list[Call]:
+    def _teleport(self, steps: CliffordSteps, request: Request) -> list[Call]:
         """The outcome 0 leaves T on the qubit, and 1 leaves T-dagger."""
         op = request.op
         magic, outcome = request.scratch.block(), request.scratch.bit()

@@ -2,22 +2,22 @@
 
 from ftc.gadgets.gadget import Call, Gadget, Request, single_step
 from ftc.gadgets.software import Software
-from ftc.gadgets.transversal.steps import TransversalSteps
+from ftc.gadgets.transversal.steps import CliffordSteps
 from ftc.logical.conditions import TRUE, Parity
 from ftc.logical.rules import Gates, basis_change, inverse, parity_tree
 
 
 class TransversalGadgets:
-    def __init__(self, steps: TransversalSteps, software: Software) -> None:
+    def __init__(self, steps: CliffordSteps, software: Software) -> None:
         self._steps = steps
         self._software = software
 
-    def gadgets(self) -> list[Gadget]:
+    def gadgets(self, hadamard: str, phase: tuple[str, str]) -> list[Gadget]:
         steps, gates = self._steps, self._steps.gates
         return [
             single_step("transversal_cx", {"cx": gates["cx"]}, "one block's data visit the other's"),
-            single_step("transversal_h", {"h": gates["h"]}, "H on each atom, then moves that turn the patch over"),
-            single_step("fold_s", {"s": gates["s"], "sdg": gates["sdg"]}, "fold-transversal, inside a round"),
+            single_step("transversal_h", {"h": gates["h"]}, hadamard),
+            single_step(phase[0], {"s": gates["s"], "sdg": gates["sdg"]}, phase[1]),
             single_step("round", {"idle": steps.idle}, "one syndrome round"),
             Gadget("transversal_reset", ("prepare", "reset"), "reset each data qubit", self._reset),
             Gadget("in_place", ("measure",), "gather the product on one block, and read its data", self._in_place),

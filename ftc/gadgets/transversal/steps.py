@@ -51,8 +51,33 @@ class BlockSteps:
         )
 
 
-class TransversalSteps(BlockSteps):
-    """The Clifford steps of a rotated surface block."""
+class CliffordSteps(BlockSteps):
+    """For a block of one qubit. `gates` has a step for each of h, s, sdg and cx."""
+
+    gates: dict[str, Step]
+
+    def then_round(self, name: str, action: str, ticks: Sequence[Tick], *, is_diagonal: bool = False) -> Step:
+        return Step(name, self.idle.ports, action, merge_ticks(*ticks, *self.idle.ticks), is_diagonal=is_diagonal)
+
+    def on_each(self, name: str, gate: str) -> Step:
+        """A gate on every data qubit that is the same logical gate, but for a Pauli that the frame takes."""
+        return self.then_round(name, f"{gate} 0", [Tick(clock.GATE, (Gate(gate, tuple(self.code.data)),))])
+
+    @cached_property
+    def cx_and_measure(self) -> Step:
+        """The target's data are read in the tick that reads the control's ancillas, which saves a layer."""
+        code = self.code
+        readout = Tick(clock.MEASURE, (Gate("M", tuple(len(code.sites) + q for q in code.data)),))
+        return Step(
+            "cx and measure",
+            (Port(code, code), Port(code, None)),
+            "CX 0 1\nM 1",
+            merge_ticks(*cnot_ticks(code, traveller=1), *self.idle.ticks, readout),
+        )
+
+
+class TransversalSteps(CliffordSteps):
+    """Those of a rotated surface block."""
 
     def __init__(self, code: Code) -> None:
         super().__init__(code, syndrome_round(code))
@@ -63,11 +88,3 @@ class TransversalSteps(BlockSteps):
             "sdg": fold.phase_step(inverse=True),
             "cx": self.cx,
         }
-        # The target's data are read in the tick that reads the control's ancillas, which saves a layer.
-        readout = Tick(clock.MEASURE, (Gate("M", tuple(len(code.sites) + q for q in code.data)),))
-        self.cx_and_measure = Step(
-            "cx and measure",
-            (Port(code, code), Port(code, None)),
-            "CX 0 1\nM 1",
-            merge_ticks(*cnot_ticks(code, traveller=1), *self.idle.ticks, readout),
-        )

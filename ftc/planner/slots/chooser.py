@@ -4,10 +4,10 @@ from collections.abc import Hashable, Sequence
 
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Offer, Scratch
-from ftc.gadgets.slots import SlotGadgets
+from ftc.gadgets.slots import Ccz, SlotGadgets
 from ftc.gadgets.software import BARRIER, decide
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Body, Op, is_magic, operations
+from ftc.logical.program import Body, Op, is_magic, is_toffoli, operations
 from ftc.planner.plan import Block, Choice, Plan, Section, candidates, depth, plan_body
 from ftc.planner.slots.addressed import CONTROLLED, Addressed, Way, one_qubit_gate
 from ftc.planner.slots.agenda import agenda
@@ -25,9 +25,16 @@ class Chooser:
     """With `folds`, one-qubit Clifford gates go into the frame. What other gates leave over always does."""
 
     def __init__(
-        self, gadgets: SlotGadgets, offers: Sequence[Offer], blocks: Sequence[Block], scratch: Scratch, *, folds: bool
+        self,
+        gadgets: SlotGadgets,
+        offers: Sequence[Offer],
+        blocks: Sequence[Block],
+        scratch: Scratch,
+        *,
+        folds: bool,
+        ccz: Ccz | None = None,
     ) -> None:
-        self._gadgets, self._offers, self._folds = gadgets, offers, folds
+        self._gadgets, self._offers, self._folds, self._ccz = gadgets, offers, folds, ccz
         self._contents = contents = Contents(blocks)
         self._addressed, self._whole = Addressed(gadgets, contents, scratch), WholeBlocks(gadgets, contents, scratch)
         self._choices: list[Choice] = []
@@ -125,6 +132,8 @@ class Chooser:
             self._choose(op, [addressed.measurement(op)])
         elif op.name in CONTROLLED:
             self._choose(op, addressed.controlled(op))
+        elif is_toffoli(op):
+            self._toffoli(op)
         elif gate := one_qubit_gate(op):
             ways = addressed.clifford(op, gate)
             self._choose(op, ways if op.gadget else [ways[0 if self._folds else -1]])
@@ -141,6 +150,16 @@ class Chooser:
     def _turn(self, op: Op, qubit: int, axes: str, reason: str) -> None:
         if axes:
             self._take([Op("reframe", (qubit,), where=op.where)], self._addressed.turn(qubit, axes), reason)
+
+    def _toffoli(self, op: Op) -> None:
+        """A qubit whose Pauli is stored as -Z is flipped before the CCZ and after it."""
+        assert self._ccz
+        contents, paulis = self._contents, "ZZ" + op.name[-1].upper()
+        for pauli, qubit in zip(paulis, op.qubits, strict=True):
+            self._turn(op, qubit, turns_to(contents.frames[qubit], pauli, "Z"), "for a CCZ")
+        factors = [contents.product(pauli, (qubit,)) for pauli, qubit in zip(paulis, op.qubits, strict=True)]
+        flips = self._gadgets.pauli([own._replace(pauli="X") for (own,), sign in factors if sign < 0])
+        self._choose(op, [Way("addressable_ccz", [*flips, *self._ccz([own for (own,), _ in factors]), *flips], {})])
 
     def _reset(self, op: Op) -> None:
         block = self._contents.place[op.qubits[0]][0]

@@ -1,6 +1,7 @@
 """First choices of the qubits that share a block, and of their slots."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from ftc.planner.slots.demand import Demand, Pairs
 
@@ -24,6 +25,21 @@ def _filled(seating: Seating, qubits: Sequence[int], slots: int, closed: set[int
 
 def packed(pinned: Seating, qubits: Sequence[int], slots: int) -> Seating:
     return _filled(pinned, qubits, slots, set())
+
+
+def apart(pinned: Seating, qubits: Sequence[int], slots: int, groups: Iterable[Sequence[int]]) -> Seating:
+    """Each qubit takes the first block that has room, and no other qubit of any of its groups."""
+    partners: defaultdict[int, set[int]] = defaultdict(set)
+    for group in groups:
+        for qubit in group:
+            partners[qubit].update(group)
+    seating, seated = [list(block) for block in pinned], {qubit for block in pinned for qubit in block}
+    for qubit in sorted((qubit for qubit in qubits if qubit not in seated), key=lambda qubit: -len(partners[qubit])):
+        block = next((block for block in seating if None in block and partners[qubit].isdisjoint(block)), None)
+        if block is None:
+            seating.append(block := [None] * slots)
+        block[block.index(None)] = qubit
+    return seating
 
 
 def aligned(pinned: Seating, qubits: Sequence[int], slots: int, demand: Demand) -> Seating:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Offer
-from ftc.gadgets.slots import SlotGadgets
+from ftc.gadgets.slots import Ccz, SlotGadgets
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.printing import Printer
-from ftc.logical.program import Program
+from ftc.logical.program import Program, is_toffoli, operations
 from ftc.planner.architecture import Architecture
 from ftc.planner.auxiliary import share_auxiliaries
 from ftc.planner.floor import floor_size, pinned_blocks
@@ -15,7 +15,7 @@ from ftc.planner.plan import Block, Selection, scratch_for, weighted
 from ftc.planner.slots.chooser import Chooser
 from ftc.planner.slots.demand import Demand
 from ftc.planner.slots.reseating import reseated
-from ftc.planner.slots.seating import Seating, aligned, packed
+from ftc.planner.slots.seating import Seating, aligned, apart, packed
 
 _ONE_QUBIT = ("h", "s", "sdg", "sx", "sxdg")
 _TWO_QUBIT = ("cx", "cy", "cz")
@@ -38,6 +38,8 @@ OFFERS = (
     Offer("decide", ("decide",), "the controller reads a parity and picks an arm"),
 )
 
+CCZ_OFFER = Offer("addressable_ccz", ("ccx", "ccz"), "physical CCZs, for any three qubits of up to three blocks")
+
 # Qubits times layers leaves out the faults of moving cat states, which a transversal CNOT does without.
 _TRANSVERSAL_DISCOUNT = 1.5
 
@@ -45,6 +47,9 @@ _TRANSVERSAL_DISCOUNT = 1.5
 def _seatings(program: Program, gadgets: SlotGadgets, pins: list[Block], slots: int) -> Iterator[tuple[Seating, str]]:
     qubits, demand = used_qubits(program), Demand(program.body)
     pinned: Seating = [[*block.qubits, *[None] * (slots - len(block.qubits))] for block in pins]
+    if toffolis := {op.qubits for op in operations(program.body) if is_toffoli(op)}:
+        yield apart(pinned, qubits, slots, toffolis), "with each CCZ on three blocks, which keeps the distance"
+        return
     starts = {"packed": packed(pinned, qubits, slots), "aligned": aligned(pinned, qubits, slots, demand)}
     for name, start in starts.items():
         yield start, name
@@ -53,7 +58,9 @@ def _seatings(program: Program, gadgets: SlotGadgets, pins: list[Block], slots: 
         yield reseated(start, pinned, demand, gadgets.merges)
 
 
-def choose_slots(gadgets: SlotGadgets, program: Program, architecture: Architecture, level: int) -> Selection:
+def choose_slots(
+    gadgets: SlotGadgets, program: Program, architecture: Architecture, level: int, ccz: Ccz | None = None
+) -> Selection:
     code, used = architecture.code, {*used_qubits(program)}
     pins = [
         pin._replace(qubits=tuple(q for q in pin.qubits if q in used)) for pin in pinned_blocks(program, architecture)
@@ -70,7 +77,8 @@ def choose_slots(gadgets: SlotGadgets, program: Program, architecture: Architect
         rest = [tuple(qubits) for qubits in seating[len(pins) :] if {*qubits} != {None}]
         blocks += [Block(f"block {index}", code, qubits) for index, qubits in enumerate(rest)]
         try:
-            plan = Chooser(gadgets, OFFERS, blocks, scratch_for(program), folds=level > 0).plan(program.body)
+            chooser = Chooser(gadgets, architecture.gadgets, blocks, scratch_for(program), folds=level > 0, ccz=ccz)
+            plan = chooser.plan(program.body)
             selection = Selection(plan, blocks)
             pool = share_auxiliaries(selection, architecture)
             floor_size(blocks + pool.blocks, architecture.grid)

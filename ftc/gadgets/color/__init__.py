@@ -1,0 +1,1 @@
+"""Gates on colour codes, and the T gate by code switching."""

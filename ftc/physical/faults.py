@@ -1,0 +1,79 @@
+"""The distance of one step: the fewest faults in it that change a logical operator and fire no detector."""
+
+import re
+from collections.abc import Iterator
+
+import stim
+
+from ftc.cache import remembered
+from ftc.codes.hooks import CircuitDistance, FaultSearch, weakest
+from ftc.gf2 import Span, mask
+from ftc.hardware.noise import Noise
+from ftc.physical.propagation import stand_ins
+from ftc.physical.step import Step
+from ftc.physical.template import Derivation, Relation
+
+_TRIALS = 400
+
+
+def isolated_circuit(step: Step, noise: Noise) -> stim.Circuit:
+    """The step's gates with noise, between ideal readings of the checks. It is only ever analysed.
+
+    Each tick of gates is a wait for the other qubits. Moves are left out.
+    """
+    derivation, lines = Derivation(step), list[str]()
+    template, before = derivation.unsigned, derivation.before.checks
+    total = len(before) + template.num_records
+
+    def records(relation: Relation) -> str:
+        own = (*relation.checks, *(len(before) + record for record in relation.records))
+        return "".join(f" rec[{record - total}]" for record in own)
+
+    def observables(sides: list[stim.PauliString]) -> Iterator[str]:
+        for index, side in enumerate(sides):
+            yield f"OBSERVABLE_INCLUDE({index}) " + " ".join(f"{'_XYZ'[side[q]]}{q}" for q in side.pauli_indices())
+
+    lines += [*observables(derivation.inputs), *(f"MPP {check}" for check in before)]
+    for tick in (tick for tick in step.ticks if tick.gates):
+        waiting = {*range(step.offsets[-1])}.difference(*(gate.qubits for gate in tick.gates))
+        lines += [noise.gate(name, " ".join(map(str, qubits))) for name, qubits in stand_ins(tick.gates)]
+        lines += [noise.waiting(" ".join(map(str, sorted(waiting))), 0, ()), "TICK"]
+    lines += [f"DETECTOR({detector.ancilla}){records(detector.relation)}" for detector in template.detectors]
+    for check, relation in zip(derivation.after.checks, template.checks, strict=True):
+        total += 1
+        lines.append(f"MPP {check}\nDETECTOR rec[-1]{records(relation)}")
+    lines += [f"OBSERVABLE_INCLUDE({index}){records(flow)}" for index, flow in enumerate(template.flows)]
+    return stim.Circuit("\n".join([*lines, *observables(derivation.outputs)]))
+
+
+def _search(model: stim.DetectorErrorModel) -> CircuitDistance:
+    errors = [line.split()[1:] for line in str(model.flattened()).splitlines() if line.startswith("error")]
+    rows: dict[str, list[int]] = {}
+    for index, words in enumerate(errors):
+        for word in words:
+            rows.setdefault(word, []).append(index)
+    checks, logicals = ([mask(own) for word, own in rows.items() if word[0] == kind] for kind in "DL")
+    seen = Span(checks)
+    return FaultSearch(checks, [row for row in logicals if seen.add(row) is None], len(errors)).distance(_TRIALS)
+
+
+def step_distance(step: Step) -> CircuitDistance:
+    """With a T gate, that of the stand-in. Faults of only X or only Z are searched apart as well, which finds more."""
+
+    def search() -> CircuitDistance:
+        text = str(isolated_circuit(step, Noise("any", 1e-3, 1e-3, 1e-3, 1e-3)))
+        # stim orders the cases IX, IY, IZ, XI, XX, ...
+        pairs = {"X": (0, 3, 4), "Z": (2, 11, 14)}
+        texts = [
+            re.sub(
+                r"DEPOLARIZE2\S*", f"PAULI_CHANNEL_2({','.join(str(1e-3 * (i in own)) for i in range(15))})", text
+            ).replace("DEPOLARIZE1", f"{basis}_ERROR")
+            for basis, own in pairs.items()
+        ]
+        every, *apart = (
+            _search(stim.Circuit(own).detector_error_model(approximate_disjoint_errors=True)) for own in (text, *texts)
+        )
+        return every._replace(found=weakest([every, *apart]).found)
+
+    codes = [[*map(str, (*(c.pauli for c in code.checks), *code.logical_x))] for p in step.ports for code in p if code]
+    return CircuitDistance(*remembered("step-distance-1", [codes, step.action, list(map(str, step.gates()))], search))

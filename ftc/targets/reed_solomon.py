@@ -1,0 +1,41 @@
+"""Reed-Solomon blocks with the addressable CCZ. Their other gates are those of any CSS code."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+from ftc.codes.addressing import Addressing
+from ftc.codes.reed_solomon import ReedSolomon
+from ftc.gadgets.addressable_ccz import AddressableCcz
+from ftc.hardware.atoms import MOVABLE_ATOMS
+from ftc.planner.architecture import Architecture
+from ftc.planner.slots.selection import CCZ_OFFER, choose_slots
+from ftc.targets.addressed import addressed_architecture, gadgets_for
+from ftc.targets.target import Calibrating, Growth, Target
+
+FAMILY = ReedSolomon(bits=8, slots=4)
+
+
+@cache
+def _parts(distance: int) -> tuple[Addressing, AddressableCcz]:
+    # Half of a logical X is far from a whole one, and a logical Z is short, so one round of a cat state is enough.
+    addressing = replace(FAMILY.css_code.addressing(distance), cat_rounds=1)
+    return addressing, AddressableCcz(FAMILY, gadgets_for(addressing).idle)
+
+
+def _build(target: Target, distance: int) -> list[Architecture]:
+    addressing, ccz = _parts(distance)
+    plain = addressed_architecture(target, addressing, distance, str(FAMILY.css_code.circuit_distance))
+    select = partial(choose_slots, gadgets_for(addressing), ccz=ccz.calls)
+    return [replace(plain, gadgets=(CCZ_OFFER, *plain.gadgets), select=select, cx=None)]
+
+
+REED_SOLOMON = Target(
+    name="reed-solomon",
+    summary="punctured Reed-Solomon blocks over GF(256), addressable CCZ, Bacon-Shor teleportation",
+    machine=MOVABLE_ATOMS,
+    distances=(3,),
+    magic=("inject",),
+    calibrating=Calibrating("reed-solomon", (3,), ("uniform:3e-6", "uniform:1e-5")),
+    growth=Growth(qubits=2, time=0),
+    build=_build,
+)
