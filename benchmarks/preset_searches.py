@@ -1,4 +1,4 @@
-"""Run the searches for the preset BB codes afresh, and store the results that ftc ships: python preset_searches.py"""
+"""Run the searches for the preset codes afresh, and store the results that ftc ships: python preset_searches.py"""
 
 import os
 import shutil
@@ -7,6 +7,9 @@ import time
 
 from ftc import cache
 from ftc.targets.bicycle import BICYCLES
+from ftc.targets.color import COLOR
+from ftc.targets.concatenated import CONCAT49, CONCAT105
+from ftc.targets.reed_solomon import REED_SOLOMON
 
 
 def main():
@@ -17,6 +20,11 @@ def main():
             start, css = time.perf_counter(), bicycle.css_code
             print(f"{css.code}: order {bicycle.best_order()}, {css.circuit_distance}", end=", ")
             print(f"{time.perf_counter() - start:.0f} s", flush=True)
+        print(REED_SOLOMON.architectures(3)[0].evidence, flush=True)
+        for target in (CONCAT49, CONCAT105, COLOR.switched(COLOR)):
+            for distance in target.distances:
+                for gate, found in target.architectures(distance)[0].gate_distances().items():
+                    print(f"{target.name}, d={distance}, {gate}: {found.proved} proved, {found.found} found", flush=True)
         shutil.copytree(folder, cache.SHIPPED)
     cache.SHIPPED.chmod(0o755)
 

@@ -19,8 +19,8 @@ from ftc.simulation.tally import Limits
 
 # By the links' error over p: the threshold of arXiv:2504.05611, and the strengths sampled without and with idle noise.
 SURFACE = {
-    1: (0.007, (0.008, 0.009, 0.010, 0.011, 0.012), (0.002, 0.0025, 0.003, 0.0035, 0.004)),
-    10: (0.005, (0.005, 0.006, 0.007, 0.008, 0.009), (0.002, 0.0025, 0.003, 0.0035, 0.004)),
+    1: (0.007, (0.008, 0.009, 0.010, 0.011, 0.012), (0.003, 0.004, 0.005, 0.006)),
+    10: (0.005, (0.005, 0.006, 0.007, 0.008, 0.009), (0.003, 0.004, 0.005, 0.006)),
 }
 BICYCLES = {3: 0.001, 7: 0.002}
 
@@ -67,7 +67,7 @@ def main():
         for ratio, rate in zip(SURFACE, sampled([point(result, p, ratio) for ratio in SURFACE]), strict=True):
             print(
                 f"{result.estimate.code}, {result.estimate.rounds} rounds, p={p}, links at {ratio}p: "
-                f"{rate.error_rate:.1e} ({rate.low:.1e} to {rate.high:.1e}; {rate.errors} of {rate.shots:,}, {rate.decoder})"
+                f"{rate.error_rate:.1e} ({rate.low:.1e} to {rate.high:.1e}; {rate.errors} of {rate.shots:,})"
             )
 
 

@@ -44,7 +44,7 @@ Magic = Annotated[
     typer.Option(
         "--magic",
         metavar="SOURCE",
-        help="inject, distill, cultivate, switch or auto; 15-to-1 and 8t-to-ccz name a protocol.",
+        help="inject, distill, cultivate, switch, auto, or a protocol: 15-to-1, 8t-to-ccz.",
     ),
 ]
 MaxQubits = Annotated[str | None, typer.Option(metavar="N", help="The most physical qubits, such as 1e6.")]

@@ -22,7 +22,7 @@ Visits = tuple[tuple[int, int], ...]
 
 
 class ColorCode(NamedTuple):
-    """`cats` measure the checks. `points` are those of the data of one layer, and `signs` the sublattice of each qubit."""
+    """`cats` measure the checks. `points` are those of one layer's data, and `signs` give each qubit's sublattice."""
 
     code: Code
     cats: tuple[Cat, ...]

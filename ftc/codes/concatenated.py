@@ -12,9 +12,9 @@ from typing import NamedTuple
 from ftc.codes.code import Check, Code, Pauli
 
 OUTER, INNER = range(1, 8), range(1, 16)
-# The words of a logical Z of either code. The encoders' hooks are pairs that differ in the outer code's highest digit,
-# so with this line each is as good as two qubits that are not on it.
-OUTER_LINE, INNER_LINE = (1, 4, 5), (1, 2, 3)
+# The words of a logical Z of either code. Each hook of the outer encoder is a pair that is as good as two qubits
+# off this line, so no hook stands for a whole inner block.
+OUTER_LINE, INNER_LINE = (3, 4, 7), (1, 2, 3)
 # A logical X of the inner code, which shares only its first word with `INNER_LINE`.
 INNER_PLANE = tuple(word for word in INNER if not word & 2)
 # The data, then for either basis an ancilla and its verifier.

@@ -57,7 +57,11 @@ class FaultSearch:
 
     def distance(self, trials: int, firsts: Sequence[int] = ()) -> CircuitDistance:
         """If there are `firsts`, some lightest error is known to have one of those faults."""
-        found, proved = self.lightest(trials).bit_count(), 1
+        return self.proved(self.lightest(trials).bit_count(), trials, firsts)
+
+    def proved(self, found: int, trials: int, firsts: Sequence[int] = ()) -> CircuitDistance:
+        """Search exhaustively below the weight of an error that so many `trials` have found."""
+        proved = 1
         firsts = firsts or list(ones(reduce(or_, self._logicals)))
         search = Exhaustive(self._checks, self._logicals, self._size, _EFFORT)
         with suppress(OutOfEffortError):

@@ -6,14 +6,15 @@ from collections.abc import Iterator
 import stim
 
 from ftc.cache import remembered
-from ftc.codes.hooks import CircuitDistance, FaultSearch, weakest
+from ftc.codes.hooks import CircuitDistance, FaultSearch
 from ftc.gf2 import Span, mask
 from ftc.hardware.noise import Noise
 from ftc.physical.propagation import stand_ins
 from ftc.physical.step import Step
 from ftc.physical.template import Derivation, Relation
 
-_TRIALS = 400
+_TRIALS = 200
+_P = 1e-3
 
 
 def isolated_circuit(step: Step, noise: Noise) -> stim.Circuit:
@@ -46,7 +47,8 @@ def isolated_circuit(step: Step, noise: Noise) -> stim.Circuit:
     return stim.Circuit("\n".join([*lines, *observables(derivation.outputs)]))
 
 
-def _search(model: stim.DetectorErrorModel) -> CircuitDistance:
+def _faults(text: str) -> FaultSearch:
+    model = stim.Circuit(text).detector_error_model(approximate_disjoint_errors=True)
     errors = [line.split()[1:] for line in str(model.flattened()).splitlines() if line.startswith("error")]
     rows: dict[str, list[int]] = {}
     for index, words in enumerate(errors):
@@ -54,26 +56,23 @@ def _search(model: stim.DetectorErrorModel) -> CircuitDistance:
             rows.setdefault(word, []).append(index)
     checks, logicals = ([mask(own) for word, own in rows.items() if word[0] == kind] for kind in "DL")
     seen = Span(checks)
-    return FaultSearch(checks, [row for row in logicals if seen.add(row) is None], len(errors)).distance(_TRIALS)
+    return FaultSearch(checks, [row for row in logicals if seen.add(row) is None], len(errors))
+
+
+def _only(basis: str, text: str) -> str:
+    """The circuit with errors of one kind. stim orders those of a pair IX, IY, IZ, XI, XX, ..."""
+    cases = (_P * (case in ((0, 3, 4) if basis == "X" else (2, 11, 14))) for case in range(15))
+    text = re.sub(r"DEPOLARIZE2\S*", f"PAULI_CHANNEL_2({','.join(map(str, cases))})", text)
+    return text.replace("DEPOLARIZE1", f"{basis}_ERROR")
 
 
 def step_distance(step: Step) -> CircuitDistance:
-    """With a T gate, that of the stand-in. Faults of only X or only Z are searched apart as well, which finds more."""
+    """With a T gate, that of the stand-in. The random search takes X and Z faults apart, where it finds more."""
 
     def search() -> CircuitDistance:
-        text = str(isolated_circuit(step, Noise("any", 1e-3, 1e-3, 1e-3, 1e-3)))
-        # stim orders the cases IX, IY, IZ, XI, XX, ...
-        pairs = {"X": (0, 3, 4), "Z": (2, 11, 14)}
-        texts = [
-            re.sub(
-                r"DEPOLARIZE2\S*", f"PAULI_CHANNEL_2({','.join(str(1e-3 * (i in own)) for i in range(15))})", text
-            ).replace("DEPOLARIZE1", f"{basis}_ERROR")
-            for basis, own in pairs.items()
-        ]
-        every, *apart = (
-            _search(stim.Circuit(own).detector_error_model(approximate_disjoint_errors=True)) for own in (text, *texts)
-        )
-        return every._replace(found=weakest([every, *apart]).found)
+        text = str(isolated_circuit(step, Noise("any", _P, _P, _P, _P)))
+        found = min(_faults(_only(basis, text)).lightest(_TRIALS).bit_count() for basis in "XZ")
+        return _faults(text).proved(found, 2 * _TRIALS)
 
     codes = [[*map(str, (*(c.pauli for c in code.checks), *code.logical_x))] for p in step.ports for code in p if code]
     return CircuitDistance(*remembered("step-distance-1", [codes, step.action, list(map(str, step.gates()))], search))

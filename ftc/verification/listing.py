@@ -80,7 +80,7 @@ def with_t_open(lines: list[str], first_spare: int, order: Sequence[int] = ()) -
     """
     opened, kinds, later = [], list[str](), list[str]()
     first_later = first_spare + sum(len(line.partition("[T] ")[2].split()) for line in lines)
-    for line in (own for line in lines for own in (_open_ccz(line) if line.startswith("I[CCZ]") else [line])):
+    for line in (part for own in lines for part in (_open_ccz(own) if own.startswith("I[CCZ]") else [own])):
         if line.startswith(OPEN):
             kind, _, targets = line.removeprefix(OPEN).partition("] ")
             spare = first_later + len(later)

@@ -16,12 +16,15 @@ Layers = list[list[tuple[int, int]]]
 
 # For each copy of the code after the data, its logical state.
 STATES = {1: "Z", 2: "Z", 3: "X", 4: "X"}
+# A layer for each digit, which is one move.
+_INNER = [[(word, word | digit) for word in INNER if not word & digit] for digit in (1, 2, 4, 8)]
+# No target is a control too: that would copy an inner hook to a second block, and cost the 105-qubit code its distance.
+_OUTER = [[(1, 3), (2, 7), (4, 5)], [(1, 7), (2, 3), (4, 6)], [(1, 5), (2, 6), (4, 7)]]
 
 
-def _butterfly(words: range, basis: str) -> Layers:
-    """A layer for each digit. It makes |0> from the words of one digit in |+>; backwards it makes |+>."""
-    digits = (1 << digit for digit in range(words[-1].bit_length()))
-    return [[(w, w | d) if basis == "Z" else (w | d, w) for w in words if not w & d] for d in digits]
+def _directed(layers: Layers, basis: str) -> Layers:
+    """CNOTs that make |0> from the words of one digit in |+> make |+> when they are turned round."""
+    return layers if basis == "Z" else [[(b, a) for a, b in layer] for layer in layers]
 
 
 def _starts_in_plus(word: int, words: range, basis: str) -> bool:
@@ -34,7 +37,7 @@ def _side_by_side(parts: list[Layers]) -> Layers:
 
 def _encoder(concatenated: Concatenated, basis: str) -> tuple[set[int], Layers]:
     """The qubits that start in |+>, and the CNOTs that then make the logical |0> or |+>."""
-    blocks, outer = concatenated.blocks, _butterfly(OUTER, basis)
+    blocks, outer = concatenated.blocks, _directed(_OUTER, basis)
     states = {word: "X" if _starts_in_plus(word, OUTER, basis) else "Z" for word in OUTER}
     encoded = [word for word in OUTER if len(blocks[word]) > 1]
 
@@ -46,14 +49,14 @@ def _encoder(concatenated: Concatenated, basis: str) -> tuple[set[int], Layers]:
 
     if len(encoded) == len(OUTER):
         plus = {blocks[word][w] for word in OUTER for w in INNER if _starts_in_plus(w, INNER, states[word])}
-        return plus, _side_by_side([inside(word, _butterfly(INNER, states[word])) for word in OUTER]) + between(
+        return plus, _side_by_side([inside(word, _directed(_INNER, states[word])) for word in OUTER]) + between(
             [*INNER]
         )
     # No CNOT is transversal between a block and a bare qubit, so here the outer code comes first. The inner code then
     # holds the parity of its last five words, and the first four of those are taken off the fifth.
     spare = [word for word in INNER if word.bit_count() == 3]
     plus = {blocks[word][15] for word in OUTER if states[word] == "X"} | {blocks[b][w] for b in encoded for w in spare}
-    inner = [*([(word, 15)] for word in spare), *_butterfly(INNER, "X")]
+    inner = [*([(word, 15)] for word in spare), *_directed(_INNER, "X")]
     return plus, between([15]) + _side_by_side([inside(word, inner) for word in encoded])
 
 
