@@ -24,7 +24,7 @@ def main():
         for target in (CONCAT49, CONCAT105, COLOR.switched(COLOR)):
             for distance in target.distances:
                 for gate, found in target.architectures(distance)[0].gate_distances().items():
-                    print(f"{target.name}, d={distance}, {gate}: {found.proved} proved, {found.found} found", flush=True)
+                    print(f"{target.name}, d={distance}, {gate}: {found.proved} to {found.found}", flush=True)
         shutil.copytree(folder, cache.SHIPPED)
     cache.SHIPPED.chmod(0o755)
 

@@ -35,10 +35,10 @@ def experiment(target, distance, width):
     return result
 
 
-def point(result, p, ratio, idles=False):
+def point(result, p, ratio, idles=False, decoder="auto"):
     """Gates, resets and measurements fail with probability p. If it `idles`, so does each move and each tick's wait."""
     noise = Noise(f"{'linked' if idles else 'gates'}:{p}:{ratio}", p, p, p, p, *[p * idles] * 3, link=ratio * p)
-    return point_of(ftc.Result(replace(result._compilation, noise=noise))._output, "auto", "remote cx")
+    return point_of(ftc.Result(replace(result._compilation, noise=noise))._output, decoder, "remote cx")
 
 
 def main():
@@ -64,7 +64,9 @@ def main():
         print(f"threshold, links at {ratio}p, idle noise {idles}: {found} sampled, {published:.1%} published")
     for distance, p in BICYCLES.items():
         result = experiment("bb", distance, 4)
-        for ratio, rate in zip(SURFACE, sampled([point(result, p, ratio) for ratio in SURFACE]), strict=True):
+        for ratio, rate in zip(
+            SURFACE, sampled([point(result, p, ratio, decoder="tesseract") for ratio in SURFACE]), strict=True
+        ):
             print(
                 f"{result.estimate.code}, {result.estimate.rounds} rounds, p={p}, links at {ratio}p: "
                 f"{rate.error_rate:.1e} ({rate.low:.1e} to {rate.high:.1e}; {rate.errors} of {rate.shots:,})"

@@ -106,6 +106,21 @@ def _line(channel: str | None, targets: str) -> str:
     return f"{channel} {targets}\n" if channel and targets else ""
 
 
+def flips_only(text: str, bases: str) -> str:
+    """A circuit whose depolarising noise is independent flips in these bases, each as likely as it was."""
+
+    def flips(match: re.Match[str]) -> str:
+        p, targets = float(match[2]), match[3]
+        if match[1] == "1":
+            return "\n".join(f"{basis}_ERROR({2 * p / 3}){targets}" for basis in bases)
+        # stim orders the cases IX, IY, IZ, XI, XX, ...
+        cases = ((0, 3, 4) if basis == "X" else (2, 11, 14) for basis in bases)
+        weights = (",".join(str(4 * p / 15 * (case in own)) for case in range(15)) for own in cases)
+        return "\n".join(f"PAULI_CHANNEL_2({own}){targets}" for own in weights)
+
+    return re.sub(r"DEPOLARIZE([12])\((.*?)\)(.*)", flips, text)
+
+
 def uniform(p: float, name: str = "", bias: float | None = None) -> Noise:
     return Noise(name or f"uniform:{p:g}", p, p, p, p, p, p, p, bias=bias, link=p)
 

@@ -1,6 +1,5 @@
 """The distance of one step: the fewest faults in it that change a logical operator and fire no detector."""
 
-import re
 from collections.abc import Iterator
 
 import stim
@@ -8,7 +7,7 @@ import stim
 from ftc.cache import remembered
 from ftc.codes.hooks import CircuitDistance, FaultSearch
 from ftc.gf2 import Span, mask
-from ftc.hardware.noise import Noise
+from ftc.hardware.noise import Noise, flips_only
 from ftc.physical.propagation import stand_ins
 from ftc.physical.step import Step
 from ftc.physical.template import Derivation, Relation
@@ -59,19 +58,12 @@ def _faults(text: str) -> FaultSearch:
     return FaultSearch(checks, [row for row in logicals if seen.add(row) is None], len(errors))
 
 
-def _only(basis: str, text: str) -> str:
-    """The circuit with errors of one kind. stim orders those of a pair IX, IY, IZ, XI, XX, ..."""
-    cases = (_P * (case in ((0, 3, 4) if basis == "X" else (2, 11, 14))) for case in range(15))
-    text = re.sub(r"DEPOLARIZE2\S*", f"PAULI_CHANNEL_2({','.join(map(str, cases))})", text)
-    return text.replace("DEPOLARIZE1", f"{basis}_ERROR")
-
-
 def step_distance(step: Step) -> CircuitDistance:
     """With a T gate, that of the stand-in. The random search takes X and Z faults apart, where it finds more."""
 
     def search() -> CircuitDistance:
         text = str(isolated_circuit(step, Noise("any", _P, _P, _P, _P)))
-        found = min(_faults(_only(basis, text)).lightest(_TRIALS).bit_count() for basis in "XZ")
+        found = min(_faults(flips_only(text, basis)).lightest(_TRIALS).bit_count() for basis in "XZ")
         return _faults(text).proved(found, 2 * _TRIALS)
 
     codes = [[*map(str, (*(c.pauli for c in code.checks), *code.logical_x))] for p in step.ports for code in p if code]

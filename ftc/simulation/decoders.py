@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,17 +15,24 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ftc.errors import FtcError, suggest
+from ftc.formats.schedule import Schedule
+from ftc.hardware.noise import flips_only
 from ftc.simulation.observable_matching import ObservableMatching
+from ftc.simulation.opening import block_ranges, is_matchable
 from ftc.simulation.packed_bposd import by_symptoms
 
 Bytes = NDArray[np.uint8]
 
 _CORRELATED = "pymatching-correlated"
 _PER_OBSERVABLE = "observable-matching"
+_SPLIT = ("split-tesseract", "split-bposd")
+_DENSE = ("color code", "concatenated code", "Reed-Solomon code")
 _NEEDS_GRAPH = {"pymatching", _CORRELATED, "fusion_blossom"}
 # Each name's module, the class in it, and the class's arguments.
 _LIBRARIES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "packed-bposd": ("ftc.simulation.packed_bposd", "PackedBposd", {}),
+    "split-bposd": ("ftc.simulation.packed_bposd", "PackedBposd", {}),
+    "split-tesseract": ("tesseract_decoder", "TesseractSinterDecoder", {"det_beam": 15, "pqlimit": 50_000}),
     "bposd": ("stimbposd", "SinterDecoder_BPOSD", {"osd_order": 10}),
     "bplsd": ("stimbposd", "SinterDecoder_BPLSD", {}),
     "tesseract": ("tesseract_decoder", "TesseractSinterDecoder", {}),
@@ -104,6 +112,9 @@ def choose_decoder(
     A `matchable` circuit is known to suit matching.
     """
     name = wanted if isinstance(wanted, str) else f"{type(wanted).__module__}:{type(wanted).__qualname__}"
+    if name in _SPLIT:
+        split = stim.Circuit(flips_only(str(circuit), "XZ"))
+        return Decoding(name, _named(name), split.detector_error_model(approximate_disjoint_errors=True))
     graphs = None if name in (_PER_OBSERVABLE, *_LIBRARIES) else _decomposed(circuit)
     if name == "auto" and graphs is not None and (matchable or _is_graphlike(graphs)):
         return Decoding(_CORRELATED, _named(_CORRELATED), graphs)
@@ -122,3 +133,10 @@ def choose_decoder(
     if not hasattr(decoder, "compile_decoder_for_dem"):
         raise FtcError(f"'{name}' is not a sinter decoder", "Give a sinter.Decoder.")
     return Decoding(name, decoder, model)
+
+
+def decoder_for(wanted: str | sinter.Decoder, circuit: stim.Circuit, schedule: Schedule) -> Decoding:
+    """Where a fault fires many detectors, a decoder is many times as quick with X and Z errors taken apart."""
+    if wanted == "auto" and any(name.endswith(_DENSE) for name in schedule.codes):
+        wanted = _SPLIT[find_spec("tesseract_decoder") is None]
+    return choose_decoder(wanted, circuit, block_ranges(schedule), is_matchable(schedule))

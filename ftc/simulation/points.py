@@ -12,8 +12,8 @@ import numpy as np
 import sinter
 
 from ftc.errors import FtcError
-from ftc.simulation.decoders import Decoding, choose_decoder
-from ftc.simulation.opening import block_ranges, has_t_gates, is_matchable, open_t_gates
+from ftc.simulation.decoders import Decoding, decoder_for
+from ftc.simulation.opening import has_t_gates, open_t_gates
 from ftc.verification.stored import Output
 
 
@@ -36,7 +36,7 @@ def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = N
     if not circuit.num_observables:
         remedy = "Measure in a basis where some parity is fixed, or use `ftc run` for its counts."
         raise FtcError(f"all of {name}'s outputs are random, so no error can be seen", remedy)
-    decoding = choose_decoder(decoder, circuit, block_ranges(schedule), is_matchable(schedule))
+    decoding = decoder_for(decoder, circuit, schedule)
     postselected = np.zeros(circuit.num_detectors, dtype=bool)
     postselected[schedule.postselect] = True
     kind, *numbers = schedule.noise.split(":")

@@ -8,12 +8,10 @@ from numpy.typing import NDArray
 from ftc.errors import FtcError
 from ftc.formats.schedule import Schedule
 from ftc.gf2 import Span, ones, transpose
-from ftc.simulation.decoders import choose_decoder
+from ftc.simulation.decoders import decoder_for
 from ftc.simulation.opening import (
-    block_ranges,
     has_diagonal_steps,
     has_t_gates,
-    is_matchable,
     open_t_gates,
     read_parities,
 )
@@ -50,11 +48,7 @@ class BranchSampler:
         self._steered = Steered(opened.readout, schedule) if has_t and not (is_noisy or is_encoded) else None
         self._real = record_sampler(opened.readout) if has_t and not self._steered else None
         self._converter = circuit.compile_m2d_converter() if is_noisy else None
-        decoding = (
-            choose_decoder(decoder, opened.circuit, block_ranges(schedule), is_matchable(schedule))
-            if is_noisy and opened.fixed
-            else None
-        )
+        decoding = decoder_for(decoder, opened.circuit, schedule) if is_noisy and opened.fixed else None
         self.decoder = decoding.name if decoding else None
         self._decode = decoding.compiled() if decoding else None
         self._corrections = _corrections(opened.fixed + opened.identities, len(opened.readout.wanted))[
