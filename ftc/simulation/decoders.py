@@ -26,7 +26,6 @@ Bytes = NDArray[np.uint8]
 _CORRELATED = "pymatching-correlated"
 _PER_OBSERVABLE = "observable-matching"
 _SPLIT = ("split-tesseract", "split-bposd")
-_DENSE = ("color code", "concatenated code", "Reed-Solomon code")
 _NEEDS_GRAPH = {"pymatching", _CORRELATED, "fusion_blossom"}
 # Each name's module, the class in it, and the class's arguments.
 _LIBRARIES: dict[str, tuple[str, str, dict[str, Any]]] = {
@@ -137,6 +136,8 @@ def choose_decoder(
 
 def decoder_for(wanted: str | sinter.Decoder, circuit: stim.Circuit, schedule: Schedule) -> Decoding:
     """Where a fault fires many detectors, a decoder is many times as quick with X and Z errors taken apart."""
-    if wanted == "auto" and any(name.endswith(_DENSE) for name in schedule.codes):
-        wanted = _SPLIT[find_spec("tesseract_decoder") is None]
+    if wanted == "auto" and any(name.endswith(("concatenated code", "Reed-Solomon code")) for name in schedule.codes):
+        wanted = "split-bposd"
+    elif wanted == "auto" and any(name.endswith("color code") for name in schedule.codes):
+        wanted = "split-tesseract" if find_spec("tesseract_decoder") else "split-bposd"
     return choose_decoder(wanted, circuit, block_ranges(schedule), is_matchable(schedule))

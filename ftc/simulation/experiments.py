@@ -22,6 +22,7 @@ _OPERATIONS = {
     "idle": (1, "idle q{via}", "XZ"),
     "cx": (2, "cx q[0], q[1]{via}", "XZ"),
     "cz": (2, "cz q[0], q[1]{via}", "XZ"),
+    "ccz": (3, "ccz q[0], q[1], q[2]{via}", "XZ"),
     "measure": (2, "measure {basis}(q) -> m{via}", "XZ"),
     "reset": (1, "reset q in {basis}{via}", "XZ"),
 }
@@ -67,7 +68,8 @@ def experiment_point(
 ) -> Point:
     if basis not in ("X", "Z"):
         raise FtcError(f"'{basis}' is not a basis for an experiment", "Choose X, Z or both.")
-    architecture = find_targets(target)[0].architectures(distance)[0]
+    found = find_targets(target)[0]
+    architecture = (found.switched(found) if found.switched and magic == "switch" else found).architectures(distance)[0]
     rounds = rounds or architecture.distance
     program = load(experiment(name, basis, rounds, architecture.gadgets))
     result = Result(compile_program(program, Options(target, distance, None, 0, noise, magic, modules)))

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from ftc.resources.fitting import Observation, fit
 from ftc.resources.profile import profile_of
 from ftc.result import Result
 from ftc.simulation.experiments import experiment
+from ftc.simulation.opening import has_t_gates
 from ftc.simulation.points import Point, point_of
 from ftc.simulation.sweep import sweep
 from ftc.simulation.tally import Limits
@@ -23,6 +25,7 @@ _OPERATIONS = ("h", "s", "cx", "cz", "measure", "reset")
 _INVERSES = {"h": "h", "s": "sdg", "sx": "sxdg", "cx": "cx", "cz": "cz"}
 _MIXTURES = 6
 _AT_ONCE = 12
+_LARGEST_ENCODED = 5
 # Gates on many qubits at once, which a planner may fuse.
 _WIDE = {
     "fan-out": "qubit q[4]; bit c[4]; reset q in X; idle q; cx q[0], q[1..]; measure q in X -> c",
@@ -40,12 +43,14 @@ class Case(NamedTuple):
     noise: str
 
     def compiled(self, target: Target) -> Result:
-        options = Options(target.name, self.distance, None, self.level, self.noise, "auto", 1)
+        magic = "switch" if target.switched and self.name.startswith("t in") else "auto"
+        options = Options(target.name, self.distance, None, self.level, self.noise, magic, 1)
         return Result(compile_for(load(self.source), target, options, []))
 
     def point(self, result: Result) -> Point | None:
         """None if no output is fixed, so that no error could be seen."""
-        return point_of(result._output, "auto", self.name) if result.circuit.num_observables else None
+        is_seen = result.circuit.num_observables or has_t_gates(result.schedule)
+        return point_of(result._output, "auto", self.name) if is_seen else None
 
 
 def mixture(seed: int, qubits: int, gates: int) -> str:
@@ -61,7 +66,7 @@ def mixture(seed: int, qubits: int, gates: int) -> str:
     return "\n".join([f"qubit q[{qubits}]; bit c[{qubits}]", *starts, *forward, "barrier", *back[::-1], *ends, ""])
 
 
-def cases(distances: tuple[int, ...], noises: tuple[str, ...]) -> Iterator[Case]:
+def cases(distances: tuple[int, ...], noises: tuple[str, ...], encoded: tuple[str, ...] = ()) -> Iterator[Case]:
     """Each program meets the hardware's own noise, and one other model in turn."""
     for turn, distance in enumerate(distances):
         programs = [(f"{name} in {b}", experiment(name, b, 2, ()), 0) for name in _OPERATIONS for b in "ZX"]
@@ -70,9 +75,10 @@ def cases(distances: tuple[int, ...], noises: tuple[str, ...]) -> Iterator[Case]
         for index, (name, source, level) in enumerate(programs):
             for noise in ("hardware", noises[(turn + index // 2) % len(noises)]):
                 yield Case(name, source, level, distance, noise)
-        for basis in "ZX":
-            for noise in ("hardware", *noises):
-                yield Case(f"memory in {basis}", experiment("memory", basis, 3 * distance, ()), 0, distance, noise)
+        for basis, noise in product("ZX", ("hardware", *noises)):
+            for name in encoded if distance <= _LARGEST_ENCODED else ():
+                yield Case(f"{name} in {basis}", experiment(name, basis, 1, ()), 0, distance, noise)
+            yield Case(f"memory in {basis}", experiment("memory", basis, 3 * distance, ()), 0, distance, noise)
 
 
 def calibrate(target: Target, chosen: list[Case], limits: Limits, csv: Path | None, workers: int) -> Calibration:

@@ -65,7 +65,7 @@ COLOR = Target(
     machine=MOVABLE_ATOMS,
     distances=range(3, 40, 2),
     magic=("inject", "distill", "switch"),
-    calibrating=Calibrating("color", (3, 5), ("uniform:2e-4", "si1000:5e-4")),
+    calibrating=Calibrating("color", (3, 5), ("uniform:2e-4", "si1000:5e-4"), ("t",)),
     growth=Growth(qubits=2, time=0),
     build=_build,
     switched=partial(replace, distances=(3, 5), magic=("switch",), build=_build_switching, switched=None),

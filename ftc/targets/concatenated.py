@@ -45,7 +45,7 @@ def _target(name: str, encoded: tuple[int, ...], which: str) -> Target:
         machine=MOVABLE_ATOMS,
         distances=(3,),
         magic=(),
-        calibrating=Calibrating(name, (3,), ("uniform:3e-5", "uniform:1e-4")),
+        calibrating=Calibrating(name, (3,), ("uniform:1e-4", "si1000:3e-4"), ("t",)),
         growth=Growth(qubits=2, time=0),
         build=partial(_build, encoded),
     )

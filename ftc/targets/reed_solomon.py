@@ -35,7 +35,7 @@ REED_SOLOMON = Target(
     machine=MOVABLE_ATOMS,
     distances=(3,),
     magic=("inject",),
-    calibrating=Calibrating("reed-solomon", (3,), ("uniform:3e-6", "uniform:1e-5")),
+    calibrating=Calibrating("reed-solomon", (3,), ("uniform:3e-6", "si1000:2e-5"), ("ccz",)),
     growth=Growth(qubits=2, time=0),
     build=_build,
 )

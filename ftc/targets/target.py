@@ -17,11 +17,15 @@ SOURCES = ("inject", "distill", "cultivate")
 
 
 class Calibrating(NamedTuple):
-    """The name of the shipped calibration, and the distances and further noise models at which it is sampled."""
+    """The name of the shipped calibration, and the distances and further noise models at which it is sampled.
+
+    `encoded` are the gates, t or ccz, that need no magic state, and so are sampled like the others.
+    """
 
     name: str
     distances: tuple[int, ...]
     noises: tuple[str, ...]
+    encoded: tuple[str, ...] = ()
 
 
 class Growth(NamedTuple):
