@@ -1,0 +1,194 @@
+"""Level-1 pseudo-thresholds of the 105-qubit code, beside Table 2.1 of Jochym-O'Connor's thesis.
+
+    python concatenated_thresholds.py [--errors 100]
+
+An extended rectangle is a round of error correction, the gate, and a second round. It fails if an ideal decoder reads
+another state after the second round than the gate makes of what it reads after the first.
+
+The gates and the encoders are ftc's own. Each round is decoded on its own, so ancillas are checked for both
+kinds of error, and made again.
+"""
+
+import argparse
+from itertools import product
+
+import numpy as np
+import stim
+
+from ftc.codes.concatenated import INNER, OUTER
+from ftc.gf2 import ones
+from ftc.physical import clock
+from ftc.targets.concatenated import steps_for
+
+STEPS = steps_for(tuple(OUTER))
+N = STEPS.code.num_data
+# The thesis's pseudo-threshold, and the two strengths through which a line is drawn, on log scales.
+GATES = {"t": (4.89e-4, (2e-4, 5e-4)), "h": (4.47e-5, (4e-5, 1.2e-4)), "cx": (2.11e-3, (1.7e-3, 2.2e-3))}
+BATCH = 20_000
+RNG = np.random.default_rng(0)
+
+
+def noisy(p, gates, qubits):
+    """One tick under the thesis's model: p/4 for each Pauli of one qubit, p/16 of two, and p/2 for a flip."""
+    lines, resting = [], set(qubits)
+    for name, targets in gates:
+        text = " ".join(map(str, targets))
+        resting -= {*targets}
+        if name in ("R", "RX"):
+            lines.append(f"{'X' if name == 'R' else 'Z'}_ERROR({p / 2}) {text}")
+        elif name == "CX":
+            lines.append(f"CX {text}\nDEPOLARIZE2({15 * p / 16}) {text}")
+        else:
+            lines.append(f"{name.partition('[')[0]} {text}\nDEPOLARIZE1({3 * p / 4}) {text}")
+    return "\n".join([*lines, f"DEPOLARIZE1({3 * p / 4}) {' '.join(map(str, resting))}"])
+
+
+def run(frames, *ticks):
+    """Frames are an array of X errors and one of Z errors, with a row for each qubit and a column for each shot."""
+    simulator = stim.FlipSimulator(
+        batch_size=frames.shape[2],
+        num_qubits=frames.shape[1],
+        disable_stabilizer_randomization=True,
+        seed=int(RNG.integers(1 << 62)),
+    )
+    for pauli, errors in zip("XZ", frames, strict=True):
+        if errors.any():
+            simulator.broadcast_pauli_errors(pauli=pauli, mask=np.ascontiguousarray(errors))
+    simulator.do(stim.Circuit("\n".join(ticks)))
+    return np.array(simulator.to_numpy(output_xs=True, output_zs=True)[:2])
+
+
+def coupled(p, control, target):
+    pairs = [q + offset for q in range(N) for offset in (0, N)]
+    both = run(np.concatenate([control, target], axis=1), noisy(p, [("CX", pairs)], ()))
+    return both[:, :N], both[:, N:]
+
+
+def read(p, errors):
+    return errors ^ (RNG.random(errors.shape, dtype=np.float32) < p / 2)
+
+
+def parities(rows, errors):
+    return np.array([np.bitwise_xor.reduce(errors[list(row)], axis=0) for row in rows])
+
+
+class Decoder:
+    """The lightest error with a syndrome: each block's lightest for either logical value, then the best outer word."""
+
+    def __init__(self, kind):
+        rows = [list(ones(c.pauli.x | c.pauli.z)) for c in STEPS.code.checks if c.basis == "ZX"[kind]]
+        self.checks = rows
+        self.logical = list(ones((STEPS.code.logical_z[0].z, STEPS.code.logical_x[0].x)[kind]))
+        self._inner = [row for row in rows if max(row) < len(INNER)]
+        words = np.array(list(product((False, True), repeat=len(INNER)))).T
+        words = words[:, np.argsort(-words.sum(axis=0), kind="stable")]
+        # The parity of a block's errors is its logical value, and the last word written for a key is the lightest.
+        self._lightest = np.zeros((2 ** len(self._inner), 2, len(INNER)), dtype=bool)
+        self._lightest[self._key(words), words.sum(axis=0) % 2] = words.T
+        self._weights = self._lightest.sum(axis=2)
+        outer = np.array(list(product((0, 1), repeat=len(OUTER))))
+        self._codewords = outer[np.bitwise_xor.reduce(outer * np.array(OUTER), axis=1) == 0]
+
+    def _key(self, errors):
+        return (1 << np.arange(len(self._inner))) @ parities(self._inner, errors)
+
+    def correction(self, errors):
+        """It depends on the syndrome alone, but for ties, which are broken at random."""
+        found, shots = np.zeros_like(errors), np.flatnonzero(errors.any(axis=0))
+        blocks = errors[:, shots].reshape(len(OUTER), len(INNER), -1)
+        keys = np.array([self._key(block) for block in blocks])
+        options = self._codewords[:, :, None] ^ blocks.sum(axis=1) % 2
+        costs = self._weights[keys, options].sum(axis=1)
+        best = options[np.argmin(costs + RNG.random(costs.shape), axis=0), :, np.arange(len(shots))].T
+        found[:, shots] = self._lightest[keys, best].transpose(0, 2, 1).reshape(N, -1)
+        return found
+
+    def failed(self, errors):
+        return parities([self.logical], errors ^ self.correction(errors))[0]
+
+
+DECODERS = Decoder(0), Decoder(1)
+
+
+def encoded(p, basis, shots):
+    """An ancilla from the encoder of ftc's round, on its own."""
+    first, ticks = {"Z": N, "X": 3 * N}[basis], []
+    for tick in (tick for tick in STEPS.idle.ticks if tick.gates and tick.phase != clock.MEASURE):
+        gates = [(name, [q - first for q in qubits if first <= q < first + N]) for name, qubits in tick.gates]
+        if all(name != "CX" or qubits[0] // N == qubits[1] // N for name, qubits in tick.gates):
+            ticks.append(noisy(p, gates, range(N)))
+    return run(np.zeros((2, N, shots), dtype=bool), *ticks)
+
+
+def verified(p, basis, shots, kinds):
+    """Ancillas are made again until they pass. For each kind of error, 0 for X, a second such ancilla checks them."""
+    if not kinds:
+        return encoded(p, basis, shots)
+    *earlier, kind = kinds
+    kept, decoder = [], DECODERS[kind]
+    while sum(own.shape[2] for own in kept) < shots:
+        ancilla, verifier = (verified(p, basis, BATCH, earlier) for _ in range(2))
+        ancilla, verifier = coupled(p, *(ancilla, verifier)[:: (-1) ** kind])[:: (-1) ** kind]
+        rows = decoder.checks + [decoder.logical] * (basis == "ZX"[kind])
+        kept.append(ancilla[:, :, ~parities(rows, read(p, verifier[kind])).any(axis=0)])
+    return np.concatenate(kept, axis=2)[:, :, :shots]
+
+
+def corrected(p, data):
+    """Each basis's result is decoded on its own, and at once."""
+    zero, plus = (verified(p, basis, data.shape[2], [kind, 1 - kind]) for kind, basis in enumerate("ZX"))
+    zero, data = coupled(p, zero, data)
+    data, plus = coupled(p, data, plus)
+    return data ^ np.array([DECODERS[kind].correction(read(p, own[kind])) for kind, own in enumerate((plus, zero))])
+
+
+def gate(p, name, blocks):
+    if name == "cx":
+        return coupled(p, *blocks)
+    (data,) = blocks
+    for tick in (STEPS.gates | STEPS.t_gates)[name].ticks:
+        if tick.gates and clock.FRAME < tick.phase < clock.RESET:
+            (label, qubits), *_ = tick.gates
+            if "[T]" in label:
+                # A T gate turns an X error into X or Y, with equal chances.
+                data[1, list(qubits)] ^= data[0, list(qubits)] & (RNG.random((len(qubits), data.shape[2])) < 0.5)
+            data = run(data, noisy(p, [("I" if "[T]" in label else label, qubits)], range(N)))
+    return (data,)
+
+
+def failures(p, name):
+    def logical(blocks):
+        return np.array(
+            [[decoder.failed(own) for decoder, own in zip(DECODERS, block, strict=True)] for block in blocks]
+        )
+
+    blocks = [corrected(p, np.zeros((2, N, BATCH), dtype=bool)) for _ in range(1 + (name == "cx"))]
+    # What the first ideal decoder would get wrong is the failure of the rectangle before.
+    for block, errors in zip(blocks, logical(blocks), strict=True):
+        for kind, operator in enumerate((STEPS.code.logical_x[0].x, STEPS.code.logical_z[0].z)):
+            block[kind, list(ones(operator))] ^= errors[kind]
+    return int(logical([corrected(p, block) for block in gate(p, name, blocks)]).any(axis=(0, 1)).sum())
+
+
+def sampled(p, name, wanted):
+    errors = shots = 0
+    while errors < wanted:
+        errors, shots = errors + failures(p, name), shots + BATCH
+    print(f"  {name}, p={p:.3g}: {errors} of {shots:,}", flush=True)
+    # With draws from the count's own spread.
+    return np.log(p), np.log(errors / shots / p) + RNG.normal(0, errors**-0.5, 2000)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--errors", type=int, default=60)
+    wanted = parser.parse_args().errors
+    for name, (published, strengths) in GATES.items():
+        (x0, y0), (x1, y1) = (sampled(p, name, wanted) for p in strengths)
+        found, low, high = np.exp(np.percentile(x0 - y0 * (x1 - x0) / (y1 - y0), [50, 16, 84]))
+        how = "interpolated" if strengths[0] <= found <= strengths[1] else "extrapolated"
+        print(f"{name}: {found:.2e} ({low:.2e} to {high:.2e}, {how}); the thesis has {published:.2e}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
