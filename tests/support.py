@@ -68,10 +68,10 @@ def sample(result, shots=256):
 def sample_with_real_t(result, shots):
     import clifft
 
-    notes = ("I[", "DETECTOR", "OBSERVABLE", "QUBIT_COORDS", "TICK")
+    notes = ("I[move", "I[frame", "DETECTOR", "OBSERVABLE", "QUBIT_COORDS", "TICK")
     lines = [line for line in str(result.circuit.flattened()).splitlines() if not line.startswith(notes)]
     text = re.sub(r"SQRT_X\[T\] (.*)", r"H \1\nT \1\nH \1", "\n".join(lines))
-    compiled = clifft.compile(text.replace("S[T]", "T"))
+    compiled = clifft.compile(text.replace("S[T]", "T").replace("S_DAG[T]", "T_DAG"))
     return kept_outputs(result.schedule, np.asarray(clifft.sample(compiled, shots, seed=1).measurements, dtype=int))
 
 

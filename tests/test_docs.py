@@ -7,11 +7,14 @@ import shlex
 import shutil
 import sys
 
+import numpy as np
 import pytest
-from support import EXAMPLES, ROOT, sample_with_real_t
+from qiskit.quantum_info import DensityMatrix, Kraus, Pauli, SparsePauliOp, random_density_matrix
+from support import EXAMPLES, ROOT, sample_with_real_t, unitary
 
 import ftc
 from ftc.cli.main import main
+from ftc.logical.program import operations
 from ftc.logical.sampling import Run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -69,7 +72,9 @@ def test_links_lead_somewhere(page):
         assert (page.parent / link).exists()
 
 
-@pytest.mark.parametrize("name", ["adder.lc", "ghz.lc", "teleport.lc", "toffoli.qasm"])
+@pytest.mark.parametrize(
+    "name", ["adder.lc", "ghz.lc", "private_subsystem.lc", "qram.lc", "teleport.lc", "toffoli.qasm"]
+)
 def test_examples_verify(name):
     assert ftc.verify(ftc.compile(EXAMPLES / name))
 
@@ -86,3 +91,26 @@ def test_the_teleported_state_arrives():
     pytest.importorskip("clifft")
     counts = sample_with_real_t(ftc.compile(EXAMPLES / "teleport.lc", noise="none"), 1000)
     assert sorted(counts) == ["000", "010", "100", "110"]
+
+
+@pytest.mark.parametrize(("width", "table"), [(1, 0b10), (2, 0b0110), (3, 0b10110100)])
+def test_the_qram_answers_each_address_and_clears_its_routes(width, table):
+    source = (EXAMPLES / "qram.lc").read_text().replace("n = 2", f"n = {width}").replace("0b0110", str(table))
+    program = ftc.load(source)
+    for address in range(2**width):
+        bits = [address >> bit & 1 for bit in range(width)] + [0] * (program.num_qubits - width)
+        for op in (op for op in operations(program.body) if op.name in ("x", "cx", "ccx")):
+            bits[op.qubits[-1]] ^= all(bits[qubit] for qubit in op.qubits[:-1])
+        assert bits[-1] == table >> address & 1 and not any(bits[width : width + 2**width])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_private_subsystem_is_maximally_mixed_once_dephased(seed):
+    encoder = unitary(ftc.load(EXAMPLES / "private_subsystem.lc").body[3:7], 2)
+    secret = random_density_matrix(2, seed=seed)
+    state = DensityMatrix(np.eye(2) / 2).expand(secret).evolve(encoder)
+    x, y, z = (secret.expectation_value(Pauli(axis)).real for axis in "XYZ")
+    # Qiskit writes the first qubit last.
+    assert np.allclose(state.data, SparsePauliOp(["II", "XX", "IY", "XZ"], [1, y, z, x]).to_matrix() / 4)
+    dephasing = Kraus([Pauli(label).to_matrix() / 2 for label in ("II", "IZ", "ZI", "ZZ")])
+    assert np.allclose(state.evolve(dephasing).data, np.eye(4) / 4) and not np.allclose(state.data, np.eye(4) / 4)

@@ -91,10 +91,18 @@ class ReedSolomon:
     def qudits(self) -> int:
         return len(self._tables.shifts[0])
 
+    @property
+    def x_checks(self) -> list[int]:
+        return self._tables.x_checks
+
+    @property
+    def logical_x(self) -> list[int]:
+        return self._tables.logical_x
+
     @cached_property
     def css_code(self) -> CssCode:
         """The checks are the lightest that a search finds. Rows of cells are left empty for the CCZ's visitors."""
-        size, x, logical_x = self.bits * self.qudits, self._tables.x_checks, self._tables.logical_x
+        size, x, logical_x = self.bits * self.qudits, self.x_checks, self.logical_x
 
         def search() -> list[list[int]]:
             rng, z = np.random.default_rng(0), relations(transpose([*x, *logical_x], size))

@@ -75,7 +75,7 @@ def _ticks(
 ) -> list[Tick]:
     floor, ticks = _Floor(codes), list[Tick]()
     for number, layer in enumerate(filter(None, layers), 1):
-        (moving, meeting), gates = phases(number), defaultdict(list)
+        (moving, meeting), gates = phases(number), defaultdict[str, list[int]](list)
         for name, qubits, _ in layer:
             gates[name] += qubits
         ticks += in_turn(floor.gather(layer, (-1) ** number), moving)

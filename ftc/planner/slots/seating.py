@@ -35,9 +35,9 @@ def apart(pinned: Seating, qubits: Sequence[int], slots: int, groups: Iterable[S
             partners[qubit].update(group)
     seating, seated = [list(block) for block in pinned], {qubit for block in pinned for qubit in block}
     for qubit in sorted((qubit for qubit in qubits if qubit not in seated), key=lambda qubit: -len(partners[qubit])):
-        block = next((block for block in seating if None in block and partners[qubit].isdisjoint(block)), None)
-        if block is None:
-            seating.append(block := [None] * slots)
+        if not any(None in block and partners[qubit].isdisjoint(block) for block in seating):
+            seating.append([None] * slots)
+        block = next(block for block in seating if None in block and partners[qubit].isdisjoint(block))
         block[block.index(None)] = qubit
     return seating
 
