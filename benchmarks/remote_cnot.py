@@ -1,6 +1,6 @@
 """The non-local CNOT: its threshold on the surface code, and its error rate on two bivariate bicycle codes.
 
-    python remote_cnot.py STATS.csv [--errors 1000] [--seconds 60] [--workers 2]
+    python remote_cnot.py STATS.csv [--errors 4000] [--seconds 150] [--workers 2]
 
 The run resumes from STATS.csv.
 """
@@ -22,7 +22,8 @@ SURFACE = {
     1: (0.007, (0.008, 0.009, 0.010, 0.011, 0.012), (0.003, 0.004, 0.005, 0.006)),
     10: (0.005, (0.005, 0.006, 0.007, 0.008, 0.009), (0.003, 0.004, 0.005, 0.006)),
 }
-BICYCLES = {3: 0.001, 7: 0.002}
+# The circuit distance, which picks the code, and p.
+BICYCLES = ((3, 0.001), (3, 0.003), (7, 0.003))
 
 
 def experiment(target, distance, width):
@@ -44,8 +45,8 @@ def point(result, p, ratio, idles=False, decoder="auto"):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("stats", type=Path)
-    parser.add_argument("--errors", type=int, default=1000)
-    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--errors", type=int, default=4000)
+    parser.add_argument("--seconds", type=float, default=150)
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
 
@@ -62,10 +63,10 @@ def main():
             print(f"surface, links at {ratio}p, d={result.estimate.distance}, p={strengths}:", *own)
         found = f"{crossing:.2%}" if (crossing := threshold(rates)) else "out of range"
         print(f"threshold, links at {ratio}p, idle noise {idles}: {found} sampled, {published:.1%} published")
-    for distance, p in BICYCLES.items():
+    for distance, p in BICYCLES:
         result = experiment("bb", distance, 4)
         for ratio, rate in zip(
-            SURFACE, sampled([point(result, p, ratio, decoder="tesseract") for ratio in SURFACE]), strict=True
+            SURFACE, sampled([point(result, p, ratio, decoder="split-tesseract") for ratio in SURFACE]), strict=True
         ):
             print(
                 f"{result.estimate.code}, {result.estimate.rounds} rounds, p={p}, links at {ratio}p: "
