@@ -21,6 +21,10 @@ _SINGLE_FAULTS = "counted from the single faults of the injection on its own, to
 _PUBLISHED = "published figures for noise of 0.001 (Gidney, Shutty and Jones, arXiv:2409.17595); no circuit is built"
 _DISTILLED = "modelled: exact for faulty inputs, from the protocol's program, plus the factory's fitted logical faults"
 _FALLBACK = "modelled: 0.53 log2(1/precision) + 4.86 for each rotation (mixed fallback, arXiv:2203.10064)"
+_STAND_INS = (
+    "The distance and the error of an encoded T or CCZ are those of its Clifford stand-in, and the feedback before it "
+    "stands for a decoded frame. The real gate may fail more often."
+)
 _SCHEDULED = ("physical_qubits", "rounds", "runtime_s", "t_count", "move_time_s", "row_major_move_time_s")
 
 
@@ -85,8 +89,9 @@ def _methods(design: Design, options: Options) -> dict[str, str]:
     )
     if gates := profile.timeline.architecture.gate_distances():
         methods["gate_distances"] = (
-            "searched over each gate's faults and those of its round: the lightest error that was found. An exhaustive "
-            f"search finds none of fewer than {', '.join(f'{own.proved} for {name}' for name, own in gates.items())}"
+            "searched over the faults of each gate, or its stand-in, and its round: the lightest error found. "
+            "An exhaustive search finds none of fewer than "
+            + ", ".join(f"{own.proved} for {name}" for name, own in gates.items())
         )
     if profile.timeline.placement.floors:
         methods["link_pairs"] = f"{_COUNTED}, in both arms of each decision"
@@ -133,6 +138,8 @@ def _notices(design: Design, options: Options) -> list[str]:
         found.append("A circuit's factories have the program's distance. `ftc estimate` may find cheaper ones.")
     if profile.counts.t_count and profile.timeline.architecture.t_notice:
         found.append(profile.timeline.architecture.t_notice)
+    if profile.counts.encoded:
+        found.append(_STAND_INS)
     if profile.distance < design.family.target.distances[0]:
         found.append(f"A CCZ has several qubits in one block, which lowers the circuit distance to {profile.distance}.")
     network, used = profile.timeline.architecture.network, len(profile.timeline.placement.floors) or 1

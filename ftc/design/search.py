@@ -24,6 +24,7 @@ from ftc.limits import exceeded
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.preparation import lowered_form, prepare, tally
 from ftc.logical.program import Program
+from ftc.planner.modules.spreading import ModuleSizeError
 from ftc.resources.exposure import IDLE
 from ftc.resources.profile import Profile
 from ftc.targets.target import Target
@@ -45,6 +46,8 @@ class Search:
         self._forms, self._model = Forms(program, bounded, options, noise), target.error_model
         self._budget = -math.log1p(-options.error_budget) if options.error_budget else math.inf
         self._distances = list(target.distances) if options.error_budget else [options.distance or 1]
+        # The least distance at which a module is known to be too small, and its refusal.
+        self._too_large, self._overflow = math.inf, list[FtcError]()
 
     @cached_property
     def _probe(self) -> Profile:
@@ -138,7 +141,7 @@ class Search:
 
     def _viable(self, family: Family) -> Iterator[tuple[int, Profile, float]]:
         """The distances at which its plan alone may meet the budget, and how much of that is then left."""
-        for distance in self._distances:
+        for distance in (own for own in self._distances if own < self._too_large):
             profile = family.near(distance)
             faults = plan_faults(family, profile)
             fixed = faults.pop("synthesis")
@@ -165,23 +168,41 @@ class Search:
         slack = _DOUBT**0.5 if design.unplanned else 1
         return design.qubits * slack <= most_qubits and design.time_us / 1e6 * slack <= most_s
 
+    def _plan(self, family: Family, distance: int) -> Profile | None:
+        try:
+            return family.plan(distance)
+        except ModuleSizeError as refusal:
+            self._too_large = min(self._too_large, distance)
+            self._overflow.append(refusal)
+            return None
+
+    def _first_plan(self, family: Family) -> Profile:
+        """Where modules are bounded, the error jumps with their number, so no distance is scaled from a larger one."""
+        if not (family.target.network and family.target.network.qubits):
+            return family.plan(self._start)
+        for distance in self._distances:
+            profile = self._plan(family, distance)
+            if not profile or sum(plan_faults(family, profile).values()) <= self._budget:
+                break
+        return family.plan(self._distances[0])
+
     def run(self) -> tuple[Design, list[Design]]:
         """The best design, and the frontier of qubits against time."""
         families, refusals = [], []
         for family in self._families():
             try:
-                family.plan(self._start)
+                first = self._first_plan(family)
+                check_distance(first.distance, self._options)
                 families.append(family)
             except FtcError as refusal:
                 refusals.append(refusal)
         if not families:
             raise refusals[0]
-        check_distance(families[0].plan(self._start).distance, self._options)
         while True:
             designs = [design for family in families for design in self._designs(family)]
             hopeful = [design for design in designs if _least_faults(design) <= self._budget]
             if not hopeful:
-                raise over_budget(families, designs, self._options, self._distances)
+                raise (self._overflow or [over_budget(families, designs, self._options, self._distances)])[-1]
             allowed = list(filter(self._is_within, hopeful))
             meeting = [design for design in hopeful if sum(design.faults.values()) <= self._budget]
             if not allowed:
@@ -189,7 +210,7 @@ class Search:
             if not (best := min(allowed, key=_cost)).unplanned:
                 return best, _frontier(meeting, best)
             family, distance = best.unplanned[0]
-            family.plan(distance)
+            self._plan(family, distance)
 
 
 def _least_faults(design: Design) -> float:

@@ -40,7 +40,7 @@ class AddressableCcz:
         self._steps: dict[Operands, Step] = {}
 
     def calls(self, factors: Sequence[Factor]) -> list[Call]:
-        """The frame must be right when it is applied, so each block first takes two more rounds."""
+        """Two rounds come first, so that a decoder has three to tell the frame by."""
         blocks = tuple(dict.fromkeys(factor.block for factor in factors))
         operands = tuple((blocks.index(factor.block), factor.slot) for factor in factors)
         if operands not in self._steps:

@@ -31,7 +31,7 @@ class Task(NamedTuple):
 
 @cache
 def reacting(rounds: int) -> Step:
-    """It holds a decision's bits back, and is not part of the timeline."""
+    """It holds back a decision's bits, or blocks whose frame must be decoded. It is not part of the timeline."""
     return Step("react", staging=Staging((Step("wait"),) * rounds, tuple))
 
 
@@ -39,6 +39,8 @@ def tasks_of(index: int, choice: Choice, reaction: int) -> list[Task]:
     tasks = []
     for call in choice.calls:
         when = choice.op.when if call.guarded else TRUE
+        if reaction and call.step.is_diagonal:
+            tasks.append(Task(Call(reacting(reaction), call.blocks), index, TRUE))
         tasks.append(Task(call, index, join([when, call.arm], needs_all=True) if call.arm else when))
         if reaction and call.decides:
             tasks.append(Task(Call(reacting(reaction), (), call.bits), index, TRUE))

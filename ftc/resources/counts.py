@@ -22,7 +22,8 @@ class Counts:
     runtime_us: float = 0.0
     move_us: float = 0.0
     t_count: int = 0
-    # Those of the T gates that need no magic state.
+    # The T and CCZ gates that need no magic state, and the T gates among them.
+    encoded: int = 0
     encoded_t: int = 0
     pairs: int = 0
     link_us: float = 0.0
@@ -43,6 +44,7 @@ def count(timeline: Timeline) -> Counts:
     for section, times in weighted(timeline.parts):
         for choice in section.choices:
             counts.t_count += times * sum(map(is_magic, (choice.op, *choice.fused)))
+            counts.encoded += times * sum(call.step.is_diagonal for call in choice.calls)
             counts.encoded_t += times * sum(c.step.is_diagonal for c in choice.calls if "[T]" in c.step.action)
             if any(call.step.action or call.step.ticks for call in choice.calls):
                 counts.gadgets[choice.gadget] += times

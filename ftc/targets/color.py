@@ -14,6 +14,7 @@ from ftc.targets.target import Calibrating, Growth, Target
 from ftc.targets.transversal import clifford_gadgets, transversal_architecture
 
 _EVIDENCE = "constructed, as the code's distance, which flagged cat states keep"
+_SWITCHING_EVIDENCE = "constructed for Clifford gates, and searched for the stand-in of T"
 _SUMMARIES = "H on each atom", ("transversal_s", "S on each atom")
 _NO_THRESHOLD = (
     "The stacked code has no threshold: its boundary checks grow with the distance, and its X checks are read only "
@@ -46,7 +47,7 @@ def _build(target: Target, distance: int) -> list[Architecture]:
 
 def _build_switching(target: Target, distance: int) -> list[Architecture]:
     switching, gadgets = _switching(distance)
-    plain = transversal_architecture(target, _steps(distance), gadgets, distance, _EVIDENCE)
+    plain = transversal_architecture(target, _steps(distance), gadgets, distance, _SWITCHING_EVIDENCE)
     return [
         replace(
             plain,

@@ -13,7 +13,7 @@ from ftc.planner.architecture import Architecture
 from ftc.targets.target import Calibrating, Growth, Target
 from ftc.targets.transversal import clifford_gadgets, transversal_architecture
 
-_EVIDENCE = "proved for H and T, the weakest gates, by an exhaustive search"
+_EVIDENCE = "proved for the weakest gates, H and the stand-in of T, by an exhaustive search"
 
 
 @cache

@@ -73,7 +73,8 @@ class Target:
 
     def in_modules(self, network: Network) -> "Target":
         if not self.architectures(1)[0].cx:
-            raise FtcError(f"target '{self.name}' has no gadgets between modules", "Use one module, or `-t surface`.")
+            name = f"target '{self.name}'" + " with code switching" * (self.magic == ("switch",))
+            raise FtcError(f"{name} has no gadgets between modules", "Use one module, or `-t surface`.")
         sources = LINK_SOURCES | self.machine.sources
         return replace(self, network=network, machine=self.machine.model_copy(update={"sources": sources}))
 

@@ -66,6 +66,8 @@ def check_diagonal(name: str, step: Step, codes: Sequence[Code], lines: list[str
     is_plain = all(port.before and port.before == port.after for port in step.ports)
     is_plain &= len(action) == len(action[0].groups) == 1 and action[0].label in _DIFFERENCES
     require(is_plain and gates[0].label == "I[frame]", f"step '{name}' is not one gate, after the frame")
+    # Their tags are dropped from here on, so no other non-Clifford gate may be among them.
+    require(all(g.label in _DIFFERENCES for g in gates[1:] if g.tag), f"step '{name}' has a gate that is not diagonal")
     checks, logicals, data, offset = list[list[int]](), list[list[int]](), list[int](), 0
     for code in codes:
         x, z, own = supports(code.checks, "X"), supports(code.checks, "Z"), supports(code.logical_x, "X")

@@ -112,6 +112,14 @@ def test_a_target_file_sets_the_links_and_bounds_the_modules(tmp_path):
         ftc.estimate(EXAMPLES / "ghz.lc", path, distance=5)
 
 
+@pytest.mark.parametrize("count", ["", "count = 1"])
+def test_a_budget_finds_the_distance_that_still_fits_one_module(tmp_path, count):
+    (path := tmp_path / "net.toml").write_text(f'base = "surface"\n[modules]\nqubits = 1000\n{count}\n')
+    source = "qubit q[6]; bit c[6]; h q[0]; cx q[0], q[1..]; measure q -> c"
+    budget = 1.05 * ftc.estimate(source, distance=9).logical_error
+    assert ftc.estimate(source, path, error_budget=budget).physical_qubits == 966
+
+
 @pytest.mark.parametrize(
     ("table", "message"),
     [('"surface"\n[modules]\ncuont = 2', "count"), ('"parity"\n[modules]\ncount = 2', "no gadgets between")],

@@ -96,6 +96,13 @@ def test_each_concatenated_gate_reports_its_own_distance():
     assert ftc.estimate(TURNS, "concat105").gate_distances == {"cx": 9, "h": 3, "t": 3}
 
 
+def test_all_targets_are_compared_or_say_why_not(command):
+    status, out, _ = command("estimate", str(EXAMPLES / "ghz.lc"), "-t", "all", "--error-budget", "1e-4")
+    table, _, refusals = out.partition("No design")
+    assert status == 0 and "color" in table
+    assert all(name in refusals for name in ("concat49", "concat105", "reed-solomon"))
+
+
 def test_a_colour_code_has_the_right_size():
     assert [color_code(distance).code.num_data for distance in (3, 5, 7, 9)] == [7, 19, 37, 61]
 
@@ -129,6 +136,17 @@ def test_switching_says_that_the_stacked_code_has_no_threshold_and_is_sampled():
     assert rate.open_t_gates and 1 / 3 < result.estimate.logical_error / rate.error_rate < 3
 
 
+def test_an_encoded_t_waits_for_the_decoder(tmp_path):
+    (path := tmp_path / "slow.toml").write_text('base = "color"\n[hardware]\nreaction_us = 1e4\n')
+    quick, slow = (ftc.compile(TURNS, target, magic="switch", noise="none") for target in ("color", path))
+    assert slow.estimate.runtime_s > quick.estimate.runtime_s + 0.02 and ftc.verify(slow, effort=0)
+
+
+def with_a_hidden_turn(circuit, schedule):
+    schedule["steps"]["stack t"]["gates"]["late turn"] = "SQRT_X[T] 0\nSQRT_X_DAG 0"
+    return circuit
+
+
 def without_feedback(circuit, schedule):
     return re.sub(r"CX rec.*\n", "", circuit)
 
@@ -145,7 +163,12 @@ def with_one_wrong_sign(circuit, schedule):
 
 @pytest.mark.parametrize(
     ("damage", "fault"),
-    [(without_feedback, "Z check"), (without_constant_flips, "wrong sign"), (with_one_wrong_sign, "phase polynomial")],
+    [
+        (without_feedback, "Z check"),
+        (without_constant_flips, "wrong sign"),
+        (with_one_wrong_sign, "phase polynomial"),
+        (with_a_hidden_turn, "not diagonal"),
+    ],
 )
 def test_the_verifier_rejects_a_broken_encoded_t(tmp_path, damage, fault):
     ftc.compile(TURNS, "color", magic="switch", level=0, noise="none").save(tmp_path)

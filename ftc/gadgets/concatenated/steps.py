@@ -47,7 +47,7 @@ class ConcatenatedSteps(CliffordSteps):
         return self.then_round(name, f"{gate} 0", ticks, is_diagonal=True)
 
     def t_gadget(self) -> Gadget:
-        """The frame must be right when it is applied, so it comes from two rounds."""
+        """A round comes first, so that a decoder has two to tell the frame by."""
         return Gadget(
             "gathered_t",
             ("t", "tdg"),

@@ -15,6 +15,10 @@ from ftc.planner.modules.partition import Itinerary, Meeting, partition
 from ftc.planner.plan import Block, Choice, Loop, Plan, Section, Selection, weighted
 
 
+class ModuleSizeError(FtcError):
+    """A smaller distance may still fit."""
+
+
 def _numbered(plan: Plan, selection: Selection) -> Plan:
     """With the blocks' own numbers. A barrier may name qubits that have no block."""
     if (numbers := selection.numbering) is None:
@@ -63,12 +67,12 @@ def _room(plan: Plan, blocks: int, architecture: Architecture, network: Network)
 
     if (network.count or 1) == 1 and fitting([len(own.sites) for own in auxiliaries]) >= blocks:
         return 1, blocks
-    spares = [len(own.sites) for own in (*auxiliaries, *links)]
+    spares = [len(own.sites) for own in auxiliaries + links * (network.count != 1 and blocks > 1)]
     most = fitting(spares)
     count = max(1, min(blocks, network.count or min(MOST_MODULES, -(-blocks // max(1, most)))))
     if (share := -(-blocks // count)) > most:
         qubits, tiles = share * len(code.sites) + sum(spares), share + len(spares)
-        raise FtcError(
+        raise ModuleSizeError(
             f"a module is too small: at d={architecture.distance} it needs {qubits:,} qubits on {tiles:,} tiles, for "
             f"{plural(share, 'block')} and its auxiliary and link qubits",
             "Allow larger modules, or more of them." if share > 1 else "Allow larger modules.",
