@@ -1,6 +1,6 @@
 """Level-1 pseudo-thresholds of the 105-qubit code, beside Table 2.1 of Jochym-O'Connor's thesis.
 
-    python concatenated_thresholds.py [--errors 100]
+    python concatenated_thresholds.py [--errors 60]
 
 An extended rectangle is a round of error correction, the gate, and a second round. It fails if an ideal decoder reads
 another state after the second round than the gate makes of what it reads after the first.
@@ -23,7 +23,7 @@ from ftc.targets.concatenated import steps_for
 STEPS = steps_for(tuple(OUTER))
 N = STEPS.code.num_data
 # The thesis's pseudo-threshold, and the two strengths through which a line is drawn, on log scales.
-GATES = {"t": (4.89e-4, (2e-4, 5e-4)), "h": (4.47e-5, (4e-5, 1.2e-4)), "cx": (2.11e-3, (1.7e-3, 2.2e-3))}
+GATES = {"t": (4.89e-4, (4e-4, 8e-4)), "h": (4.47e-5, (4e-5, 1.6e-4)), "cx": (2.11e-3, (1.7e-3, 2.2e-3))}
 BATCH = 20_000
 RNG = np.random.default_rng(0)
 
@@ -156,18 +156,19 @@ def gate(p, name, blocks):
     return (data,)
 
 
-def failures(p, name):
-    def logical(blocks):
-        return np.array(
-            [[decoder.failed(own) for decoder, own in zip(DECODERS, block, strict=True)] for block in blocks]
-        )
+def lightest(block):
+    """The errors with the same syndrome that an ideal decoder would undo.
 
-    blocks = [corrected(p, np.zeros((2, N, BATCH), dtype=bool)) for _ in range(1 + (name == "cx"))]
-    # What the first ideal decoder would get wrong is the failure of the rectangle before.
-    for block, errors in zip(blocks, logical(blocks), strict=True):
-        for kind, operator in enumerate((STEPS.code.logical_x[0].x, STEPS.code.logical_z[0].z)):
-            block[kind, list(ones(operator))] ^= errors[kind]
-    return int(logical([corrected(p, block) for block in gate(p, name, blocks)]).any(axis=(0, 1)).sum())
+    A logical part is the failure of the rectangle before. A check is no error, and must not be turned by a T gate.
+    """
+    return np.array([decoder.correction(own) for decoder, own in zip(DECODERS, block, strict=True)])
+
+
+def failures(p, name):
+    blocks = [lightest(corrected(p, np.zeros((2, N, BATCH), dtype=bool))) for _ in range(1 + (name == "cx"))]
+    blocks = [corrected(p, block) for block in gate(p, name, blocks)]
+    failed = [decoder.failed(own) for block in blocks for decoder, own in zip(DECODERS, block, strict=True)]
+    return int(np.any(failed, axis=0).sum())
 
 
 def sampled(p, name, wanted):
