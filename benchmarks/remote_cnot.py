@@ -23,7 +23,7 @@ SURFACE = {
     10: (0.005, (0.005, 0.006, 0.007, 0.008, 0.009), (0.003, 0.004, 0.005, 0.006)),
 }
 # The circuit distance, which picks the code, and p.
-BICYCLES = ((3, 0.001), (3, 0.003), (7, 0.003))
+BICYCLES = ((3, 0.001), (3, 0.003), (7, 0.001), (7, 0.003))
 
 
 def experiment(target, distance, width):
