@@ -45,9 +45,8 @@ def calibrate_command(
     noises = options.noise_models(noise or []) or chosen.calibrating.noises
     limits = Limits(10**9, max_errors, max_seconds)
     with progress_bars():
-        found = calibrate(
-            chosen, list(cases(tuple(distances), tuple(noises), chosen.calibrating.encoded)), limits, csv, workers
-        )
+        asked = cases(tuple(distances), tuple(noises), chosen.calibrating.encoded, chosen.calibrating.mixtures)
+        found = calibrate(chosen, list(asked), limits, csv, workers)
     write_files({output: [found.text()]})
     rows = [(name, f"{law.prefactor:.3g}", f"{law.threshold:.3g}") for name, law in found.laws.items()]
     title = f"{chosen.name}, fitted to {len(found.samples)} circuits with a scatter of {found.scatter:.0%}"

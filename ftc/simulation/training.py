@@ -19,11 +19,10 @@ from ftc.simulation.opening import has_t_gates
 from ftc.simulation.points import Point, point_of
 from ftc.simulation.sweep import sweep
 from ftc.simulation.tally import Limits
-from ftc.targets.target import Target
+from ftc.targets.target import MIXTURES, Target
 
 _OPERATIONS = ("h", "s", "cx", "cz", "measure", "reset")
 _INVERSES = {"h": "h", "s": "sdg", "sx": "sxdg", "cx": "cx", "cz": "cz"}
-_MIXTURES = 6
 _AT_ONCE = 12
 _LARGEST_ENCODED = 5
 # Gates on many qubits at once, which a planner may fuse.
@@ -66,11 +65,13 @@ def mixture(seed: int, qubits: int, gates: int) -> str:
     return "\n".join([f"qubit q[{qubits}]; bit c[{qubits}]", *starts, *forward, "barrier", *back[::-1], *ends, ""])
 
 
-def cases(distances: tuple[int, ...], noises: tuple[str, ...], encoded: tuple[str, ...] = ()) -> Iterator[Case]:
+def cases(
+    distances: tuple[int, ...], noises: tuple[str, ...], encoded: tuple[str, ...] = (), mixtures: int = MIXTURES
+) -> Iterator[Case]:
     """Each program meets the hardware's own noise, and one other model in turn."""
     for turn, distance in enumerate(distances):
         programs = [(f"{name} in {b}", experiment(name, b, 2, ()), 0) for name in _OPERATIONS for b in "ZX"]
-        programs += [(f"mixture {n}", mixture(n, 3 + n % 3, 3 + n // 2), n % 2) for n in range(_MIXTURES)]
+        programs += [(f"mixture {n}", mixture(n, 3 + n % 3, 3 + n // 2), n % 2) for n in range(mixtures)]
         programs += [(name, source, 0) for name, source in _WIDE.items()]
         for index, (name, source, level) in enumerate(programs):
             for noise in ("hardware", noises[(turn + index // 2) % len(noises)]):

@@ -35,7 +35,8 @@ REED_SOLOMON = Target(
     machine=MOVABLE_ATOMS,
     distances=(3,),
     magic=("inject",),
-    calibrating=Calibrating("reed-solomon", (3,), ("uniform:3e-6", "si1000:2e-5"), ("ccz",)),
+    # Longer programs take minutes to decode, and fail too often to tell anything.
+    calibrating=Calibrating("reed-solomon", (3,), ("uniform:3e-6", "si1000:2e-5"), ("ccz",), mixtures=2),
     growth=Growth(qubits=2, time=0),
     build=_build,
 )

@@ -16,16 +16,21 @@ from ftc.resources.error_model import ErrorModel, shipped_calibration
 SOURCES = ("inject", "distill", "cultivate")
 
 
+MIXTURES = 6
+
+
 class Calibrating(NamedTuple):
     """The name of the shipped calibration, and the distances and further noise models at which it is sampled.
 
     `encoded` are the gates, t or ccz, that need no magic state, and so are sampled like the others.
+    `mixtures` is the number of random programs, each longer than the last.
     """
 
     name: str
     distances: tuple[int, ...]
     noises: tuple[str, ...]
     encoded: tuple[str, ...] = ()
+    mixtures: int = MIXTURES
 
 
 class Growth(NamedTuple):
