@@ -14,8 +14,6 @@ from ftc.planner.architecture import Architecture
 from ftc.resources.error_model import ErrorModel, shipped_calibration
 
 SOURCES = ("inject", "distill", "cultivate")
-
-
 MIXTURES = 6
 
 
