@@ -92,6 +92,6 @@ class Bicycle:
             faults = Faults(self.matrices, "X", self._orders("X", terms))
             if faults.lightest(_TRIALS, best_weight).bit_count() <= best_weight:
                 continue
-            if (weight := faults.distance(_TRIALS, faults.firsts(self.l * self.m)).found) > best_weight:
+            if (weight := faults.distance(_TRIALS, self.l * self.m).found) > best_weight:
                 best, best_weight = terms, weight
         return best

@@ -29,7 +29,7 @@ def _distances(matrices: CheckMatrices, layers: tuple[Layers, Layers], period: i
 
     def search() -> tuple[int, CircuitDistance]:
         cases = [Faults(matrices, basis, orders[basis] if hooks else ()) for hooks in (False, True) for basis in "XZ"]
-        found = [own.distance(_TRIALS, own.firsts(period)) for own in track(cases, "Searching for logical errors", 4)]
+        found = [own.distance(_TRIALS, period) for own in track(cases, "Searching for logical errors", 4)]
         bare, hooked = weakest(found[:2]), weakest(found[2:])
         return bare.found, hooked._replace(found=min(hooked.found, bare.found))
 

@@ -55,12 +55,11 @@ class FaultSearch:
                 break
         return best
 
-    def distance(self, trials: int, firsts: Sequence[int] = ()) -> CircuitDistance:
-        """If there are `firsts`, some lightest error is known to have one of those faults."""
-        return self.proved(self.lightest(trials).bit_count(), trials, firsts)
-
     def proved(self, found: int, trials: int, firsts: Sequence[int] = ()) -> CircuitDistance:
-        """Search exhaustively below the weight of an error that so many `trials` have found."""
+        """Search exhaustively below the weight of an error that so many `trials` have found.
+
+        If there are `firsts`, some lightest error is known to have one of those faults.
+        """
         proved = 1
         firsts = firsts or list(ones(reduce(or_, self._logicals)))
         search = Exhaustive(self._checks, self._logicals, self._size, _EFFORT)
@@ -92,10 +91,11 @@ class Faults(FaultSearch):
     def hooked_checks(self, error: int) -> list[int]:
         return [check for fault in ones(error) if (check := self._checks_of[fault]) is not None]
 
-    def firsts(self, period: int) -> list[int]:
+    def distance(self, trials: int, period: int = 1) -> CircuitDistance:
         """If a symmetry of the code permutes each run of `period` qubits or checks, one of each can stand for all."""
         places = ((fault, fault if check is None else check) for fault, check in enumerate(self._checks_of))
-        return [fault for fault, place in places if period > 1 and place % period == 0]
+        firsts = [fault for fault, place in places if period > 1 and place % period == 0]
+        return self.proved(self.lightest(trials).bit_count(), trials, firsts)
 
 
 def weakest(distances: Sequence[CircuitDistance]) -> CircuitDistance:
