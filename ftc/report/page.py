@@ -33,6 +33,8 @@ def _cards(estimate: Estimate) -> str:
         ("Distance", str(estimate.distance), estimate.hardware),
         ("T gates", f"{estimate.t_count:,}", method_word(estimate, "t_count")),
     ]
+    if toffolis := estimate.gadgets.get("addressable_ccz"):
+        cards.append(("CCZ gates", f"{toffolis:,}", method_word(estimate, "t_count")))
     if estimate.modules:
         waiting = f"{method_word(estimate, 'link_pairs')},\n{duration(estimate.link_time_s)} waiting on links"
         cards.append(("Entangled pairs", f"{estimate.link_pairs:,}", waiting))
