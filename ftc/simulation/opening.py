@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ftc.formats.schedule import Parity, Schedule
 from ftc.gf2 import mask, ones
-from ftc.verification.diagonal import opened_lines
+from ftc.verification.diagonal import Opening, opened_lines
 from ftc.verification.execution import Execution
 from ftc.verification.listing import Listing, with_t_open
 from ftc.verification.outputs import Readout, fixed_parities
@@ -26,6 +26,9 @@ class Opened(NamedTuple):
     readout: Readout
     fixed: list[int]
     identities: list[int]
+    # The encoded gates by tick, and for each of their logical qubits in turn, the observables that read its copy's Z.
+    openings: dict[int, list[Opening]]
+    copies: list[int]
 
 
 def block_ranges(schedule: Schedule) -> list[range]:
@@ -65,12 +68,15 @@ def open_t_gates(circuit: stim.Circuit, schedule: Schedule) -> Opened:
     lines = [line for line in str(circuit.flattened()).splitlines() if not line.startswith("OBSERVABLE_INCLUDE")]
     wanted = [*schedule.readout.values(), *(decision.parity for decision in schedule.decisions)]
     readout = Readout(lines, circuit.num_qubits, schedule.parities, wanted)
+    openings: dict[int, list[Opening]] = {}
     if has_diagonal_steps(schedule):
         execution = Execution(schedule, Listing(circuit))
-        lines = list(opened_lines(lines, execution.openings, execution.exact))
+        openings = execution.openings
+        lines = list(opened_lines(lines, openings, execution.exact))
     opened, kinds = with_t_open(lines, circuit.num_qubits)
     masks, total = record_masks(schedule.parities), circuit.num_measurements
     fixed, identities, observables = list[int](), list[int](), list[str]()
+    copies = [0] * len(kinds)
     for relation in fixed_parities(readout, opened.without_noise(), len(kinds)):
         columns, spare = relation & (1 << len(wanted)) - 1, relation >> len(wanted)
         records = 0
@@ -78,12 +84,16 @@ def open_t_gates(circuit: stim.Circuit, schedule: Schedule) -> Opened:
             records ^= masks[wanted[column]][0]
         targets = [f"rec[{record - total}]" for record in ones(records)]
         targets += [f"{'ZX'[place % 2]}{circuit.num_qubits + place // 2}" for place in ones(spare)]
+        for place in (place for place in ones(spare) if place % 2 == 0):
+            copies[place // 2] |= 1 << len(fixed)
         if targets:
             observables.append(f"OBSERVABLE_INCLUDE({len(fixed)}) {' '.join(targets)}")
             fixed.append(columns)
         else:
             identities.append(columns)
-    return Opened(opened + stim.Circuit("\n".join(observables)), readout, fixed, identities)
+    encoded = sum(len(own.logicals) for gates in openings.values() for own in gates)
+    opened += stim.Circuit("\n".join(observables))
+    return Opened(opened, readout, fixed, identities, openings, copies[len(copies) - encoded :])
 
 
 def read_parities(readout: Readout, records: NDArray[np.uint8]) -> NDArray[np.uint8]:

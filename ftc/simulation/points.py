@@ -14,12 +14,14 @@ import sinter
 from ftc.errors import FtcError
 from ftc.simulation.decoders import Decoding, decoder_for
 from ftc.simulation.opening import has_t_gates, open_t_gates
+from ftc.simulation.residuals import Correctable, detected_errors, failures, with_checks_observed
 from ftc.verification.stored import Output
 
 
 class Point(NamedTuple):
     task: sinter.Task
     decoding: Decoding
+    correctable: tuple[Correctable, ...] = ()
 
     @property
     def key(self) -> str:
@@ -31,12 +33,18 @@ def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = N
     name = name or estimate.program
     if circuit == circuit.without_noise():
         raise FtcError(f"{name} was compiled without noise, so it cannot fail", "Give a noise model with --noise.")
+    correctable: tuple[Correctable, ...] = ()
     if has_t_gates(schedule):
-        circuit, labels = open_t_gates(circuit, schedule).circuit, {**labels, "t_gates": "open"}
+        opened, labels = open_t_gates(circuit, schedule), {**labels, "t_gates": "open"}
+        circuit = opened.circuit
+        if opened.openings and opened.fixed:
+            circuit, correctable = with_checks_observed(circuit, opened.openings, opened.copies, schedule.distance)
     if not circuit.num_observables:
         remedy = "Measure in a basis where some parity is fixed, or use `ftc run` for its counts."
         raise FtcError(f"all of {name}'s outputs are random, so no error can be seen", remedy)
     decoding = decoder_for(decoder, circuit, schedule)
+    if correctable:
+        decoding = decoding._replace(model=detected_errors(decoding.model))
     postselected = np.zeros(circuit.num_detectors, dtype=bool)
     postselected[schedule.postselect] = True
     kind, *numbers = schedule.noise.split(":")
@@ -59,14 +67,14 @@ def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = N
             **labels,
         },
     )
-    return Point(task, decoding)
+    return Point(task, decoding, correctable)
 
 
 class Batches(sinter.CompiledSampler):  # type: ignore[misc]
     """Samples, post-selects and decodes. A shot is an error if any observable is wrong."""
 
-    def __init__(self, task: sinter.Task, decoding: Decoding) -> None:
-        self._task, self._decode = task, decoding.compiled()
+    def __init__(self, task: sinter.Task, decoding: Decoding, correctable: tuple[Correctable, ...] = ()) -> None:
+        self._task, self._decode, self._correctable = task, decoding.compiled(), correctable
         self._sampler = task.circuit.compile_detector_sampler()
 
     def reseed(self, seed: int) -> None:
@@ -78,7 +86,7 @@ class Batches(sinter.CompiledSampler):  # type: ignore[misc]
         if self._task.postselection_mask is not None:
             kept = ~np.any(events & self._task.postselection_mask, axis=1)
             events, flips = events[kept], flips[kept]
-        errors = int(np.any(self._decode(events) != flips, axis=1).sum()) if len(events) else 0
+        errors = failures(self._decode(events) ^ flips, self._correctable) if len(events) else 0
         return sinter.AnonTaskStats(
             shots=suggested_shots,
             errors=errors,
@@ -91,11 +99,12 @@ class PointSampler(sinter.Sampler):  # type: ignore[misc]
     """Lets sinter's workers use each point's own decoder."""
 
     def __init__(self, points: Iterable[Point]) -> None:
-        self._decoders = {point.key: point.decoding.decoder for point in points}
+        self._decoders = {point.key: (point.decoding.decoder, point.correctable) for point in points}
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> Batches:
         _end_with_parent()
-        return Batches(task, Decoding(task.decoder, self._decoders[task.strong_id()], task.detector_error_model))
+        decoder, correctable = self._decoders[task.strong_id()]
+        return Batches(task, Decoding(task.decoder, decoder, task.detector_error_model), correctable)
 
 
 @cache

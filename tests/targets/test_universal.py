@@ -16,6 +16,8 @@ import ftc
 from ftc.codes.color import color_code, stacked_code
 from ftc.codes.reed_solomon import ReedSolomon
 from ftc.gadgets.addressable_ccz import ccz_layers
+from ftc.simulation.points import point_of
+from ftc.simulation.residuals import failures
 
 ENCODED_T = {"switch": {"target": "color", "magic": "switch"}, "concat49": {"target": "concat49"}}
 # The frame is random at each T, and its X part is not 0.
@@ -130,10 +132,28 @@ def test_encoded_t_gates_run_with_the_frame_applied(options):
 
 
 def test_switching_says_that_the_stacked_code_has_no_threshold_and_is_sampled():
-    result = ftc.compile("qubit q; bit c; h q; t q; measure q -> c", "color", magic="switch", noise="uniform:1e-4")
+    result = ftc.compile("qubit q; bit c; h q; t q; measure q in X -> c", "color", magic="switch", noise="uniform:1e-4")
     assert result.estimate.magic_source == "switch" and "no threshold" in result.estimate.notices[0]
-    rate = ftc.simulate(result, shots=5000)
+    rate = ftc.simulate(result, shots=10_000)
     assert rate.open_t_gates and 1 / 3 < result.estimate.logical_error / rate.error_rate < 3
+
+
+@pytest.mark.parametrize("basis", "ZX")
+def test_no_single_fault_around_an_encoded_t_is_sampled_as_a_failure(basis):
+    source = f"qubit q; bit c; h q; t q; h q; tdg q; measure q in {basis} -> c"
+    result = ftc.compile(source, "color", magic="switch", level=0, noise="uniform:1e-4")
+    task, decoding, correctable = point_of(result._output, "auto")
+    model = task.circuit.detector_error_model(approximate_disjoint_errors=True)
+    events, flips, _ = model.compile_sampler().sample(
+        model.num_errors,
+        bit_packed=True,
+        recorded_errors_to_replay=np.packbits(np.eye(model.num_errors, dtype=bool), axis=1, bitorder="little"),
+    )
+    wrong = decoding.compiled()(events) ^ flips
+    assert wrong.any() and failures(wrong, correctable) == 0
+    # A logical error on top of each of them is still seen.
+    wrong[:, 0] ^= 1
+    assert failures(wrong, correctable) == len(wrong)
 
 
 def test_an_encoded_t_waits_for_the_decoder(tmp_path):
