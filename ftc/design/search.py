@@ -46,8 +46,9 @@ class Search:
         self._forms, self._model = Forms(program, bounded, options, noise), target.error_model
         self._budget = -math.log1p(-options.error_budget) if options.error_budget else math.inf
         self._distances = list(target.distances) if options.error_budget else [options.distance or 1]
-        # The least distance at which a module is known to be too small, and its refusal.
-        self._too_large, self._overflow = math.inf, list[FtcError]()
+        # The least distance at which a module is known to be too small, and the last such refusal.
+        self._too_large = math.inf
+        self._overflow: ModuleSizeError | None = None
 
     @cached_property
     def _probe(self) -> Profile:
@@ -173,7 +174,7 @@ class Search:
             return family.plan(distance)
         except ModuleSizeError as refusal:
             self._too_large = min(self._too_large, distance)
-            self._overflow.append(refusal)
+            self._overflow = refusal
             return None
 
     def _first_plan(self, family: Family) -> Profile:
@@ -202,7 +203,7 @@ class Search:
             designs = [design for family in families for design in self._designs(family)]
             hopeful = [design for design in designs if _least_faults(design) <= self._budget]
             if not hopeful:
-                raise (self._overflow or [over_budget(families, designs, self._options, self._distances)])[-1]
+                raise self._overflow or over_budget(families, designs, self._options, self._distances)
             allowed = list(filter(self._is_within, hopeful))
             meeting = [design for design in hopeful if sum(design.faults.values()) <= self._budget]
             if not allowed:

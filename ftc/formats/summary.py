@@ -32,6 +32,10 @@ def duration(seconds: float, digits: int = 4) -> str:
     return f"{float(f'{seconds / size:.{digits}g}'):,g} {unit}"
 
 
+def ccz_count(estimate: Estimate) -> int:
+    return estimate.gadgets.get("addressable_ccz", 0)
+
+
 def method_word(estimate: Estimate, key: str) -> str:
     """The first word of the estimate's full account of a figure."""
     return estimate.methods[key].replace(",", " ").replace(":", " ").split()[0]
@@ -69,7 +73,7 @@ def headline(estimate: Estimate) -> list[Row]:
             row("  teleported blocks", "link_pairs", f"{estimate.teleportations:,}"),
         ]
     rows.append(row("T gates", "t_count", f"{estimate.t_count:,}"))
-    if toffolis := estimate.gadgets.get("addressable_ccz"):
+    if toffolis := ccz_count(estimate):
         rows.append(row("CCZ gates", "t_count", f"{toffolis:,}"))
     if estimate.rotations:
         text = f"{estimate.rotations:,}, to {estimate.synthesis_error:.1e} in all"

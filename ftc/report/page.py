@@ -6,7 +6,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ftc.formats.estimate import Estimate
-from ftc.formats.summary import comparison_rows, duration, frontier_rows, headline, html_table, method_word, module_rows
+from ftc.formats.summary import (
+    ccz_count,
+    comparison_rows,
+    duration,
+    frontier_rows,
+    headline,
+    html_table,
+    method_word,
+    module_rows,
+)
 from ftc.planner.timeline import Timeline
 from ftc.report.charts import frontier_chart, share_bars
 from ftc.report.floor import floor_and_timeline
@@ -33,7 +42,7 @@ def _cards(estimate: Estimate) -> str:
         ("Distance", str(estimate.distance), estimate.hardware),
         ("T gates", f"{estimate.t_count:,}", method_word(estimate, "t_count")),
     ]
-    if toffolis := estimate.gadgets.get("addressable_ccz"):
+    if toffolis := ccz_count(estimate):
         cards.append(("CCZ gates", f"{toffolis:,}", method_word(estimate, "t_count")))
     if estimate.modules:
         waiting = f"{method_word(estimate, 'link_pairs')},\n{duration(estimate.link_time_s)} waiting on links"

@@ -38,7 +38,7 @@ def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = N
         opened, labels = open_t_gates(circuit, schedule), {**labels, "t_gates": "open"}
         circuit = opened.circuit
         if opened.openings and opened.fixed:
-            circuit, correctable = with_checks_observed(circuit, opened.openings, opened.copies, schedule.distance)
+            circuit, correctable = with_checks_observed(opened, schedule.distance)
     if not circuit.num_observables:
         remedy = "Measure in a basis where some parity is fixed, or use `ftc run` for its counts."
         raise FtcError(f"all of {name}'s outputs are random, so no error can be seen", remedy)
@@ -71,7 +71,7 @@ def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = N
 
 
 class Batches(sinter.CompiledSampler):  # type: ignore[misc]
-    """Samples, post-selects and decodes. A shot is an error if any observable is wrong."""
+    """Samples, post-selects and decodes. A shot fails if an observable is wrong, but for `correctable` errors."""
 
     def __init__(self, task: sinter.Task, decoding: Decoding, correctable: tuple[Correctable, ...] = ()) -> None:
         self._task, self._decode, self._correctable = task, decoding.compiled(), correctable

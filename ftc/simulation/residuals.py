@@ -6,7 +6,7 @@ gate are observables too, which the decoder is not told. To have them wrong by a
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations, count
 from operator import xor
@@ -16,7 +16,7 @@ import numpy as np
 import stim
 from numpy.typing import NDArray
 
-from ftc.verification.diagonal import Opening
+from ftc.simulation.opening import Opened
 
 
 class Correctable(NamedTuple):
@@ -26,11 +26,9 @@ class Correctable(NamedTuple):
     flips: dict[int, int]
 
 
-def with_checks_observed(
-    circuit: stim.Circuit, openings: Mapping[int, list[Opening]], copies: Sequence[int], distance: int
-) -> tuple[stim.Circuit, tuple[Correctable, ...]]:
-    """`copies` has, for each logical qubit of the gates in turn, the mask of the observables that read its Z."""
-    ticks, numbers, remaining = str(circuit).split("TICK"), count(circuit.num_observables), iter(copies)
+def with_checks_observed(opened: Opened, distance: int) -> tuple[stim.Circuit, tuple[Correctable, ...]]:
+    circuit, openings = opened.circuit, opened.openings
+    ticks, numbers, remaining = str(circuit).split("TICK"), count(circuit.num_observables), iter(opened.copies)
     found = []
     for tick, own in ((time, gate) for time in sorted(openings) for gate in openings[time]):
         checks, by_atom = 0, defaultdict[int, int](int)
