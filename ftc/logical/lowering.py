@@ -22,8 +22,9 @@ def lower(program: Program, native: Collection[str], rewrite: Rewrite = lambda o
 class _Lowering:
     def __init__(self, first_scratch_bit: int, native: Collection[str], rewrite: Rewrite) -> None:
         self._native, self._rewrite = native, rewrite
-        # These need no look at their fields, which saves most of the time on a long program.
-        self._plain = {"x", "y", "z", "h", "s", "sdg", "t", "tdg", "cx"}.intersection(native)
+        # Outside any `if`, these need no look at their fields, which saves most of the time on a long program.
+        samples = [Op(name, (0,)) for name in ("x", "y", "z", "h", "s", "sdg", "t", "tdg")] + [Op("cx", (0, 1))]
+        self._plain = {op.name for op in samples if op.name in native and rewrite(op) is None}
         self._next_bit = first_scratch_bit
         # How often each bit has been written. The others are known to be 0.
         self._versions: dict[int, int] = {}
@@ -32,12 +33,12 @@ class _Lowering:
     def body(self, body: Body, when: Condition) -> Iterator[Statement]:
         for statement in body:
             if isinstance(statement, Op):
-                op = statement if when is TRUE or when == TRUE else statement._replace(when=when)
-                if op.name in self._plain and not op.gadget:
-                    yield op
+                is_certain = when is TRUE or when == TRUE
+                if is_certain and statement.name in self._plain and not statement.gadget:
+                    yield statement
                 else:
-                    self._write(op)
-                    yield from self._operation(op)
+                    self._write(statement)
+                    yield from self._operation(statement if is_certain else statement._replace(when=when))
             elif isinstance(statement, If):
                 yield from self._if(statement, when)
             else:

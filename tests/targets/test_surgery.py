@@ -135,3 +135,26 @@ def test_the_emitter_the_estimator_and_the_verifier_do_not_mention_it():
 def test_a_t_gate_does_not_join_a_job_that_its_own_qubit_waits_for():
     turns = "; ".join(f"rotate(pi / 4) Z({qubits})" for qubits in ("a, b", "b, c", "a, b, c"))
     assert ftc.verify(compiled("qubit a, b, c; h a, b, c; idle a, b, c; " + turns.replace(";", "; h a;", 1)), effort=0)
+
+
+CONDITIONAL_H = """qubit q[2]
+bit c[2], m
+repeat 2 { measure Z(q[1]) * X(q[0]) -> m; x q[0] }
+if m { h q[1]; cx q[0], q[1] }
+measure q -> c
+"""
+CONDITIONAL_H_IN_LOOP = """qubit q[3]
+bit c[3], m
+repeat 2 { y q[2]; if m { measure q[0] in X -> m; h q[0] } }
+measure q -> c
+"""
+
+
+@pytest.mark.parametrize("level", [0, 1, 2])
+@pytest.mark.parametrize("source", [CONDITIONAL_H, CONDITIONAL_H_IN_LOOP], ids=["after a loop", "in a loop"])
+def test_a_hadamard_under_a_condition_gives_the_outputs_of_the_surface_target(source, level):
+    result = ftc.compile(source, "surgery", level=level, noise="none")
+    assert ftc.verify(result)
+    on_surface = ftc.run(ftc.compile(source, noise="none"), shots=400, seed=1)
+    assert {*ftc.run(result, shots=400, seed=1)} == {*on_surface}
+    assert not any(outcome.startswith("1") and outcome.endswith("0") for outcome in on_surface)

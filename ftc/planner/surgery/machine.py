@@ -145,6 +145,7 @@ class Machine:
             self.call(self.steps(patch).software.discard, [patch.tile])
 
     def hadamard(self, patch: Patch) -> None:
+        """The patch then faces the other way, so one that outlives an `if` must take it in every arm."""
         self.call(self.steps(patch).hadamard, [patch.tile])
         patch.is_turned = not patch.is_turned
         self._pass(patch, 1)

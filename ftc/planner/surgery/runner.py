@@ -201,10 +201,12 @@ class Runner:
         machine.prepare(patch)
         if op.name in PAULIS:
             machine.pauli([(patch, op.name.upper())], op.control)
-        elif op.name == "h" and self._folds and not op.gadget:
-            patch.has_h = not patch.has_h
         elif op.name == "h":
-            machine.hadamard(patch)
+            assert op.when == TRUE, "lowering rewrites an H under a condition"
+            if self._folds and not op.gadget:
+                patch.has_h = not patch.has_h
+            else:
+                machine.hadamard(patch)
         elif op.name == "measure":
             assert op.bit is not None
             machine.read(patch, op.paulis, op.bit)
