@@ -21,7 +21,8 @@ import ftc
 from ftc.limits import lifted
 from ftc.logical.conditions import Parity, bits_read, equals, holds, join, negate
 from ftc.logical.preparation import forms, lowered_form, prepare
-from ftc.logical.program import Repeat, operations, with_final_measurements
+from ftc.logical.outputs import with_final_measurements
+from ftc.logical.program import Repeat, operations
 from ftc.targets.presets import PRESETS
 
 MOST_QUBITS = 12

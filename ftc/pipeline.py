@@ -9,7 +9,8 @@ from ftc.errors import FtcError
 from ftc.hardware.network import Network
 from ftc.hardware.noise import parse_noise
 from ftc.limits import current_limits
-from ftc.logical.program import Program, operations, with_final_measurements
+from ftc.logical.outputs import with_final_measurements
+from ftc.logical.program import Program, operations
 from ftc.result import Compilation
 from ftc.targets.presets import find_targets
 from ftc.targets.target import Target
@@ -20,10 +21,12 @@ def compile_on_each(program: Program, options: Options) -> dict[str, Compilation
     if not program.num_qubits:
         raise FtcError(f"{program.name} declares no qubits", "Declare some, with `qubit` in .lc or `qreg` in OpenQASM.")
     notices = list(program.notices)
-    if not any(op.name == "measure" for op in operations(program.body)):
+    measures = any(op.name == "measure" for op in operations(program.body))
+    if not measures or not program.num_outputs:
         program = with_final_measurements(program)
-        register = program.bit_registers[-1].name
-        notices.append(f"The program measures nothing, so its qubits are measured at the end, into '{register}'.")
+        reason = "has no output bits" if measures else "measures nothing"
+        register = program.output_registers[-1].name
+        notices.append(f"The program {reason}, so its qubits are measured at the end, into '{register}'.")
     found: dict[str, Compilation | FtcError] = {}
     for target in find_targets(options.target):
         try:

@@ -57,7 +57,7 @@ def logical_counts(program, shots, num_bits=None):
 
     for _ in range(shots):
         run_body(run := Run(program.num_qubits, rng), program.body)
-        counts["".join(str(int(run.bits.get(bit, 0))) for bit in range(num_bits or program.num_bits))] += 1
+        counts["".join(str(int(run.bits.get(bit, 0))) for bit in range(num_bits or program.num_outputs))] += 1
     return counts
 
 

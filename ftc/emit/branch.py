@@ -4,7 +4,8 @@ import random
 from typing import NamedTuple
 
 from ftc.errors import FtcError, plural
-from ftc.logical.sampling import Run, TooLargeError
+from ftc.logical.lifetimes import used_qubits
+from ftc.logical.sampling import Run
 from ftc.planner.plan import Choice, unrolled, weighted
 from ftc.planner.timeline import Timeline
 
@@ -38,19 +39,20 @@ def given_branch(timeline: Timeline, text: str) -> Branch:
 
 
 def random_branch(timeline: Timeline) -> Branch:
-    """A gadget's own decisions are fair coins. The program's are drawn from a run, so that they can occur."""
-    rng, checks = random.Random(0), check_decisions(timeline)
+    """A gadget's own decisions are fair coins. The program's are drawn from a run, so that they can occur.
+
+    Once the run grows too large, measurements give random results. The decisions then still agree with each other.
+    """
+    rng, rejections = random.Random(0), timeline.program.check_bits
     left = sum(times for part, times in weighted(timeline.parts) for c in part.choices if c.op.name == "decide")
-    run, bits, doubtful = None, [], False
+    places = {qubit: place for place, qubit in enumerate(sorted(used_qubits(timeline.program)))}
+    run, bits = Run(len(places) if left else 0, rng), []
     for choice in (choice for section in unrolled(timeline.parts) for choice in section.choices):
-        if left and not doubtful:
-            try:
-                run = run or Run(timeline.program.num_qubits, rng)
-                for op in (choice.op, *choice.fused):
-                    run.do(op)
-            except TooLargeError:
-                run, doubtful = None, True
-        known = run.bits if run and choice.op.name == "decide" else dict.fromkeys(checks, 0)
+        for op in (choice.op, *choice.fused) if left else ():
+            run.do_or_guess(op._replace(qubits=tuple(places[qubit] for qubit in op.qubits if qubit in places)))
+            if op.bit in rejections:
+                run.bits[op.bit] = 0
+        known = run.bits if choice.op.name == "decide" else {}
         left -= choice.op.name == "decide"
         bits += [int(known[bit] if bit in known else rng.random() < 0.5) for bit in decision_bits(choice)]
-    return Branch(bits, doubtful)
+    return Branch(bits, run.is_guessing)

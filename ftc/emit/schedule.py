@@ -29,7 +29,7 @@ def build_schedule(
     steps.update(idle.values())
     outputs, checks = trace.outputs(), check_decisions(timeline)
     parities, places = trace.graph.export(outputs + [decision.value for decision in trace.decisions])
-    names = [f"{register.name}[{index}]" for register in source.bit_registers for index in range(register.size)]
+    names = [f"{register.name}[{index}]" for register in source.output_registers for index in range(register.size)]
     return stored.Schedule(
         format=1,
         target=target,

@@ -121,8 +121,7 @@ class Trace:
 
     def outputs(self) -> list[Value]:
         """The final value of each of the program's bits."""
-        registers = self.timeline.program.bit_registers
-        return [self.bits.get(bit, ZERO) for bit in range(sum(r.size for r in registers if not r.spare))]
+        return [self.bits.get(bit, ZERO) for bit in range(self.timeline.program.num_outputs)]
 
     def _run(self, layer: Layer, is_boundary: bool) -> None:
         calls = []

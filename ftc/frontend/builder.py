@@ -11,8 +11,10 @@ from ftc.frontend.modifiers import Spare, controlled
 from ftc.frontend.standard_gates import StandardGate, finished
 from ftc.limits import exceeded, limit
 from ftc.logical.angles import recognised
+from ftc.logical.conditions import FALSE, TRUE, Condition, Parity
+from ftc.logical.outputs import with_bit_registers
 from ftc.logical.printing import angle_text
-from ftc.logical.program import Body, If, Op, Pin, Program, Register, Repeat, element_name
+from ftc.logical.program import Body, If, Op, Pin, Program, Register, Repeat, Statement, element_name
 
 _MOST_PASSES = 10**24
 # Past this a float cannot tell a multiple of pi/4 from its neighbours at the precision that counts as exact.
@@ -63,6 +65,13 @@ def check_count(name: str, noun: str, needed: int, given: int, where: Location |
         raise FtcError(f"'{name}' takes {plural(needed, noun)}, not {given}", f"Give it {needed}.", where)
 
 
+def assignment(bit: int, value: Condition, where: Location | None) -> Statement:
+    """Sets a bit. A value that is not a parity takes a branch."""
+    if isinstance(value, Parity):
+        return Op("assign", (), bit=bit, where=where, control=value)
+    return If(value, (assignment(bit, TRUE, where),), (assignment(bit, FALSE, where),), where)
+
+
 def _passes(body: Body) -> int:
     inner = (
         s.count * _passes(s.body) if isinstance(s, Repeat) else _passes(s.then + s.otherwise)
@@ -86,8 +95,8 @@ class Builder:
         registers = self.registers[kind]
         return registers[-1].start + registers[-1].size if registers else 0
 
-    def declare(self, kind: str, name: str, size: int | None, where: Location | None) -> Wires:
-        """Declare a register, or with no size a single qubit or bit."""
+    def declare(self, kind: str, name: str, size: int | None, where: Location | None, spare: bool = False) -> Wires:
+        """Declare a register, or with no size a single qubit or bit. A `spare` one is not among the outputs."""
         start, total = self.count(kind), 1 if size is None else size
         cause = f"'{name}' cannot have {shown(total)} {kind}s"
         if total < 0:
@@ -99,7 +108,7 @@ class Builder:
             own[:] = [r._replace(name=self.unused_name(name)) if r.name == name else r for r in own]
         self._names.update(r.name for own in self.registers.values() for r in own if name in self._names)
         self._names.add(name)
-        self.registers[kind].append(Register(name, start, total, size is None))
+        self.registers[kind].append(Register(name, start, total, size is None, spare))
         return Wires(kind, range(start, start + total), size is None)
 
     def spend(self, where: Location | None, work: int = 1) -> None:
@@ -136,8 +145,7 @@ class Builder:
     def spare(self, where: Location | None) -> Spare:
         def ancillas(needed: int, used: Collection[int]) -> list[int]:
             while len(free := [qubit for qubit in self._ancillas if qubit not in used]) < needed:
-                wires = self.declare("qubit", self.unused_name("ancilla"), needed - len(free), where)
-                self.registers["qubit"][-1] = self.registers["qubit"][-1]._replace(spare=True)
+                wires = self.declare("qubit", self.unused_name("ancilla"), needed - len(free), where, spare=True)
                 self._ancillas += wires.indices
                 self.notice("ancilla", "gates with many controls use ancilla qubits, which are added", where)
             return free[:needed]
@@ -202,4 +210,5 @@ class Builder:
 
     def program(self, name: str, body: Body) -> Program:
         qubits, bits = (tuple(self.registers[kind]) for kind in ("qubit", "bit"))
-        return Program(name, qubits, bits, body, tuple(self.pins), tuple(self.notices.values()))
+        program = Program(name, qubits, bits, body, tuple(self.pins), tuple(self.notices.values()))
+        return with_bit_registers(program, bits)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lark import Token
 
 from ftc.errors import FtcError, Location, Source, suggest
-from ftc.frontend.builder import Builder, Wires, broadcast, check_count
+from ftc.frontend.builder import Builder, Wires, assignment, broadcast, check_count
 from ftc.frontend.expressions import Number, unquoted, written_decimals
 from ftc.frontend.lc_scope import Scope
 from ftc.frontend.parsing import Node, parse
@@ -41,9 +41,11 @@ class _Reader:
 
     def top_level(self, node: Node, scope: Scope) -> Iterable[Statement]:
         if node.data in ("qubits", "bits"):
-            for token, size in (declared.children for declared in node.children):
+            *names, local = node.children if node.data == "bits" else (*node.children, None)
+            for token, size in (declared.children for declared in names):
                 count = None if size is None else scope.whole(size)
-                scope.bind(token, self.builder.declare(node.data[:-1], unquoted(token), count, scope.place(token)))
+                where = scope.place(token)
+                scope.bind(token, self.builder.declare(node.data[:-1], unquoted(token), count, where, bool(local)))
         elif node.data == "definition":
             self._define(node, scope)
         elif node.data == "pin":
@@ -80,6 +82,9 @@ class _Reader:
             return ()
         if node.data == "conditional":
             return [self._conditional(node, scope)]
+        if node.data == "assign":
+            self.builder.spend(where)
+            return [assignment(scope.bit(node.children[0]), scope.condition(node.children[1]), where)]
         if node.data == "repeat":
             return self._repeat(node, scope)
         if node.data == "loop":

@@ -84,11 +84,14 @@ class Scope:
             return reduce(xor, map(self._parity, node.children))
         if node.data != "operand":
             return TRUE if node.data == "true" else FALSE
-        bits = self.wires(node, "bit").indices
+        return Parity((self.bit(node),))
+
+    def bit(self, operand: Node) -> int:
+        bits = self.wires(operand, "bit").indices
         if len(bits) != 1:
-            remedy = "Index one bit, or compare the register with a number."
-            raise FtcError(f"a condition needs one bit, not {len(bits)}", remedy, self.place(node))
-        return Parity((bits[0],))
+            remedy = "Index one bit. In a condition, a register can be compared with a number."
+            raise FtcError(f"this needs one bit, not {len(bits)}", remedy, self.place(operand))
+        return bits[0]
 
     def _parity(self, node: Node) -> Parity:
         condition = self.condition(node)

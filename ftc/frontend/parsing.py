@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any, Protocol, cast
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
@@ -39,7 +39,10 @@ _MOST_EXPECTED = 6
 
 @cache
 def _parser(language: str) -> Lark:
-    grammar = (files("ftc.grammars") / f"{language}.lark").read_text(encoding="utf-8")
+    # An install has the grammars inside the package, and a checkout has them beside it.
+    package = Path(__file__).parent.parent
+    folder = package / "grammars" if (package / "grammars").is_dir() else package.parent / "grammars"
+    grammar = (folder / f"{language}.lark").read_text(encoding="utf-8")
     return Lark(grammar, parser="lalr", propagate_positions=True)
 
 

@@ -4,7 +4,7 @@ from functools import cache
 from itertools import product
 
 from ftc.codes.code import Code
-from ftc.gadgets.gadget import Call, Gadget, single_step
+from ftc.gadgets.gadget import Call, Gadget, Offer, single_step
 from ftc.logical.program import Op
 from ftc.physical import clock
 from ftc.physical.step import Gate, Port, Step, Tick
@@ -12,6 +12,11 @@ from ftc.physical.step import Gate, Port, Step, Tick
 BARRIER = Step("barrier")
 DECIDE = Step("decide")
 COPY = Step("copy")
+# Every target has these two, which the classical controller carries out alone.
+BIT_OFFERS = (
+    Offer("decide", ("decide",), "the controller reads a parity and picks an arm"),
+    Offer("assign", ("assign",), "the controller sets a bit to a parity of bits"),
+)
 
 
 @cache
@@ -21,9 +26,11 @@ def loading(code: Code) -> Step:
     return Step(f"load {code.name}", (Port(None, None, code),), "", ticks)
 
 
-def decide(op: Op) -> list[Call]:
+def on_bits(op: Op) -> list[Call]:
+    """The call for a `decide` or an `assign`."""
     assert op.bit is not None
-    return [Call(DECIDE, (), (op.bit,), op.control, decides=True)]
+    decides = op.name == "decide"
+    return [Call(DECIDE if decides else COPY, (), (op.bit,), op.control, decides=decides)]
 
 
 class Software:
@@ -45,5 +52,5 @@ class Software:
             single_step("frame", self.pauli, "Pauli gates are tracked in software"),
             single_step("discard", {"discard": self.discard}, "a block that is no longer needed stops its rounds"),
             single_step("barrier", {"barrier": BARRIER}, "orders the operations on its qubits"),
-            Gadget("decide", ("decide",), "the controller reads a parity and picks an arm", lambda r: decide(r.op)),
+            *(Gadget(o.name, o.operations, o.summary, lambda request: on_bits(request.op)) for o in BIT_OFFERS),
         ]

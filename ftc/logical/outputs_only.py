@@ -37,7 +37,7 @@ def without_unseen_gates(program: Program) -> Program:
                 seen.update(qubits if name == "measure" else ())
                 kept.append(statement)
                 continue
-            if name not in ("measure", "idle") and (turned if is_diagonal else seen).isdisjoint(qubits):
+            if name not in ("measure", "idle", "assign") and (turned if is_diagonal else seen).isdisjoint(qubits):
                 continue
         for op in ops:
             seen.update(op.qubits)

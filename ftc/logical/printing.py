@@ -28,6 +28,10 @@ def angle_text(half_turns: float) -> str:
     return top if fraction.denominator == 1 else f"{top}/{fraction.denominator}"
 
 
+def _declared(register: Register) -> str:
+    return quoted(register.name) + ("" if register.scalar else f"[{register.size}]")
+
+
 def _element(registers: tuple[Register, ...], index: int) -> str:
     register, offset = locate(registers, index)
     return quoted(register.name) + ("" if register.scalar else f"[{offset}]")
@@ -58,7 +62,7 @@ class Printer:
 
     def operation(self, op: Op) -> str:
         text = self._action(op) + (f" via {quoted(op.gadget)}" if op.gadget else "")
-        if op.control is not None and op.name != "decide":
+        if op.control is not None and op.bit is None:
             text = f"if {self.condition(op.control)} {{ {text} }}"
         return text if op.when == TRUE else f"if {self.condition(op.when)} {{ {text} }}"
 
@@ -74,6 +78,8 @@ class Printer:
             return f"reset {qubits[0]} in {op.paulis}"
         if op.name == "decide" and op.control is not None:
             return f"decide {self.condition(op.control)}{result}"
+        if op.bit is not None and op.control is not None:
+            return f"{self.bit(op.bit)} = {self.condition(op.control)}"
         return f"{op.name} {', '.join(qubits)}"
 
     def _lines(self, body: Body, indent: str) -> Iterator[str]:
@@ -94,11 +100,9 @@ class Printer:
 
     def text(self) -> str:
         program = self._program
-        lines = [
-            f"{kind} {quoted(register.name)}" + ("" if register.scalar else f"[{register.size}]")
-            for kind, registers in (("qubit", program.qubit_registers), ("bit", program.bit_registers))
-            for register in registers
-        ]
+        lines = [f"qubit {_declared(register)}" for register in program.qubit_registers]
+        for register in program.bit_registers:
+            lines.append(f"bit {_declared(register)} local" if register.spare else f"bit {_declared(register)}")
         for pin in program.pins:
             tile = f" at {pin.tile}" if pin.tile else ""
             lines.append(f"pin {', '.join(map(self.qubit, pin.qubits))} to {quoted(pin.block)}{tile}")

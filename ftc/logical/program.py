@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ftc.errors import Location
@@ -27,6 +27,7 @@ class Op(NamedTuple):
     reset     put the qubit in the +1 eigenstate of `paulis`
     idle      one round of error correction
     barrier   nothing is moved across it
+    assign    set `bit` to the parity `control`
 
     Lowering replaces each `If` with the fields `when` and `control`, and adds:
 
@@ -68,7 +69,10 @@ Body = tuple[Statement, ...]
 
 
 class Register(NamedTuple):
-    """A `spare` one holds ancillas that ftc has added. A run is rejected if a bit that `is_check` is 1."""
+    """A `spare` one holds ancillas that ftc has added, or local bits, which come after the outputs.
+
+    A run is rejected if a bit that `is_check` is 1.
+    """
 
     name: str
     start: int
@@ -76,6 +80,10 @@ class Register(NamedTuple):
     scalar: bool = False
     spare: bool = False
     is_check: bool = False
+
+    @property
+    def indices(self) -> range:
+        return range(self.start, self.start + self.size)
 
 
 class Pin(NamedTuple):
@@ -106,6 +114,14 @@ class Program:
     def num_bits(self) -> int:
         return sum(register.size for register in self.bit_registers)
 
+    @property
+    def output_registers(self) -> tuple[Register, ...]:
+        return tuple(register for register in self.bit_registers if not register.spare)
+
+    @property
+    def num_outputs(self) -> int:
+        return sum(register.size for register in self.output_registers)
+
     def __repr__(self) -> str:
         return f"<ftc.Program {self.name!r}: {self.num_qubits} qubits, {self.num_bits} bits>"
 
@@ -122,7 +138,7 @@ class Program:
 
     @property
     def check_bits(self) -> set[int]:
-        return {bit for r in self.bit_registers if r.is_check for bit in range(r.start, r.start + r.size)}
+        return {bit for register in self.bit_registers if register.is_check for bit in register.indices}
 
     def unused_name(self, name: str) -> str:
         taken = {register.name for register in self.qubit_registers + self.bit_registers}
@@ -183,11 +199,3 @@ def is_toffoli(op: Op) -> bool:
 def is_magic(op: Op) -> bool:
     """Whether a lowered operation needs a T state."""
     return op.name in ("t", "tdg") or (op.name == "rotate" and (eighth_turns(op.half_turns) or 0) % 2 == 1)
-
-
-def with_final_measurements(program: Program) -> Program:
-    """The program, with each qubit measured at the end into a new register."""
-    qubits = [q for r in program.qubit_registers if not r.spare for q in range(r.start, r.start + r.size)]
-    register = Register(program.unused_name("meas"), program.num_bits, len(qubits))
-    measurements = tuple(Op("measure", (q,), "Z", bit=bit) for bit, q in enumerate(qubits, register.start))
-    return replace(program, bit_registers=(*program.bit_registers, register), body=program.body + measurements)

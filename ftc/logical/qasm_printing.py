@@ -56,6 +56,8 @@ class _Printer:
             yield f"r{op.paulis.lower()}({angle_text(op.half_turns)}) {root};"
         elif op.name == "rotate":
             yield from (*self._gates(gather), f"rz({angle_text(op.half_turns)}) {root};", *self._gates(inverse(gather)))
+        elif op.bit is not None and op.control is not None:
+            yield f"{self._element(self._program.bit_registers, op.bit)} = {self._condition(op.control)};"
         elif op.bit is not None:
             bit = self._element(self._program.bit_registers, op.bit)
             yield from (*self._gates(gather), f"{bit} = measure {root};", *self._gates(inverse(gather)))
@@ -83,10 +85,19 @@ class _Printer:
             else:
                 yield from self._operation(statement)
 
+    def _declaration(self, kind: str, register: Register) -> str:
+        size = "" if register.scalar else f"[{register.size}]"
+        return f"{kind}{size} {self._name(register)};"
+
     def lines(self) -> Iterator[str]:
         program = self._program
         yield from ("OPENQASM 3.0;", 'include "stdgates.inc";')
-        for kind, registers in (("qubit", program.qubit_registers), ("bit", program.bit_registers)):
-            yield from (f"{kind}{'' if r.scalar else f'[{r.size}]'} {self._name(r)};" for r in registers)
+        yield from (self._declaration("qubit", register) for register in program.qubit_registers)
+        yield from (self._declaration("bit", register) for register in program.output_registers)
         yield from (f"// pin {self._qubits(pin.qubits)} to {pin.block}" for pin in program.pins)
-        yield from self._body(program.body)
+        # Bits that are declared within braces are not outputs.
+        local = [self._declaration("bit", register) for register in program.bit_registers if register.spare]
+        if local:
+            yield from ("{", *(f"    {line}" for line in (*local, *self._body(program.body))), "}")
+        else:
+            yield from self._body(program.body)

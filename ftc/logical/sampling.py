@@ -27,18 +27,29 @@ class Run:
     """The state is a Clifford operation on a sparse sum of basis states. Only T gates make the sum longer."""
 
     def __init__(self, num_qubits: int, rng: random.Random) -> None:
-        if num_qubits > _MOST_QUBITS:
-            raise TooLargeError
+        self.is_guessing = num_qubits > _MOST_QUBITS
         self.bits: dict[int, int] = {}
         self._rng = rng
-        self._undo = stim.Tableau(num_qubits)
+        self._undo = stim.Tableau(0 if self.is_guessing else num_qubits)
         self._state: State = {0: 1}
         self._work = 0
 
+    def do_or_guess(self, op: Op) -> None:
+        """Once the state is too large to follow, the run `is_guessing`: each measurement gives a random result."""
+        if op.name in ("decide", "assign") or not self.is_guessing:
+            try:
+                self.do(op)
+            except TooLargeError:
+                self.is_guessing = True
+        if self.is_guessing and op.name == "measure" and op.bit is not None and holds(op.when, self.bits):
+            self.bits[op.bit] = self._rng.getrandbits(1)
+
     def do(self, op: Op) -> None:
-        if op.name == "decide" and op.bit is not None and op.control is not None:
+        if not holds(op.when, self.bits):
+            return
+        if op.bit is not None and op.control is not None:
             self.bits[op.bit] = holds(op.control, self.bits)
-        elif not holds(op.when, self.bits) or (op.control is not None and not holds(op.control, self.bits)):
+        elif op.control is not None and not holds(op.control, self.bits):
             return
         elif op.name in CLIFFORDS:
             self._clifford(CLIFFORDS[op.name], op.qubits)

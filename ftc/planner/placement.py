@@ -95,24 +95,26 @@ class _Journeys:
     def polish(self, tiles: list[Tile], movable: list[int], free_tiles: list[Tile]) -> list[Tile]:
         times = [self._time(index, tiles) for index in range(len(self._travels))]
         budget, improved = _POLISH_TRIPS, True
+        tiles, standing = list(tiles), {tile: block for block, tile in enumerate(tiles)}
         while improved:
             improved = False
             for block, tile in product(movable, free_tiles):
-                trial = _swapped(tiles, block, tile)
-                touched = sorted(self._of_block[block] | self._of_block[tiles.index(tile) if tile in tiles else block])
+                other, home = standing.get(tile, block), tiles[block]
+                touched = sorted(self._of_block[block] | self._of_block[other])
                 budget -= 1 + sum(len(self._travels[index][0].pairs) for index in touched)
                 if budget < 0:
                     return tiles
-                changed = {index: self._time(index, trial) for index in touched}
+                tiles[other], tiles[block] = home, tile
+                changed = {index: self._time(index, tiles) for index in touched}
                 if sum(changed.values()) < sum(times[index] for index in touched) * (1 - 1e-9):
-                    tiles, improved = trial, True
+                    improved = True
+                    del standing[home]
+                    standing |= {tiles[other]: other, tile: block}
                     for index, time in changed.items():
                         times[index] = time
+                else:
+                    tiles[other], tiles[block] = tile, home
         return tiles
-
-
-def _swapped(tiles: list[Tile], block: int, tile: Tile) -> list[Tile]:
-    return [tile if index == block else tiles[block] if own == tile else own for index, own in enumerate(tiles)]
 
 
 def _pair_model(

@@ -108,7 +108,7 @@ def seen_errors(timeline: Timeline) -> list[tuple[Layer, int, Seen]] | None:
     calls = (call for choice in choices for call in choice.calls)
     if any(call.decides or call.step.is_diagonal for call in calls) or _size(timeline.parts) > _MOST_TASKS:
         return None
-    state = _Backwards(sum(r.size for r in timeline.program.bit_registers if not r.spare))
+    state = _Backwards(timeline.program.num_outputs)
     made: dict[tuple[int, ...], list[int]] = {}
     found = []
     for layer, times in reversed(list(_layers(timeline.parts))):

@@ -63,7 +63,7 @@ class Runner:
         self._used: str | None = None
 
     def counts(self, shots: int) -> Counts:
-        registers = self._compilation.source.bit_registers
+        registers = self._compilation.source.output_registers
         draws = min(shots, _T_ARM_DRAWS) if self._is_noisy and self._coins else 1
         if self._is_noisy and self._coins and (shots << len(self._coins)) * self._num_records > _MOST_RECORDS:
             cause = f"with noise, only one attempt in 2^{len(self._coins)} takes the arms of the circuit's T gadgets"

@@ -38,7 +38,7 @@ def _compiled(lines: list[str]) -> Callable[[int, int], Bits]:
 
 
 def _operations(readout: Readout) -> Iterator[str]:
-    return (line for line in readout.lines if not line.startswith(_NOTES))
+    return (line.replace("CX[link]", "CX") for line in readout.lines if not line.startswith(_NOTES))
 
 
 def record_sampler(readout: Readout) -> Callable[[int, int], Bits]:

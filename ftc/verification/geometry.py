@@ -1,6 +1,7 @@
 """The circuit can be run: one operation for each qubit and tick, gates between neighbours, and legal moves."""
 
 import re
+from hashlib import sha256
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ftc.verification.modules import check_floors, check_links
 from ftc.verification.stored import require
 
 _MOVE = re.compile(r"move=(-?\d{1,9}),(-?\d{1,9})")
+_NO_QUBITS = np.zeros(0, dtype=np.int64)
 
 
 def _check_apart(sites: Qubits, when: str) -> None:
@@ -17,22 +19,55 @@ def _check_apart(sites: Qubits, when: str) -> None:
     require(np.all(keys[1:] != keys[:-1]), f"two qubits are on one site {when}")
 
 
-def _move(sites: Qubits, moves: list[Instruction], tick: int) -> None:
-    qubits = np.concatenate([move.groups[:, 0] for move in moves])
-    starts = sites[qubits]
-    for move in moves:
-        match = _MOVE.fullmatch(move.tag)
-        if match is None:
-            raise VerificationError(f"tick {tick}: '{move.tag}' is not a move")
-        sites[move.groups[:, 0]] += (int(match[1]), int(match[2]))
-    for axis, lanes in enumerate(("columns", "rows")):
-        order = np.argsort(starts[:, axis])
-        before, after = np.diff(starts[order, axis]), np.diff(sites[qubits[order], axis])
-        require(
-            np.array_equal(np.sign(before), np.sign(after)),
-            f"tick {tick}: moved {lanes} cross, split or merge",
-        )
-    _check_apart(sites, f"after tick {tick}")
+class _Tick:
+    """The operations of one tick, which is checked once for each arrangement of the qubits that it meets."""
+
+    def __init__(self, operations: list[Instruction], tick: int) -> None:
+        acting = [op for op in operations if op.name not in ("X", "Y", "Z")]
+        self.qubits = np.concatenate([_NO_QUBITS, *(op.groups.ravel() for op in acting)])
+        uses = np.bincount(self.qubits, minlength=1)
+        require(uses.max() <= 1, f"tick {tick}: qubit {uses.argmax()} does two things at once")
+        self._gates = [op for op in acting if op.groups.shape[1] > 1 and not op.is_link]
+        moves = [op for op in acting if op.is_move]
+        self.moved = np.concatenate([_NO_QUBITS, *(move.groups[:, 0] for move in moves)])
+        shifts = np.array([_shift(move, tick) for move in moves], dtype=np.int64).reshape(-1, 2)
+        self.shifts = np.repeat(shifts, [len(move.groups) for move in moves], axis=0)
+        # From the digest of each arrangement that it was checked on to that of the one that it leaves.
+        self.checked: dict[bytes, bytes] = {}
+
+    def check_gates(self, sites: Qubits, tick: int) -> set[str]:
+        """Returns the kinds of neighbour that the two-qubit gates join."""
+        lattices = set[str]()
+        for op in self._gates:
+            if op.groups.shape[1] == 3:
+                gaps = np.abs(sites[op.groups] - sites[np.roll(op.groups, 1, axis=1)]).max(axis=2)
+                is_joined = np.all((gaps == 1).sum(axis=1) >= 2)
+                require(is_joined, f"tick {tick}: a CCZ joins qubits that are not neighbours")
+                continue
+            offsets = np.abs(sites[op.groups[:, 0]] - sites[op.groups[:, 1]])
+            far = op.groups[offsets.max(axis=1) > 1].tolist()
+            require(not far, f"tick {tick}: {op.name} joins qubits {far[:1]}, which are not neighbours")
+            lattices.update(("axis", "diagonal")[both] for both in np.unique(offsets.min(axis=1)))
+        return lattices
+
+    def check_moves(self, sites: Qubits, tick: int) -> None:
+        """`sites` are those after the moves."""
+        ends = sites[self.moved]
+        starts = ends - self.shifts
+        for axis, lanes in enumerate(("columns", "rows")):
+            order = np.argsort(starts[:, axis])
+            before, after = np.diff(starts[order, axis]), np.diff(ends[order, axis])
+            require(
+                np.array_equal(np.sign(before), np.sign(after)), f"tick {tick}: moved {lanes} cross, split or merge"
+            )
+        _check_apart(sites, f"after tick {tick}")
+
+
+def _shift(move: Instruction, tick: int) -> tuple[int, int]:
+    match = _MOVE.fullmatch(move.tag)
+    if match is None:
+        raise VerificationError(f"tick {tick}: '{move.tag}' is not a move")
+    return int(match[1]), int(match[2])
 
 
 def check_geometry(listing: Listing, modules: Qubits) -> int:
@@ -49,27 +84,24 @@ def check_geometry(listing: Listing, modules: Qubits) -> int:
     require(len(modules) == count, f"the circuit has {count} qubits, and the schedule's blocks have {len(modules)}")
     low, high = sites.copy(), sites.copy()
     used, lattices = np.zeros(count, dtype=bool), set[str]()
+    # The listing has one object for all copies of a line.
+    kinds, arrangement = dict[tuple[int, ...], _Tick](), sha256(sites).digest()
     for tick, operations in enumerate(listing.ticks):
-        acting = [op for op in operations if op.name not in ("X", "Y", "Z")]
-        if not acting:
-            continue
-        uses = np.bincount(np.concatenate([op.groups.ravel() for op in acting]), minlength=count)
-        require(uses.max() <= 1, f"tick {tick}: qubit {uses.argmax()} does two things at once")
-        used |= uses > 0
-        for op in acting:
-            if op.groups.shape[1] == 3:
-                gaps = np.abs(sites[op.groups] - sites[np.roll(op.groups, 1, axis=1)]).max(axis=2)
-                require(
-                    np.all((gaps == 1).sum(axis=1) >= 2), f"tick {tick}: a CCZ joins qubits that are not neighbours"
-                )
-            if op.groups.shape[1] == 2 and not op.is_link:
-                offsets = np.abs(sites[op.groups[:, 0]] - sites[op.groups[:, 1]])
-                far = op.groups[offsets.max(axis=1) > 1].tolist()
-                require(not far, f"tick {tick}: {op.name} joins qubits {far[:1]}, which are not neighbours")
-                lattices.update(("axis", "diagonal")[both] for both in np.unique(offsets.min(axis=1)))
-        if moves := [op for op in acting if op.is_move]:
-            _move(sites, moves, tick)
-            low, high = np.minimum(low, sites), np.maximum(high, sites)
+        if (key := tuple(map(id, operations))) not in kinds:
+            kinds[key] = _Tick(operations, tick)
+            used[kinds[key].qubits] = True
+        kind = kinds[key]
+        is_new = arrangement not in kind.checked
+        if is_new:
+            lattices |= kind.check_gates(sites, tick)
+            kind.checked[arrangement] = arrangement
+        if len(kind.moved):
+            sites[kind.moved] += kind.shifts
+            if is_new:
+                kind.check_moves(sites, tick)
+                kind.checked[arrangement] = sha256(sites).digest()
+                low, high = np.minimum(low, sites), np.maximum(high, sites)
+        arrangement = kind.checked[arrangement]
     if modules.any() or any(op.is_link for tick in listing.ticks for op in tick):
         check_links(listing, modules)
         check_floors(modules, low, high)

@@ -35,6 +35,9 @@ class Meanings:
         return [f"C{pauli} {self._bits[bit]} {wire}" for bit in control.bits] + [f"{pauli} {wire}"] * control.flip
 
     def _copy(self, control: Condition, bit: int) -> list[str]:
+        if bit in control.bits:
+            others = Condition(bits=[other for other in control.bits if other != bit], flip=control.flip)
+            return self._controlled("X", self._bits[bit], others)
         return [f"R {self._bits[bit]}", *self._controlled("X", self._bits[bit], control)]
 
     def of_call(self, call: Call, step: Step, wires: Mapping[int, int]) -> Iterator[str]:
@@ -74,7 +77,7 @@ class Meanings:
             return [self._controlled(gate, wires[0], op.control) if op.control else plain]
         if op.name == "measure" and op.bit is not None:
             return [self._measure(op.paulis, wires, op.bit)]
-        if op.name == "decide" and op.control and op.bit is not None:
+        if op.name in ("decide", "assign") and op.control and op.bit is not None:
             return [self._copy(op.control, op.bit)]
         if op.name in ("prepare", "reset"):
             return [[f"R{op.paulis} {wires[0]}"]]

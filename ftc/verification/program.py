@@ -7,19 +7,21 @@ and a conditional Pauli is controlled by the copy. One side times the inverse of
 import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import reduce
 from itertools import product
+from operator import xor
 
-from ftc.errors import FtcError, VerificationError
-from ftc.formats.schedule import Operation, Schedule
+from ftc.errors import VerificationError
+from ftc.formats.schedule import Condition, Operation, Schedule
 from ftc.frontend.loading import load
-from ftc.gf2 import Span, mask, ones
+from ftc.gf2 import Span, mask
 from ftc.logical.conditions import FALSE, TRUE, Parity, substitute
 from ftc.logical.program import CLIFFORDS, Body, If, Op, Program, Repeat, eighth_turns, is_pauli
 from ftc.verification.conditions import is_true
 from ftc.verification.distillation import with_plain_gates
 from ftc.verification.rewrites import Approximation, with_plain_toffolis
 from ftc.verification.rotations import Clifford, Product, Rotation, Unitary, doubly_controlled
-from ftc.verification.stored import require
+from ftc.verification.stored import TooLargeToProveError, require
 
 _MOST_BRANCHES = 16
 _MOST_WIRES = 40_000
@@ -27,43 +29,59 @@ _MOST_PASSES = 2_000_000
 
 
 class _Wires:
-    """A wire for each qubit, and for the n-th measurement into each bit and the n-th reset of each qubit."""
+    """A wire for each qubit that is used, and for the n-th measurement into each bit and the n-th reset of each qubit."""
 
-    def __init__(self, num_qubits: int) -> None:
-        self.ids: dict[tuple[str, int, int], int] = {("qubit", q, 0): q for q in range(num_qubits)}
+    def __init__(self) -> None:
+        self.ids: dict[tuple[str, int, int], int] = {}
         # The decided parities of measurement wires, each labelled with its value.
         self.known = Span()
 
     def get(self, key: tuple[str, int, int]) -> int:
         if len(self.ids) > _MOST_WIRES:
             cause = f"the program has more than {_MOST_WIRES:,} qubits, measurements and resets, too many to prove"
-            raise FtcError(cause, "Verify it with fewer repeats.")
+            raise TooLargeToProveError(cause, "Verify it with fewer repeats.")
         return self.ids.setdefault(key, len(self.ids))
+
+    def of_qubits(self, qubits: Iterable[int]) -> tuple[int, ...]:
+        return tuple(self.get(("qubit", qubit, 0)) for qubit in qubits)
 
 
 class _Side:
     def __init__(self, wires: _Wires) -> None:
         self._wires = wires
         self._uses: Counter[tuple[str, int]] = Counter()
-        self._latest: dict[int, int] = {}
+        # What each bit now holds, as a parity of wires. A bit that was never written is 0.
+        self._values: dict[int, Parity] = {}
         self._passes = 0
 
     def _next_wire(self, kind: str, index: int) -> int:
         self._uses[kind, index] += 1
         return self._wires.get((kind, index, self._uses[kind, index]))
 
-    def measured(self, bits: Iterable[int]) -> int:
-        """The wires that the bits now hold, as a mask. A bit that was never written is 0."""
-        return mask(self._latest[bit] for bit in bits if bit in self._latest)
+    def measured(self, parity: Parity | Condition) -> Parity:
+        """A parity of bits as one of wires."""
+        return reduce(xor, (self._values.get(bit, FALSE) for bit in parity.bits), Parity((), bool(parity.flip)))
 
-    def resolve(self, parity: Parity) -> Parity:
+    def resolve(self, parity: Parity | Condition) -> Parity:
         """A parity of bits as one of wires, or as a constant if it is decided."""
-        wires = self.measured(parity.bits)
-        value = self._wires.known.solve(wires)
-        return Parity(tuple(ones(wires)), parity.flip) if value is None else Parity((), parity.flip != value)
+        wires = self.measured(parity)
+        value = self._wires.known.solve(mask(wires.bits))
+        return wires if value is None else Parity((), wires.flip != value)
 
-    def gates(self, op: Op | Operation) -> Iterator[Unitary]:
-        qubits = tuple(op.qubits)
+    def has_outputs_of(self, other: "_Side", num_outputs: int) -> bool:
+        written = (bit for bit in {*self._values, *other._values} if bit < num_outputs)
+        return all(self.resolve(Parity((bit,))) == other.resolve(Parity((bit,))) for bit in written)
+
+    def operation(self, op: Op | Operation) -> Iterator[Unitary]:
+        if op.name == "assign" and op.control and op.bit is not None:
+            self._values[op.bit] = self.measured(op.control)
+        elif op.control:
+            yield from self._controlled(op, self.resolve(op.control))
+        elif op.name != "barrier":
+            yield from self._gates(op)
+
+    def _gates(self, op: Op | Operation) -> Iterator[Unitary]:
+        qubits = self._wires.of_qubits(op.qubits)
         if op.name in CLIFFORDS:
             yield Clifford(CLIFFORDS[op.name], qubits)
         elif op.name in ("t", "tdg"):
@@ -74,16 +92,17 @@ class _Side:
             eighths = eighth_turns(op.half_turns)
             yield Rotation(op.paulis, qubits, 4 * op.half_turns if eighths is None else eighths)
         elif op.name == "measure" and op.bit is not None:
-            wire = self._latest[op.bit] = self._next_wire("bit", op.bit)
+            wire = self._next_wire("bit", op.bit)
+            self._values[op.bit] = Parity((wire,))
             yield from (Clifford(f"{p}CX", (q, wire)) for p, q in zip(op.paulis, qubits, strict=True))
         elif op.name == "reset":
-            yield Clifford("SWAP", (qubits[0], self._next_wire("reset", qubits[0])))
+            yield Clifford("SWAP", (qubits[0], self._next_wire("reset", op.qubits[0])))
             yield from (Clifford(gate, qubits) for gate in {"X": "H", "Y": "HS", "Z": ""}[op.paulis])
 
-    def controlled(self, op: Op | Operation, control: Parity) -> Iterator[Unitary]:
+    def _controlled(self, op: Op | Operation, control: Parity) -> Iterator[Unitary]:
         if op.name == "rotate" and not eighth_turns(op.half_turns):
             return
-        for pauli, qubit in zip(op.paulis or op.name.upper(), op.qubits, strict=True):
+        for pauli, qubit in zip(op.paulis or op.name.upper(), self._wires.of_qubits(op.qubits), strict=True):
             yield from (Clifford(f"C{pauli}", (wire, qubit)) for wire in control.bits)
             yield from [Clifford(pauli, (qubit,))] * control.flip
 
@@ -93,13 +112,13 @@ class _Side:
                 self._passes += statement.count
                 if self._passes > _MOST_PASSES:
                     cause = f"the program makes more than {_MOST_PASSES:,} passes through repeats, too many to prove"
-                    raise FtcError(cause, "Verify it with fewer repeats.")
+                    raise TooLargeToProveError(cause, "Verify it with fewer repeats.")
                 for _ in range(statement.count):
                     yield from self.body(statement.body)
             elif isinstance(statement, If):
                 yield from self._if(statement)
             else:
-                yield from self.gates(statement)
+                yield from self.operation(statement)
 
     def _if(self, statement: If) -> Iterator[Unitary]:
         condition = substitute(statement.condition, self.resolve)
@@ -110,7 +129,7 @@ class _Side:
             for op in arm:
                 if not (isinstance(condition, Parity) and isinstance(op, Op) and is_pauli(op)):
                     raise VerificationError("the program branches on a condition that the schedule does not decide")
-                yield from self.controlled(op, condition ^ flip)
+                yield from self._controlled(op, condition ^ flip)
 
 
 def _taken(schedule: Schedule, wires: _Wires, branch: Mapping[int, int], strict: bool) -> list[int]:
@@ -119,17 +138,17 @@ def _taken(schedule: Schedule, wires: _Wires, branch: Mapping[int, int], strict:
     for index, gadget in enumerate(schedule.gadgets):
         op = gadget.operation
         if op.name == "decide" and op.control and op.bit is not None:
-            parity = side.measured(op.control.bits)
-            forced = wires.known.solve(parity)
-            decided[op.bit] = branch[index] if strict or forced is None else forced ^ op.control.flip
+            parity = side.measured(op.control)
+            forced = wires.known.solve(mask(parity.bits))
+            decided[op.bit] = branch[index] if strict or forced is None else forced ^ parity.flip
             require(
-                not wires.known.add(parity, decided[op.bit] ^ op.control.flip),
+                not wires.known.add(mask(parity.bits), decided[op.bit] ^ parity.flip),
                 "the branch contradicts itself",
             )
         elif is_true(op.when, decided):
             taken.append(index)
-            for own in gadget.operations:
-                list(side.gates(own))
+            for op in gadget.operations:
+                list(side.operation(op))
     return taken
 
 
@@ -153,6 +172,7 @@ class Chain:
 
     def __init__(self, program: Program, schedule: Schedule) -> None:
         self.links: list[tuple[str, Body, Body]] = []
+        self.num_outputs = program.num_outputs
         approximation, self.checks = Approximation(schedule), set[int]()
         for rewrite in schedule.rewrites:
             after = load(rewrite.program + "\n")
@@ -166,7 +186,7 @@ class Chain:
             require(after.num_qubits >= program.num_qubits, "a rewritten program has lost qubits")
             self.links.append((rewrite.keeps, before, body))
             program = after
-        self.num_qubits, self.last = program.num_qubits, tuple(approximation.body(program.body))
+        self.last = tuple(approximation.body(program.body))
         self.rotations = approximation.count
 
 
@@ -182,17 +202,17 @@ def _agree(wires: _Wires, first: list[Unitary], second: list[Unitary], keeps: st
 def _check_branch(
     chain: Chain, schedule: Schedule, ended: list[set[int]], branch: Mapping[int, int], strict: bool
 ) -> None:
-    wires = _Wires(chain.num_qubits)
+    wires = _Wires()
     taken = _taken(schedule, wires, branch, strict)
     _check_lifetimes(schedule, taken, ended)
-    side, compiled = _Side(wires), list[Unitary]()
-    for op in (op for index in taken for op in schedule.gadgets[index].operations):
-        control = op.control and side.resolve(Parity(tuple(op.control.bits), bool(op.control.flip)))
-        compiled += side.controlled(op, control) if control else side.gates(op)
     for keeps, before, after in chain.links:
-        same = _agree(wires, list(_Side(wires).body(before)), list(_Side(wires).body(after)), keeps)
-        require(same, "a rewritten program is not the one before it")
-    require(_agree(wires, list(_Side(wires).body(chain.last)), compiled), "the gadgets do not add up to the program")
+        old, new = _Side(wires), _Side(wires)
+        same = _agree(wires, list(old.body(before)), list(new.body(after)), keeps)
+        require(same and old.has_outputs_of(new, chain.num_outputs), "a rewritten program is not the one before it")
+    written, compiled = _Side(wires), _Side(wires)
+    gates = [gate for index in taken for op in schedule.gadgets[index].operations for gate in compiled.operation(op)]
+    same = _agree(wires, list(written.body(chain.last)), gates)
+    require(same and written.has_outputs_of(compiled, chain.num_outputs), "the gadgets do not add up to the program")
 
 
 def check_program(chain: Chain, schedule: Schedule, ended: list[set[int]]) -> tuple[int, int]:

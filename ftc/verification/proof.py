@@ -112,7 +112,7 @@ class _Prover:
             + f", on {some} branches of its ifs" * bool(decisions),
         )
 
-        names = [f"{register.name}[{index}]" for register in program.bit_registers for index in range(register.size)]
+        names = [f"{register.name}[{index}]" for register in program.output_registers for index in range(register.size)]
         require(schedule.readout.keys() == {*names}, "the readout does not name the program's bits")
         wanted = [schedule.readout[name] for name in names] + [decision.parity for decision in schedule.decisions]
         lines = list(opened_lines(listing.operations, execution.openings, execution.exact))

@@ -23,6 +23,10 @@ class Output(NamedTuple):
     estimate: Estimate
 
 
+class TooLargeToProveError(FtcError):
+    """Output that the verifier cannot hold."""
+
+
 def require(holds: object, fault: str) -> None:
     if not holds:
         raise VerificationError(fault)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Offer
-from ftc.gadgets.software import BARRIER, decide
+from ftc.gadgets.software import BARRIER, on_bits
 from ftc.logical.conditions import TRUE, Parity, bits_read
 from ftc.logical.program import PAULIS, Body, Op, is_magic
 from ftc.logical.rules import decompose
@@ -136,9 +136,9 @@ class Chooser:
         elif op.name == "discard":
             machine.discard(op.qubits[0])
             take([op], "discard")
-        elif op.name == "decide":
-            machine.calls += decide(op)
-            take([op], "decide")
+        elif op.name in ("decide", "assign"):
+            machine.calls += on_bits(op)
+            take([op], op.name)
         else:
             blocks = dict.fromkeys(machine.place(qubit)[0] for qubit in op.qubits if qubit in machine.state.live)
             machine.calls.append(Call(BARRIER, tuple(blocks)))

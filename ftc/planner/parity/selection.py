@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Offer
 from ftc.gadgets.parity.blocks import classical_steps
-from ftc.gadgets.software import loading
+from ftc.gadgets.software import BIT_OFFERS, loading
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.printing import Printer
 from ftc.logical.program import Op, Program, operations
@@ -41,7 +41,7 @@ OFFERS = (
     Offer("round", ("idle",), "one syndrome round"),
     Offer("discard", ("discard",), "a block that is no longer needed stops its rounds"),
     Offer("barrier", ("barrier",), "orders the operations on its qubits' blocks"),
-    Offer("decide", ("decide",), "the controller reads a parity and picks an arm"),
+    *BIT_OFFERS,
 )
 
 # Every deformation is derived on a whole band, so longer bands would save few qubits and take long to compile.

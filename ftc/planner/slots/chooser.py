@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Offer, Scratch
 from ftc.gadgets.slots import Ccz, SlotGadgets
-from ftc.gadgets.software import BARRIER, decide
+from ftc.gadgets.software import BARRIER, on_bits
 from ftc.logical.conditions import TRUE
 from ftc.logical.program import Body, Op, is_magic, is_toffoli, operations
 from ftc.planner.plan import Block, Choice, Plan, Section, candidates, depth, plan_body
@@ -119,8 +119,8 @@ class Chooser:
 
     def _single(self, op: Op) -> None:
         contents, addressed = self._contents, self._addressed
-        if op.name == "decide":
-            self._choices.append(Choice(op, "decide", "", tuple(decide(op))))
+        if op.name in ("decide", "assign"):
+            self._choices.append(Choice(op, op.name, "", tuple(on_bits(op))))
         elif op.name == "barrier":
             blocks = tuple(dict.fromkeys(contents.place[q][0] for q in op.qubits if q in contents.place))
             self._choices.append(Choice(op, "barrier", "", (Call(BARRIER, blocks),)))

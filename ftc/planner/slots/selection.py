@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Offer
 from ftc.gadgets.slots import Ccz, SlotGadgets
+from ftc.gadgets.software import BIT_OFFERS
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.printing import Printer
 from ftc.logical.program import Program, is_toffoli, operations
@@ -35,7 +36,7 @@ OFFERS = (
     Offer("round", ("idle",), "one syndrome round"),
     Offer("discard", ("discard",), "a block that is no longer needed stops its rounds"),
     Offer("barrier", ("barrier",), "orders the operations on its qubits' blocks"),
-    Offer("decide", ("decide",), "the controller reads a parity and picks an arm"),
+    *BIT_OFFERS,
 )
 
 CCZ_OFFER = Offer("addressable_ccz", ("ccx", "ccz"), "physical CCZs, for any three qubits of up to three blocks")

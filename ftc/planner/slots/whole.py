@@ -11,7 +11,7 @@ from ftc.planner.slots.addressed import CONTROLLED, Way, one_qubit_gate
 from ftc.planner.slots.contents import Contents
 from ftc.planner.slots.frames import Axis, compose, frame_with, inverse, stored, turns_to
 
-_PLAIN = PAULIS | {"prepare", "reset", "measure", "idle", "barrier", "discard", "decide"}
+_PLAIN = PAULIS | {"prepare", "reset", "measure", "idle", "barrier", "discard", "decide", "assign"}
 
 
 class WholeBlocks:

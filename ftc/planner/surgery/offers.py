@@ -2,6 +2,7 @@
 
 from ftc.errors import FtcError
 from ftc.gadgets.gadget import Offer
+from ftc.gadgets.software import BIT_OFFERS
 from ftc.logical.conditions import TRUE
 from ftc.logical.program import Op, eighth_turns, is_magic
 from ftc.logical.rules import decompose, in_place_of
@@ -20,7 +21,7 @@ OFFERS = (
     Offer("patch_rotation", ("idle",), "three moves, after which the patch shows its other edges"),
     Offer("discard", ("discard",), "a patch that is no longer needed frees its tile"),
     Offer("barrier", ("barrier",), "orders the operations on its qubits"),
-    Offer("decide", ("decide",), "the controller reads a parity and picks an arm"),
+    *BIT_OFFERS,
 )
 
 _AS_TURNS = {"s": ("Z", 2), "sdg": ("Z", 6), "sx": ("X", 2), "sxdg": ("X", 6), "t": ("Z", 1), "tdg": ("Z", 7)}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from copy import copy
 
 from ftc.errors import plural
-from ftc.gadgets.software import BARRIER, DECIDE
+from ftc.gadgets.software import BARRIER, COPY, DECIDE
 from ftc.hardware.moves import Tile
 from ftc.logical.conditions import TRUE, Parity, bits_read
 from ftc.logical.program import PAULIS, Op, is_magic
@@ -190,6 +190,8 @@ class Runner:
             gadgets.measure(self._product(job, op), op.bit)
         elif op.name == "decide":
             machine.call(DECIDE, (), [op.bit or 0], op.control, decides=True)
+        elif op.name == "assign":
+            machine.call(COPY, (), [op.bit or 0], op.control)
         elif op.name == "barrier":
             machine.call(BARRIER, [self.homes[qubit] for qubit in op.qubits if qubit in self.homes])
         else:
