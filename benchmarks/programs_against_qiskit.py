@@ -20,8 +20,8 @@ from qiskit.quantum_info import Operator, Pauli, random_statevector
 import ftc
 from ftc.limits import lifted
 from ftc.logical.conditions import Parity, bits_read, equals, holds, join, negate
-from ftc.logical.preparation import forms, lowered_form, prepare
 from ftc.logical.outputs import with_final_measurements
+from ftc.logical.preparation import forms, lowered_form, prepare
 from ftc.logical.program import Repeat, operations
 from ftc.targets.presets import PRESETS
 

@@ -29,7 +29,7 @@ _MOST_PASSES = 2_000_000
 
 
 class _Wires:
-    """A wire for each qubit that is used, and for the n-th measurement into each bit and the n-th reset of each qubit."""
+    """A wire for each qubit that is used, each measurement and each reset."""
 
     def __init__(self) -> None:
         self.ids: dict[tuple[str, int, int], int] = {}

@@ -12,6 +12,7 @@ from ftc.logical.program import Body, If, Op, Repeat, Statement, eighth_turns, o
 from ftc.verification.stored import require
 
 _ROUNDING = 1e-13
+_SAME_ANGLE = 1e-9
 _GATES = {"h", "s", "sdg", "t", "tdg", "x", "y", "z"}
 
 
@@ -21,18 +22,25 @@ def _gap(first: Matrix, second: Matrix) -> float:
     return float(np.linalg.norm(first - second * np.exp(1j * np.angle(overlap)), 2))
 
 
+def _is_inexact(op: Op) -> bool:
+    return op.name == "rotate" and eighth_turns(op.half_turns) is None
+
+
 class Approximation:
-    """Puts the schedule's words in place of the inexact rotations, each checked against the program's own angle."""
+    """Puts the schedule's words in place of the inexact rotations, each checked against the program's own angle.
+
+    A rotation that has no word stays as it is. No gadget can match it, so it passes only in an arm that never runs.
+    """
 
     def __init__(self, schedule: Schedule) -> None:
         self._schedule, self.count = schedule, 0
         self._word = cache(self._checked)
 
-    def _checked(self, half_turns: float) -> list[str]:
-        require(
-            self._schedule.words, "the program has an angle that is not a multiple of pi/4, and no gates stand for it"
-        )
-        names = min(self._schedule.words, key=lambda word: abs(word.half_turns - half_turns)).gates.split()
+    def _checked(self, half_turns: float) -> list[str] | None:
+        nearest = min(self._schedule.words, key=lambda word: abs(word.half_turns - half_turns), default=None)
+        if nearest is None or abs(nearest.half_turns - half_turns) > _SAME_ANGLE:
+            return None
+        names = nearest.gates.split()
         require(_GATES.issuperset(names), "a word has a gate that is not Clifford or T")
         gap = _gap(
             matrix_of([Op(name, (0,)) for name in names], [0]), matrix_of([Op("rotate", (0,), "Z", half_turns)], [0])
@@ -50,10 +58,10 @@ class Approximation:
             elif isinstance(statement, If):
                 then, otherwise = (tuple(self.body(arm, times)) for arm in (statement.then, statement.otherwise))
                 yield If(statement.condition, then, otherwise)
-            elif statement.name == "rotate" and eighth_turns(statement.half_turns) is None:
+            elif _is_inexact(statement) and (word := self._word(statement.half_turns)) is not None:
                 require(statement.paulis == "Z", "an inexact rotation is not about the Z of one qubit")
                 self.count += times
-                yield from (Op(name, statement.qubits) for name in self._word(statement.half_turns))
+                yield from (Op(name, statement.qubits) for name in word)
             else:
                 yield statement
 
