@@ -38,7 +38,7 @@ def measure(gates, kind, noise):
     pipeline.place_and_time = timed_plan
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        api.compile(text, distance=7, level=0, noise=noise).save(folder)
+        api.compile(text, distance=7, level=0, noise=noise).save(folder, verify=False)
         total = time.perf_counter() - start
         peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
         path, start = Path(folder) / "circuit.stim", time.perf_counter()

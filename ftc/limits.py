@@ -19,10 +19,15 @@ DEFAULTS: Mapping[str, int] = {
     "planned_operations": 100_000,
     "layers": 1_000_000,
     "qubit_ticks": 2_000_000_000,
+    "proved_qubit_ticks": 30_000_000,
 }
 _FRAMES_PER_LEVEL = 25
 
 _current = ContextVar("limits", default=DEFAULTS)
+
+
+class LimitError(FtcError):
+    """Input that asks for more than a limit allows."""
 
 
 def limit(name: str) -> int:
@@ -33,9 +38,9 @@ def current_limits() -> Mapping[str, int]:
     return _current.get()
 
 
-def exceeded(name: str, cause: str, where: Location | None = None, advice: str = "") -> FtcError:
+def exceeded(name: str, cause: str, where: Location | None = None, advice: str = "") -> LimitError:
     lift = f"The limit is {limit(name):,}; `--limit {name}=N` lifts it."
-    return FtcError(cause, f"{advice} {lift}".lstrip(), where)
+    return LimitError(cause, f"{advice} {lift}".lstrip(), where)
 
 
 @contextmanager

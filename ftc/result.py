@@ -9,7 +9,7 @@ from pathlib import Path
 import stim
 
 from ftc.emit.branch import Branch, given_branch, random_branch
-from ftc.emit.circuit import check_size, circuit_text
+from ftc.emit.circuit import check_size, circuit_size, circuit_text
 from ftc.emit.schedule import build_schedule
 from ftc.emit.trace import Trace
 from ftc.errors import FtcError
@@ -17,7 +17,7 @@ from ftc.files import write_files
 from ftc.formats.estimate import Estimate
 from ftc.formats.schedule import Schedule, schedule_text
 from ftc.hardware.noise import Noise
-from ftc.limits import lifted
+from ftc.limits import DEFAULTS, LimitError, lifted
 from ftc.logical.preparation import Prepared
 from ftc.logical.program import Program
 from ftc.planner.timeline import Timeline
@@ -25,6 +25,7 @@ from ftc.report.layout import layout_svg
 from ftc.report.page import Subject, report_page
 from ftc.report.stages import placement_text, plan_text, schedule_outline
 from ftc.resources.zones import Yard
+from ftc.verification.proof import prove
 from ftc.verification.stored import Output
 
 STAGES = ("program", "lowered", "plan", "placement", "schedule", "circuit", "layout", "qasm")
@@ -56,6 +57,7 @@ class Result:
     def __init__(self, compilation: Compilation, branch: str | None = None) -> None:
         self._compilation = compilation
         self._given = None if branch is None else given_branch(compilation.timeline, branch)
+        self._proof_notices: list[str] | None = None
 
     def __repr__(self) -> str:
         estimate = self.estimate
@@ -76,8 +78,9 @@ class Result:
 
     @property
     def notices(self) -> list[str]:
-        """What the user should know about how the program was read, and about the branch."""
-        return self.estimate.notices + [_DOUBTFUL] * self._branch.doubtful
+        """What the user should know about how the program was read, the branch, and a proof that was skipped."""
+        doubts = [_DOUBTFUL] if self._branch.doubtful else []
+        return self.estimate.notices + doubts + (self._proof_notices or [])
 
     @cached_property
     def _trace(self) -> Trace:
@@ -127,8 +130,36 @@ class Result:
             return "".join(self._circuit_text())
         return {"plan": plan_text, "placement": placement_text, "schedule": schedule_outline}[stage](made.timeline)
 
-    def save(self, directory: str | os.PathLike[str]) -> None:
-        """Write circuit.stim, schedule.json, estimate.json and report.html. Old ones stay until all are whole."""
+    def _prove(self) -> None:
+        """Prove all but the distance, or record that the circuit is too large for that."""
+        if self._proof_notices is not None:
+            return
+        made = self._compilation
+        with lifted(made.limits):
+            check_size(made.timeline)
+        _, qubit_ticks = circuit_size(made.timeline)
+        if qubit_ticks > made.limits["proved_qubit_ticks"]:
+            self._proof_notices = [
+                f"The circuit is not proved: with {qubit_ticks:,} qubit-ticks it is too large to prove in reasonable "
+                "time. `ftc verify` proves it, as does `--limit proved_qubit_ticks=N`."
+            ]
+            return
+        try:
+            # The schedule holds the program expanded, so a limit that the user has lowered does not apply to it.
+            with lifted({name: max(value, DEFAULTS[name]) for name, value in made.limits.items()}):
+                prove(self._output, effort=0)
+            self._proof_notices = []
+        except LimitError as error:
+            self._proof_notices = [f"The circuit is not proved: {error.cause}."]
+
+    def save(self, directory: str | os.PathLike[str], *, verify: bool = True) -> None:
+        """Write circuit.stim, schedule.json, estimate.json and report.html. Old ones stay until all are whole.
+
+        With `verify`, all but the distance is proved first, and a `VerificationError` leaves nothing written. A
+        circuit that is too large to prove is written, and `notices` then says so.
+        """
+        if verify:
+            self._prove()
         folder = Path(directory)
         write_files(
             {

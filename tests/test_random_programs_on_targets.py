@@ -4,6 +4,7 @@ import random
 from collections import Counter
 
 import pytest
+import random_cases
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from random_programs import StimState, VectorState, distribution, programs, text
@@ -81,3 +82,12 @@ def test_programs_on_whole_registers_verify(target, seed):
     lines = (kind.translate(dict(zip((65, 66), rng.sample("abc", 2), strict=True))) for kind in rng.choices(kinds, k=9))
     source = "\n".join(["qubit a[3], b[3], c[3]; bit m[3], n[3], o[3]", *lines, "measure a -> n; measure b in X -> o"])
     assert ftc.verify(ftc.compile(source, target=target, level=seed % 2, noise="none"), effort=0)
+
+
+@pytest.mark.parametrize(
+    ("target", "seed"),
+    [(target, seed) for target in random_cases.TARGETS for seed in range({"surgery": 24, "surface": 12}.get(target, 3))],
+)
+def test_the_first_of_the_benchmarks_programs_of_the_whole_language(target, seed):
+    pytest.importorskip("clifft")
+    random_cases.check_case(random_cases.draw_case(target, seed))

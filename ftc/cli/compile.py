@@ -45,6 +45,9 @@ def compile_command(
             help="program, lowered, plan, placement, schedule, circuit, layout or qasm; all is the first five.",
         ),
     ] = None,
+    verify: Annotated[
+        bool, typer.Option("--verify/--no-verify", help="Prove the circuit, but for its distance, before writing it.")
+    ] = True,
 ) -> None:
     """Write a program's stim circuit, schedule, estimate and report.
 
@@ -71,11 +74,13 @@ def compile_command(
             limits=limits,
         )
         stages = [stage for name in dump or () for stage in (STAGES[:5] if name == "all" else [name])]
+        if verify and "circuit" in stages:
+            result._prove()
         texts = [f"# {stage}\n" * (len(stages) > 1) + result.dump(stage) for stage in stages]
         directory = output or (None if dump else Path("out"))
         if directory:
-            result.save(directory)
-    notify(result.notices if directory else result.estimate.notices)
+            result.save(directory, verify=verify)
+    notify(result.notices if directory or "circuit" in stages else result.estimate.notices)
     if dump:
         print("\n".join(texts), end="")
     else:

@@ -29,7 +29,7 @@ def print_table(title: str, rows: Iterable[Sequence[str]], dim_from: int | None 
     for column in table.columns:
         column.overflow = "fold"
     console = Console(width=None if sys.stdout.isatty() else 120)
-    console.print(Text(title, style="bold"))
+    console.print(Text(title, style="bold"), soft_wrap=True)
     with console.capture() as capture:
         console.print(table)
     print("\n".join(line.rstrip() for line in capture.get().splitlines()))

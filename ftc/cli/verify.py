@@ -14,4 +14,5 @@ def verify_command(
     """Prove a compiled circuit right, and report its distance."""
     with progress_bars():
         proof = ftc.verify(directory, effort=effort)
-    print_table(f"{directory} is verified", proof.checks.items())
+    skipped = f" in part; skipped: {', and '.join(proof.skipped)}" if proof.skipped else ""
+    print_table(f"{directory} is verified{skipped}", proof.checks.items())

@@ -36,7 +36,7 @@ class _Tables(NamedTuple):
 
 
 def _tables(bits: int, slots: int) -> _Tables:
-    # galois takes seconds to start, which a cached code should not pay.
+    # The preset's tables ship in ftc/searches, so only developers install galois.
     import galois
 
     field: Any = galois.GF(2**bits, compile="python-calculate")

@@ -20,15 +20,20 @@ _CACHED_QUBITS = 1_000_000
 _LONGEST_REPEATED_TEXT = 1 << 24
 
 
-def check_size(timeline: Timeline) -> None:
-    """Refuse, before any of it is built, a circuit that would fill the disk or the memory."""
+def circuit_size(timeline: Timeline) -> tuple[int, int]:
+    """The layers and the qubit-ticks of a timeline's circuit, counted without building it."""
     layers = qubit_ticks = 0
     for section, times in weighted(timeline.parts):
         layers += times * len(section.layers)
         for layer in section.layers:
             qubits = layer.idle_qubits + sum(task.call.step.offsets[-1] for task in layer.tasks if task.call.step.ticks)
             qubit_ticks += times * len(layer.slots) * qubits
-    for count, name in ((layers, "layers"), (qubit_ticks, "qubit_ticks")):
+    return layers, qubit_ticks
+
+
+def check_size(timeline: Timeline) -> None:
+    """Refuse, before any of it is built, a circuit that would fill the disk or the memory."""
+    for count, name in zip(circuit_size(timeline), ("layers", "qubit_ticks"), strict=True):
         if count > limit(name):
             cause = f"the circuit would have {count:,} {name.replace('_', '-')}"
             raise exceeded(name, cause, None, "`ftc estimate` gives its cost without building it.")

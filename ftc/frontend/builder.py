@@ -86,6 +86,7 @@ class Builder:
         self.registers: dict[str, list[Register]] = {"qubit": [], "bit": []}
         self.pins: list[Pin] = []
         self.notices: dict[str, str] = {}
+        self.rounds_angles = True
         self._names: set[str] = set()
         self._ancillas: list[int] = []
         self._work = self._depth = 0
@@ -154,7 +155,7 @@ class Builder:
 
     def angle(self, radians: float, places: int, where: Location | None) -> float:
         """An angle that is written with `places` decimals."""
-        if abs(radians) > _LARGEST_ANGLE:
+        if abs(radians) > _LARGEST_ANGLE or not self.rounds_angles:
             return radians
         exact = recognised(radians, places)
         if abs(exact - radians) > 1e-8:

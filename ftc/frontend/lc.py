@@ -27,8 +27,9 @@ class _Subroutine(NamedTuple):
     size: int
 
 
-def read_lc(source: Source) -> Program:
+def read_lc(source: Source, *, rounds_angles: bool = True) -> Program:
     reader, scope = _Reader(), Scope(source, {})
+    reader.builder.rounds_angles = rounds_angles
     body = [statement for node in parse(source, "lc").children for statement in reader.top_level(node, scope)]
     return reader.builder.program(Path(source.name).name, tuple(body))
 

@@ -13,7 +13,6 @@ from operator import xor
 
 from ftc.errors import VerificationError
 from ftc.formats.schedule import Condition, Operation, Schedule
-from ftc.frontend.loading import load
 from ftc.gf2 import Span, mask
 from ftc.logical.conditions import FALSE, TRUE, Parity, substitute
 from ftc.logical.program import CLIFFORDS, Body, If, Op, Program, Repeat, eighth_turns, is_pauli
@@ -21,7 +20,7 @@ from ftc.verification.conditions import is_true
 from ftc.verification.distillation import with_plain_gates
 from ftc.verification.rewrites import Approximation, with_plain_toffolis
 from ftc.verification.rotations import Clifford, Product, Rotation, Unitary, doubly_controlled
-from ftc.verification.stored import TooLargeToProveError, require
+from ftc.verification.stored import TooLargeToProveError, require, stored_program
 
 _MOST_BRANCHES = 16
 _MOST_WIRES = 40_000
@@ -175,7 +174,7 @@ class Chain:
         self.num_outputs = program.num_outputs
         approximation, self.checks = Approximation(schedule), set[int]()
         for rewrite in schedule.rewrites:
-            after = load(rewrite.program + "\n")
+            after = stored_program(rewrite.program)
             before, body = program.body, after.body
             if rewrite.keeps == "magic":
                 before = tuple(approximation.body(before))

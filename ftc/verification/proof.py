@@ -8,7 +8,6 @@ from pydantic import BaseModel, ConfigDict
 from ftc.errors import FtcError, VerificationError, plural
 from ftc.formats.estimate import Estimate
 from ftc.formats.schedule import Schedule
-from ftc.frontend.loading import load
 from ftc.progress import track
 from ftc.verification.detectors import check_detectors
 from ftc.verification.diagonal import check_frames, opened_lines
@@ -23,7 +22,7 @@ from ftc.verification.modules import modules_of, scheduled_pairs
 from ftc.verification.outputs import Readout, check_outputs
 from ftc.verification.program import Chain, check_program
 from ftc.verification.steps import check_code, check_step
-from ftc.verification.stored import Output, require
+from ftc.verification.stored import Output, require, stored_program
 
 _NUM_CHECKS = 8
 
@@ -32,7 +31,8 @@ class Proof(BaseModel):
     """What `ftc.verify` established, by the name of each check.
 
     `distance_at_least` is from an exhaustive search and `distance_at_most` from an error that was found. Both leave
-    out faults in the injection of magic states, and are None if there was no search.
+    out faults in the injection of magic states, and are None if there was no search. `skipped` names each part that
+    was left out, and is empty if the proof is whole.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -40,6 +40,7 @@ class Proof(BaseModel):
     checks: dict[str, str]
     distance_at_least: int | None
     distance_at_most: int | None
+    skipped: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return "\n".join(f"{name:<10} {finding}" for name, finding in self.checks.items())
@@ -54,17 +55,19 @@ def prove(output: Output, effort: float) -> Proof:
     except (LookupError, ValueError, StopIteration, RuntimeError) as error:
         # A schedule that names what it does not hold, or holds text that stim cannot read, proves nothing.
         raise VerificationError(f"the schedule does not hold together ({type(error).__name__}: {error})") from error
-    return Proof(checks=checks, distance_at_least=prover.bounds.at_least, distance_at_most=prover.bounds.at_most)
+    at_least, at_most = prover.bounds
+    return Proof(checks=checks, distance_at_least=at_least, distance_at_most=at_most, skipped=tuple(prover.skipped))
 
 
 class _Prover:
     def __init__(self, output: Output, effort: float) -> None:
         self._output, self._effort = output, effort
         self.bounds = Bounds()
+        self.skipped: list[str] = []
 
     def checks(self) -> Iterator[tuple[str, str]]:
         circuit, schedule, estimate = self._output
-        program, listing = load(schedule.program + "\n"), Listing(circuit)
+        program, listing = stored_program(schedule.program), Listing(circuit)
         qubits = check_geometry(listing, modules := modules_of(schedule))
         if schedule.faults == "X":
             check_bias(listing)
@@ -103,6 +106,8 @@ class _Prover:
         require(
             is_counted and (estimate.rotations or not schedule.words), "the estimate miscounts the rotations' error"
         )
+        if branches < 2**decisions:
+            self.skipped.append(f"all but {branches} branches of the program's ifs")
         some = "all" if branches == 2**decisions else f"the assumed and {branches - 1} more of the"
         yield (
             "program",
@@ -143,6 +148,8 @@ class _Prover:
         finding += "; of the stand-in" * bool(listing.observables and execution.openings and not execution.injecting)
         if listing.observables and (self.bounds.at_least or 0) < schedule.distance:
             finding += f"; the claimed {schedule.distance} is not confirmed"
+            searched = self.bounds.at_least
+            self.skipped.append(f"the distance search beyond {searched}" if searched else "the distance search")
         yield "distance", finding + "; against X errors, which no gate turns into others" * (schedule.faults == "X")
 
 

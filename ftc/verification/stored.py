@@ -8,9 +8,12 @@ import stim
 from pydantic import BaseModel, ValidationError
 
 from ftc.errors import FtcError, VerificationError
-from ftc.files import read_source
+from ftc.files import read_source, text_source
 from ftc.formats.estimate import Estimate
 from ftc.formats.schedule import Schedule
+from ftc.frontend.lc import read_lc
+from ftc.limits import LimitError, lifted
+from ftc.logical.program import Program
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -23,13 +26,19 @@ class Output(NamedTuple):
     estimate: Estimate
 
 
-class TooLargeToProveError(FtcError):
+class TooLargeToProveError(LimitError):
     """Output that the verifier cannot hold."""
 
 
 def require(holds: object, fault: str) -> None:
     if not holds:
         raise VerificationError(fault)
+
+
+def stored_program(text: str) -> Program:
+    """A program in a schedule. Its angles stand as written, however near they are to a multiple of pi/4."""
+    with lifted(None):
+        return read_lc(text_source("<schedule>", text + "\n"), rounds_angles=False)
 
 
 def _model(model: type[M], path: Path) -> M:
