@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ftc.design.options import Options
 from ftc.errors import FtcError
 from ftc.formats.estimate import Estimate
-from ftc.frontend.loading import load
+from ftc.frontend.loading import load_for
 from ftc.limits import lifted
 from ftc.pipeline import compile_program
 from ftc.result import Result
@@ -54,7 +54,7 @@ def compile(
         target, distance, error_budget, level, noise, magic, modules, synthesis_error, grid, max_qubits, max_runtime_s
     )
     with lifted(limits):
-        return Result(compile_program(load(program), options), branch)
+        return Result(compile_program(load_for("compile", program), options), branch)
 
 
 def estimate(
@@ -95,7 +95,7 @@ def estimate(
         may_sample=True,
     )
     with lifted(limits):
-        return compile_program(load(program), options).estimate
+        return compile_program(load_for("estimate", program), options).estimate
 
 
 def verify(result: Result | Text, *, effort: float = 1.0) -> Proof:

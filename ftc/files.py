@@ -35,22 +35,26 @@ def not_text(where: Location) -> FtcError:
     return FtcError("this is not UTF-8 text", "Save the file as UTF-8.", where)
 
 
-def read_stream(name: str, stream: BinaryIO, where: Location | None = None) -> Source:
+def read_stream(name: str, stream: BinaryIO, where: Location | None = None) -> bytes:
     """A program, up to the limit on its size."""
     chunks, size = [], 0
     while chunk := stream.read(1 << 20):
         chunks.append(chunk)
         if (size := size + len(chunk)) > limit("file_bytes"):
             raise exceeded("file_bytes", f"{name} is too large", where)
-    return decode(name, b"".join(chunks))
+    return b"".join(chunks)
+
+
+def read_bytes(path: Path, where: Location | None = None, *, is_limited: bool = True) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return read_stream(str(path), stream, where) if is_limited else stream.read()
+    except (OSError, ValueError) as error:
+        raise FtcError(f"cannot read {path}: {getattr(error, 'strerror', error)}", "Check the path.", where) from None
 
 
 def read_source(path: Path, where: Location | None = None, *, is_limited: bool = True) -> Source:
-    try:
-        with path.open("rb") as stream:
-            return read_stream(str(path), stream, where) if is_limited else decode(str(path), stream.read())
-    except (OSError, ValueError) as error:
-        raise FtcError(f"cannot read {path}: {getattr(error, 'strerror', error)}", "Check the path.", where) from None
+    return decode(str(path), read_bytes(path, where, is_limited=is_limited))
 
 
 def write_files(contents: Mapping[Path, Iterable[str] | bytes]) -> None:

@@ -93,7 +93,8 @@ def programs(*, with_t=False, max_size=14, pins=(" via ancilla", " via in_place"
     def draw(rng):
         return Generator(rng, magic=["t"] * 4 * with_t, pins=pins).program(rng.randint(4, max_size))
 
-    return st.randoms(use_true_random=False).map(draw)
+    # Hypothesis cannot draw floats once a decoder's library has made the processor flush subnormal ones to zero.
+    return st.randoms(use_true_random=True).map(draw)
 
 
 def _product_text(factors):

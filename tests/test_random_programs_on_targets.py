@@ -86,7 +86,11 @@ def test_programs_on_whole_registers_verify(target, seed):
 
 @pytest.mark.parametrize(
     ("target", "seed"),
-    [(target, seed) for target in random_cases.TARGETS for seed in range({"surgery": 24, "surface": 12}.get(target, 3))],
+    [
+        (target, seed)
+        for target in random_cases.TARGETS
+        for seed in range({"surgery": 24, "surface": 12}.get(target, 3))
+    ],
 )
 def test_the_first_of_the_benchmarks_programs_of_the_whole_language(target, seed):
     pytest.importorskip("clifft")

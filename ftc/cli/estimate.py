@@ -61,7 +61,7 @@ def estimate_command(
         synthesis,
         may_sample=True,
     )
-    program = options.read_program(file, limits := options.parse_limits(limit))
+    program = options.read_program(file, limits := options.parse_limits(limit), "estimate")
     with progress_bars(), lifted(limits):
         found = compile_on_each(program, request)
         best = cheapest(found)

@@ -12,9 +12,12 @@ import typer
 from ftc.errors import FtcError
 
 if TYPE_CHECKING:
+    from ftc.frontend.effort import Purpose
     from ftc.logical.program import Program
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="A .lc or OpenQASM program, or - for standard input.")]
+File = Annotated[
+    str, typer.Argument(metavar="FILE", help="A .lc, OpenQASM, QIR or stim file, or - for standard input.")
+]
 Target = Annotated[
     str,
     typer.Option("--target", "-t", metavar="TARGET", help="A name from `ftc targets`, auto, or a .toml file."),
@@ -127,10 +130,12 @@ def parse_seconds(text: str | None) -> float | None:
         raise FtcError(f"'{text}' is not a time", "Write seconds, or add a unit: us, ms, s, min, h, d or y.") from None
 
 
-def read_program(file: str, limits: dict[str, int] | None = None) -> "Program":
+def read_program(file: str, limits: dict[str, int], purpose: "Purpose" = "compile") -> "Program":
     from ftc.files import read_stream
-    from ftc.frontend.loading import load, read
+    from ftc.frontend.loading import load_for, read_data
     from ftc.limits import lifted
 
     with lifted(limits):
-        return read(read_stream("<stdin>", sys.stdin.buffer), Path()) if file == "-" else load(Path(file))
+        if file == "-":
+            return read_data("<stdin>", read_stream("<stdin>", sys.stdin.buffer), Path(), purpose)
+        return load_for(purpose, Path(file))

@@ -7,18 +7,17 @@ from dataclasses import dataclass
 from itertools import chain, count
 
 from ftc.errors import FtcError, Location, plural
+from ftc.frontend.effort import Effort
 from ftc.frontend.modifiers import Spare, controlled
 from ftc.frontend.standard_gates import StandardGate, finished
 from ftc.limits import exceeded, limit
-from ftc.logical.angles import recognised
+from ftc.logical.angles import LARGEST_PLAIN_ANGLE, recognised, reduced
 from ftc.logical.conditions import FALSE, TRUE, Condition, Parity
 from ftc.logical.outputs import with_bit_registers
 from ftc.logical.printing import angle_text
 from ftc.logical.program import Body, If, Op, Pin, Program, Register, Repeat, Statement, element_name
 
 _MOST_PASSES = 10**24
-# Past this a float cannot tell a multiple of pi/4 from its neighbours at the precision that counts as exact.
-_LARGEST_ANGLE = 1e5
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,16 +49,6 @@ def shown(number: int) -> str:
     return str(number) if number.bit_length() < 100 else "..."
 
 
-def broadcast(operands: Sequence[Wires], where: Location | None) -> Iterator[tuple[int, ...]]:
-    """One tuple of indices for each element of the registers among `operands`."""
-    sizes = sorted({len(wires) for wires in operands if not wires.scalar})
-    if len(sizes) > 1:
-        cause = f"registers of different sizes are paired: {' and '.join(map(str, sizes))}"
-        raise FtcError(cause, "Use registers of one size, or index them.", where)
-    for index in range(sizes[0] if sizes else 1):
-        yield tuple(wires.indices[0 if wires.scalar else index] for wires in operands)
-
-
 def check_count(name: str, noun: str, needed: int, given: int, where: Location | None) -> None:
     if needed != given:
         raise FtcError(f"'{name}' takes {plural(needed, noun)}, not {given}", f"Give it {needed}.", where)
@@ -82,15 +71,18 @@ def _passes(body: Body) -> int:
 
 
 class Builder:
-    def __init__(self) -> None:
+    """The registers, pins and notices of a program that is being read."""
+
+    def __init__(self, effort: Effort | None = None) -> None:
+        self.effort = effort or Effort()
+        self.spend, self.foresee, self.use = self.effort.spend, self.effort.foresee, self.effort.use
         self.registers: dict[str, list[Register]] = {"qubit": [], "bit": []}
         self.pins: list[Pin] = []
         self.notices: dict[str, str] = {}
         self.rounds_angles = True
         self._names: set[str] = set()
         self._ancillas: list[int] = []
-        self._work = self._depth = 0
-        self._most_work = limit("operations")
+        self._depth = 0
 
     def count(self, kind: str) -> int:
         registers = self.registers[kind]
@@ -105,24 +97,21 @@ class Builder:
         if start + total > limit("qubits"):
             raise exceeded("qubits", cause, where)
         # A name that ftc has made up may turn out to be one of the program's.
-        for own in self.registers.values() if name in self._names else ():
-            own[:] = [r._replace(name=self.unused_name(name)) if r.name == name else r for r in own]
-        self._names.update(r.name for own in self.registers.values() for r in own if name in self._names)
+        for registers in self.registers.values() if name in self._names else ():
+            registers[:] = [r._replace(name=self.unused_name(name)) if r.name == name else r for r in registers]
+            self._names.update(register.name for register in registers)
         self._names.add(name)
         self.registers[kind].append(Register(name, start, total, size is None, spare))
         return Wires(kind, range(start, start + total), size is None)
 
-    def spend(self, where: Location | None, work: int = 1) -> None:
-        """Count expansion, so that a few lines cannot ask for unbounded time or memory."""
-        self._work += work
-        if self._work > self._most_work:
-            advice = "A `repeat`, or a `for` that does not use its variable, is not expanded."
-            raise exceeded("operations", "the program expands to too many operations", where, advice)
-
-    def foresee(self, where: Location | None, work: int) -> None:
-        """Refuse at once what would pass the limit."""
-        self.spend(where, work)
-        self._work -= work
+    def broadcast(self, operands: Sequence[Wires], where: Location | None) -> Iterator[tuple[int, ...]]:
+        """One tuple of indices for each element of the registers among `operands`."""
+        sizes = sorted({len(wires) for wires in operands if not wires.scalar})
+        if len(sizes) > 1:
+            cause = f"registers of different sizes are paired: {' and '.join(map(str, sizes))}"
+            raise FtcError(cause, "Use registers of one size, or index them.", where)
+        for index in self.effort.passes(0, sizes[0]) if sizes else [0]:
+            yield tuple(wires.indices[0 if wires.scalar else index] for wires in operands)
 
     @contextmanager
     def nested(self, where: Location | None) -> Iterator[None]:
@@ -139,9 +128,8 @@ class Builder:
         self.notices.setdefault(topic, f"{where}: {text}." if where else f"{text[0].upper()}{text[1:]}.")
 
     def unused_name(self, name: str) -> str:
-        return next(
-            own for own in chain([name], (f"{name}_{n}" for n in count(len(self._names)))) if own not in self._names
-        )
+        candidates = chain([name], (f"{name}_{n}" for n in count(len(self._names))))
+        return next(candidate for candidate in candidates if candidate not in self._names)
 
     def spare(self, where: Location | None) -> Spare:
         def ancillas(needed: int, used: Collection[int]) -> list[int]:
@@ -155,7 +143,7 @@ class Builder:
 
     def angle(self, radians: float, places: int, where: Location | None) -> float:
         """An angle that is written with `places` decimals."""
-        if abs(radians) > _LARGEST_ANGLE or not self.rounds_angles:
+        if abs(radians) > LARGEST_PLAIN_ANGLE or not self.rounds_angles:
             return radians
         exact = recognised(radians, places)
         if abs(exact - radians) > 1e-8:
@@ -167,7 +155,9 @@ class Builder:
         if not 0 <= times * _passes(body) <= _MOST_PASSES:
             remedy = "Give a count from 0. Nested repeats may make 10**24 passes in all."
             raise FtcError(f"cannot repeat {shown(times)} times", remedy, where)
-        return (Repeat(times, body),) if times > 1 and body else body if times else ()
+        if times <= 1 or not body:
+            return body if times else ()
+        return (Repeat(times, body),)
 
     def distinct(self, qubits: Sequence[int], where: Location | None) -> None:
         if len({*qubits}) < len(qubits):
@@ -175,19 +165,31 @@ class Builder:
             name = element_name(tuple(self.registers["qubit"]), twice)
             raise FtcError(f"{name} is used twice in one operation", "Give different qubits.", where)
 
+    def within_period(self, radians: float, where: Location | None) -> float:
+        """A standard gate's angle. One that is large is taken modulo 4 pi, which leaves each such gate as it is."""
+        if abs(radians) <= LARGEST_PLAIN_ANGLE:
+            return radians
+        if not abs(radians) < 1e300:
+            raise FtcError("this angle is too large, or is not a number", "Reduce it modulo 4*pi.", where)
+        small, uncertainty = reduced(float(radians))
+        if uncertainty > 1e-6:
+            text = f"an angle of {radians:.3g} is a float, whose rounding may have changed it by {uncertainty:.1g}"
+            self.notice("large angle", text, where)
+        return small
+
     def with_phases(
         self, gate: StandardGate, radians: Sequence[float], qubits: Sequence[int], where: Location | None
-    ) -> list[Op]:
-        if not all(abs(angle) <= _LARGEST_ANGLE for angle in radians):
-            raise FtcError("this angle is too large to be held exactly", "Reduce it modulo 4*pi.", where)
-        ops = gate.expand(*[angle / math.pi for angle in radians], *qubits[gate.controls :])
+    ) -> Sequence[Statement]:
+        """A gate with its global phase, which `finished` removes."""
+        ops = gate.expand(*[self.within_period(angle, where) / math.pi for angle in radians], *qubits[gate.controls :])
+        self.use(qubits if ops else (), len(ops), where)
         return controlled(ops, qubits[: gate.controls], self.spare(where)) if gate.controls else ops
 
     def standard(
         self, gate: StandardGate, radians: Sequence[float], qubits: Sequence[int], where: Location | None
     ) -> list[Op]:
         self.distinct(qubits, where)
-        ops = finished(self.with_phases(gate, radians, qubits, where), where)
+        ops = [op for op in finished(self.with_phases(gate, radians, qubits, where), where) if isinstance(op, Op)]
         self.spend(where, len(ops) or 1)
         return ops
 
@@ -196,12 +198,20 @@ class Builder:
             cause = f"{plural(len(qubits), 'qubit')} cannot be measured into {plural(len(bits), 'bit')}"
             raise FtcError(cause, "Give one bit for each qubit.", where)
         self.spend(where, len(qubits))
-        pairs = zip(qubits.indices, bits.indices, strict=True)
-        return [Op("measure", (qubit,), basis, bit=bit, where=where) for qubit, bit in pairs]
+        self.use(qubits.indices, len(qubits), where)
+        places = self.effort.passes(0, len(qubits))
+        return [Op("measure", (qubits.indices[i],), basis, bit=bits.indices[i], where=where) for i in places]
 
     def reset(self, qubits: Sequence[int], basis: str, where: Location | None) -> list[Op]:
         self.spend(where, len(qubits))
-        return [Op("reset", (qubit,), basis, where=where) for qubit in qubits]
+        self.use(qubits, len(qubits), where)
+        return [Op("reset", (qubit,), basis, where=where) for qubit in self.effort.each(qubits)]
+
+    def leave_out_timing(self, where: Location | None) -> None:
+        self.notice("timing", "delays and durations are left out: ftc sets all times itself", where)
+
+    def leave_out_noise(self, where: Location | None) -> None:
+        self.notice("noise", "the circuit's noise is left out: ftc adds the machine's own", where)
 
     def barrier(self, qubits: Sequence[int] | None, where: Location | None) -> list[Op]:
         """A barrier on `qubits`, or on all that are declared so far."""

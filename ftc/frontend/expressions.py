@@ -1,8 +1,10 @@
 """Arithmetic, shared by both languages."""
 
+import cmath
 import math
 import operator
 from collections.abc import Callable, Mapping, Sized
+from typing import TypeVar
 
 from ftc.errors import FtcError, Location, Source, suggest
 from ftc.frontend.parsing import Node, place
@@ -10,6 +12,7 @@ from ftc.limits import exceeded, limit
 from ftc.logical.angles import decimals
 
 Number = int | float
+N = TypeVar("N", bound=int | float | complex)
 
 CONSTANTS = {"pi": math.pi, "π": math.pi}
 
@@ -54,18 +57,20 @@ def literal(text: str) -> Number:
 
 def written_decimals(node: Node) -> int:
     """The decimals of an expression's longest number, or 0 if it has a name in it and so is not just rounded."""
-    if any(True for kind in ("variable", "operand") for _ in node.find_data(kind)):
-        return 0
-    numbers = (str(number.children[0]) for number in node.find_data("number"))
-    return max((decimals(text) for text in numbers if "." in text), default=0)
+    # A loop asks again and again.
+    if not hasattr(node.meta, "decimals"):
+        has_name = any(True for kind in ("variable", "operand") for _ in node.find_data(kind))
+        numbers = [] if has_name else [str(number.children[0]) for number in node.find_data("number")]
+        node.meta.decimals = max((decimals(text) for text in numbers if "." in text), default=0)
+    return int(node.meta.decimals)
 
 
-def checked(compute: Callable[[], Number], where: Location) -> Number:
+def checked(compute: Callable[[], N], where: Location | None) -> N:
     try:
         value = compute()
         if isinstance(value, int) and value.bit_length() > limit("integer_bits"):
             raise _TooManyBitsError
-        if not isinstance(value, int) and not math.isfinite(value):
+        if not isinstance(value, int) and not cmath.isfinite(value):
             raise OverflowError
     except ZeroDivisionError:
         raise FtcError("division by zero", "Check the divisor.", where) from None
@@ -85,6 +90,8 @@ def evaluate(node: Node, scope: Mapping[str, object], source: Source) -> Number:
 def _value(node: Node, scope: Mapping[str, object], source: Source) -> Number:
     if node.data == "number":
         return literal(node.children[0])
+    if node.data == "imaginary":
+        raise ValueError
     if node.data in _OPERATORS:
         return _OPERATORS[node.data](*(evaluate(child, scope, source) for child in node.children))
     name = unquoted(str(node.children[0]))

@@ -3,57 +3,79 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from qiskit.circuit import AnnotatedOperation, Clbit, ControlledGate, ControlModifier, InverseModifier, QuantumCircuit
+import qiskit.circuit as qc
+from qiskit.circuit import library
 from qiskit.circuit.classical import expr, types
-from qiskit.circuit.controlflow import CASE_DEFAULT
-from qiskit.circuit.library import PauliEvolutionGate, PermutationGate, get_standard_gate_name_mapping
 from qiskit.quantum_info import Clifford, SparsePauliOp
 from qiskit.synthesis import synth_permutation_basic
 
 from ftc.errors import FtcError, Source
 from ftc.frontend.builder import Builder
-from ftc.frontend.modifiers import controlled, fractional_power, inverted, one_qubit_ops
-from ftc.frontend.qasm3.values import Value, Word, binary, cast, truth, unary
+from ftc.frontend.classical.flow import Flow
+from ftc.frontend.classical.logic import either
+from ftc.frontend.classical.operators import binary, unary
+from ftc.frontend.classical.state import State
+from ftc.frontend.classical.values import (
+    Duration,
+    Type,
+    Value,
+    Variable,
+    Word,
+    bits_of,
+    cast,
+    from_bits,
+    truth,
+    whole,
+)
+from ftc.frontend.modifiers import controlled_on, is_unitary
+from ftc.frontend.multi_controlled import recognised_gate
+from ftc.frontend.powers import power
 from ftc.frontend.standard_gates import STANDARD_GATES, finished, global_phase
+from ftc.frontend.unitaries import WIDEST_MATRIX, gates_for
 from ftc.logical.angles import decimals
-from ftc.logical.conditions import Condition, Parity, join
-from ftc.logical.program import Body, If, Op, Program, Statement
+from ftc.logical.conditions import TRUE, Condition, negate
+from ftc.logical.program import Op, Program, Statement
 
-_CLASSES = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items() if name in STANDARD_GATES}
+# A name says nothing: a user's own gate may be called `h` or `measure`.
+_STANDARD = {
+    gate.base_class: STANDARD_GATES[name]
+    for name, gate in library.get_standard_gate_name_mapping().items()
+    if name in STANDARD_GATES
+}
 _SIGNS = {
     "BIT_AND": "&", "BIT_OR": "|", "BIT_XOR": "^", "LOGIC_AND": "&", "LOGIC_OR": "|", "EQUAL": "==", "NOT_EQUAL": "!=",
     "LESS": "<", "LESS_EQUAL": "<=", "GREATER": ">", "GREATER_EQUAL": ">=", "SHIFT_LEFT": "<<", "SHIFT_RIGHT": ">>",
-    "BIT_NOT": "~", "LOGIC_NOT": "!", "ADD": "+", "SUB": "-", "MUL": "*", "DIV": "/",
+    "BIT_NOT": "~", "LOGIC_NOT": "!", "ADD": "+", "SUB": "-", "MUL": "*", "DIV": "/", "NEGATE": "-",
 }  # fmt: skip
-_REFUSED = {
-    "while_loop": "a loop that may not end",
-    "delay": "timing",
-    "store": "a classical variable",
-    "break_loop": "an early exit",
-    "continue_loop": "an early exit",
-}
+_KINDS = {types.Bool: "bool", types.Uint: "uint", types.Float: "float", types.Duration: "duration"}
 
 Wiring = Mapping[Any, int]
 
 
-def from_qiskit(circuit: Any) -> Program:
+def from_qiskit(circuit: Any, builder: Builder) -> Program:
     """An error's line is that of the instruction, counted from 1."""
     if circuit.parameters:
         names = ", ".join(parameter.name for parameter in list(circuit.parameters)[:5])
         raise FtcError(f"the circuit has parameters with no values: {names}", "Bind them with assign_parameters.")
-    return _Reader(circuit).program()
+    if circuit.num_input_vars or circuit.num_captured_vars:
+        raise FtcError("the circuit has variables that are given at run time", "Declare them with add_var instead.")
+    return _Reader(circuit, builder).program()
 
 
 class _Reader:
-    def __init__(self, circuit: QuantumCircuit) -> None:
-        self._circuit, self._builder = circuit, Builder()
+    def __init__(self, circuit: qc.QuantumCircuit, builder: Builder) -> None:
+        self._circuit, self._builder, self._state = circuit, builder, State(builder)
+        self._flow = Flow(self._state)
+        self._variables: dict[Any, Variable] = {}
+        self._keeps_phases = False
         self._source = Source(circuit.name, "\n".join(instruction.name for instruction in circuit.data))
         self._where = self._source.at(1)
 
     def _declare(self, kind: str, wires: Sequence[Any], registers: Sequence[Any]) -> None:
-        """Wires keep their order. Those that do not make up a register, in that order, get one of their own."""
+        """Wires keep their order. Those that do not make up a register, in that order, get a new one."""
         starting, index = {register[0]: register for register in reversed(registers) if len(register)}, 0
         while index < len(wires):
             register = starting.get(wires[index])
@@ -68,152 +90,258 @@ class _Reader:
             index += size
 
     def program(self) -> Program:
-        circuit, body = self._circuit, list[Statement]()
+        circuit = self._circuit
         self._declare("qubit", circuit.qubits, circuit.qregs)
         self._declare("bit", circuit.clbits, circuit.cregs)
+        self._declare_variables(circuit)
         wiring = {wire: index for wires in (circuit.qubits, circuit.clbits) for index, wire in enumerate(wires)}
         for line, instruction in enumerate(circuit.data, 1):
             self._where = self._source.at(line)
-            body += self._instruction(instruction, wiring)
-        return self._builder.program(circuit.name, tuple(_finished(body, self._where)))
+            self._instruction(instruction, wiring)
+        return self._state.program(circuit.name)
 
-    def _block(self, block: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) -> list[Statement]:
+    def _declare_variables(self, block: qc.QuantumCircuit) -> None:
+        for variable in block.iter_declared_vars():
+            self._variables[variable] = self._state.variable(_type(variable.type))
+
+    def _emit(self, gates: Sequence[Statement]) -> None:
+        self._state.body += gates if self._keeps_phases else finished(gates, self._where)
+
+    def _block(self, block: qc.QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) -> None:
         wiring = dict(zip([*block.qubits, *block.clbits], [*qubits, *bits], strict=True))
+        self._declare_variables(block)
         with self._builder.nested(self._where):
-            body = [statement for instruction in block.data for statement in self._instruction(instruction, wiring)]
-        return [*body, *global_phase(float(block.global_phase) / math.pi)]
+            self._flow.block(len(block.data), lambda index: self._instruction(block.data[index], wiring), self._where)
+        if self._keeps_phases:
+            self._emit(global_phase(self._number(block.global_phase) / math.pi))
 
-    def _instruction(self, instruction: Any, wiring: Wiring) -> list[Statement]:
+    def _instruction(self, instruction: Any, wiring: Wiring) -> None:
         operation, where = instruction.operation, self._where
         qubits, bits = ([wiring[wire] for wire in wires] for wires in (instruction.qubits, instruction.clbits))
         self._builder.spend(where)
+        if isinstance(operation, qc.ControlFlowOp):
+            self._control_flow(operation, qubits, bits, wiring)
+        elif isinstance(operation, qc.BreakLoopOp | qc.ContinueLoopOp):
+            self._flow.jump("break" if isinstance(operation, qc.BreakLoopOp) else "continue")
+        elif isinstance(operation, qc.Store):
+            self._store(operation.lvalue, self._value(operation.rvalue, wiring), wiring)
+        else:
+            self._operation(operation, qubits, bits)
 
-        def arm(block: QuantumCircuit) -> Body:
-            return tuple(_finished(self._block(block, qubits, bits), where))
+    def _control_flow(self, operation: Any, qubits: Sequence[int], bits: Sequence[int], wiring: Wiring) -> None:
+        where, read = self._where, partial(self._block, qubits=qubits, bits=bits)
 
-        if operation.name in _REFUSED or (operation.name == "box" and operation.duration is not None):
-            what = _REFUSED.get(operation.name, "timing")
-            raise FtcError(
-                f"`{operation.name}` is {what}, which is not supported", "A schedule is static. Remove it.", where
-            )
-        if operation.name == "measure":
-            return [Op("measure", (qubits[0],), "Z", bit=bits[0], where=where)]
-        if operation.name in ("reset", "barrier"):
-            return [Op(operation.name, tuple(qubits), "Z" * (operation.name == "reset"), where=where)]
-        if operation.name == "box":
-            return list(arm(operation.blocks[0]))
-        if operation.name == "if_else":
-            then, *otherwise = map(arm, operation.blocks)
-            return [If(self._condition(operation.condition, wiring), then, sum(otherwise, ()), where)]
-        if operation.name == "switch_case":
-            value, rest = self._value(operation.target, wiring), Body()
-            for labels, block in reversed(list(operation.cases_specifier())):
-                tests = [truth(binary("==", value, int(x), where), where) for x in labels if x is not CASE_DEFAULT]
-                rest = (
-                    arm(block)
-                    if CASE_DEFAULT in labels
-                    else (If(join(tests, needs_all=False), arm(block), rest, where),)
-                )
-            return list(rest)
-        if operation.name == "for_loop":
-            values, parameter, block = operation.params
-            if parameter is None or parameter not in block.parameters:
-                return list(self._builder.repeat(len(values), arm(block), where))
-            self._builder.foresee(where, len(values))
-            return [statement for value in values for statement in arm(block.assign_parameters({parameter: value}))]
-        return [s._replace(where=where) if isinstance(s, Op) else s for s in self._gate(operation, qubits, bits)]
+        def first_that_holds(arms: Sequence[tuple[Condition, Any]]) -> None:
+            if arms:
+                self._state.branch(arms[0][0], partial(read, arms[0][1]), partial(first_that_holds, arms[1:]), where)
 
-    def _unitary(self, gate: Any, qubits: Sequence[int]) -> list[Op]:
-        return [statement for statement in self._gate(gate, qubits, ()) if isinstance(statement, Op)]
+        if isinstance(operation, qc.IfElseOp):
+            tests = (self._condition(operation.condition, wiring), TRUE)
+            first_that_holds(list(zip(tests, operation.blocks, strict=False)))
+        elif isinstance(operation, qc.SwitchCaseOp):
+            value = self._value(operation.target, wiring)
 
-    def _controlled(self, ops: list[Op], controls: Sequence[int], state: int) -> list[Op]:
-        flips = [Op("x", (qubit,)) for place, qubit in enumerate(controls) if not state >> place & 1]
-        return [*flips, *controlled(ops, controls, self._builder.spare(self._where)), *flips]
+            def matches(label: Any) -> Condition:
+                return TRUE if label is qc.CASE_DEFAULT else truth(binary("==", value, int(label), where), where)
 
-    def _gate(self, gate: Any, qubits: Sequence[int], bits: Sequence[int]) -> Sequence[Statement]:
+            first_that_holds([(either(*map(matches, labels)), block) for labels, block in operation.cases_specifier()])
+        elif isinstance(operation, qc.ForLoopOp):
+            self._for_loop(operation, qubits, bits)
+        elif isinstance(operation, qc.WhileLoopOp):
+            test = partial(self._condition, operation.condition, wiring)
+            self._flow.while_loop(test, partial(read, operation.blocks[0]), where)
+        elif isinstance(operation, qc.BoxOp):
+            if operation.duration is not None:
+                self._builder.leave_out_timing(where)
+            if operation.annotations:
+                self._builder.notice("annotation", "the annotations of a box are ignored", where)
+            read(operation.blocks[0])
+        else:
+            raise FtcError(f"ftc does not know the control flow '{operation.name}'", "Write it with if_test.", where)
+
+    def _for_loop(self, operation: Any, qubits: Sequence[int], bits: Sequence[int]) -> None:
+        values, counter, block = operation.params
+        is_variable = isinstance(counter, expr.Var)
+        is_parameter = not is_variable and counter is not None and counter in block.parameters
+
+        def run(index: int) -> None:
+            if is_variable:
+                self._variables[counter] = self._state.variable(_type(counter.type))
+                self._state.store(self._variables[counter], int(values[index]), self._where)
+            self._block(block.assign_parameters({counter: values[index]}) if is_parameter else block, qubits, bits)
+
+        self._builder.foresee(self._where, len(values) if is_variable or is_parameter else 0)
+        self._flow.counted_loop(len(values), run, self._where, varies=is_variable or is_parameter)
+
+    def _number(self, value: Any) -> float:
+        try:
+            return float(value)
+        except TypeError:
+            remedy = "Bind the parameters before the gate is built."
+            raise FtcError(f"'{value}' has no value, or is not real", remedy, self._where) from None
+
+    def _standard(self, kind: type, parameters: Sequence[Any], qubits: Sequence[int]) -> Sequence[Statement]:
         builder, where = self._builder, self._where
-        if gate.name in _CLASSES and getattr(gate, "base_class", None) is _CLASSES[gate.name]:
-            angles = [builder.angle(float(value), decimals(repr(float(value))), where) for value in gate.params]
-            return builder.with_phases(STANDARD_GATES[gate.name], angles, qubits, where)
-        if isinstance(gate, AnnotatedOperation):
-            return self._annotated(gate, qubits)
-        # CUGate has a phase that its base gate lacks, and some others carry ancillas of their own.
-        if (
-            isinstance(gate, ControlledGate)
-            and gate.base_gate is not None
-            and len(gate.params) == len(gate.base_gate.params)
-        ):
-            count = gate.num_ctrl_qubits
-            if count + gate.base_gate.num_qubits == len(qubits):
-                return self._controlled(self._unitary(gate.base_gate, qubits[count:]), qubits[:count], gate.ctrl_state)
-        if isinstance(gate, PauliEvolutionGate) and isinstance(gate.operator, SparsePauliOp):
-            terms = gate.operator.to_sparse_list()
-            if len(gate.operator.group_commuting()) > 1:
-                builder.notice(
-                    "evolution", "an evolution under terms that do not commute is its product formula", where
-                )
-            else:
-                return [
-                    _evolution(paulis, [qubits[q] for q in on], float(gate.time) * c.real) for paulis, on, c in terms
-                ]
-        if gate.name == "unitary" and len(qubits) == 1:
-            return one_qubit_ops(gate.to_matrix(), qubits[0])
-        if isinstance(gate, PermutationGate):
-            return self._block(synth_permutation_basic(gate.pattern), qubits, bits)
+        angles = [builder.angle(value, decimals(repr(value)), where) for value in map(self._number, parameters)]
+        return builder.with_phases(_STANDARD[kind], angles, qubits, where)
+
+    def _operation(self, gate: Any, qubits: Sequence[int], bits: Sequence[int]) -> None:
+        builder, where, kind = self._builder, self._where, getattr(gate, "base_class", type(gate))
+        has_open_control = isinstance(gate, qc.ControlledGate) and gate.ctrl_state != 2**gate.num_ctrl_qubits - 1
+        if kind in _STANDARD and not has_open_control:
+            self._emit(self._standard(kind, gate.params, qubits))
+        elif isinstance(gate, qc.Measure):
+            builder.use(qubits, 1, where)
+            self._state.emit([Op("measure", (qubits[0],), "Z", bit=bits[0], where=where)])
+        elif isinstance(gate, library.PauliProductMeasurement):
+            self._measure_product(gate.pauli(), qubits, bits[0])
+        elif isinstance(gate, qc.Reset):
+            self._emit(builder.reset(qubits, "Z", where))
+        elif isinstance(gate, qc.Barrier):
+            self._emit(builder.barrier(qubits, where))
+        elif isinstance(gate, qc.Delay):
+            builder.leave_out_timing(where)
+        elif isinstance(gate, qc.AnnotatedOperation):
+            self._emit(self._annotated(gate, qubits))
+        elif isinstance(gate, qc.ControlledGate) and (base := self._base(gate, qubits)) is not None:
+            self._emit(self._controlled(base, qubits[: gate.num_ctrl_qubits], gate.ctrl_state))
+        elif isinstance(gate, library.PauliEvolutionGate) and (rotations := self._evolution(gate, qubits)):
+            self._emit(rotations)
+        elif isinstance(gate, library.UnitaryGate) and len(qubits) <= WIDEST_MATRIX:
+            self._emit(gates_for(gate.to_matrix(), qubits[::-1], builder, where))
+        else:
+            with self._state.collected() as gates:
+                self._block(self._definition(gate), qubits, bits)
+            self._emit(recognised_gate(gates, qubits, builder, where) or gates)
+
+    def _definition(self, gate: Any) -> Any:
+        if isinstance(gate, library.PermutationGate):
+            return synth_permutation_basic(gate.pattern)
         definition = gate.to_circuit() if isinstance(gate, Clifford) else getattr(gate, "definition", None)
         if definition is None:
-            raise FtcError(f"'{gate.name}' has no definition, so its effect is unknown", "Decompose it first.", where)
-        return self._block(definition, qubits, bits)
+            cause = f"'{gate.name}' has no definition, so its effect is unknown"
+            raise FtcError(cause, "Decompose it first.", self._where)
+        return definition
 
-    def _annotated(self, gate: Any, qubits: Sequence[int]) -> list[Op]:
+    def _measure_product(self, pauli: Any, qubits: Sequence[int], bit: int) -> None:
+        label = pauli.to_label()
+        factors = {qubit: letter for qubit, letter in zip(qubits, label[::-1], strict=False) if letter != "I"}
+        result = (
+            self._state.outcome("".join(factors.values()), tuple(factors), self._where) if factors else negate(TRUE)
+        )
+        self._state.write([bit], [negate(result) if label[0] == "-" else result], self._where)
+
+    def _with_phases(self, gate: Any, qubits: Sequence[int]) -> list[Statement]:
+        kept_phases, self._keeps_phases = self._keeps_phases, True
+        with self._state.collected() as gates:
+            self._operation(gate, qubits, ())
+        self._keeps_phases = kept_phases
+        if not is_unitary(gates):
+            cause = f"'{gate.name}' is not unitary, so it cannot be controlled, inverted or raised to a power"
+            raise FtcError(cause, "Remove its resets and measurements.", self._where)
+        return gates
+
+    def _base(self, gate: Any, qubits: Sequence[int]) -> Sequence[Statement] | None:
+        """What a controlled gate applies, or None if only the gate's definition can be trusted for that."""
+        base, targets = gate.base_gate, qubits[gate.num_ctrl_qubits :]
+        # Some carry ancillas, or apply their base gate to several targets.
+        if base is None or base.num_qubits != len(targets):
+            return None
+        if isinstance(base, library.UGate) and len(gate.params) == 4:
+            *angles, phase = gate.params
+            return [*self._standard(library.UGate, angles, targets), *global_phase(self._number(phase) / math.pi)]
+        # Binding a circuit's parameters binds a controlled gate's definition, but not that of its base gate.
+        definition = None if getattr(base, "base_class", None) in _STANDARD else getattr(base, "_definition", None)
+        return None if definition is not None and definition.parameters else self._with_phases(base, targets)
+
+    def _controlled(self, gates: Sequence[Statement], controls: Sequence[int], state: int) -> list[Statement]:
+        self._builder.use(controls, len(controls), self._where)
+        values = [state >> place & 1 for place in range(len(controls))]
+        return controlled_on(gates, controls, values, self._builder.spare(self._where))
+
+    def _annotated(self, gate: Any, qubits: Sequence[int]) -> list[Statement]:
+        """A power of a controlled gate is the controlled power, so the controls are added last."""
         first = len(qubits) - gate.base_op.num_qubits
-        ops = self._unitary(gate.base_op, qubits[first:])
+        gates, state = self._with_phases(gate.base_op, qubits[first:]), 0
         for modifier in gate.modifiers:
-            if isinstance(modifier, ControlModifier):
-                first -= modifier.num_ctrl_qubits
-                ops = self._controlled(ops, qubits[first:][: modifier.num_ctrl_qubits], modifier.ctrl_state)
-            elif (power := -1 if isinstance(modifier, InverseModifier) else modifier.power) == int(power):
-                self._builder.spend(self._where, abs(int(power)) * len(ops))
-                ops = (inverted(ops) if power < 0 else ops) * abs(int(power))
+            if isinstance(modifier, qc.ControlModifier):
+                state = state << modifier.num_ctrl_qubits | modifier.ctrl_state
             else:
-                ops = fractional_power(ops, power, qubits[first:], self._builder.spare(self._where), self._where)
-        return ops
+                exponent = -1 if isinstance(modifier, qc.InverseModifier) else self._number(modifier.power)
+                gates = power(gates, exponent, self._builder, self._where)
+        return self._controlled(gates, qubits[:first], state) if first else gates
+
+    def _evolution(self, gate: Any, qubits: Sequence[int]) -> list[Op]:
+        """A rotation for each term if they all commute. Otherwise nothing, and a notice."""
+        operators = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+        # A projector on n qubits is 2**n Pauli products.
+        if all(isinstance(part, SparsePauliOp) for part in operators) or len(qubits) <= 10:
+            parts = (p if isinstance(p, SparsePauliOp) else SparsePauliOp.from_sparse_observable(p) for p in operators)
+            total = SparsePauliOp.sum(list(parts))
+            if len(total.group_commuting()) <= 1:
+                scale = 2 * self._number(gate.time) / math.pi
+                self._builder.use(qubits, len(total), self._where)
+                return [
+                    Op("rotate", tuple(qubits[q] for q in on), paulis, scale * self._number(weight.real))
+                    if on
+                    else global_phase(-scale * self._number(weight.real) / 2)[0]
+                    for paulis, on, weight in total.to_sparse_list()
+                ]
+        text = "an evolution is read as its product formula, which is exact only if the terms commute"
+        self._builder.notice("evolution", f"{text}. Its error is not in the estimate", self._where)
+        return []
 
     def _condition(self, condition: Any, wiring: Wiring) -> Condition:
         if isinstance(condition, tuple):
             return truth(binary("==", self._value(condition[0], wiring), int(condition[1]), self._where), self._where)
         return truth(self._value(condition, wiring), self._where)
 
+    def _bits(self, node: Any, wiring: Wiring) -> list[int]:
+        bits = getattr(node, "var", node)
+        return [wiring[bit] for bit in ([bits] if isinstance(bits, qc.Clbit) else bits)]
+
+    def _store(self, target: Any, value: Value, wiring: Wiring) -> None:
+        if isinstance(target, expr.Index):
+            bits = list(bits_of(self._word(self._value(target.target, wiring))))
+            bits[self._position(target, wiring)] = truth(value, self._where)
+            self._store(target.target, from_bits("uint", bits), wiring)
+        elif target.standalone:
+            self._state.store(self._variables[target], value, self._where)
+        else:
+            self._state.write(self._bits(target, wiring), bits_of(self._word(value)), self._where)
+
+    def _word(self, value: Value) -> Word | int:
+        return value if isinstance(value, Word) else whole(value, self._where)
+
+    def _position(self, node: Any, wiring: Wiring) -> int:
+        position = whole(self._value(node.index, wiring), self._where)
+        if position >= node.target.type.width:
+            raise FtcError(f"there is no bit {position} in this value", "Check the index.", self._where)
+        return position
+
     def _value(self, node: Any, wiring: Wiring) -> Value:
         where = self._where
+        value: Value | None
+        if not isinstance(node, expr.Expr) or (isinstance(node, expr.Var) and not node.standalone):
+            return self._state.read(self._bits(node, wiring))
+        if node.type.kind is types.Duration:
+            return Duration(0, "")
         if isinstance(node, expr.Value):
-            return Word.of(int(node.value), getattr(node.type, "width", 1))
-        if isinstance(node, expr.Cast):
-            kind = "bool" if node.type == types.Bool() else "uint"
-            return cast(kind, getattr(node.type, "width", None), self._value(node.operand, wiring), where)
-        if isinstance(node, expr.Unary):
-            return unary(_SIGNS[node.op.name], self._value(node.operand, wiring), where)
-        if isinstance(node, expr.Binary):
-            return binary(_SIGNS[node.op.name], self._value(node.left, wiring), self._value(node.right, wiring), where)
-        if isinstance(node, expr.Index):
-            shifted = binary(">>", self._value(node.target, wiring), self._value(node.index, wiring), where)
-            return cast("uint", 1, shifted, where)
-        if isinstance(node, expr.Expr) and (not isinstance(node, expr.Var) or node.standalone):
-            raise FtcError("a classical variable is not supported", "Write the condition on bits and registers.", where)
-        bits = getattr(node, "var", node)
-        return Word(tuple(Parity((wiring[bit],)) for bit in ([bits] if isinstance(bits, Clbit) else bits)))
+            value = node.value if isinstance(node.value, float) else int(node.value)
+        elif isinstance(node, expr.Cast):
+            value = self._value(node.operand, wiring)
+        elif isinstance(node, expr.Unary):
+            value = unary(_SIGNS[node.op.name], self._value(node.operand, wiring), where)
+        elif isinstance(node, expr.Binary):
+            value = binary(_SIGNS[node.op.name], self._value(node.left, wiring), self._value(node.right, wiring), where)
+        elif isinstance(node, expr.Index):
+            value = binary(
+                "&", binary(">>", self._value(node.target, wiring), self._value(node.index, wiring), where), 1, where
+            )
+        elif (value := self._variables[node].value) is None:
+            raise FtcError(f"'{node.name}' has no value yet", "Store one first.", where)
+        return cast(_type(node.type), value, where)
 
 
-def _evolution(paulis: str, qubits: list[int], angle: float) -> Op:
-    """exp(-i angle P)."""
-    return Op("rotate", tuple(qubits), paulis, 2 * angle / math.pi) if qubits else global_phase(-angle / math.pi)[0]
-
-
-def _finished(body: Sequence[Statement], where: Any) -> list[Statement]:
-    kept: list[Statement] = []
-    for statement in body:
-        is_gate = isinstance(statement, Op) and statement.name != "measure"
-        kept += (
-            finished([statement], statement.where or where) if isinstance(statement, Op) and is_gate else [statement]
-        )
-    return kept
+def _type(kind: Any) -> Type:
+    return Type(_KINDS[kind.kind], getattr(kind, "width", None))

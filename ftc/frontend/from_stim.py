@@ -1,23 +1,73 @@
 """A stim circuit as a Program. Its qubits are logical ones, and its measurement record is the register `rec`."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
+from typing import NamedTuple
 
 import stim
 
 from ftc.errors import FtcError, Location, Source
-from ftc.frontend.builder import Builder
-from ftc.logical.conditions import Parity
+from ftc.frontend.builder import Builder, assignment
+from ftc.frontend.standard_gates import STANDARD_GATES
+from ftc.limits import exceeded, limit
+from ftc.logical.conditions import FALSE, TRUE, Parity
 from ftc.logical.program import CLIFFORDS, If, Op, Program, Statement
 
-_NAMES = {name: own for own, name in CLIFFORDS.items()}
+_NAMES = {stim_name: name for name, stim_name in CLIFFORDS.items()}
 _T_GATES = {"S": ("Z", 1), "S_DAG": ("Z", -1), "SQRT_X": ("X", 1), "SQRT_X_DAG": ("X", -1)}
 _SILENT = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
+# An instruction, a brace or a comment. A tag may hold any character but `]`.
+_PIECE = re.compile(r"(?:\[[^\]]*\]|[^#{}\s])(?:\[[^\]]*\]|[^#{}])*|[{}]|#.*")
 
 
-def from_stim(circuit: stim.Circuit) -> Program:
-    reader = _Reader(circuit)
-    return reader.builder.program("<stim>", tuple(reader.block(circuit)))
+class _Line(NamedTuple):
+    """An instruction, or with a `body` a REPEAT block."""
+
+    where: Location
+    circuit: stim.Circuit
+    body: "list[_Line] | None" = None
+
+
+def _parsed(text: str, where: Location) -> stim.Circuit:
+    try:
+        return stim.Circuit(text)
+    except (ValueError, IndexError, TypeError) as error:
+        cause = f"stim cannot read this: {str(error).strip().splitlines()[0].rstrip('.')}"
+        raise FtcError(cause, "Correct it. A T gate is written S[T].", where) from None
+
+
+def _lines(source: Source) -> list[_Line]:
+    """stim's own parser keeps no line numbers, so it is given one instruction at a time."""
+    blocks: list[list[_Line]] = [[]]
+    for number, line in enumerate(source.text.split("\n"), 1):
+        for piece in _PIECE.finditer(line):
+            text, where = piece[0], source.at(number, piece.start() + 1)
+            if text == "}" and len(blocks) > 1:
+                blocks.pop()
+            elif text.upper().startswith("REPEAT") and line[piece.end() :].startswith("{"):
+                if len(blocks) > limit("nesting"):
+                    raise exceeded("nesting", "this is nested too deeply", where)
+                body: list[_Line] = []
+                blocks[-1].append(_Line(where, _parsed(text + "{\n}", where), body))
+                blocks.append(body)
+            elif text[0] not in "#{":
+                blocks[-1].append(_Line(where, _parsed(text, where)))
+    return blocks[0]
+
+
+def read_stim(source: Source, builder: Builder) -> Program:
+    lines = _lines(source)
+    circuit = _parsed(source.text, source.at(source.text.rstrip().count("\n") + 1))
+    builder.declare("qubit", "q", circuit.num_qubits, source.at(1))
+    if circuit.num_measurements:
+        builder.declare("bit", "rec", circuit.num_measurements, source.at(1))
+    return builder.program(Path(source.name).name, tuple(_Reader(builder).block(lines)))
+
+
+def _measures(lines: list[_Line]) -> bool:
+    return any(line.circuit.num_measurements if line.body is None else _measures(line.body) for line in lines)
 
 
 @cache
@@ -29,37 +79,42 @@ def _simpler(name: str) -> list[tuple[str, tuple[int, ...]]]:
 
 
 class _Reader:
-    def __init__(self, circuit: stim.Circuit) -> None:
-        self.builder, self._records = Builder(), 0
-        self.builder.declare("qubit", "q", circuit.num_qubits, None)
-        if circuit.num_measurements:
-            self.builder.declare("bit", "rec", circuit.num_measurements, None)
+    def __init__(self, builder: Builder) -> None:
+        self.builder, self._records = builder, 0
 
-    def block(self, circuit: stim.Circuit) -> Iterator[Statement]:
-        for op in circuit:
-            if not isinstance(op, stim.CircuitRepeatBlock):
-                self.builder.spend(where := Source("<stim>", str(op)).at(1))
-                yield from self._instruction(op, where)
-            elif (body := op.body_copy()).num_measurements:
-                for _ in range(op.repeat_count):
+    def block(self, lines: list[_Line]) -> Iterator[Statement]:
+        for where, circuit, body in lines:
+            self.builder.spend(where)
+            if body is None:
+                for instruction in circuit:
+                    yield from self._instruction(instruction, where)
+            elif _measures(body):
+                for _ in self.builder.effort.passes(0, circuit[0].repeat_count):
                     yield from self.block(body)
             else:
-                yield from self.builder.repeat(op.repeat_count, tuple(self.block(body)), None)
+                yield from self.builder.repeat(circuit[0].repeat_count, tuple(self.block(body)), where)
 
     def _instruction(self, op: stim.CircuitInstruction, where: Location) -> Iterator[Statement]:
         gate = stim.gate_data(op.name)
         is_noise = gate.is_noisy_gate and not gate.produces_measurements
-        if op.name == "MPAD" or op.name.startswith("HERALDED") or any(t.is_sweep_bit_target for t in op.targets_copy()):
-            raise FtcError(f"{op.name} with these targets is not supported", "Remove it.", where)
+        if any(target.is_sweep_bit_target for target in op.targets_copy()):
+            cause = "a sweep bit is a value that is given at run time, which is not supported"
+            raise FtcError(cause, "Write the gate that it stands for, or remove it.", where)
         if is_noise or (gate.produces_measurements and any(op.gate_args_copy())):
-            self.builder.notice("noise", "the circuit's noise is left out: ftc adds the machine's own", None)
+            self.builder.leave_out_noise(None)
         if op.name in ("DETECTOR", "OBSERVABLE_INCLUDE"):
             self.builder.notice("detectors", "detectors and observables are left out: every record is an output", None)
+        elif op.name == "MPAD" or op.name.startswith("HERALDED"):
+            # Without noise, no herald is raised.
+            for target in op.targets_copy():
+                yield assignment(self._records, TRUE if op.name == "MPAD" and target.value else FALSE, where)
+                self._records += 1
         elif op.tag == "CCZ":
             qubits = [target.value for target in op.targets_copy()]
             if op.name != "I" or len(qubits) % 3:
                 raise FtcError("this is not a CCZ", "Write I[CCZ] on groups of three qubits.", where)
-            yield from (Op("ccz", tuple(qubits[i : i + 3]), where=where) for i in range(0, len(qubits), 3))
+            for start in range(0, len(qubits), 3):
+                yield from self.builder.standard(STANDARD_GATES["ccz"], [], qubits[start : start + 3], where)
         elif not is_noise and op.name not in _SILENT:
             for group in op.target_groups():
                 self.builder.spend(where)
@@ -76,6 +131,7 @@ class _Reader:
             yield If(Parity((self._records + qubits[records[0]],)), gates, where=where)
             return
         self.builder.distinct(qubits, where)
+        self.builder.use(qubits, 1, where)
         paulis = (
             "".join(target.pauli_type for target in group) if gate.takes_pauli_targets else op.name.lstrip("MR") or "Z"
         )

@@ -1,13 +1,14 @@
 """The `.lc` language. Subroutines and `for` are expanded here; `repeat` and `if` are kept."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from lark import Token
 
 from ftc.errors import FtcError, Location, Source, suggest
-from ftc.frontend.builder import Builder, Wires, assignment, broadcast, check_count
+from ftc.frontend.builder import Builder, Wires, assignment, check_count
 from ftc.frontend.expressions import Number, unquoted, written_decimals
 from ftc.frontend.lc_scope import Scope
 from ftc.frontend.parsing import Node, parse
@@ -27,22 +28,21 @@ class _Subroutine(NamedTuple):
     size: int
 
 
-def read_lc(source: Source, *, rounds_angles: bool = True) -> Program:
-    reader, scope = _Reader(), Scope(source, {})
-    reader.builder.rounds_angles = rounds_angles
+def read_lc(source: Source, builder: Builder) -> Program:
+    reader, scope = _Reader(builder), Scope(source, {})
     body = [statement for node in parse(source, "lc").children for statement in reader.top_level(node, scope)]
     return reader.builder.program(Path(source.name).name, tuple(body))
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.builder = Builder()
+    def __init__(self, builder: Builder) -> None:
+        self.builder = builder
         self._subroutines: dict[str, _Subroutine] = {}
         self._active: list[str] = []
 
     def top_level(self, node: Node, scope: Scope) -> Iterable[Statement]:
         if node.data in ("qubits", "bits"):
-            *names, local = node.children if node.data == "bits" else (*node.children, None)
+            names, local = (node.children[:-1], node.children[-1]) if node.data == "bits" else (node.children, None)
             for token, size in (declared.children for declared in names):
                 count = None if size is None else scope.whole(size)
                 where = scope.place(token)
@@ -122,7 +122,7 @@ class _Reader:
         token, first, last, block = node.children
         start, stop = scope.whole(first), scope.whole(last)
         self.builder.spend(scope.place(node), max(0, stop - start))
-        for value in range(start, stop):
+        for value in self.builder.effort.passes(start, stop):
             inner = scope.nested()
             inner.bind(token, value)
             yield from self._block(block, inner)
@@ -137,6 +137,8 @@ class _Reader:
             paulis, qubits = scope.product(node.children[0])
             bits = scope.wires(node.children[1], "bit").indices
             self.builder.distinct(qubits, where)
+            self.builder.spend(where)
+            self.builder.use(qubits, 1, where)
             if len(bits) != 1:
                 raise FtcError(f"a Pauli product gives one bit, not {len(bits)}", "Index the register.", where)
             return [Op("measure", qubits, paulis, bit=bits[0], where=where)]
@@ -157,7 +159,8 @@ class _Reader:
         check_count(name, "parameter", gate.parameters, len(angles), where)
         check_count(name, "qubit", gate.qubits, len(wires), where)
         check_count(name, "bit", 0, len(results.children) if results else 0, where)
-        return [op for qubits in broadcast(wires, where) for op in self.builder.standard(gate, angles, qubits, where)]
+        groups = self.builder.broadcast(wires, where)
+        return [op for qubits in groups for op in self.builder.standard(gate, angles, qubits, where)]
 
     def _call(self, node: Node, scope: Scope) -> Iterator[Statement]:
         token, arguments, operands, results, via = node.children
@@ -186,13 +189,16 @@ class _Reader:
             else:
                 singles.append((formal.children[0], wires))
         self._active.append(name)
-        for indices in broadcast([wires for _, wires in singles], where):
+        for indices in self.builder.broadcast([wires for _, wires in singles], where):
             inner = shared.nested()
             for (formal, wires), index in zip(singles, indices, strict=True):
                 inner.bind(formal, Wires(wires.kind, (index,), True))
             held = [value for value in inner.names.values() if isinstance(value, Wires) and value.kind == "qubit"]
             self.builder.distinct([qubit for wires in held for qubit in wires.indices], where)
             self.builder.spend(where)
+            body = self._block(routine.body, Scope(scope.source, routine.constants | inner.names))
+            sizes = (len(value) if isinstance(value, Wires) else value for value in inner.names.values())
             with self.builder.nested(where):
-                yield from list(self._block(routine.body, Scope(scope.source, routine.constants | inner.names)))
+                statements = self.builder.effort.call(name, sizes, partial(list[Statement], body))
+            yield from statements
         self._active.pop()

@@ -2,81 +2,149 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ftc.errors import FtcError, Source
-from ftc.files import read_source, text_source
+from ftc.files import decode, read_bytes, text_source
+from ftc.frontend.builder import Builder
+from ftc.frontend.effort import Effort, Purpose
+from ftc.frontend.from_stim import read_stim
 from ftc.frontend.lc import read_lc
+from ftc.frontend.other_formats import refuse_other_format
 from ftc.frontend.qasm import read_qasm
 from ftc.frontend.qasm3.reader import read_qasm3
-from ftc.limits import exceeded, lifted
+from ftc.frontend.vendor_gates import with_stim_gates_corrected
+from ftc.limits import LimitError, exceeded, lifted
 from ftc.logical.program import Program
 
 _COMMENTS = re.compile(r"//.*|/\*[\s\S]*?\*/")
 _VERSION = re.compile(r"\s*OPENQASM\s+([0-9][0-9.]*)")
 _QASM = re.compile(r"(^|;)[ \t]*(OPENQASM\s|include\s*[\"']|[qc]reg\s+\w+\s*\[|(qu)?bit\s*\[)", re.MULTILINE)
 _SIGN_OF_3 = re.compile(
-    r"(^|;)[ \t]*(include\s*.stdgates|(qubit|bit|const|def|defcal|defcalgrammar|input|u?int|float|let|extern)\b)|\$\d",
+    r"(^|;)[ \t]*(include\s*.stdgates|(qubit|bit|const|def|defcal|defcalgrammar|input|output"
+    r"|u?int|float|angle|array|let|extern)\b)|\$\d",
     re.MULTILINE,
 )
-_SUFFIXES = (".lc", ".qasm", ".qasm2", ".qasm3")
+_QIR = re.compile(r"^(define|declare) .*@", re.MULTILINE)
+_STIM = re.compile(r"(\s|#.*\n)*+[A-Z][A-Z_0-9]*(\[.*?\])?(\([-+0-9.eE, ]*\))?([ \t]+!?[XYZ]?[0-9]|(?<=TICK)\s)")
+_BITCODE = (b"BC\xc0\xde", b"\xde\xc0\x17\x0b")
+_QASM_SUFFIXES = (".qasm", ".qasm2", ".qasm3")
+_SUFFIXES = (".lc", *_QASM_SUFFIXES, ".stim", ".ll", ".bc")
 _HEAD = 100_000
+_EXPORTS = {
+    "pytket": 'Load the text of pytket.qasm.circuit_to_qasm_str(circuit, header="hqslib1").',
+    "pennylane": "Load the text that pennylane.to_openqasm gives.",
+    "braket": 'Load circuit.to_ir("OPENQASM").source.',
+    "autoqasm": "Load the text of program.build().to_ir().",
+}
 
 
-def _read_any_qasm(source: Source, folder: Path) -> Program:
+def _read_any_qasm(source: Source, folder: Path, builder: Builder) -> Program:
     head = _COMMENTS.sub(lambda match: "\n" * match[0].count("\n"), source.text[:_HEAD])
     header = _VERSION.match(head)
     if header and header[1] not in ("2", "2.0") and header[1].partition(".")[0] != "3":
         where = source.at(head.count("\n", 0, header.end()) + 1)
         raise FtcError(f"OpenQASM {header[1]} is not supported", "Export the program as OpenQASM 2 or 3.", where)
     is_3 = header[1][0] == "3" if header else _SIGN_OF_3.search(head)
-    return (read_qasm3 if is_3 else read_qasm)(source, folder)
+    return (read_qasm3 if is_3 else read_qasm)(with_stim_gates_corrected(source, builder), folder, builder)
 
 
-def read(source: Source, folder: Path) -> Program:
+def _read_qir(name: str, code: str | bytes, builder: Builder) -> Program:
+    # Loading LLVM takes time, which other programs should not pay.
+    from ftc.frontend.qir.reader import read_qir
+
+    return read_qir(name, code, builder)
+
+
+def _reader_of(source: Source, folder: Path) -> Callable[[Builder], Program]:
     """The name's suffix gives the language; failing that, the text does."""
-    suffix = Path(source.name).suffix.lower()
+    suffix, head = Path(source.name).suffix.lower(), source.text[:_HEAD]
+    if suffix not in _SUFFIXES:
+        if _QASM.search(re.sub("#.*", "", head)):
+            suffix = ".qasm"
+        elif _QIR.search(head):
+            suffix = ".ll"
+        elif _STIM.match(head):
+            suffix = ".stim"
+    if suffix in _QASM_SUFFIXES:
+        return partial(_read_any_qasm, source, folder)
+    if suffix in (".ll", ".bc"):
+        return partial(_read_qir, source.name, source.text)
+    return partial(read_stim if suffix == ".stim" else read_lc, source)
+
+
+def _rehearsed(read: Callable[[Builder], Program], name: str, size: int, purpose: Purpose) -> Program:
     try:
-        if suffix in _SUFFIXES[1:] or (suffix != ".lc" and _QASM.search(re.sub("#.*", "", source.text[:_HEAD]))):
-            return _read_any_qasm(source, folder)
-        return read_lc(source)
+        return read(Builder(Effort(purpose, lambda rehearsal: read(Builder(rehearsal)), size)))
     except RecursionError:
-        raise exceeded("nesting", f"{source.name} is nested too deeply") from None
+        raise exceeded("nesting", f"{name} is nested too deeply") from None
+
+
+def _read_text(source: Source, folder: Path, purpose: Purpose) -> Program:
+    try:
+        return _rehearsed(_reader_of(source, folder), source.name, len(source.text), purpose)
+    except FtcError as error:
+        if not isinstance(error, LimitError):
+            refuse_other_format(source)
+        raise
+
+
+def read_data(name: str, data: bytes, folder: Path, purpose: Purpose) -> Program:
+    """The program in a file's bytes. Its includes are looked for in `folder`."""
+    if data.startswith(_BITCODE):
+        return _rehearsed(partial(_read_qir, name, data), name, len(data), purpose)
+    return _read_text(decode(name, data), folder, purpose)
 
 
 def load(source: object, *, limits: Mapping[str, int] | None = None) -> Program:
-    """Read a program from a `.lc` or OpenQASM file, from its text, or from a Qiskit, Cirq or stim circuit.
+    """Read a program from a `.lc`, OpenQASM, QIR or stim file, from its text, or from another tool's circuit.
+
+    Those are circuits of Qiskit, Cirq and stim, and bloqs of Qualtran.
 
     >>> load("qubit q[2]; h q[0]; cx q[0], q[1]")
     <ftc.Program '<text>': 2 qubits, 0 bits>
     """
     with lifted(limits):
-        if isinstance(source, Program):
-            return source
-        if isinstance(source, str) and not _is_path(source):
-            return read(text_source("<text>", source), Path())
-        if isinstance(source, str | os.PathLike):
-            return read(read_source(Path(source)), Path(source).parent)
-        return _from_library(source)
+        return load_for("load", source)
 
 
-def _from_library(circuit: object) -> Program:
-    """A library is imported only if the circuit is its own."""
+def load_for(purpose: Purpose, source: object) -> Program:
+    """As `load`, but a program that is plainly too large for the purpose is refused before all of it is read."""
+    if isinstance(source, Program):
+        return source
+    if isinstance(source, str) and not _is_path(source):
+        return _read_text(text_source("<text>", source), Path(), purpose)
+    if isinstance(source, str | os.PathLike):
+        return read_data(str(Path(source)), read_bytes(Path(source)), Path(source).parent, purpose)
+    if isinstance(source, bytes) and source.startswith(_BITCODE):
+        return read_data("<bitcode>", source, Path(), purpose)
+    return _from_library(source, purpose)
+
+
+def _from_library(circuit: Any, purpose: Purpose) -> Program:
+    """A library is imported only if the circuit is one of its classes."""
     kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(circuit).__mro__}
     if ("qiskit", "QuantumCircuit") in kinds:
         from ftc.frontend.from_qiskit import from_qiskit
 
-        return from_qiskit(circuit)
-    if ("cirq", "AbstractCircuit") in kinds:
+        return from_qiskit(circuit, Builder(Effort(purpose)))
+    if ("cirq", "AbstractCircuit") in kinds or ("qualtran", "Bloq") in kinds:
         from ftc.frontend.from_cirq import from_cirq
 
-        return from_cirq(circuit)
+        is_bloq = ("qualtran", "Bloq") in kinds
+        return from_cirq(
+            circuit.as_composite_bloq().to_cirq_circuit() if is_bloq else circuit, Builder(Effort(purpose))
+        )
     if ("stim", "Circuit") in kinds:
-        from ftc.frontend.from_stim import from_stim
-
-        return from_stim(circuit)
-    remedy = "Give a path, the text of a program, or a Qiskit, Cirq or stim circuit."
+        source = Source("<stim>", str(circuit))
+        return _rehearsed(partial(read_stim, source), source.name, len(source.text), purpose)
+    if type(circuit).__name__ == "QirInputData":
+        return _read_text(text_source("<qir>", str(circuit)), Path(), purpose)
+    remedy = next((_EXPORTS[library] for library, _ in sorted(kinds) if library in _EXPORTS), None)
+    remedy = remedy or "Give a path, the text of a program, a Qiskit, Cirq or stim circuit, or a Qualtran bloq."
     raise FtcError(f"cannot load a {type(circuit).__name__}", remedy)
 
 

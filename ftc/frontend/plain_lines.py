@@ -111,7 +111,7 @@ class PlainLines:
         if not (match := _LINE.fullmatch(line)) or not isinstance(gate := self._reader.gate(match[1]), StandardGate):
             return None
         arguments, qubits = match[2], self._operands.get(match[3]) or self._qubits(match[3])
-        if len(qubits) != gate.qubits or gate.controls:
+        if len(qubits) != gate.qubits or gate.controls or not qubits:
             return None
         if arguments and gate in _AXES and _DECIMAL.fullmatch(arguments):
             half_turns = float(arguments) / math.pi

@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from ftc.errors import FtcError, plural, suggest
-from ftc.frontend.builder import Builder, Wires, broadcast, check_count
+from ftc.frontend.builder import Builder, Wires, check_count
 from ftc.frontend.modifiers import controlled
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate, finished, rotation
 from ftc.logical.angles import decimals
@@ -64,7 +64,9 @@ class ProgramBuilder:
             if not isinstance(angle, Real):
                 raise FtcError(f"{angle!r} is not an angle", "Give the angles first, in radians.")
             angles.append(builder.angle(float(angle), decimals(repr(float(angle))), None))
-        for qubits in broadcast([self._wires("qubit", operand) for operand in arguments[gate.parameters :]], None):
+        for qubits in builder.broadcast(
+            [self._wires("qubit", operand) for operand in arguments[gate.parameters :]], None
+        ):
             builder.distinct([*extra, *qubits], None)
             self._add(
                 finished(controlled(builder.with_phases(gate, angles, qubits, None), extra, builder.spare(None)), None)

@@ -10,7 +10,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ftc.errors import Location
-from ftc.logical.program import CLIFFORDS, Op, eighth_turns
+from ftc.logical.program import CLIFFORDS, If, Op, Repeat, Statement, eighth_turns
 
 
 class StandardGate(NamedTuple):
@@ -22,15 +22,20 @@ class StandardGate(NamedTuple):
     controls: int = 0
 
 
-def finished(ops: Iterable[Op], where: Location | None) -> list[Op]:
-    """Without global phases, and with exact angles reduced to one turn."""
-    kept = []
-    for name, qubits, paulis, half_turns, *_ in ops:
-        if name == "rotate" and (eighths := eighth_turns(half_turns)) is not None:
+def finished(statements: Iterable[Statement], where: Location | None) -> list[Statement]:
+    """Without global phases, with exact angles reduced to one turn, and with each gate placed at `where`."""
+    kept: list[Statement] = []
+    for op in statements:
+        if isinstance(op, Repeat):
+            if body := finished(op.body, where):
+                kept.append(Repeat(op.count, tuple(body)))
+        elif isinstance(op, If) or op.bit is not None:
+            kept.append(op)
+        elif op.name == "rotate" and (eighths := eighth_turns(op.half_turns)) is not None:
             if eighths:
-                kept.append(Op(name, qubits, paulis, (eighths - 8 * (eighths > 4)) / 4, None, where))
-        elif name != "phase":
-            kept.append(Op(name, qubits, paulis, half_turns, None, where))
+                kept.append(Op(op.name, op.qubits, op.paulis, (eighths - 8 * (eighths > 4)) / 4, None, where))
+        elif op.name != "phase":
+            kept.append(Op(op.name, op.qubits, op.paulis, op.half_turns, None, where))
     return kept
 
 
@@ -38,21 +43,21 @@ def global_phase(angle: float) -> list[Op]:
     return [Op("phase", (), "", angle)]
 
 
-def _rotate(paulis: str, angle: float, *qubits: int) -> list[Op]:
+def rotate(paulis: str, angle: float, *qubits: int) -> list[Op]:
     return [Op("rotate", qubits, paulis, angle)]
 
 
 def u_gate(theta: float, phi: float, lam: float, q: int) -> list[Op]:
     # At the poles only one combination of the two Z angles matters, and it may be exact when neither is.
     if eighth_turns(theta) in (0, 4):
-        ops = _rotate("Z", lam - phi if eighth_turns(theta) else lam + phi, q) + _rotate("Y", theta, q)
+        ops = rotate("Z", lam - phi if eighth_turns(theta) else lam + phi, q) + rotate("Y", theta, q)
     else:
-        ops = _rotate("Z", lam, q) + _rotate("Y", theta, q) + _rotate("Z", phi, q)
+        ops = rotate("Z", lam, q) + rotate("Y", theta, q) + rotate("Z", phi, q)
     return ops + global_phase((phi + lam) / 2)
 
 
 def controlled_rotation(paulis: str, angle: float, control: int, *targets: int) -> list[Op]:
-    return _rotate(paulis, angle / 2, *targets) + _rotate("Z" + paulis, -angle / 2, control, *targets)
+    return rotate(paulis, angle / 2, *targets) + rotate("Z" + paulis, -angle / 2, control, *targets)
 
 
 def phase_gate(angle: float, *qubits: int) -> list[Op]:
@@ -63,7 +68,7 @@ def phase_gate(angle: float, *qubits: int) -> list[Op]:
     return rotations + global_phase(share / 2)
 
 
-def _x_power(angle: float, *qubits: int) -> list[Op]:
+def x_power(angle: float, *qubits: int) -> list[Op]:
     return [Op("h", qubits[-1:]), *phase_gate(angle, *qubits), Op("h", qubits[-1:])]
 
 
@@ -82,8 +87,8 @@ def _on_last(words: str, *qubits: int) -> list[Op]:
 def _exchange(sign: int, theta: float, beta: float, a: int, b: int) -> list[Op]:
     """XX + YY or XX - YY, turned about the Z of one qubit."""
     turned, angle = (a, beta) if sign > 0 else (b, -beta)
-    middle = _rotate("XX", theta / 2, a, b) + _rotate("YY", sign * theta / 2, a, b)
-    return _rotate("Z", angle, turned) + middle + _rotate("Z", -angle, turned)
+    middle = rotate("XX", theta / 2, a, b) + rotate("YY", sign * theta / 2, a, b)
+    return rotate("Z", angle, turned) + middle + rotate("Z", -angle, turned)
 
 
 def _plain(name: str, qubits: int, controls: int = 0) -> StandardGate:
@@ -91,7 +96,7 @@ def _plain(name: str, qubits: int, controls: int = 0) -> StandardGate:
 
 
 def rotation(paulis: str) -> StandardGate:
-    return StandardGate(1, len(paulis), partial(_rotate, paulis))
+    return StandardGate(1, len(paulis), partial(rotate, paulis))
 
 
 STANDARD_GATES = {
@@ -99,25 +104,23 @@ STANDARD_GATES = {
     **{name: _plain(name, 3) for name in ("ccx", "ccz")},
     **{f"r{paulis}": rotation(paulis.upper()) for paulis in ("x", "y", "z", "xx", "yy", "zz", "zx")},
     **{f"cr{pauli}": StandardGate(1, 2, partial(controlled_rotation, pauli.upper())) for pauli in "xyz"},
-    **dict.fromkeys(("p", "u1", "phase"), StandardGate(1, 1, lambda a, q: _rotate("Z", a, q) + global_phase(a / 2))),
+    **dict.fromkeys(("p", "u1", "phase"), StandardGate(1, 1, lambda a, q: rotate("Z", a, q) + global_phase(a / 2))),
     **dict.fromkeys(("u", "u3", "U"), StandardGate(3, 1, u_gate)),
     **dict.fromkeys(("cp", "cu1", "cphase"), StandardGate(1, 2, phase_gate)),
     "CX": _plain("cx", 2),
     "id": StandardGate(0, 1, lambda q: []),
     "u0": StandardGate(1, 1, lambda duration, q: []),
     "u2": StandardGate(2, 1, partial(u_gate, 0.5)),
-    "r": StandardGate(
-        2, 1, lambda theta, phi, q: _rotate("Z", -phi, q) + _rotate("X", theta, q) + _rotate("Z", phi, q)
-    ),
+    "r": StandardGate(2, 1, lambda theta, phi, q: rotate("Z", -phi, q) + rotate("X", theta, q) + rotate("Z", phi, q)),
     "ch": StandardGate(0, 2, partial(_on_last, "s h t 0 tdg h sdg")),
     "cs": StandardGate(0, 2, partial(phase_gate, 0.5)),
     "csdg": StandardGate(0, 2, partial(phase_gate, -0.5)),
-    "csx": StandardGate(0, 2, partial(_x_power, 0.5)),
+    "csx": StandardGate(0, 2, partial(x_power, 0.5)),
     "cu3": StandardGate(3, 2, lambda theta, phi, lam, c, t: _cu(theta, phi, lam, 0, c, t)),
     "cu": StandardGate(4, 2, _cu),
-    "iswap": StandardGate(0, 2, lambda *q: _rotate("XX", -0.5, *q) + _rotate("YY", -0.5, *q)),
+    "iswap": StandardGate(0, 2, lambda *q: rotate("XX", -0.5, *q) + rotate("YY", -0.5, *q)),
     "dcx": StandardGate(0, 2, lambda a, b: [Op("cx", (a, b)), Op("cx", (b, a))]),
-    "ecr": StandardGate(0, 2, lambda a, b: [*_rotate("ZX", 0.5, a, b), Op("x", (a,))]),
+    "ecr": StandardGate(0, 2, lambda a, b: [*rotate("ZX", 0.5, a, b), Op("x", (a,))]),
     "xx_plus_yy": StandardGate(2, 2, partial(_exchange, 1)),
     "xx_minus_yy": StandardGate(2, 2, partial(_exchange, -1)),
     "cswap": StandardGate(0, 3, lambda c, a, b: [Op("cx", (b, a)), Op("ccx", (c, a, b)), Op("cx", (b, a))]),

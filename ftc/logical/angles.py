@@ -5,6 +5,8 @@ import math
 # With fewer decimals, too many angles that are meant as they stand lie this close to a multiple of pi/4.
 _FEWEST_DECIMALS = 4
 _ROUNDING_NOISE = 1e-8
+# Past this, dividing a float by pi loses the precision at which a multiple of pi/4 counts as exact.
+LARGEST_PLAIN_ANGLE = 1e5
 
 
 def decimals(literal: str) -> int:
@@ -21,3 +23,19 @@ def recognised(radians: float, places: int) -> float:
     exact = round(radians * (4 / math.pi)) * (math.pi / 4)
     tolerance = max(_ROUNDING_NOISE, 10.0**-places * (places >= _FEWEST_DECIMALS))
     return exact if exact and abs(exact - radians) < tolerance else radians
+
+
+def reduced(radians: float) -> tuple[float, float]:
+    """A large angle modulo 4 pi, and how far the float's rounding may have moved it.
+
+    >>> reduced(2**70 * math.pi), reduced(1_000_001 * math.pi / 4)[0] == math.pi / 4
+    ((0.0, 0.0), True)
+    """
+    half_turns, spacing = radians / math.pi, math.ulp(radians)
+    # A quotient with so few digits is no accident: the angle was written as that multiple of pi.
+    if (math.frexp(half_turns)[0] * 2**24).is_integer():
+        return math.remainder(half_turns, 4) * math.pi, 0.0
+    # The sine and cosine reduce their argument exactly.
+    small = 2 * math.atan2(math.sin(radians / 2), math.cos(radians / 2))
+    exact = round(small * (4 / math.pi)) * (math.pi / 4)
+    return exact if abs(exact - small) <= 2 * spacing < 1e-4 else small, spacing

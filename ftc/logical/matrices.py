@@ -41,7 +41,7 @@ def _named(name: str) -> Matrix:
     return matrix
 
 
-def _own(op: Op) -> Matrix:
+def _matrix(op: Op) -> Matrix:
     if op.name == "phase":
         return np.array([[cmath.exp(1j * math.pi * op.half_turns)]])
     if op.name != "rotate":
@@ -58,8 +58,12 @@ def applied(matrix: Matrix, places: Sequence[int], to: Matrix) -> Matrix:
     return np.moveaxis(moved, list(range(count)), list(places)).reshape(to.shape)
 
 
-def matrix_of(ops: Iterable[Op], qubits: Sequence[int]) -> Matrix:
-    total = np.eye(2 ** len(qubits), dtype=complex)
+def evolved(states: Matrix, ops: Iterable[Op], qubits: Sequence[int]) -> Matrix:
+    """Each column of `states` after the gates."""
     for op in ops:
-        total = applied(_own(op), [qubits.index(qubit) for qubit in op.qubits], total)
-    return total
+        states = applied(_matrix(op), [qubits.index(qubit) for qubit in op.qubits], states)
+    return states
+
+
+def matrix_of(ops: Iterable[Op], qubits: Sequence[int]) -> Matrix:
+    return evolved(np.eye(2 ** len(qubits), dtype=complex), ops, qubits)

@@ -11,6 +11,7 @@ from ftc.errors import FtcError, VerificationError
 from ftc.files import read_source, text_source
 from ftc.formats.estimate import Estimate
 from ftc.formats.schedule import Schedule
+from ftc.frontend.builder import Builder
 from ftc.frontend.lc import read_lc
 from ftc.limits import LimitError, lifted
 from ftc.logical.program import Program
@@ -37,8 +38,10 @@ def require(holds: object, fault: str) -> None:
 
 def stored_program(text: str) -> Program:
     """A program in a schedule. Its angles stand as written, however near they are to a multiple of pi/4."""
+    builder = Builder()
+    builder.rounds_angles = False
     with lifted(None):
-        return read_lc(text_source("<schedule>", text + "\n"), rounds_angles=False)
+        return read_lc(text_source("<schedule>", text + "\n"), builder)
 
 
 def _model(model: type[M], path: Path) -> M:

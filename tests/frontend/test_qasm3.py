@@ -28,13 +28,18 @@ def read(body):
         "pow(3) @ g(0.1) q[1], q[0]; pow(-2) @ t q[3]; pow(0) @ h q[2];",
         "pow(0.5) @ x q[0]; pow(0.25) @ z q[1]; pow(0.3) @ h q[2]; pow(1.5) @ rx(5.0) q[3];",
         "ctrl @ pow(0.5) @ y q[0], q[1]; pow(0.5) @ swap q[2], q[3]; pow(0.5) @ cp(0.3) q[0], q[2];",
+        "pow(0.5) @ g(0.2) q[0], q[1]; ctrl @ pow(40) @ g(0.3) q[2], q[0], q[3]; ctrl @ pow(-1001) @ sx q[1], q[0];",
+        "ctrl @ pow(99) @ t q[0], q[1]; pow(77) @ cp(0.3) q[2], q[3]; ctrl @ pow(21) @ rx(pi / 2) q[3], q[1];",
         "ctrl @ gphase(0.7) q[0]; gphase(0.2); ctrl(2) @ gphase(pi) q[1], q[2];",
-        "ctrl @ U(0.3, 0.2, 0.1) q[0], q[1]; inv @ ctrl @ sx q[2], q[3]; ctrl @ inv @ sx q[1], q[3];",
+        "ctrl @ U(0.3, 0.2, 0.1) q[0], q[1]; ctrl @ gphase(PHASE) q[0];",
+        "inv @ ctrl @ sx q[2], q[3]; ctrl @ inv @ sx q[1], q[3];",
     ],
 )
 def test_modifiers_match_qiskit(call):
     source = HEAD + f"gate g(a) x, y {{ h x; gphase(a / 2); cx x, y; p(a) y; sx x; }}\nqubit[4] q;\n{call}"
-    assert program_unitary(ftc.load(source)).equiv(Operator(qasm3.loads(source)))
+    # The specification's U is Qiskit's times exp(i theta/2).
+    expected = Operator(qasm3.loads(source.replace("PHASE", "0.15")))
+    assert program_unitary(ftc.load(source.replace("PHASE", "0"))).equiv(expected)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -79,7 +84,7 @@ def test_subroutines_return_measurements_and_numbers():
 def test_physical_qubits_and_a_switch():
     assert read("bit[2] c; c[0] = measure $3; switch (int(c)) { case 1, 3 { x $0; } default { h $0; } }") == [
         "measure physical_3 -> c[0]",
-        "if (c[0] and not c[1]) or (c[0] and c[1]) {",
+        "if c[0] {",
         *("    x physical_0", "} else {", "    h physical_0", "}"),
     ]
 
@@ -106,10 +111,20 @@ def signed(value):
         ("(c >> 1 | d << 2) == 6", lambda c, d: (c >> 1 | d << 2) & 7 == 6),
         ("bool(c) == false", lambda c, d: not c),
         ("(c == 1) ^ (d == 2)", lambda c, d: (c == 1) != (d == 2)),
+        ("uint[3](c) + uint[3](d) == 9", lambda c, d: c + d == 9),
+        ("int[3](c) * int[3](d) - 1 < -3", lambda c, d: signed(c) * signed(d) - 1 < -3),
+        ("int(c) % 3 == int(d) / 2", lambda c, d: c % 3 == d // 2),
+        ("int[3](c) / 2 == -1", lambda c, d: signed(c) in (-2, -3)),
+        ("popcount(c ^ d) == 2", lambda c, d: (c ^ d).bit_count() == 2),
+        ("rotl(c, 1) == d", lambda c, d: (c << 1 | c >> 2) & 7 == d),
+        ("(1 << uint[3](c)) > 8 * int(d)", lambda c, d: 1 << c > 8 * d),
+        ("c in {1, 6}", lambda c, d: c in (1, 6)),
+        ("angle[3](c) + angle[3](d) == pi", lambda c, d: (c + d) % 8 == 4),
     ],
 )
 def test_conditions_on_bits(condition, meaning):
-    body = ftc.load(HEAD + f"qubit q; bit[3] c; bit[3] d; if ({condition}) x q;").body
+    source = f"qubit[3] q; bit[3] c = measure q; bit[3] d = measure q; if ({condition}) x q[0];"
+    body = ftc.load(HEAD + source).body[6:]
     for value in range(64):
         found = bool(body) and holds(body[0].condition, {bit: value >> bit & 1 for bit in range(6)})
         assert found == bool(meaning(value & 7, value >> 3))
@@ -118,37 +133,60 @@ def test_conditions_on_bits(condition, meaning):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("while (c[0]) { h q; }", "`while`"),
+        ("while (c[0]) { h q; }", "may not end"),
+        ("while (c[0]) { h q; c = measure q; }", "may not end"),
+        ("int n = 0; while (true) { n += 1; c = measure q; if (c[0]) break; }", "may not end"),
+        ("while (true) { h q; }", "may not end"),
         ("extern f(int) -> int;", "`extern`"),
-        ("delay[100ns] q;", "`delay` is timing"),
-        ("box[10us] { h q; }", "timing"),
         ("defcal x $0 { }", "pulse"),
         ("input float theta;", "`input`"),
         ("qubit[2] input;", "meant as a name"),
         ("qubit[2] gate;", None),
-        ("c[0] = c[1];", "only a measurement"),
-        ("c[0] = measure q[0]; c = 0;", "only a measurement"),
-        ("bool b = c[0];", "cannot be copied"),
-        ("int n = 0; if (c[0]) n = 1;", "would depend on a measurement"),
-        ("if (c + 1 == 2) x q;", "arithmetic at run time"),
-        ("rz(pi * c[0]) q;", "arithmetic at run time"),
+        ("rz(pi * c[0]) q;", "depends on a measurement"),
+        ("float a = 0; if (c[0]) a = 1; rz(a) q;", "depends on a measurement"),
         ("h q[c[0]];", "depends on a measurement"),
-        ("for int i in [0:3] { if (c[0]) break; }", "`break` depends on a measurement"),
+        ("for int i in [0:int(c)] { h q; }", "depends on a measurement"),
+        ("output float a; a = 0; if (c[0]) a = 1;", "not made of bits"),
         ("h q[0:2];", "outside the register"),
-        ("gate g a { reset a; }", None),
-        ("gate g a { reset a; } g q;", "only gates"),
+        ("h q[1:0];", "is empty"),
+        ("gate g a { measure a; }", None),
+        ("gate g a { measure a; } g q;", "only gates"),
+        ("gate g a { reset a; } inv @ g q;", "cannot take a modifier"),
         ("def f() { f(); } f();", "nested too deeply"),
+        ("def f() -> bit { } c[0] = f();", "returns nothing"),
         ("const int n = 1; n = 2;", "cannot be changed"),
-        ("pow(0.5) @ dcx q[0], q[1];", "fractional power"),
+        ("const bit b = c[0];", "known before the run"),
+        ('c = "101";', "cannot be stored in 2"),
+        ("int n; x q[n];", "no value yet"),
+        ("angle a = pi; int n = int(a);", "cannot be cast"),
+        ("array[int, 2] a = {1, 2, 3};", "cannot fill"),
+        ("array[int, 2] a = {1, 2}; x q[a[2]];", "outside"),
+        ("def f(readonly array[int, 1] a) { a[0] = 1; } array[int, 1] b = {0}; f(b);", "cannot be changed"),
+        ("rz(1 + 2im) q;", "real number"),
+        ("rz(10ns / 2dt) q;", "calibration"),
+        ("switch (c) { case 1 { } case 0, 1 { } }", "given twice"),
+        ("break;", "nothing to `break`"),
+        (
+            "qubit[7] r; gate g a, b, c, d, e, f, i { cx a, b; ccx c, d, e; cz f, i; } pow(0.5) @ g r[0], r[1], r[2], "
+            "r[3], r[4], r[5], r[6];",
+            "fractional power",
+        ),
         ("ctrl @ x q[0];", "takes 2 qubits"),
         ("if (c[0]) { qubit r; }", "top level"),
-        ("def f(bit[2] m, qubit[2] d) -> bit[2] { return measure d; } c = f(c, q);", "both an argument"),
+        ("#pragma braket noise bit_flip(0.1) q[0]", "adds noise"),
+        ("#pragma braket result state_vector", "only a simulator"),
+        ("#pragma braket result expectation hermitian([[1, 0], [0, 1]]) q[0]", "cannot measure"),
+        ("#pragma braket result expectation x(q[0]) + z(q[0])", "two bases"),
+        ("#pragma braket unitary([[1, 1], [0, 1]]) q[0]", "not unitary"),
+        ("#pragma braket unitary([[0, 1], [1, 0]]) q", "not a gate on 2 qubits"),
+        ("#pragma braket later", "does not know"),
+        ("pragma other flip q[0]", "may change"),
     ],
 )
 def test_what_a_static_schedule_cannot_hold_is_refused_at_its_line(line, message):
-    source = f"{HEAD}qubit[2] q; bit[2] c;\n{line}"
+    source = f"{HEAD}qubit[2] q; bit[2] c = measure q;\n{line}"
     if message is None:
-        assert not ftc.load(source).body
+        assert len(ftc.load(source).body) == 2
         return
     with pytest.raises(ftc.FtcError, match=message) as caught:
         ftc.load(source)
@@ -162,6 +200,12 @@ def test_what_a_static_schedule_cannot_hold_is_refused_at_its_line(line, message
         ("rz(1 / 2) q;", "drops the remainder"),
         ("pragma x\nh q;", "ignored"),
         ('bit[2] b = "10";', "not among the outputs"),
+        ("delay[100ns] q;", "left out"),
+        ("stretch s; duration d = durationof({x q;}) + 2 * s; box[d] { h q; }", "left out"),
+        ("qubit r; ctrl @ U(1, 0, 0) q, r;", "Qiskit's gates of these names"),
+        ("bit[1] c = measure q; if (int[1](c) == 1) x q;", "compared with -1"),
+        ("rz(1.2345678912345e15) q;", "rounding"),
+        ("gate PauliEvolution(t) a { rx(t) a; rz(t) a; }", "product formula"),
     ],
 )
 def test_what_might_be_misread_gets_a_notice(line, notice):

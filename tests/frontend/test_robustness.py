@@ -9,6 +9,7 @@ from support import EXAMPLES, qasm, statements
 
 import ftc
 from ftc.frontend import plain_lines
+from ftc.frontend.effort import Effort
 
 QASM_2 = qasm("""qreg q[3];
 creg c[3];
@@ -26,7 +27,8 @@ g(pi) q[0], q[1];
 if (c == 1)
 x q[2];
 ccx q[0],q[1],q[2];
-measure q -> c;""")
+measure q -> c;
+if (c[0] != 1) c = (c + 1) << 1;""")
 QASM_3 = """OPENQASM 3;
 include "stdgates.inc";
 const int n = 3;
@@ -46,6 +48,13 @@ negctrl @ pow(2) @ t q[0], q[1];
 let r = q[1:2];
 cz r[0], q[0];
 switch (c) { case 1 { z r; } }
+array[uint[2], 2] a = {1, 2};
+angle[4] b = pi / a[1];
+int k = 0;
+while (k < 2) { rz(b + b) q[k]; k += 1; }
+if (c[0]) k = popcount(c) * 3;
+c[1:2] = bit[2](k) ^ "01";
+#pragma braket unitary([[0, 1im], [1im, 0]]) q[0]
 """
 SOURCES = [QASM_2, QASM_3, *((EXAMPLES / name).read_text() for name in ("teleport.lc", "adder.lc"))]
 PIECES = [
@@ -128,6 +137,14 @@ def test_other_angles_stay_as_they_are(angle):
     assert ftc.estimate(f"qubit q\nh q; rz({angle}) q").rotations == 1
 
 
+@pytest.fixture
+def steps(monkeypatch):
+    """An entry for each step of reading, rehearsals included."""
+    taken, spend = [], Effort.spend
+    monkeypatch.setattr(Effort, "spend", lambda *arguments: taken.append(0) or spend(*arguments))
+    return taken
+
+
 def doubling(definition, call):
     return "".join(definition.format(f"g{i + 1}", f"{call.format(f'g{i}')} " * 2) for i in range(40))
 
@@ -143,7 +160,19 @@ def doubling(definition, call):
         ),
         ("qubit q; def g0 a { h a }\n" + doubling("def {} a {{ {} }}\n", "{} a;") + "g40 q", "operations"),
         ("qubit[1] q; for int i in [0:10**12] { rz(i) q; }", "operations"),
-        ("qubit[1] q; pow(10**12) @ t q;", "operations"),
+        ("qubit[1] q; for int i in [0:3000] { for int j in [0:i] { rz(i * j) q; } }", "operations"),
+        ("qubit[1] q; for int i in [0:40] { for int j in [0:2**i] { rz(j) q; } }", "operations"),
+        ("qubit[1] q; int n = 0; for int i in [0:10**12] { n += 1; }", "operations"),
+        ("qubit[1] q; def f(int n) { if (n > 0) { f(n - 1); f(n - 1); } } f(40);", "operations"),
+        ("qubit[1] q; int n = 0; while (n >= 0) { n = n * 1 + 1; }", "while_operations"),
+        ("qubit[1] q; array[int, 10**5, 10**5] a;", "operations"),
+        ("qubit[9000] q; for int i in [0:999] { rz(i) q; }", "operations"),
+        ("qubit q; for i in 0..3000 { for j in 0..3000 { rz(j) q } }", "operations"),
+        ("qubit[40] q; bit[40] c = measure q; if (int(c) * int(c) == 5) x q;", "condition_terms"),
+        ("qubit[900000] q; for int i in [0:899999] { h q[i]; }", "planned_qubits"),
+        ("qubit[900000] q; bit[900000] c = measure q;", "planned_qubits"),
+        ("H 0\nREPEAT 900000 {\nH 0 1 2 3 4 5\nM 0\n}", "operations"),
+        ("H 0\nREPEAT 1000000000000 {\nM 0\n}", "qubits"),
         (qasm("qreg q[10000000000];"), "qubits"),
         ("qubit[10**10] q;", "qubits"),
         ("qubit q; rz(2 ** 2 ** 99) q", "integer_bits"),
@@ -152,9 +181,22 @@ def doubling(definition, call):
     ],
     ids=lambda value: value[:14],
 )
-def test_a_limit_is_named_with_the_flag_that_lifts_it(source, name):
+def test_a_limit_is_named_with_the_flag_that_lifts_it_before_the_work_is_done(source, name, steps):
     with pytest.raises(ftc.FtcError, match=f"--limit {name}=N"):
         ftc.estimate(source)
+    assert len(steps) < 100_000
+
+
+def test_a_program_too_long_to_compile_is_refused_before_it_is_expanded(steps):
+    with pytest.raises(ftc.FtcError, match="--limit planned_operations=N"):
+        ftc.compile("qubit q[2]; for i in 0..1000000 { h q[i % 2] }")
+    assert len(steps) < 100_000
+
+
+def test_a_loop_with_one_long_pass_is_not_refused():
+    for long_pass in range(4, 8):
+        source = f"qubit[1] q; for int i in [0:199] {{ if (i == {long_pass}) for int j in [1:1500] {{ rz(j) q; }} }}"
+        assert len(ftc.load(source, limits={"operations": 12_000}).body) == 1500
 
 
 def test_limits_can_be_lifted_and_lowered(command, tmp_path):

@@ -44,10 +44,12 @@ def test_u_is_exact_when_only_a_sum_of_its_angles_is(angles, t_count):
 
 
 @pytest.mark.parametrize("name", sorted(STANDARD_GATES.keys() & get_standard_gate_name_mapping().keys()))
-def test_a_controlled_gate_has_qiskits_phase(name):
+def test_a_controlled_gate_has_its_phase(name):
     kind = get_standard_gate_name_mapping()[name]
     for angles in ([0.3, 1.1, -2.0, 0.7], [2 * np.pi, np.pi, 3 * np.pi, np.pi], [np.pi, 0.4, 0.9, 0]):
         gate, size = kind.base_class(*angles[: len(kind.params)]), kind.num_qubits
         arguments, qubits = ", ".join(map(str, gate.params)), ", ".join(f"q[{i}]" for i in (size, *range(size)))
         program = ftc.load(f"qubit[{size + 1}] q; ctrl @ {name}({arguments}) {qubits};")
-        assert program_unitary(program).equiv(Operator(block_diag(np.eye(2**size), Operator(gate).data)))
+        # stdgates.inc gives these two another phase.
+        phase = np.exp(-0.5j * sum(gate.params[-2:])) if name in ("u2", "u3") else 1
+        assert program_unitary(program).equiv(Operator(block_diag(np.eye(2**size), phase * Operator(gate).data)))

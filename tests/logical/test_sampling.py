@@ -18,7 +18,7 @@ def run(machine, body):
             run(machine, statement.body * statement.count)
         else:
             machine.do(statement)
-    return "".join(str(machine.bits.get(bit, 0)) for bit in range(NUM_BITS))
+    return "".join(str(int(machine.bits.get(bit, 0))) for bit in range(NUM_BITS))
 
 
 @settings(max_examples=25)

@@ -1,70 +1,82 @@
-"""Names, and what expressions mean."""
+"""Names, and the registers, variables and parts of them that an operand refers to."""
 
 import math
 from collections import ChainMap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from lark import Token
 
 from ftc.errors import FtcError, Location, Source, plural, suggest
 from ftc.frontend.builder import Builder, Wires, shown
-from ftc.frontend.expressions import FUNCTIONS, Number, checked, literal, power, written_decimals
+from ftc.frontend.classical.flow import Flow
+from ftc.frontend.classical.state import State
+from ftc.frontend.classical.values import Array, Type, Value, Variable, Word, bits_of, from_bits, whole
 from ftc.frontend.parsing import Node, place
-from ftc.frontend.qasm3.values import Value, Word, binary, cast, number, truth, unary, whole
 from ftc.limits import exceeded, limit
-from ftc.logical.conditions import FALSE, TRUE, Parity, join
 
 CONSTANTS: dict[str, Value] = {
     "pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "\u2107": math.e,
-    "true": Word((TRUE,)), "false": Word((FALSE,)),
-}  # fmt: skip
-_FUNCTIONS: dict[str, Callable[..., Number]] = {
-    **FUNCTIONS, "arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "log": math.log, "floor": math.floor,
-    "ceiling": math.ceil, "mod": math.fmod, "pow": power, "popcount": lambda value: int(value).bit_count(),
+    "true": Word("bool", 1, 1), "false": Word("bool", 1, 0),
 }  # fmt: skip
 
-
-@dataclass
-class Variable:
-    """A classical value that is known. `depth` is that of the run-time conditions around its declaration."""
-
-    kind: str
-    width: int | None
-    value: Value | None
-    is_constant: bool = True
-    depth: int = 0
+Entry = Variable | Array | Wires
 
 
-class Context(Protocol):
+class BitsOf(NamedTuple):
+    """Some of the bits of a variable."""
+
+    variable: Variable
+    places: Sequence[int]
+
+
+class Interpreter(Protocol):
+    """What reads a program's statements, and has what they share."""
+
     builder: Builder
-    unset: set[int]
-    emitted: int
+    state: State
+    flow: Flow
 
-    def physical(self, token: Token, where: Location) -> Wires: ...
+    def do(self, node: Node, scope: "Scope") -> None: ...
 
-    def subroutine(self, node: Node, scope: "Scope", into: Wires | None) -> Value | None:
-        """Call one, or return None if the name is not one's."""
+    def value(self, node: Node, scope: "Scope") -> Value: ...
+
+    def call(self, node: Node, scope: "Scope") -> Value | None:
+        """Call a subroutine, or return None if the name is not one's."""
+
+    def undeclared(self, token: Token, scope: "Scope") -> Entry | None:
+        """What a name that is not in scope stands for all the same, such as `$0`."""
 
 
+@dataclass(slots=True)
 class Scope:
-    def __init__(self, source: Source, context: Context, names: ChainMap[str, Variable | Wires]) -> None:
-        self.source, self.names, self._context = source, names, context
+    """`result` is where the enclosing subroutine puts what it returns."""
+
+    source: Source
+    interpreter: Interpreter
+    names: ChainMap[str, Entry]
+    in_gate: bool = False
+    in_loop: bool = False
+    result: Variable | None = None
 
     def place(self, node: Node | Token) -> Location:
         return place(self.source, node)
 
     def nested(self) -> "Scope":
-        return Scope(self.source, self._context, self.names.new_child())
+        return Scope(self.source, self.interpreter, self.names.new_child(), self.in_gate, self.in_loop, self.result)
 
-    def bind(self, token: Token, entry: Variable | Wires) -> None:
+    def bind(self, token: Token, entry: Entry) -> None:
         if token in self.names.maps[0] or (token in CONSTANTS and not isinstance(entry, Wires)):
             raise FtcError(f"'{token}' is already declared", "Choose another name.", self.place(token))
         self.names[str(token)] = entry
 
+    def value(self, node: Node) -> Value:
+        return self.interpreter.value(node, self)
+
     def whole(self, node: Node) -> int:
-        return whole(self.value(node), self.place(node))
+        value = self.value(node)
+        return value if type(value) is int else whole(value, self.place(node))
 
     def size(self, node: Node | None) -> int | None:
         size = None if node is None else self.whole(node)
@@ -72,23 +84,19 @@ class Scope:
             raise FtcError(f"{shown(size)} is not a size", "Give a whole number.", self.place(node))
         return size
 
-    def type(self, node: Node) -> tuple[str, int | None]:
+    def type_of(self, node: Node) -> Type:
+        if node.data == "complex_type":
+            return Type("complex", node.children[0] and self.type_of(node.children[0]).width)
         kind, width = str(node.children[0]), self.size(node.children[1])
-        if width is not None and kind != "bit" and width > limit("integer_bits"):
-            raise exceeded("integer_bits", f"this type has {shown(width)} bits", self.place(node))
+        most_bits = "qubits" if kind == "bit" else "integer_bits"
+        if width is not None and width > limit(most_bits):
+            raise exceeded(most_bits, f"this type has {shown(width)} bits", self.place(node))
         if width == 0 and kind != "bit":
             raise FtcError("this type has no bits", "Give it a width of at least 1.", self.place(node))
-        return kind, width
+        return Type("duration" if kind == "stretch" else kind, width)
 
-    def angle(self, node: Node) -> float:
-        where = self.place(node)
-        radians = checked(lambda: float(number(self.value(node), where)), where)
-        return self._context.builder.angle(radians, written_decimals(node), where)
-
-    def indices(self, node: Node, size: int | None = None) -> Sequence[int]:
-        """A set or a range, whose last index is included. With the `size` of a register, ends may be left out."""
-        if node.data == "set":
-            return [self.whole(child) for child in node.children[0].children]
+    def index_range(self, node: Node, size: int | None = None) -> range:
+        """A range, whose last index is included. With the `size` of a register, ends may be left out."""
         start, *middle, stop = (None if child is None else self.whole(child) for child in node.children)
         step = 1 if not middle or middle[0] is None else middle[0]
         if size is not None:
@@ -99,105 +107,94 @@ class Scope:
             raise FtcError("this range has no end", "Write [first:last] or [first:step:last].", self.place(node))
         return range(start, stop + (1 if step > 0 else -1), step)
 
-    def _picked(self, name: str, index: Node, size: int, noun: str) -> tuple[Sequence[int], bool]:
-        node = index.children[0]
-        is_single = node.data not in ("set", "range")
-        places = [self.whole(node)] if is_single else self.indices(node, size)
-        is_range = isinstance(places, range)
-        for end in [*places[:1], *places[-1:]] if is_range else places:
-            if not -size * (not is_range) <= end < size:
-                remedy = f"It has {plural(size, noun)}, counted from 0. A range includes its last index."
-                raise FtcError(f"{name}[{shown(end)}] is outside the register", remedy, self.place(index))
-        return places if is_range else [place % size for place in places], is_single
+    def _picked(self, name: str, node: Node, size: int, noun: str) -> Sequence[int]:
+        """The places that one index, range or set picks."""
+        places: Sequence[int]
+        if node.data == "range":
+            places = self.index_range(node, size)
+            if not places:
+                remedy = "A range that runs down needs a step, as in [3:-1:1]."
+                raise FtcError(f"this range of '{name}' is empty", remedy, self.place(node))
+            outside = [end for end in (places[0], places[-1]) if not 0 <= end < size]
+        else:
+            given = [self.whole(child) for child in (node.children[0].children if node.data == "set" else [node])]
+            outside = [index for index in given if not -size <= index < size]
+            places = [index + size if index < 0 else index for index in given]
+        if outside:
+            remedy = f"It has {plural(size, noun)}, counted from 0. A range includes its last index."
+            raise FtcError(f"{name}[{shown(outside[0])}] is outside the register", remedy, self.place(node))
+        return places
 
-    def lookup(self, token: Token) -> Variable | Wires:
-        if token.type == "PHYSICAL":
-            return self._context.physical(token, self.place(token))
-        if token in self.names:
-            return self.names[token]
+    def lookup(self, token: Token) -> Entry:
+        for names in self.names.maps:
+            if token in names:
+                return names[token]
         if token in CONSTANTS:
-            return Variable("float", None, CONSTANTS[token])
+            return Variable(Type("float"), CONSTANTS[token])
+        if (entry := self.interpreter.undeclared(token, self)) is not None:
+            return entry
         remedy = suggest(token, [*self.names, "pi"], "Declare it first. A gate or a subroutine sees only constants.")
         raise FtcError(f"'{token}' is not declared", remedy, self.place(token))
 
-    def select(self, token: Token, indices: Sequence[Node]) -> Value:
-        entry = self.lookup(token)
-        value = entry if isinstance(entry, Wires) else entry.value
-        if value is None:
-            raise FtcError(f"'{token}' has no value yet", "Assign one first.", self.place(token))
+    def reference(self, token: Token, indices: Sequence[Node]) -> Entry | BitsOf:
+        found: Entry | BitsOf = self.lookup(token)
         for index in indices:
-            if isinstance(value, Wires) and not value.scalar:
-                places, is_single = self._picked(token, index, len(value), value.kind)
-                value = Wires(value.kind, tuple(map(value.indices.__getitem__, places)), is_single)
-            elif isinstance(value, Word | int):
-                bits = (value if isinstance(value, Word) else Word.of(value, max(64, value.bit_length() + 1))).bits
-                value = Word(tuple(map(bits.__getitem__, self._picked(token, index, len(bits), "bit")[0])))
+            first, *others = index.children
+            if isinstance(found, Array):
+                found = self._in_array(token, found, index.children)
+            elif others:
+                raise FtcError(f"'{token}' has only one dimension here", "Give one index.", self.place(others[0]))
+            elif isinstance(found, Wires) and not found.scalar:
+                places = self._picked(token, first, len(found), found.kind)
+                found = Wires(found.kind, _at(found.indices, places), first.data not in ("set", "range"))
+            elif isinstance(found, BitsOf):
+                found = BitsOf(found.variable, _at(found.places, self._picked(token, first, len(found.places), "bit")))
+            elif isinstance(found, Variable) and (bits := self._num_bits(found)):
+                found = BitsOf(found, self._picked(token, first, bits, "bit"))
             else:
                 raise FtcError(f"'{token}' is not a register", "Leave out the index.", self.place(index))
+        return found
+
+    def _num_bits(self, variable: Variable) -> int:
+        kind, width = variable.type
+        if kind not in ("bit", "int", "uint", "angle"):
+            return 0
+        return len(bits_of(variable.value)) if isinstance(variable.value, int | Word) else width or len(bits_of(0))
+
+    def _in_array(self, name: str, array: Array | Variable, indices: Sequence[Node]) -> Array | Variable:
+        if not indices:
+            return array
+        if not isinstance(array, Array):
+            raise FtcError(f"'{name}' has fewer dimensions than this", "Give one index each.", self.place(indices[0]))
+        places = self._picked(name, indices[0], len(array.items), "element")
+        items = [self._in_array(name, array.items[place], indices[1:]) for place in places]
+        return Array(tuple(items)) if indices[0].data in ("set", "range") else items[0]
+
+    def read(self, token: Token, indices: Sequence[Node]) -> Value:
+        found = self.reference(token, indices)
+        if isinstance(found, Wires):
+            return self.interpreter.state.read(found.indices) if found.kind == "bit" else found
+        if isinstance(found, Array):
+            return found
+        value = (found.variable if isinstance(found, BitsOf) else found).value
+        if value is None:
+            raise FtcError(f"'{token}' has no value yet", "Assign one first.", self.place(token))
+        if isinstance(found, BitsOf) and isinstance(value, int | Word):
+            bits = bits_of(value)
+            return from_bits("bit", [bits[place] for place in found.places])
         return value
 
     def wires(self, node: Node, kind: str | None = None) -> Wires:
-        where = self.place(node)
-        value = self.select(node.children[0], node.children[1:]) if node.data == "operand" else None
-        if not isinstance(value, Wires):
-            remedy = "Bits that are declared with a value other than 0 are constants, and cannot be measured into."
-            raise FtcError(
-                f"{kind or 'qubit'}s are needed here", remedy if kind == "bit" else "Name a register.", where
-            )
-        return value.expect(kind or value.kind, node.children[0], where)
+        found = self.reference(node.children[0], node.children[1:]) if node.data == "operand" else None
+        if not isinstance(found, Wires):
+            raise FtcError(f"{kind or 'qubit'}s are needed here", "Name a register.", self.place(node))
+        return found if kind in (None, found.kind) else found.expect(kind or "", node.children[0], self.place(node))
 
-    def read(self, value: Value) -> Value:
-        """Bits as the conditions that they stand for."""
-        if isinstance(value, Wires) and value.kind == "bit":
-            return Word(tuple(FALSE if bit in self._context.unset else Parity((bit,)) for bit in value.indices))
-        return value
 
-    def value(self, node: Node) -> Value:
-        where, children = self.place(node), node.children
-        if node.data == "number":
-            return checked(lambda: literal(children[0]), where)
-        if node.data == "operand":
-            return self.read(self.select(children[0], children[1:]))
-        if node.data == "binary":
-            return self._binary(node)
-        if node.data == "unary":
-            return unary(children[0], self.value(children[1]), where)
-        if node.data == "cast":
-            return cast(*self.type(children[0]), self.value(children[1]), where)
-        if node.data == "bit_string":
-            digits = children[0][1:-1].replace("_", "")
-            if not digits or digits.strip("01"):
-                raise FtcError("this is not a string of bits", "Write it with 0 and 1 only.", where)
-            return Word.of(int(digits, 2), len(digits))
-        if node.data != "function":
-            raise FtcError("a measurement cannot stand here", "Measure into a bit, and then use that.", where)
-        if (result := self._context.subroutine(node, self, None)) is not None:
-            return self.read(result)
-        if children[0] not in _FUNCTIONS:
-            raise FtcError(f"unknown function '{children[0]}'", f"The functions are {', '.join(_FUNCTIONS)}.", where)
-        numbers = [number(self.value(argument), where) for argument in arguments_of(children[1])]
-        return checked(lambda: _FUNCTIONS[children[0]](*numbers), where)
-
-    def _binary(self, node: Node) -> Value:
-        first, sign, second = node.children
-        where, left = self.place(sign), self.value(first)
-        if sign not in ("&&", "||"):
-            right = self.value(second)
-            if (
-                sign == "/"
-                and not any(isinstance(side, float) for side in (left, right))
-                and binary("%", left, right, where)
-            ):
-                self._context.builder.notice(
-                    "division", "dividing whole numbers drops the remainder, so 1/2 is 0", where
-                )
-            return binary(sign, left, right, where)
-        if (known := truth(left, where)) == (FALSE if sign == "&&" else TRUE):
-            return Word((known,))
-        emitted, other = self._context.emitted, truth(self.value(second), where)
-        if self._context.emitted > emitted and known not in (TRUE, FALSE):
-            raise FtcError(f"a subroutine with gates cannot follow `{sign}`", "Call it in an `if` of its own.", where)
-        return Word((join([known, other], needs_all=sign == "&&"),))
+def _at(items: Sequence[int], places: Sequence[int]) -> Sequence[int]:
+    if isinstance(places, range):
+        return items[places.start : places.stop if places.stop >= 0 else None : places.step]
+    return [items[place] for place in places]
 
 
 def arguments_of(node: Node | None) -> list[Node]:

@@ -1,0 +1,143 @@
+"""Blocks, loops and jumps. What follows a jump that depends on a measurement goes under an `if`."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ftc.errors import FtcError, Location
+from ftc.frontend.classical.logic import simplified
+from ftc.frontend.classical.state import Cell, Content, State
+from ftc.frontend.classical.values import Type, Variable, boolean, truth
+from ftc.logical.conditions import FALSE, TRUE, Condition, Parity, negate
+
+_NO, _YES = boolean(FALSE), boolean(TRUE)
+# A `while` on measured bits that has not ended after this many passes is taken to have no bound.
+_MOST_UNCERTAIN_PASSES = 40
+
+
+def _nothing() -> None:
+    pass
+
+
+class Flow:
+    """Three flags say whether the rest of a block, of a loop and of a subroutine is being skipped."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self._builder = state, state.builder
+        self._flags = [state.variable(Type("bool")) for _ in range(3)]
+        self._leaves_block, self._leaves_loop, self._leaves_call = self._flags
+        self.land()
+
+    def jump(self, kind: str) -> None:
+        """`continue`, `break` or `return`."""
+        for flag in self._flags[: ("continue", "break", "return").index(kind) + 1]:
+            self._state.put(flag, _YES)
+
+    def land(self) -> None:
+        """End any jump, as the end of a subroutine does."""
+        for flag in self._flags:
+            if flag.value != _NO:
+                self._state.put(flag, _NO)
+
+    @property
+    def has_returned(self) -> Condition:
+        return truth(self._leaves_call.value or _NO, None)
+
+    def _end_jumps(self, *flags: Variable, unless: Variable) -> None:
+        for flag in flags:
+            if flag.value != unless.value:
+                self._state.put(flag, unless.value)
+
+    def _unless_jumping(self, rest: Callable[[], None], where: Location | None) -> None:
+        def landed() -> None:
+            self.land()
+            rest()
+
+        self._state.branch(negate(truth(self._leaves_block.value or _NO, where)), landed, _nothing, where)
+
+    def block(self, count: int, run: Callable[[int], object], where: Location | None, start: int = 0) -> None:
+        """Read statements in order, by their index."""
+        for index in range(start, count):
+            if self._leaves_block.value != _NO:
+                self._unless_jumping(partial(self.block, count, run, where, index), where)
+                return
+            run(index)
+
+    def _pass(self, run: Callable[[], object], where: Location | None) -> None:
+        self._builder.spend(where)
+        run()
+        self._end_jumps(self._leaves_block, unless=self._leaves_loop)
+
+    def counted_loop(self, count: int, run: Callable[[int], object], where: Location | None, *, varies: bool) -> None:
+        """Unless a pass `varies` with its index, those after the state has settled become a `repeat`."""
+        self._passes(0, count, run, varies, where)
+        self._end_jumps(self._leaves_block, self._leaves_loop, unless=self._leaves_call)
+
+    def _passes(
+        self, start: int, stop: int, run: Callable[[int], object], varies: bool, where: Location | None
+    ) -> None:
+        for index in self._builder.effort.passes(start, stop):
+            if self._leaves_block.value != _NO:
+                self._unless_jumping(partial(self._passes, index, stop, run, varies, where), where)
+                return
+            one_pass = partial(self._pass, partial(run, index), where)
+            if varies or index == stop - 1:
+                one_pass()
+            elif self._repeats(one_pass, stop - index, where):
+                return
+
+    def _repeats(self, one_pass: Callable[[], None], count: int, where: Location | None) -> bool:
+        """Read a pass. If it leaves the state as it found it, it is written `count` times."""
+        state, num_bits = self._state, self._builder.count("bit")
+        with self._builder.effort.counted_once() as keep_weight:
+            body, changes = state.attempt(one_pass)
+            declares = self._builder.count("bit") > num_bits
+            if changes and not declares and all(_is_measured(*change) for change in changes.items()):
+                # Later passes will not know these bits, so neither need the first.
+                self._apply(changes)
+                body, changes = state.attempt(one_pass)
+            is_settled = not changes and not declares
+            if not is_settled:
+                keep_weight()
+        self._apply(changes)
+        state.body += self._builder.repeat(count, tuple(body), where) if is_settled else body
+        return is_settled
+
+    def _apply(self, changes: dict[Cell, Content]) -> None:
+        for cell, content in changes.items():
+            self._state.put(cell, content)
+
+    def while_loop(self, test: Callable[[], Condition], run: Callable[[], object], where: Location | None) -> None:
+        """A loop that must end within a bound that is known before the run."""
+        with self._builder.effort.in_while_loop():
+            self._while(test, run, where, 0)
+        self._end_jumps(self._leaves_block, self._leaves_loop, unless=self._leaves_call)
+
+    def _while(
+        self, test: Callable[[], Condition], run: Callable[[], object], where: Location | None, depth: int
+    ) -> None:
+        """`depth` counts the passes so far that depend on a measurement."""
+
+        def one_pass() -> None:
+            body, changes = self._state.attempt(partial(self._pass, run, where))
+            if not changes or depth > _MOST_UNCERTAIN_PASSES:
+                remedy = "A schedule has a fixed length. Write `for`, with a `break` in it."
+                raise FtcError("this `while` is a loop that may not end", remedy, where)
+            self._apply(changes)
+            self._state.body += body
+
+        def one_pass_and_the_rest() -> None:
+            one_pass()
+            rest()
+
+        rest = partial(self._while, test, run, where, depth + 1)
+        while self._leaves_block.value == _NO:
+            condition = simplified(test())
+            if condition != TRUE:
+                self._state.branch(condition, one_pass_and_the_rest, _nothing, where)
+                return
+            one_pass()
+        self._unless_jumping(rest, where)
+
+
+def _is_measured(cell: Cell, content: Content) -> bool:
+    return isinstance(cell, int) and content == Parity((cell,))

@@ -1,0 +1,180 @@
+"""Counting the work of reading a program, so that a few lines cannot ask for unbounded time or memory.
+
+Counting alone would refuse a program only after doing all the work that the limit allows. So a program that expands
+far beyond its text is also rehearsed: read again, with a few passes of each loop standing for the others.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, Literal, TypeVar
+
+from ftc.errors import FtcError, Location
+from ftc.limits import LimitError, exceeded, limit
+
+T = TypeVar("T")
+# What a program is read for. That decides which of the planner's limits apply already.
+Purpose = Literal["load", "estimate", "compile"]
+
+_WORK_BEFORE_REHEARSAL = 4000
+_MOST_REHEARSAL_WORK = 12_000
+# The passes that stand for a loop, by its depth in others.
+_SAMPLED_PASSES = (16, 4, 2)
+# Where in its share of a loop each sampled pass lies. Two rehearsals must agree, as one may hit an unusual pass.
+_OFFSETS = (0.45, 0.55)
+# Gates may cancel before they are planned.
+_CANCELLATION_MARGIN = 1.5
+
+
+class Effort:
+    """`rehearse` reads the same program with another effort. `size` is the length of the program's text."""
+
+    is_rehearsal = False
+
+    def __init__(
+        self, purpose: Purpose = "load", rehearse: "Callable[[Effort], object] | None" = None, size: int = 0
+    ) -> None:
+        self.work: float = 0
+        self._purpose, self._rehearse = purpose, rehearse
+        self._most_work, self._most_qubits = limit("operations"), limit("planned_qubits")
+        self._rehearse_at = _WORK_BEFORE_REHEARSAL + size // 2 if rehearse else math.inf
+        self._while_ends_at, self._left_for_while = math.inf, float(limit("while_operations"))
+        self._used_qubits: set[int] = set()
+
+    def spend(self, where: Location | None, work: float = 1) -> None:
+        self.work += min(work, 1e30)
+        if self.work > self._most_work:
+            advice = "A `repeat`, or a `for` that does not use its variable, is not expanded."
+            raise self._refusal("operations", "the program expands to too many operations", where, advice)
+        if self.work > self._while_ends_at:
+            advice = "Its length is not known beforehand. Write it as a `for`."
+            raise self._refusal("while_operations", "a `while` loop runs for too long, and may not end", where, advice)
+        if self.work > self._rehearse_at:
+            self._rehearse_at = math.inf
+            self._refuse_if_foreseen()
+
+    def foresee(self, where: Location | None, work: float) -> None:
+        """Refuse at once what would pass the limit."""
+        if self.work + min(work, 1e30) > self._most_work:
+            self.spend(where, work)
+
+    def use(self, qubits: Iterable[int], num_operations: int, where: Location | None) -> None:
+        """Note operations on qubits, which the planner will have to place."""
+        if self._purpose != "load":
+            self._used_qubits.update(qubits)
+            if len(self._used_qubits) > self._most_qubits:
+                cause = f"the program uses more than {self._most_qubits:,} qubits, too many to place"
+                raise exceeded("planned_qubits", cause, where)
+
+    def _refusal(self, name: str, cause: str, where: Location | None, advice: str) -> LimitError:
+        return exceeded(name, cause, where, advice)
+
+    def _refuse_if_foreseen(self) -> None:
+        assert self._rehearse
+        for offset in _OFFSETS:
+            rehearsal = _Rehearsal(self._purpose, offset)
+            # Skipped passes may leave variables wrong, so a rehearsal's other errors mean nothing.
+            with suppress(FtcError, _GaveUpError):
+                self._rehearse(rehearsal)
+            if rehearsal.refusal is None:
+                return
+            if offset == _OFFSETS[-1]:
+                raise rehearsal.refusal
+
+    def passes(self, start: int, stop: int) -> Iterable[int]:
+        """The indices of a loop's passes that are to be read."""
+        return range(start, stop)
+
+    def each(self, items: Sequence[T]) -> Iterator[T]:
+        return (items[index] for index in self.passes(0, len(items)))
+
+    def call(self, name: Hashable, arguments: Iterable[object], expand: Callable[[], T]) -> T:
+        """What `expand` gives for the call of a gate or a subroutine."""
+        return expand()
+
+    @contextmanager
+    def counted_once(self) -> Iterator[Callable[[], None]]:
+        """For a pass that may become a `repeat`. It gives a function to call if the pass does not."""
+        yield lambda: None
+
+    @contextmanager
+    def in_while_loop(self) -> Iterator[None]:
+        if self._while_ends_at < math.inf:
+            yield
+            return
+        self._while_ends_at = self.work + self._left_for_while
+        yield
+        self._left_for_while, self._while_ends_at = self._while_ends_at - self.work, math.inf
+
+
+class _GaveUpError(Exception):
+    pass
+
+
+class _Rehearsal(Effort):
+    """Work is weighted by the number of passes that the present one stands for."""
+
+    is_rehearsal = True
+
+    def __init__(self, purpose: Purpose, offset: float) -> None:
+        super().__init__(purpose)
+        self.refusal: LimitError | None = None
+        self._offset, self._weights = offset, [1.0]
+        self._steps, self._operations = 0, 0.0
+        self._calls: dict[Hashable, tuple[float, float, Any]] = {}
+
+    def spend(self, where: Location | None, work: float = 1) -> None:
+        self._steps += 1
+        if self._steps > _MOST_REHEARSAL_WORK:
+            raise _GaveUpError
+        super().spend(where, min(work, 1e30) * self._weights[-1])
+
+    def use(self, qubits: Iterable[int], num_operations: int, where: Location | None) -> None:
+        self._operations += num_operations * self._weights[-1]
+        if self._purpose == "compile" and self._operations > _CANCELLATION_MARGIN * limit("planned_operations"):
+            advice = "`ftc estimate` gives its cost without planning all of it."
+            raise self._refusal("planned_operations", "the program has too many operations to compile", where, advice)
+
+    def _refusal(self, name: str, cause: str, where: Location | None, advice: str) -> LimitError:
+        self.refusal = exceeded(name, cause, where, advice)
+        return self.refusal
+
+    def passes(self, start: int, stop: int) -> Iterator[int]:
+        count, depth = stop - start, len(self._weights) - 1
+        samples = min(count, _SAMPLED_PASSES[depth] if depth < len(_SAMPLED_PASSES) else 1)
+        if samples < 1:
+            return
+        self._weights.append(self._weights[-1] * (min(count, 10**30) / samples))
+        try:
+            for sample in range(samples):
+                yield start + count * round(100 * (sample + self._offset)) // (100 * samples)
+        finally:
+            self._weights.pop()
+
+    def call(self, name: Hashable, arguments: Iterable[object], expand: Callable[[], T]) -> T:
+        # An angle does not change the length of a call, but a whole number may.
+        key = (name, *(value for value in arguments if not isinstance(value, float) or value.is_integer()))
+        weight = self._weights[-1]
+        if key in self._calls:
+            work, operations, result = self._calls[key]
+            self.spend(None, work)
+            self._operations += operations * weight
+            # Lists of statements would double with each level of calls.
+            return [] if isinstance(result, list) else result  # type: ignore[return-value]
+        work, operations = self.work, self._operations
+        result = expand()
+        self._calls[key] = ((self.work - work) / weight, (self._operations - operations) / weight, result)
+        return result
+
+    @contextmanager
+    def counted_once(self) -> Iterator[Callable[[], None]]:
+        weight, work, operations = self._weights[-1], self.work, self._operations
+        self._weights[-1] = self._weights[-2]
+
+        def keep_weight() -> None:
+            more = weight / self._weights[-2] - 1
+            self._operations += (self._operations - operations) * more
+            self.work += (self.work - work) * more
+
+        yield keep_weight
+        self._weights[-1] = weight

@@ -1,0 +1,1 @@
+"""QIR, in its base and adaptive profiles."""
