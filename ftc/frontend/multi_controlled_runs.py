@@ -6,6 +6,7 @@ ends are two places at which the state is otherwise the same. `multi_controlled`
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from ftc.frontend.multi_controlled import (
     random_phases,
 )
 from ftc.frontend.standard_gates import finished
-from ftc.logical.matrices import evolved
+from ftc.logical.matrices import Matrix, evolved
 from ftc.logical.program import Body, If, Op, Repeat, Statement
 
 _WIDEST_WINDOW = 12
@@ -113,16 +114,28 @@ class _Search:
         for op in ops:
             states.append(evolved(states[-1], [op], qubits))
         self._budget -= len(ops) * (_OVERHEAD + size)
+        rotations = list(accumulate(map(is_small_rotation, ops), initial=0))
         for rows in (low, size - 1 - low):
             alike: defaultdict[float, list[int]] = defaultdict(list)
             for index, state in enumerate(states):
                 fingerprint = round(float((weights @ state[rows, 0] / state[rows[0], 0]).real), 4)
-                for earlier in alike[fingerprint][-8:]:
+                for earlier in alike[fingerprint] if self._budget > 0 else ():
+                    if rotations[earlier] == rotations[index]:
+                        break
+                    self._budget -= (_OVERHEAD + size) // 4
                     phase = state[rows[0], 0] / states[earlier][rows[0], 0]
-                    if 0 < np.count_nonzero(np.abs(state - phase * states[earlier]) > TOLERANCE) <= size // 8:
+                    if _flips_few(phase * states[earlier], state):
                         spans.append((start + earlier, start + index))
                 alike[fingerprint].append(index)
         return sorted({*spans}, key=lambda span: (span[1] - span[0], span)), searched
+
+
+def _flips_few(before: Matrix, after: Matrix) -> bool:
+    """Whether at most an eighth of the amplitudes differ, and only in their signs or their order."""
+    changed = np.abs(after - before) > TOLERANCE
+    if not 0 < np.count_nonzero(changed) <= len(before) // 8:
+        return False
+    return bool(abs((after[changed] ** 2).sum() - (before[changed] ** 2).sum()) < 100 * TOLERANCE)
 
 
 def _can_be_in_run(op: Statement) -> bool:
