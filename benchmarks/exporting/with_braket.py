@@ -1,7 +1,13 @@
+"""A circuit is kept only if LocalSimulator and `Circuit.to_unitary` agree on it.
+
+They differ on a power of a swap, and on some gates with several controls.
+"""
+
+import numpy as np
 from braket.circuits import Circuit, Observable
 from braket.devices import LocalSimulator
 
-from exporting import SHOTS, Case, angle, by_outcome, frequencies, unitary
+from exporting import Case, angle, by_outcome, unitary
 
 # By the numbers of angles and of qubits.
 GATES = {
@@ -46,13 +52,14 @@ def export(rng):
     for qubit in qubits:
         circuit.ry(qubit, rng.uniform(0, 3))
     ending = rng.choice(["nothing", "nothing", "measure", "probability", "sample"])
+    turned = circuit.copy()
     if ending == "sample":
         for qubit in qubits:
             circuit.sample(rng.choice([Observable.X, Observable.Y, Observable.Z, Observable.H])(), qubit)
-        values = LocalSimulator().run(circuit, shots=SHOTS).result().values
-        rows = zip(*(value < 0 for value in values), strict=True)
-        return Case(circuit.to_ir("OPENQASM").source, frequencies(rows), shots=SHOTS)
-    (probabilities,) = LocalSimulator().run(circuit.copy().probability(), shots=0).result().values
-    if ending != "nothing":
+        turned.add(circuit.basis_rotation_instructions)
+    elif ending != "nothing":
         getattr(circuit, ending)(list(qubits))
+    (probabilities,) = LocalSimulator().run(turned.copy().probability(), shots=0).result().values
+    if not np.allclose(probabilities, abs(turned.to_unitary()[:, 0]) ** 2):
+        raise ValueError("Braket's two simulators disagree")
     return Case(circuit.to_ir("OPENQASM").source, by_outcome(probabilities))

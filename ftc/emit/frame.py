@@ -95,10 +95,10 @@ class ParityGraph:
             )
             for node in index
         ]
-        places = []
-        for value in values:
+        places: dict[Value, int] = {}
+        for value in dict.fromkeys(values):
             if value.flip or value.node < 0:
                 parent = [index[value.node]] if value.node >= 0 else []
                 parities.append(Parity(records=[], parities=parent, flip=1 if value.flip else 0))
-            places.append(len(parities) - 1 if value.flip or value.node < 0 else index[value.node])
-        return parities, places
+            places[value] = len(parities) - 1 if value.flip or value.node < 0 else index[value.node]
+        return parities, [places[value] for value in values]

@@ -15,7 +15,7 @@ from ftc.logical.angles import LARGEST_PLAIN_ANGLE, recognised, reduced
 from ftc.logical.conditions import FALSE, TRUE, Condition, Parity
 from ftc.logical.outputs import with_bit_registers
 from ftc.logical.printing import angle_text
-from ftc.logical.program import Body, If, Op, Pin, Program, Register, Repeat, Statement, element_name
+from ftc.logical.program import Body, If, Op, Pin, Program, Register, Repeat, Statement, element_name, is_toffoli
 
 _MOST_PASSES = 10**24
 
@@ -182,7 +182,8 @@ class Builder:
     ) -> Sequence[Statement]:
         """A gate with its global phase, which `finished` removes."""
         ops = gate.expand(*[self.within_period(angle, where) / math.pi for angle in radians], *qubits[gate.controls :])
-        self.use(qubits if ops else (), len(ops), where)
+        # A Toffoli is seven rotations, or more gates.
+        self.use(qubits if ops else (), len(ops) + 6 * sum(map(is_toffoli, ops)), where)
         return controlled(ops, qubits[: gate.controls], self.spare(where)) if gate.controls else ops
 
     def standard(

@@ -23,7 +23,7 @@ _SAMPLED_PASSES = (16, 4, 2)
 # Where in its share of a loop each sampled pass lies. Two rehearsals must agree, as one may hit an unusual pass.
 _OFFSETS = (0.45, 0.55)
 # Gates may cancel before they are planned.
-_CANCELLATION_MARGIN = 1.5
+_CANCELLATION_MARGIN = 1.2
 
 
 class Effort:

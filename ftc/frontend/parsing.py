@@ -102,5 +102,7 @@ def _unexpected(parser: Lark, source: Source, error: UnexpectedToken) -> FtcErro
             f"did not expect {found} here", f"Expected {' or '.join(expected[:_MOST_EXPECTED])}. {hint}", where
         )
     if len(expected) > _MOST_EXPECTED:
-        return FtcError(f"did not expect {found} here", "Compare the statement with docs/language.md.", where)
+        return FtcError(
+            f"did not expect {found} here", "Compare the statement with the language's page in docs/.", where
+        )
     return FtcError(f"did not expect {found} here", f"Expected {' or '.join(expected)}.", where)

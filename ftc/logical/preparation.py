@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from ftc.errors import FtcError
 from ftc.limits import exceeded, limit
+from ftc.logical.conditions import TRUE
 from ftc.logical.excerpts import excerpts
 from ftc.logical.lifetimes import used_qubits, with_lifetimes
 from ftc.logical.lowering import Rewrite, lower
@@ -31,6 +32,8 @@ from ftc.logical.toffolis import with_measured_toffolis
 
 # An estimate from excerpts synthesises this many angles, and lets their words stand for the others.
 _SAMPLED_ANGLES = 24
+# On every target these act on a code of at least three qubits, for a tick or more.
+_TAKE_TIME, _FEWEST_QUBIT_TICKS = ("measure", "idle", "t", "tdg"), 3
 _PLAIN = {"rotate", "x", "y", "z", "s", "sdg", "t", "tdg"}
 
 
@@ -144,6 +147,16 @@ def lowered_form(
     return Lowered(stages, current, angles, (exact, inexact), t_count, "rotate" in native)
 
 
+def _refuse_a_huge_circuit(program: Program) -> None:
+    """By a lower bound, since planning a wide program takes long. The exact size is checked once it is planned."""
+    timed = sum(times for op, times in tally(program.body) if op.name in _TAKE_TIME and op.when == TRUE)
+    least_sizes = {"layers": timed // max(1, program.num_qubits), "qubit_ticks": timed * _FEWEST_QUBIT_TICKS}
+    for name, size in least_sizes.items():
+        if size > limit(name):
+            cause = f"the circuit would have at least {size:,} {name.replace('_', '-')}"
+            raise exceeded(name, cause, None, "`ftc estimate` gives its cost without building it.")
+
+
 def prepare(form: Lowered, synthesis_error: float, *, may_sample: bool, is_modelled: bool = False) -> Prepared:
     """The inexact rotations share `synthesis_error` equally."""
     program, rotations = form.program, form.angles.total()
@@ -165,6 +178,8 @@ def prepare(form: Lowered, synthesis_error: float, *, may_sample: bool, is_model
         program = excerpts(program, lambda op: length if is_inexact(op) else 1)
     if len(qubits := used_qubits(program)) > limit("planned_qubits"):
         raise exceeded("planned_qubits", f"the program uses {len(qubits):,} qubits, too many to place")
+    if not may_sample:
+        _refuse_a_huge_circuit(program)
     make = modelled_words if is_modelled else synthesise
     words = make(angles[:: len(angles) // _SAMPLED_ANGLES + 1] if is_sampled else angles, precision)
     words = dict(zip(angles, cycle(words.values()))) | dict(words)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ftc.gadgets.gadget import Call
 from ftc.gf2 import Span
+from ftc.logical.program import operations
 from ftc.physical.action import logical_action
 from ftc.planner.plan import Loop, weighted
 from ftc.planner.timeline import Layer, Parts, Timeline
@@ -65,8 +66,8 @@ def _layers(parts: Parts, times: int = 1) -> Iterator[tuple[Layer, int]]:
 class _Backwards:
     """A block's patterns are, for each slot, that of a Z error and then that of an X error."""
 
-    def __init__(self, num_outputs: int) -> None:
-        self.bits = {bit: 1 << bit for bit in range(num_outputs)}
+    def __init__(self, outputs: Iterable[int]) -> None:
+        self.bits = {bit: 1 << index for index, bit in enumerate(outputs)}
         self.blocks: dict[int, list[int]] = {}
         self.coins = Span()
 
@@ -108,7 +109,10 @@ def seen_errors(timeline: Timeline) -> list[tuple[Layer, int, Seen]] | None:
     calls = (call for choice in choices for call in choice.calls)
     if any(call.decides or call.step.is_diagonal for call in calls) or _size(timeline.parts) > _MOST_TASKS:
         return None
-    state = _Backwards(timeline.program.num_outputs)
+    written = {op.bit for op in operations(timeline.program.body) if op.bit is not None}
+    num_outputs = timeline.program.num_outputs
+    outputs = sorted(bit for bit in written if bit < num_outputs)
+    state = _Backwards(outputs)
     made: dict[tuple[int, ...], list[int]] = {}
     found = []
     for layer, times in reversed(list(_layers(timeline.parts))):

@@ -9,7 +9,7 @@ from ftc.verification.listing import gate_data, instructions
 
 
 class LogicalCircuit:
-    """`columns` says how to read each of the program's bits, and then each decision, from its records."""
+    """`places` gives, for each of the program's bits and then each decision, which of `parities` it is."""
 
     def __init__(self, schedule: Schedule, calls: list[Call], num_bits: int) -> None:
         self.lines: list[str] = []
@@ -24,9 +24,14 @@ class LogicalCircuit:
         for call in calls:
             self._call(call)
             decided.update({(call.gadget, bit): self._bits[bit] for bit in call.bits if call.decides})
-        values = [self._bits.get(bit, (frozenset(), 0)) for bit in range(num_bits)]
+        unwritten = (frozenset[int](), 0)
+        values = [self._bits.get(bit, unwritten) for bit in range(num_bits)]
         values += [decided[decision.gadget, decision.bit] for decision in schedule.decisions]
-        self.columns = [Parity(records=sorted(records), parities=[], flip=1 if flip else 0) for records, flip in values]
+        distinct = {value: place for place, value in enumerate(dict.fromkeys(values))}
+        self.parities = [
+            Parity(records=sorted(records), parities=[], flip=1 if flip else 0) for records, flip in distinct
+        ]
+        self.places = [distinct[value] for value in values]
 
     def _value(self, parity: Condition) -> tuple[frozenset[int], int]:
         records, flip = frozenset[int](), int(parity.flip)

@@ -74,6 +74,18 @@ def _signs(readout: Readout, circuit: stim.Circuit, fixed: list[int]) -> list[in
     ]
 
 
+def without_unwritten(physical: Readout, logical: Readout, names: list[str]) -> tuple[Readout, Readout, list[str]]:
+    """Without the bits that both sides read as a plain 0. Comparing costs the square of the number of bits."""
+
+    def is_zero(side: Readout, index: int) -> bool:
+        parity = side.parities[side.wanted[index]]
+        return not (parity.records or parity.parities or parity.flip)
+
+    kept = [index for index in range(len(names)) if not (is_zero(physical, index) and is_zero(logical, index))]
+    first, second = (side._replace(wanted=[side.wanted[index] for index in kept]) for side in (physical, logical))
+    return first, second, [names[index] for index in kept]
+
+
 def check_outputs(physical: Readout, logical: Readout, names: list[str]) -> None:
     def describe(relation: int) -> str:
         parts = [names[index] for index in ones(relation) if index < len(names)]

@@ -19,7 +19,7 @@ from ftc.verification.listing import Listing
 from ftc.verification.logical_circuit import LogicalCircuit
 from ftc.verification.meanings import eighths_of
 from ftc.verification.modules import modules_of, scheduled_pairs
-from ftc.verification.outputs import Readout, check_outputs
+from ftc.verification.outputs import Readout, check_outputs, without_unwritten
 from ftc.verification.program import Chain, check_program
 from ftc.verification.steps import check_code, check_step
 from ftc.verification.stored import Output, require, stored_program
@@ -125,8 +125,10 @@ class _Prover:
             check_frames(lines, circuit.num_qubits, execution.openings)
         physical = Readout(lines, circuit.num_qubits, schedule.parities, wanted)
         ideal = LogicalCircuit(schedule, execution.calls, len(names))
-        logical = Readout(ideal.lines, ideal.num_qubits, ideal.columns, range(len(wanted)))
-        check_outputs(physical, logical, names + [f"decision {index}" for index in range(len(schedule.decisions))])
+        logical = Readout(ideal.lines, ideal.num_qubits, ideal.parities, ideal.places)
+        labels = names + [f"decision {index}" for index in range(len(schedule.decisions))]
+        physical, logical, labels = without_unwritten(physical, logical, labels)
+        check_outputs(physical, logical, labels)
         yield (
             "outputs",
             f"{plural(len(names), 'bit')} and {plural(len(schedule.decisions), 'decision')} are read rightly",

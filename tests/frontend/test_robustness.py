@@ -10,6 +10,7 @@ from support import EXAMPLES, qasm, statements
 import ftc
 from ftc.frontend import plain_lines
 from ftc.frontend.effort import Effort
+from ftc.verification.proof import prove
 
 QASM_2 = qasm("""qreg q[3];
 creg c[3];
@@ -221,3 +222,18 @@ def test_a_register_named_like_a_keyword_works_or_is_named(name, form):
         assert [line.replace("`", "") for line in statements(form.format(name))] == [f"x {name}[0]"]
     except ftc.FtcError as error:
         assert name in error.cause + error.remedy
+
+
+def test_bits_that_are_never_written_share_one_parity():
+    result = ftc.compile("qubit q; bit c[5000]; h q; measure q -> c[4000]")
+    assert len(result.schedule.readout) == 5000 and len(result.schedule.parities) < 10
+    assert ftc.verify(result, effort=0)
+    schedule = result.schedule.model_copy(update={"readout": {**result.schedule.readout, "c[7]": 0}})
+    with pytest.raises(ftc.VerificationError, match=r"c\[7\]"):
+        prove(result._output._replace(schedule=schedule), 0)
+
+
+def test_a_huge_circuit_is_refused_before_it_is_planned(monkeypatch):
+    monkeypatch.setattr("ftc.design.search.planned", None)
+    with pytest.raises(ftc.FtcError, match=r"(?s)at least .*--limit qubit_ticks=N"):
+        ftc.compile("qubit q[3000]; bit c[3000]; repeat 1000000 { h q; measure q -> c }")

@@ -325,3 +325,10 @@ def test_a_call_that_does_not_wait_for_the_last_pass(tmp_path):
     index = next(i for i, layer in enumerate(layers) if any(call["step"][0] in "xyz" for call in layer["calls"]))
     layers[index - 1]["calls"].append(layers[index]["calls"].pop(0))
     files.rejects("does not wait for a step that is under way")
+
+
+@pytest.mark.parametrize("wrong", ["c[1] = c[0]", "c[1] = not m", "c[1] = true"])
+def test_an_assignment_that_is_not_the_programs(tmp_path, wrong):
+    files = Files(tmp_path, "qubit q[2]; bit c[2]; bit m local; h q; measure q[0] -> c[0]; measure q[1] -> m; c[1] = m")
+    files.schedule["program"] = files.schedule["program"].replace("c[1] = m", wrong)
+    files.rejects("do not add up to the program")

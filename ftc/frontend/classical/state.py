@@ -21,6 +21,7 @@ from ftc.frontend.classical.values import (
     signed_bits,
 )
 from ftc.frontend.multi_controlled_runs import with_recognised_runs
+from ftc.limits import exceeded, limit
 from ftc.logical.conditions import FALSE, TRUE, Condition, Parity, bits_read, substitute
 from ftc.logical.program import If, Op, Program, Statement, is_pauli
 
@@ -111,7 +112,9 @@ class State:
         self.body.append(Op("measure", qubits, paulis, bit=bit, where=where))
         return Parity((bit,))
 
-    def read(self, bits: Iterable[int]) -> Word:
+    def read(self, bits: Sequence[int]) -> Word:
+        if len(bits) > limit("integer_bits"):
+            raise exceeded("integer_bits", f"a value of {len(bits):,} bits is too large")
         return from_bits("bit", [self._bits.get(bit, FALSE) for bit in bits])
 
     def write(self, bits: Sequence[int], values: Sequence[Condition], where: Location | None) -> None:

@@ -1,5 +1,6 @@
 """Running a QIR module on paper: known values are worked out, and a branch on a result becomes an `if`."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from functools import partial
@@ -36,14 +37,13 @@ def read_qir(name: str, code: str | bytes, builder: Builder) -> Program:
     start = Source(name, code if isinstance(code, str) else "").at(1)
     try:
         parse = pyqir.Module.from_ir if isinstance(code, str) else pyqir.Module.from_bitcode
-        module = parse(pyqir.Context(), code, "")  # type: ignore[arg-type]
+        module = parse(pyqir.Context(), code, "qir")  # type: ignore[arg-type]
         if fault := module.verify():
             raise ValueError(fault)
     except ValueError as error:
         cause = str(error).strip().partition("\n")[0]
-        line, column, *rest = [*cause.split(":", 4)[1:], "", ""]
-        if line.isdigit() and column.isdigit():
-            start, cause = start.source.at(int(line), int(column)), rest[1].strip()
+        if placed := re.fullmatch(r"qir:(\d+):(\d+): error: (.*)", cause):
+            start, cause = start.source.at(int(placed[1]), int(placed[2])), placed[3]
         raise FtcError(f"LLVM cannot read this as QIR: {cause}", "Export it again.", start) from None
     entry_points = [function for function in module.functions if pyqir.is_entry_point(function)]
     if len(entry_points) != 1 or not entry_points[0].basic_blocks:
