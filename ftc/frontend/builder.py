@@ -123,6 +123,12 @@ class Builder:
         finally:
             self._depth -= 1
 
+    def check_uncertain_loop(self, where: Location | None) -> None:
+        """Each pass that depends on a measurement is nested in the last. This names the loop as the cause."""
+        if self._depth >= 0.8 * limit("nesting"):
+            advice = "A schedule has a fixed length, so give the loop a bound. Each pass is nested in the last."
+            raise exceeded("nesting", "this is a loop that may not end, or has too many passes", where, advice)
+
     def notice(self, topic: str, text: str, where: Location | None) -> None:
         """Only the first on each topic is kept."""
         self.notices.setdefault(topic, f"{where}: {text}." if where else f"{text[0].upper()}{text[1:]}.")

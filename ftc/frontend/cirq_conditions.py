@@ -11,7 +11,7 @@ from ftc.errors import FtcError, Location
 from ftc.frontend.classical import logic
 from ftc.frontend.classical.operators import binary
 from ftc.frontend.classical.values import Value, Word, boolean, from_bits, truth
-from ftc.logical.conditions import Condition, negate
+from ftc.logical.conditions import Condition, bits_read, holds, negate
 
 # The results of each measurement of a key, in the order of its qubits.
 Records = dict[Any, list[list[Condition]]]
@@ -33,8 +33,32 @@ def condition_of(control: Any, records: Records, where: Location | None) -> Cond
             value = binary("&", value, control.bitmask, where)
         return truth(binary("==" if control.equal_target else "!=", value, control.target_value, where), where)
     if isinstance(control, cirq.SympyCondition):
-        return truth(_value(control.expr, records, where), where)
+        try:
+            return truth(_value(control.expr, records, where), where)
+        except FtcError:
+            if (tabulated := _tabulated(control, records, where)) is None:
+                raise
+            return tabulated
     raise FtcError(f"ftc does not know the condition {control}", "Write it as a cirq.SympyCondition.", where)
+
+
+def _tabulated(control: Any, records: Records, where: Location | None) -> Condition | None:
+    """Any condition on a few bits, by asking Cirq about each outcome. None if there are more, or if Cirq fails."""
+    results = {key: _results(records, key, -1, where) for key in control.keys}
+    bits = tuple(sorted({bit for key in results for result in results[key] for bit in bits_read(result)}))
+    if len(bits) > logic.MOST_TABULATED_BITS:
+        return None
+    table = 0
+    for row in range(1 << len(bits)):
+        outcome, store = {bit: row >> place & 1 for place, bit in enumerate(bits)}, cirq.ClassicalDataDictionaryStore()
+        for key, values in results.items():
+            digits = [int(holds(value, outcome)) for value in values]
+            store.record_measurement(key, digits, cirq.LineQubit.range(len(values)))
+        try:
+            table |= bool(control.resolve(store)) << row
+        except (TypeError, ValueError, IndexError, ZeroDivisionError):
+            return None
+    return logic.from_truth_table(table, bits)
 
 
 def _results(records: Records, key: Any, index: int, where: Location | None) -> list[Condition]:

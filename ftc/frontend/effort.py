@@ -47,8 +47,8 @@ class Effort:
             advice = "A `repeat`, or a `for` that does not use its variable, is not expanded."
             raise self._refusal("operations", "the program expands to too many operations", where, advice)
         if self.work > self._while_ends_at:
-            advice = "Its length is not known beforehand. Write it as a `for`."
-            raise self._refusal("while_operations", "a `while` loop runs for too long, and may not end", where, advice)
+            advice = "Its length is not known beforehand, unlike that of a `for` or of a loop that is unrolled."
+            raise self._refusal("while_operations", "a loop runs for too long, and may not end", where, advice)
         if self.work > self._rehearse_at:
             self._rehearse_at = math.inf
             self._refuse_if_foreseen()

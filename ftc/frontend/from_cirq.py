@@ -15,6 +15,7 @@ from ftc.frontend.builder import Builder
 from ftc.frontend.cirq_conditions import Records, condition_of
 from ftc.frontend.classical.logic import both
 from ftc.frontend.classical.state import State
+from ftc.frontend.from_qualtran import and_values, controlled_bloq, is_bloq
 from ftc.frontend.modifiers import controlled_on, is_unitary
 from ftc.frontend.multi_controlled import recognised_gate
 from ftc.frontend.powers import repeated
@@ -59,10 +60,24 @@ def from_cirq(circuit: Any, builder: Builder) -> Program:
         names = ", ".join(sorted(cirq.parameter_names(circuit))[:5])
         raise FtcError(f"the circuit has parameters with no values: {names}", "Bind them with cirq.resolve_parameters.")
     operations, reader = list(circuit.all_operations()), _Reader(sorted(circuit.all_qubits()), builder)
+    sizes: dict[int, int] = {}
     source = Source("<cirq>", "\n".join(map(_described, operations)))
     for line, operation in enumerate(operations, 1):
+        builder.foresee(source.at(line), _least_size(operation, sizes))
         reader.top_level(operation, source.at(line))
     return reader.state.program(source.name)
+
+
+def _least_size(tagged: Any, sizes: dict[int, int]) -> int:
+    """How many operations are read for one. `sizes` has those of the subcircuits so far, which may be shared."""
+    operation = tagged.untagged
+    if not isinstance(operation, cirq.CircuitOperation) or not operation.repetitions:
+        return 1
+    circuit = operation.circuit
+    if id(circuit) not in sizes:
+        sizes[id(circuit)] = sum(_least_size(inner, sizes) for inner in circuit.all_operations())
+    # Each pass that measures has new results.
+    return 1 + sizes[id(circuit)] * (abs(int(operation.repetitions)) if cirq.is_measurement(circuit) else 1)
 
 
 def _described(operation: Any) -> str:
@@ -140,6 +155,11 @@ class _Reader:
         elif isinstance(gate, cirq.ControlledGate):
             count = gate.num_controls()
             self._controlled(gate.sub_gate.on(*operation.qubits[count:]), qubits[:count], gate.control_values)
+        elif (parts := controlled_bloq(operation)) is not None:
+            self._controlled(parts.operation, qubits[: parts.num_controls], parts.control_values)
+        elif self._is_controlled and (values := and_values(gate)) is not None:
+            # Its usual forms measure, or have T gates that a control would make into small rotations.
+            self._emit(controlled_on([Op("x", qubits[2:])], qubits[:2], values, builder.spare(where)))
         elif isinstance(gate, cirq.MeasurementGate):
             if gate.confusion_map:
                 raise FtcError("this measurement has noise", "Remove it: ftc adds the machine's own noise.", where)
@@ -191,7 +211,7 @@ class _Reader:
             self._emit(gates_for(self._matrix(operation), qubits, self._builder, where))
             return
         was_in_bloq = self._in_bloq
-        self._in_bloq |= any(kind.__module__.startswith("qualtran.") for kind in type(operation.gate).__mro__)
+        self._in_bloq |= is_bloq(operation.gate)
         gates = self._collected(parts)
         self._in_bloq = was_in_bloq
         if self._is_controlled:
@@ -203,7 +223,8 @@ class _Reader:
         if len(operation.qubits) <= 10 and (matrix := cirq.unitary(operation, None)) is not None:
             return matrix
         if cirq.has_kraus(operation) and not cirq.has_unitary(operation):
-            cause, remedy = "is noise, not a gate", "Remove it: ftc adds the machine's own noise."
+            cause = "is noise or another channel, not a gate"
+            remedy = "Remove noise: ftc adds the machine's own. Write a preparation as resets and gates."
         else:
             cause, remedy = "has no decomposition and no small matrix, so its effect is unknown", "Decompose it first."
         raise FtcError(f"{_described(operation)} {cause}", remedy, self._where)
@@ -226,10 +247,9 @@ class _Reader:
             raise FtcError("`repeat_until` is a loop that may not end", remedy, self._where)
         count = abs(int(operation.repetitions))
         if count and cirq.is_measurement(operation.circuit):
-            # Each pass has results of its own.
             if count > limit("qubits"):
                 raise exceeded("qubits", f"a loop of {count:,} passes measures too many bits", self._where)
-            self._builder.foresee(self._where, count * sum(1 for _ in operation.circuit.all_operations()))
+            self._builder.foresee(self._where, _least_size(operation, {}))
             self.state.body += self._collected(operation.mapped_circuit().all_operations())
         elif count:
             once = operation.replace(repetitions=1 if operation.repetitions > 0 else -1, repetition_ids=None)

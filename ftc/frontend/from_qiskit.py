@@ -71,6 +71,8 @@ class _Reader:
         self._flow = Flow(self._state)
         self._variables: dict[Any, Variable] = {}
         self._keeps_phases = False
+        # A rehearsal knows a definition by its `id`, which must not be used again.
+        self._definitions: list[Any] = []
         self._source = Source(circuit.name, "\n".join(instruction.name for instruction in circuit.data))
         self._where = self._source.at(1)
 
@@ -132,8 +134,7 @@ class _Reader:
         where, read = self._where, partial(self._block, qubits=qubits, bits=bits)
 
         def first_that_holds(arms: Sequence[tuple[Condition, Any]]) -> None:
-            if arms:
-                self._state.branch(arms[0][0], partial(read, arms[0][1]), partial(first_that_holds, arms[1:]), where)
+            self._flow.first_that_holds([(condition, partial(read, block)) for condition, block in arms], where)
 
         if isinstance(operation, qc.IfElseOp):
             tests = (self._condition(operation.condition, wiring), TRUE)
@@ -210,9 +211,16 @@ class _Reader:
         elif isinstance(gate, library.UnitaryGate) and len(qubits) <= WIDEST_MATRIX:
             self._emit(gates_for(gate.to_matrix(), qubits[::-1], builder, where))
         else:
-            with self._state.collected() as gates:
-                self._block(self._definition(gate), qubits, bits)
+            definition = self._definition(gate)
+            if builder.effort.is_rehearsal:
+                self._definitions.append(definition)
+            gates = builder.effort.call(id(definition), (), partial(self._expanded, definition, qubits, bits))
             self._emit(recognised_gate(gates, qubits, builder, where) or gates)
+
+    def _expanded(self, definition: Any, qubits: Sequence[int], bits: Sequence[int]) -> list[Statement]:
+        with self._state.collected() as gates:
+            self._block(definition, qubits, bits)
+        return gates
 
     def _definition(self, gate: Any) -> Any:
         if isinstance(gate, library.PermutationGate):

@@ -1,5 +1,6 @@
 """A stim circuit as a Program. Its qubits are logical ones, and its measurement record is the register `rec`."""
 
+import math
 import re
 from collections.abc import Iterator
 from functools import cache
@@ -10,13 +11,21 @@ import stim
 
 from ftc.errors import FtcError, Location, Source
 from ftc.frontend.builder import Builder, assignment
-from ftc.frontend.standard_gates import STANDARD_GATES
+from ftc.frontend.standard_gates import STANDARD_GATES, rotation
 from ftc.limits import exceeded, limit
 from ftc.logical.conditions import FALSE, TRUE, Parity
 from ftc.logical.program import CLIFFORDS, If, Op, Program, Statement
 
 _NAMES = {stim_name: name for name, stim_name in CLIFFORDS.items()}
-_T_GATES = {"S": ("Z", 1), "S_DAG": ("Z", -1), "SQRT_X": ("X", 1), "SQRT_X_DAG": ("X", -1)}
+_T_AXES = {"S": "Z", "SQRT_X": "X", "SQRT_Y": "Y", "SPP": ""}
+_HALF_TURNS = r"([-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,2})?)\*pi"
+# The tags with which Tsim and Bloqade write rotations, by the gate that carries each.
+_ROTATION_TAGS = [
+    *(("I", re.compile(rf"R_{axis}\(theta={_HALF_TURNS}\)"), f"r{axis.lower()}") for axis in "XYZ"),
+    ("I", re.compile(rf"U3\(theta={_HALF_TURNS}, ?phi={_HALF_TURNS}, ?lambda={_HALF_TURNS}\)"), "u3"),
+    ("SPP", re.compile(rf"R_PAULI\(theta={_HALF_TURNS}\)"), ""),
+]
+_NAMES_A_GATE = re.compile(r"theta|\bpi\b|\b(T|T_DAG|TDG|R_?[XYZ]+|R_PAULI|U[123]?|C+[XZS])\b(?![-=:])")
 _SILENT = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS")
 # An instruction, a brace or a comment. A tag may hold any character but `]`.
 _PIECE = re.compile(r"(?:\[[^\]]*\]|[^#{}\s])(?:\[[^\]]*\]|[^#{}])*|[{}]|#.*")
@@ -115,37 +124,67 @@ class _Reader:
                 raise FtcError("this is not a CCZ", "Write I[CCZ] on groups of three qubits.", where)
             for start in range(0, len(qubits), 3):
                 yield from self.builder.standard(STANDARD_GATES["ccz"], [], qubits[start : start + 3], where)
+        elif gate.is_unitary and _NAMES_A_GATE.search(op.tag):
+            for group in op.target_groups():
+                yield from self._tagged_gate(op, group, where)
         elif not is_noise and op.name not in _SILENT:
             for group in op.target_groups():
                 self.builder.spend(where)
                 yield from self._group(op, group, where)
 
+    def _tagged_gate(self, op: stim.CircuitInstruction, group: list[stim.GateTarget], where: Location) -> list[Op]:
+        """A gate that stim does not have, which the tag on another gate names."""
+        paulis, qubits, sign = _product(group, where) if op.name.startswith("SPP") else ("", (group[0].value,), 1)
+        if not qubits:
+            return []
+        if op.tag == "T" and (axis := _T_AXES.get(op.name.removesuffix("_DAG"))) is not None:
+            radians = sign * math.pi / (-4 if op.name.endswith("_DAG") else 4)
+            return self.builder.standard(rotation(paulis or axis), [radians], qubits, where)
+        for carrier, pattern, name in _ROTATION_TAGS:
+            if op.name == carrier and (match := pattern.fullmatch(op.tag)):
+                angles = [sign * float(half_turns) * math.pi for half_turns in match.groups()]
+                return self.builder.standard(STANDARD_GATES.get(name) or rotation(paulis), angles, qubits, where)
+        remedy = "Write S[T], I[CCZ] or I[R_Z(theta=0.1*pi)]. If the tag is only a label, choose another."
+        raise FtcError(f"the tag of {op.name}[{op.tag}] seems to name a gate, which ftc does not know", remedy, where)
+
     def _group(self, op: stim.CircuitInstruction, group: list[stim.GateTarget], where: Location) -> Iterator[Statement]:
         gate, qubits = stim.gate_data(op.name), tuple(target.value for target in group)
-        is_inverted = sum(target.is_inverted_result_target for target in group) % 2
         if records := [place for place, target in enumerate(group) if target.is_measurement_record_target]:
-            if len(records) > 1 or self._records + qubits[records[0]] < 0:
-                raise FtcError("this feedback reads no record, or acts on no qubit", "Correct its targets.", where)
-            pauli = op.name[-1] if records == [0] else op.name[0].replace("C", "Z")
-            gates = (Op(pauli.lower(), (qubits[1 - records[0]],), where=where),)
-            yield If(Parity((self._records + qubits[records[0]],)), gates, where=where)
+            if self._records + min(qubits[place] for place in records) < 0:
+                raise FtcError("this feedback reads no record", "Correct its targets.", where)
+            if len(records) == 2 and op.name != "CZ":
+                raise FtcError("this feedback acts on no qubit", "Correct its targets.", where)
+            if len(records) == 1:
+                pauli = op.name[-1] if records == [0] else op.name[0].replace("C", "Z")
+                gates = (Op(pauli.lower(), (qubits[1 - records[0]],), where=where),)
+                yield If(Parity((self._records + qubits[records[0]],)), gates, where=where)
             return
+        if gate.takes_pauli_targets:
+            paulis, qubits, sign = _product(group, where)
+        else:
+            paulis, sign = op.name.lstrip("MR") or "Z", (-1) ** sum(t.is_inverted_result_target for t in group)
         self.builder.distinct(qubits, where)
         self.builder.use(qubits, 1, where)
-        paulis = (
-            "".join(target.pauli_type for target in group) if gate.takes_pauli_targets else op.name.lstrip("MR") or "Z"
-        )
-        if gate.produces_measurements:
-            flips = [Op("x" if paulis[0] == "Z" else "z", qubits[:1], where=where)] * is_inverted
+        if gate.produces_measurements and not qubits:
+            yield assignment(self._records, TRUE if sign < 0 else FALSE, where)
+        elif gate.produces_measurements:
+            flips = [Op("x" if paulis[0] == "Z" else "z", qubits[:1], where=where)] * (1 if sign < 0 else 0)
             yield from (*flips, Op("measure", qubits, paulis, bit=self._records, where=where), *flips)
-            self._records += 1
+        self._records += gate.produces_measurements
         if gate.is_reset:
             yield Op("reset", qubits, paulis, where=where)
-        elif op.tag == "T":
-            if op.name not in _T_GATES:
-                raise FtcError(f"{op.name}[T] is not a T gate", f"The tag goes on {', '.join(_T_GATES)}.", where)
-            yield Op("rotate", qubits, _T_GATES[op.name][0], _T_GATES[op.name][1] / 4, where=where)
-        elif op.name.startswith("SPP"):
-            yield Op("rotate", qubits, paulis, -0.5 if is_inverted != op.name.endswith("DAG") else 0.5, where=where)
-        elif gate.is_unitary:
+        elif op.name.startswith("SPP") and qubits:
+            yield Op("rotate", qubits, paulis, sign * (-0.5 if op.name == "SPP_DAG" else 0.5), where=where)
+        elif gate.is_unitary and qubits:
             yield from (Op(name, tuple(qubits[p] for p in places), where=where) for name, places in _simpler(op.name))
+
+
+def _product(group: list[stim.GateTarget], where: Location) -> tuple[str, tuple[int, ...], int]:
+    """The letters, qubits and sign of a Pauli product, which may name a qubit more than once."""
+    places = {qubit: place for place, qubit in enumerate(dict.fromkeys(target.value for target in group))}
+    product = stim.PauliString("*".join(f"{target.pauli_type}{places[target.value]}" for target in group))
+    if product.sign.imag:
+        raise FtcError("this Pauli product is not Hermitian", "Remove the factors that anticommute.", where)
+    factors = {qubit: "IXYZ"[product[place]] for qubit, place in places.items() if product[place]}
+    inversions = sum(target.is_inverted_result_target for target in group)
+    return "".join(factors.values()), tuple(factors), int(product.sign.real) * (-1 if inversions % 2 else 1)

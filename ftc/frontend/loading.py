@@ -34,6 +34,7 @@ _BITCODE = (b"BC\xc0\xde", b"\xde\xc0\x17\x0b")
 _QASM_SUFFIXES = (".qasm", ".qasm2", ".qasm3")
 _SUFFIXES = (".lc", *_QASM_SUFFIXES, ".stim", ".ll", ".bc")
 _HEAD = 100_000
+_BYTES_FOR_A_GATE = 20
 _EXPORTS = {
     "pytket": 'Load the text of pytket.qasm.circuit_to_qasm_str(circuit, header="hqslib1").',
     "pennylane": "Load the text that pennylane.to_openqasm gives.",
@@ -130,14 +131,12 @@ def _from_library(circuit: Any, purpose: Purpose) -> Program:
     if ("qiskit", "QuantumCircuit") in kinds:
         from ftc.frontend.from_qiskit import from_qiskit
 
-        return from_qiskit(circuit, Builder(Effort(purpose)))
+        return _rehearsed(partial(from_qiskit, circuit), circuit.name, _BYTES_FOR_A_GATE * len(circuit.data), purpose)
     if ("cirq", "AbstractCircuit") in kinds or ("qualtran", "Bloq") in kinds:
         from ftc.frontend.from_cirq import from_cirq
+        from ftc.frontend.from_qualtran import circuit_of
 
-        is_bloq = ("qualtran", "Bloq") in kinds
-        return from_cirq(
-            circuit.as_composite_bloq().to_cirq_circuit() if is_bloq else circuit, Builder(Effort(purpose))
-        )
+        return from_cirq(circuit_of(circuit) if ("qualtran", "Bloq") in kinds else circuit, Builder(Effort(purpose)))
     if ("stim", "Circuit") in kinds:
         source = Source("<stim>", str(circuit))
         return _rehearsed(partial(read_stim, source), source.name, len(source.text), purpose)

@@ -71,11 +71,19 @@ def parse(source: Source, language: str) -> Node:
     return tree
 
 
+def _branches(node: Node) -> Iterator[Node]:
+    """A node's subtrees. A chain like `a + b + c` is one level, however long."""
+    while node.data == "binary" and node.children[0].data == "binary":
+        yield node.children[2]
+        node = node.children[0]
+    yield from (cast(Node, child) for child in node.children if isinstance(child, Tree))
+
+
 def _check_depth(source: Source, tree: Node) -> None:
     level = [tree]
     # A block and the statement that owns it are two levels of the tree.
     for _ in range(2 * limit("nesting") + 5):
-        level = [child for node in level for child in node.children if isinstance(child, Tree)]  # type: ignore[misc]
+        level = [child for node in level for child in _branches(node)]
         if not level:
             return
     raise exceeded("nesting", "this is nested too deeply", place(source, level[0]))

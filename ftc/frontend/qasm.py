@@ -231,11 +231,15 @@ class _Reader:
             state.body += builder.reset(self._operand(node.children[0], "qubit", source).indices, "Z", where)
         elif not node.children:
             state.body += builder.barrier(None, where)
+        elif node.data == "barrier":
+            # pytket's barriers may hold bits too.
+            names = node.children[-1].children
+            kinds = (getattr(self._registers.get(operand.children[0]), "kind", "qubit") for operand in names)
+            operands = [self._operand(operand, kind, source) for operand, kind in zip(names, kinds, strict=True)]
+            fenced = [qubit for wires in operands if wires.kind == "qubit" for qubit in wires.indices]
+            state.body += builder.barrier(fenced, where)
         else:
             operands = [self._operand(operand, "qubit", source) for operand in node.children[-1].children]
-            if node.data == "barrier":
-                state.body += builder.barrier([q for wires in operands for q in wires.indices], where)
-                return
             gate = self._gate(node, source)
             angles = [self._angle(argument, {}, source) for argument in _used_arguments(gate, node.children[1])]
             for indices in builder.broadcast(operands, where):

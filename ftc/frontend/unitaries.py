@@ -32,7 +32,7 @@ def one_qubit_ops(matrix: Matrix, qubit: int) -> list[Op]:
 
 
 def gates_for(matrix: Matrix, qubits: Sequence[int], builder: Builder, where: Location | None) -> Sequence[Statement]:
-    """A Clifford, or a gate on one qubit under controls, is known as such. Others get Qiskit's synthesis."""
+    """A Clifford, or a gate on two basis states, is known as such. Others get Qiskit's synthesis."""
     size = 2 ** len(qubits)
     if matrix.shape != (size, size):
         raise FtcError(f"this matrix is not a gate on {plural(len(qubits), 'qubit')}", "Check its size.", where)
@@ -73,17 +73,23 @@ def _as_clifford(matrix: Matrix, qubits: Sequence[int]) -> list[Op]:
 
 
 def _as_controlled(matrix: Matrix, qubits: Sequence[int], builder: Builder, where: Location | None) -> list[Statement]:
+    """A matrix that moves only two basis states. CNOTs make those differ in one qubit, which the others control."""
     moved = np.flatnonzero(np.abs(matrix - np.eye(len(matrix))).max(axis=1) > 1e-12).tolist()
     if len(moved) == 1:
-        moved = sorted([moved[0], moved[0] ^ 1])
-    if len(moved) != 2 or (moved[0] ^ moved[1]).bit_count() != 1:
+        moved = [moved[0], moved[0] ^ 1]
+    if len(moved) != 2:
         return []
-    target = qubits[-(moved[0] ^ moved[1]).bit_length()]
-    values = {qubit: moved[0] >> place & 1 for place, qubit in enumerate(reversed(qubits)) if qubit != target}
-    block = matrix[np.ix_(moved, moved)]
+    # The two differ first in the target, where the lower has a 0. So the CNOTs leave the lower as it is.
+    lower, higher = sorted(moved)
+    places = {qubit: len(qubits) - 1 - index for index, qubit in enumerate(qubits)}
+    target, *others = (qubit for qubit in qubits if (lower ^ higher) >> places[qubit] & 1)
+    cnots = [Op("cx", (target, other)) for other in others]
+    controls = [qubit for qubit in qubits if qubit != target]
+    block = matrix[np.ix_([lower, higher], [lower, higher])]
     paulis = ([Op(name, (target,))] for name in "xyz")
     ops = next((ops for ops in paulis if np.allclose(matrix_of(ops, [target]), block, rtol=0, atol=1e-12)), None)
-    return controlled_on(ops or one_qubit_ops(block, target), list(values), [*values.values()], builder.spare(where))
+    values = [lower >> places[qubit] & 1 for qubit in controls]
+    return [*cnots, *controlled_on(ops or one_qubit_ops(block, target), controls, values, builder.spare(where)), *cnots]
 
 
 def _synthesised(matrix: Matrix, qubits: Sequence[int], where: Location | None) -> list[Op]:

@@ -19,6 +19,8 @@ def quoted(name: str) -> str:
 
 
 def angle_text(half_turns: float) -> str:
+    # The repr of a numpy float is not a number.
+    half_turns = float(half_turns)
     fraction = Fraction(half_turns).limit_denominator(1 << 20)
     if fraction == 0 or abs(fraction - half_turns) > 1e-15:
         radians = half_turns * math.pi

@@ -206,3 +206,42 @@ def test_qualtrans_adder():
     start = cirq.Circuit(cirq.X(named[name]) for name in ("a1", "a2", "b2"))
     end = cirq.measure(*(named[f"b{index}"] for index in range(3)), key="sum")
     assert_agrees(distribution_of(start + circuit + end, [f"m_sum[{index}]" for index in range(3)]), {"100": 1})
+
+
+def test_qualtrans_controlled_bloqs_stay_exact():
+    qualtran, bloqs = pytest.importorskip("qualtran"), pytest.importorskip("qualtran.bloqs.mcmt")
+    assert ftc.estimate(bloqs.And().controlled()).t_count <= 15
+    assert ftc.estimate(bloqs.And().adjoint()).t_count == 0
+    adder = pytest.importorskip("qualtran.bloqs.arithmetic").Add(qualtran.QUInt(2))
+    control, *qubits = cirq.LineQubit.range(5)
+    add = qualtran.Controlled(adder, qualtran.CtrlSpec()).on(control, *qubits)
+    circuit = cirq.Circuit(cirq.H(control), cirq.X.on_each(qubits[1::2]), add, cirq.measure(control, *qubits, key="k"))
+    assert_agrees(distribution_of(circuit), {"00101": 0.5, "10110": 0.5})
+    with pytest.raises(ftc.FtcError, match="Qualtran cannot make a circuit"):
+        ftc.load(type(adder)(qualtran.QUInt(sympy.Symbol("n"))))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_matrix_on_two_basis_states(seed):
+    states, matrix = random.Random(seed).sample(range(8), 2), np.eye(8, dtype=complex)
+    matrix[np.ix_(states, states)] = cirq.testing.random_unitary(2, random_state=seed)
+    program = ftc.load(cirq.Circuit(cirq.MatrixGate(matrix)(*cirq.LineQubit.range(3)[::-1])))
+    assert program_unitary(program).equiv(Operator(matrix))
+
+
+def test_a_controlled_swap_as_a_matrix_is_one_toffoli():
+    gate = cirq.MatrixGate(cirq.unitary(cirq.CSWAP))
+    assert ftc.estimate(cirq.Circuit(gate(*cirq.LineQubit.range(3)))).t_count == 7
+
+
+def test_a_matrix_compiles_and_is_proved():
+    circuit = cirq.Circuit(cirq.MatrixGate(cirq.testing.random_unitary(2, random_state=1))(A))
+    assert ftc.verify(ftc.compile(circuit, synthesis_error=0.5), effort=0)
+
+
+@pytest.mark.parametrize("condition", [K / 2 > 0.7, sympy.Eq(sympy.floor(K / 2), 1), K > 1.5])
+def test_a_condition_with_fractions(condition):
+    first, second, target = cirq.LineQubit.range(3)
+    circuit = cirq.Circuit(cirq.H.on_each(first, second), cirq.measure(first, second, key="k"))
+    circuit += [cirq.X(target).with_classical_controls(condition), cirq.measure(target, key="o")]
+    assert_agrees(distribution_of(circuit), dict.fromkeys(["000", "010", "101", "111"], 1 / 4))

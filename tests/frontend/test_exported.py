@@ -48,6 +48,7 @@ declare void @__quantum__qis__mz__body(ptr, ptr)
 declare i1 @__quantum__rt__read_result(ptr)
 declare void @__quantum__rt__int_record_output(i64, ptr)
 declare ptr @__quantum__rt__qubit_allocate()
+@table = constant [3 x i64] [i64 4, i64 5, i64 6]
 attributes #0 = {{ "entry_point" }}
 """
 
@@ -68,8 +69,37 @@ done:
 
 
 @pytest.mark.parametrize(
+    ("lines", "value"),
+    [
+        ("%n = load i64, ptr getelementptr inbounds ([3 x i64], ptr @table, i64 0, i64 1)", 5),
+        ("%n = load i64, ptr getelementptr inbounds (i8, ptr @table, i64 16)", 6),
+        ("%p = getelementptr i8, ptr @table, i64 8\n%n = load i64, ptr %p", 5),
+        ("%w = lshr i128 55340232221128654848, 64\n%n = trunc i128 %w to i64", 3),
+        ("%f = fadd float 16777216.0, 1.0\n%g = fsub float %f, 16777214.0\n%n = fptosi float %g to i64", 2),
+    ],
+)
+def test_qirs_memory_and_numbers(lines, value):
+    source = module(f"{lines}\ncall void @__quantum__rt__int_record_output(i64 %n, ptr null)\nret i64 0")
+    assert_agrees(distribution_of(source, ["n[2]", "n[1]", "n[0]"]), {f"{value:03b}": 1})
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "OPENQASM 2.0; qreg q[1]; creg c[1]; x q; barrier q[0], c[0]; measure q -> c;",
+        "OPENQASM 2.0; gate prepare(p0, p1) a { x a; } qreg q[1]; creg c[1]; prepare(-,+) q; measure q -> c;",
+        "OPENQASM 3.0; gate global_phase(p0) { gphase(p0); } qubit q; global_phase(0.1); x q; bit c = measure q;",
+    ],
+)
+def test_rare_forms_that_exporters_write(lines):
+    assert_agrees(distribution_of(lines), {"1": 1})
+
+
+@pytest.mark.parametrize(
     ("body", "message"),
     [
+        ("%n = load i32, ptr @table\n  ret i64 0", ":6:3: .*holds `i64`, not `i32`"),
+        ("%p = getelementptr i8, ptr @table, i64 4\n  ret i64 0", ":6:3: .*within an element"),
         ("%q = call ptr @__quantum__rt__qubit_allocate()\n  ret i64 0", ":6:3: .*qubit_allocate"),
         (
             "%a = select i1 %m, double 0.1, double 0.2\n  call void @__quantum__qis__rz__body(double %a, ptr null)\n"

@@ -157,6 +157,8 @@ def test_conditions_on_bits(condition, meaning):
         ("const int n = 1; n = 2;", "cannot be changed"),
         ("const bit b = c[0];", "known before the run"),
         ('c = "101";', "cannot be stored in 2"),
+        ("bit b = 1; b += 1;", "a bit is 0 or 1"),
+        ("c = measure q; bit b = c[0] + c[1];", "a bit is 0 or 1"),
         ("int n; x q[n];", "no value yet"),
         ("angle a = pi; int n = int(a);", "cannot be cast"),
         ("array[int, 2] a = {1, 2, 3};", "cannot fill"),

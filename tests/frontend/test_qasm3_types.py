@@ -5,6 +5,7 @@ from state_vector import assert_agrees, distribution_of
 from support import statements
 
 import ftc
+from ftc.logical.conditions import Parity
 
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit q;\n'
 ANGLES = "angle[4] a = 7 * (pi / 8); angle[4] b = pi / 8; angle[4] c = 5 * (pi / 4); uint[4] two = 2;"
@@ -43,7 +44,12 @@ TABLE = "array[int[8], 3, 2] t = {{1, 2}, {3, 4}, {5, 6}};"
         ),
         ("", "arccos(1) == 0 && arcsin(1) == pi / 2 && arctan(0) == 0 && log(euler) == 1 && sqrt(16) == 4"),
         ("complex[float[64]] z = 2.0 + 1.5 im; z *= 2im;", "real(z) == -3 && imag(z) == 4 && real(exp(0im)) == 1"),
-        ("duration d = 1ms; duration e = 2 * 250us + 0.5ms;", "d / e > 0.999 && d / e < 1.001 && 10dt / 4dt == 2.5"),
+        ("duration d = 1ms; duration e = 2 * 250us + 0.5ms;", "d == e && int(0.3us / 100ns) == 3 && 10dt / 4dt == 2.5"),
+        ("uint[64] z = 0; uint[32] u = 0;", "z - 1 == 2**64 - 1 && (z - 1) + 1 == 0 && u - 1 == -1"),
+        ("uint[32] u = 2; int[32] n = -2; int[64] w = -2;", "n > u && n / u == 2**31 - 1 && w < u && w / u == -1"),
+        ("array[int, 3] a = {1, 2, 3}; let b = a[2:2] ++ a[0:1]; b[0] = 7;", "a[2] == 7 && b[2] == 2"),
+        ("int i = 0; while (i < 10**9) { i = 1 + i; }", "i == 10**9"),
+        ("", " + ".join(["1"] * 3000) + " == 3000"),
         (TABLE, "t[1, 0] == 3 && t[2][1] == 6 && t[-1, -2] == 5 && sizeof(t) == 3 && sizeof(t, 1) == 2 && t[0, 1][1]"),
         (TABLE + "array[int[8], 2] r = t[1]; r[0] = 300; t[0] = r;", "t[0, 0] == 44 && t[1, 0] == 3"),
         (TABLE + "array[int[8], 4] r = t[0:1, 1] ++ t[2]; r[1:3] = r[0:2];", "r[0] == 2 && r[2] == 4 && r[3] == 5"),
@@ -66,6 +72,7 @@ TABLE = "array[int[8], 3, 2] t = {{1, 2}, {3, 4}, {5, 6}};"
         ("int n = 0; switch (3) { case 1, 2 { n = 1; } case 3 { n = 2; } default { n = 3; } }", "n == 2"),
         ("int n = 5; n ^= 1; n <<= 2; n |= 1; n %= 7; n **= 2; n &= 13; n >>= 1;", "n == 4 && ~n == -5"),
     ],
+    ids=lambda text: text[:40],
 )
 def test_a_claim_about_known_values_holds(setup, claim):
     assert statements(f"{HEAD}{setup}\nif ({claim}) x q; else y q;")[-1] == "x q"
@@ -100,6 +107,13 @@ def test_what_is_static_is_read(lines, gates):
         ("bit c; int i = 0; while (!c && i < 3) { h q; c = measure q; i += 1; }", {"1": 7 / 8, "0": 1 / 8}),
         ("def f(qubit a) -> bit { x a; return measure a; } bit[2] c; h q; c[0] = measure q; c[1] = c[0] || f(q);",
          {"11": 0.5, "01": 0.5}),
+        ("bit[2] c; h q; c[0] = measure q; int n; if (c[0]) n = 1; c[1] = n == 1;", {"00": 0.5, "11": 0.5}),
+        ("def f(bit b) -> bit { if (b) return 1; } bit[2] c; h q; c[0] = measure q; c[1] = f(c[0]);",
+         {"00": 0.5, "11": 0.5}),
+        ("bit[3] c; h q; c[0] = measure q; c[1] = c[0] == 1.0; c[2] = 0.5 > c[0];", {"001": 0.5, "110": 0.5}),
+        ("bit c; pow(0.3) @ h q; pow(0.7) @ h q; c = measure q;", {"0": 0.5, "1": 0.5}),
+        ("qubit[2] r; for int i in [0:1] {\n#pragma braket unitary([[0, 1], [1, 0]]) r[i]\n} bit[2] c = measure r;",
+         {"11": 1}),
         ("qubit r; bit c; h q; measure_ff(0) q; cc_prx(pi, 0, 0) r; cx q, r; c = measure r;", {"0": 1}),
     ],
 )  # fmt: skip
@@ -113,3 +127,42 @@ def test_parities_of_measured_bits_need_no_decision():
         HEAD + "qubit[3] r; h r; bit[3] c = measure r; bit p = c[0] ^ c[1]; int n = p; bool b = n ^ c[2]; if (b) x q;"
     )
     assert not ftc.compile(source).schedule.decisions
+
+
+@pytest.mark.parametrize(
+    "parity",
+    ["popcount(c) % 2", " ^ ".join(f"c[{i}]" for i in range(250)), f"({' + '.join(f'c[{i}]' for i in range(30))}) & 1"],
+    ids=["popcount", "xor", "sum"],
+)
+def test_the_parity_of_many_bits_is_one_parity(parity):
+    program = ftc.load(f"{HEAD}qubit[250] r; bit[250] c = measure r; if ({parity}) x q;")
+    assert len(program.body) == 251
+    assert program.body[-1].condition == Parity(tuple(range(30 if "+" in parity else 250)))
+
+
+def test_a_majority_of_many_bits():
+    flips = "".join(f"{'x q; ' * (i < 12)}c[{i}] = measure q; reset q;" for i in range(24))
+    source = f"{HEAD}bit[25] c; bit most; {flips} h q; c[24] = measure q; most = popcount(c) > 12;"
+    assert_agrees(distribution_of(source, ["c[24]", "most[0]"]), {"00": 0.5, "11": 0.5})
+
+
+def test_a_switch_with_many_cases():
+    cases = "".join(f"case {value} {{ d = {value * 7 % 128}; }}" for value in range(128))
+    coins = "".join(f"reset q; h q; c[{i}] = measure q;" for i in range(7))
+    found = distribution_of(f"{HEAD}bit[7] c; bit[7] d; {coins} switch (int(c)) {{ {cases} }}")
+    assert {*found} == {f"{value * 7 % 128:07b}{value:07b}"[::-1] for value in range(128)}
+
+
+@pytest.mark.parametrize(
+    ("lines", "notice"),
+    [
+        ("uint[64] n = 0; if (n - 1 > 0) x q;", "wraps around"),
+        ("bit c = measure q; int n; if (c) n = 1;", "taken as 0"),
+        ("def f(bit b) -> bit { if (b) return 1; } bit c = measure q; c = f(c);", "no `return`"),
+        ("def f(bit b) -> int { if (b) return 1; return 2; } bit c = measure q; if (f(c) == 2) x q;", None),
+        ("uint[32] n = 5; if (n - 6 > -n) x q;", None),
+    ],
+)
+def test_a_value_that_may_surprise_has_a_notice(lines, notice):
+    notices = ftc.load(HEAD + lines).notices
+    assert notice in notices[0] if notice else not notices

@@ -2,9 +2,12 @@
 
 import re
 
+import cirq
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from qiskit.circuit import Gate, QuantumCircuit
+from qiskit.circuit.library import XGate
 from support import EXAMPLES, qasm, statements
 
 import ftc
@@ -170,6 +173,8 @@ def doubling(definition, call):
         ("qubit[9000] q; for int i in [0:999] { rz(i) q; }", "operations"),
         ("qubit q; for i in 0..3000 { for j in 0..3000 { rz(j) q } }", "operations"),
         ("qubit[40] q; bit[40] c = measure q; if (int(c) * int(c) == 5) x q;", "condition_terms"),
+        ("qubit[1] q; bit c = measure q; if (c * 3**9000 == 5) x q;", "condition_terms"),
+        ("qubit[1] q; uint[4000] n = 1; while (n > 0) { n = rotl(n, 1); }", "while_operations"),
         ("qubit[900000] q; for int i in [0:899999] { h q[i]; }", "planned_qubits"),
         ("qubit[900000] q; bit[900000] c = measure q;", "planned_qubits"),
         ("H 0\nREPEAT 900000 {\nH 0 1 2 3 4 5\nM 0\n}", "operations"),
@@ -185,6 +190,23 @@ def doubling(definition, call):
 def test_a_limit_is_named_with_the_flag_that_lifts_it_before_the_work_is_done(source, name, steps):
     with pytest.raises(ftc.FtcError, match=f"--limit {name}=N"):
         ftc.estimate(source)
+    assert len(steps) < 100_000
+
+
+def test_other_tools_objects_are_refused_before_they_are_expanded(steps):
+    gate, operation = XGate(), cirq.X(cirq.LineQubit(0))
+    for level in range(40):
+        circuit = QuantumCircuit(1)
+        circuit.append(gate, [0], copy=False)
+        circuit.append(gate, [0], copy=False)
+        gate = Gate(f"g{level}", 1, [])
+        gate.definition = circuit
+    loops = cirq.measure(*operation.qubits, key="k")
+    for _ in range(3):
+        loops = cirq.CircuitOperation(cirq.FrozenCircuit(operation, loops), repetitions=1000)
+    for source in (circuit, cirq.Circuit(loops)):
+        with pytest.raises(ftc.FtcError, match="--limit operations=N"):
+            ftc.load(source)
     assert len(steps) < 100_000
 
 

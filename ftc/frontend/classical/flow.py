@@ -1,17 +1,19 @@
 """Blocks, loops and jumps. What follows a jump that depends on a measurement goes under an `if`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from ftc.errors import FtcError, Location
-from ftc.frontend.classical.logic import simplified
+from ftc.frontend.classical.logic import either, simplified
 from ftc.frontend.classical.state import Cell, Content, State
 from ftc.frontend.classical.values import Type, Variable, boolean, truth
 from ftc.logical.conditions import FALSE, TRUE, Condition, Parity, negate
 
 _NO, _YES = boolean(FALSE), boolean(TRUE)
-# A `while` on measured bits that has not ended after this many passes is taken to have no bound.
-_MOST_UNCERTAIN_PASSES = 40
+# More arms than this are split in halves, so that they are not each nested in the last.
+_MOST_CHAINED_ARMS = 16
+
+Arm = tuple[Condition, Callable[[], object]]
 
 
 def _nothing() -> None:
@@ -61,6 +63,16 @@ class Flow:
                 self._unless_jumping(partial(self.block, count, run, where, index), where)
                 return
             run(index)
+
+    def first_that_holds(self, arms: Sequence[Arm], where: Location | None) -> None:
+        """The arms of an `if` or of a `switch`."""
+        arms = [(condition, run) for condition, run in arms if condition != FALSE]
+        if len(arms) > _MOST_CHAINED_ARMS:
+            early, late = arms[: len(arms) // 2], arms[len(arms) // 2 :]
+            first, second = (partial(self.first_that_holds, half, where) for half in (early, late))
+            self._state.branch(either(*(condition for condition, _ in early)), first, second, where)
+        elif arms:
+            self._state.branch(*arms[0], partial(self.first_that_holds, arms[1:], where), where)
 
     def _pass(self, run: Callable[[], object], where: Location | None) -> None:
         self._builder.spend(where)
@@ -118,8 +130,10 @@ class Flow:
         """`depth` counts the passes so far that depend on a measurement."""
 
         def one_pass() -> None:
+            if depth:
+                self._builder.check_uncertain_loop(where)
             body, changes = self._state.attempt(partial(self._pass, run, where))
-            if not changes or depth > _MOST_UNCERTAIN_PASSES:
+            if not changes:
                 remedy = "A schedule has a fixed length. Write `for`, with a `break` in it."
                 raise FtcError("this `while` is a loop that may not end", remedy, where)
             self._apply(changes)

@@ -8,6 +8,7 @@ from typing import Any
 from ftc.errors import FtcError, Location
 from ftc.frontend.builder import Wires, check_count
 from ftc.frontend.classical.operators import binary
+from ftc.frontend.classical.state import State
 from ftc.frontend.classical.values import Array, Value, Word, bits_of, boolean, from_bits, number, scalar, whole
 from ftc.frontend.expressions import FUNCTIONS, checked
 
@@ -22,7 +23,7 @@ _OPERATORS = {"mod": "%", "pow": "**"}
 NAMES = (*_REAL, "real", "imag", *_OPERATORS, "popcount", "rotl", "rotr", "sizeof")
 
 
-def call_function(name: str, arguments: Sequence[Value], where: Location) -> Value:
+def call_function(name: str, arguments: Sequence[Value], state: State, where: Location) -> Value:
     if name not in NAMES:
         raise FtcError(f"unknown function '{name}'", f"The functions are {', '.join(NAMES)}.", where)
     takes_two = name in (*_OPERATORS, "rotl", "rotr") or (name == "sizeof" and len(arguments) > 1)
@@ -35,7 +36,7 @@ def call_function(name: str, arguments: Sequence[Value], where: Location) -> Val
     if name in ("popcount", "rotl", "rotr"):
         word = first if isinstance(first, Word) else whole(first, where)
         if name == "popcount":
-            return _popcount([boolean(bit) for bit in bits_of(word)], where)
+            return _popcount([boolean(bit) for bit in bits_of(word)], state, where)
         if isinstance(word, int) or not word.width:
             raise FtcError(f"{name} needs a value with a width", "Cast it to bit[n] or uint[n].", where)
         bits, steps = bits_of(word), whole(arguments[1], where)
@@ -47,11 +48,12 @@ def call_function(name: str, arguments: Sequence[Value], where: Location) -> Val
     return result
 
 
-def _popcount(bits: Sequence[Word], where: Location) -> Value:
+def _popcount(bits: Sequence[Word], state: State, where: Location) -> Value:
     if len(bits) <= 1:
         return binary("+", bits[0], 0, where) if bits else 0
     middle = len(bits) // 2
-    return binary("+", _popcount(bits[:middle], where), _popcount(bits[middle:], where), where)
+    low, high = (_popcount(half, state, where) for half in (bits[:middle], bits[middle:]))
+    return state.shortened(binary("+", low, high, where), where)
 
 
 def _size(value: Value, dimension: int, where: Location) -> int:

@@ -131,6 +131,8 @@ def subtract(first: Bits, second: Bits) -> Bits:
 
 
 def multiply(first: Bits, second: Bits) -> Bits:
+    if len(first) * len(second) > limit("condition_terms"):
+        raise exceeded("condition_terms", "this product of measured bits is too large")
     total: Bits = (FALSE,)
     for place, bit in enumerate(second):
         if bit != FALSE:

@@ -8,6 +8,7 @@ from typing import Any
 from ftc.errors import FtcError, Location
 from ftc.frontend.classical import logic
 from ftc.frontend.classical.values import (
+    MACHINE_WIDTH,
     Duration,
     Type,
     Undetermined,
@@ -61,6 +62,12 @@ def binary(sign: str, left: Value, right: Value, where: Location | None) -> Valu
         return _on_angles(sign, left, right, where)
     if isinstance(left, int | Word) and isinstance(right, int | Word):
         return _on_integers(sign, left, right, where)
+    if sign in COMPARISONS and isinstance(right, float) and is_measured(left):
+        # Twice a whole number is even, so an odd one stands for whatever lies between two of them.
+        doubled = binary("*", cast(Type("int"), left, where), 2, where)
+        return binary(sign, doubled, math.floor(right) + math.ceil(right), where)
+    if sign in COMPARISONS and isinstance(left, float) and is_measured(right):
+        return binary(sign.translate(str.maketrans("<>", "><")), right, left, where)
     return _on_reals(sign, left, right, where)
 
 
@@ -115,7 +122,7 @@ def _on_angles(sign: str, left: Value, right: Value, where: Location | None) -> 
     def steps(value: Value) -> Word:
         word = cast(angle, value, where)
         assert isinstance(word, Word)
-        return word._replace(kind="uint")
+        return word._replace(kind="bit")
 
     result: Value | None = None
     if sign in ("==", "!=") or (has_two_angles and (sign in COMPARISONS or sign == "/")):
@@ -147,7 +154,24 @@ def _result_type(sign: str, left: int | Word, right: int | Word) -> Type | None:
     return None
 
 
+def _width(value: int | Word) -> int:
+    if isinstance(value, int):
+        return max(MACHINE_WIDTH, value.bit_length())
+    return value.width or len(bits_of(value))
+
+
+def _converted(left: int | Word, right: int | Word) -> tuple[int | Word, int | Word]:
+    """As in C99, a `uint` that is not promoted gives its type to an operand that is no wider."""
+    widths = [side.width or 0 for side in (left, right) if isinstance(side, Word) and side.kind == "uint"]
+    width = max(widths, default=0)
+    if width < _PROMOTED_WIDTH or max(_width(left), _width(right)) > width:
+        return left, right
+    return resized("uint", width, left), resized("uint", width, right)
+
+
 def _on_integers(sign: str, left: int | Word, right: int | Word, where: Location | None) -> Value:
+    if sign not in ("<<", ">>", "**"):
+        left, right = _converted(left, right)
     if sign in COMPARISONS:
         return _compared(sign, left, right, where)
     kind, width = _result_type(sign, left, right) or (None, None)

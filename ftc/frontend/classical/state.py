@@ -9,6 +9,7 @@ from ftc.frontend.builder import Builder, Wires, assignment
 from ftc.frontend.classical import logic
 from ftc.frontend.classical.local_bits import FIRST_LOCAL, with_local_register
 from ftc.frontend.classical.values import (
+    NUMBER_KINDS,
     Type,
     Undetermined,
     Value,
@@ -159,6 +160,13 @@ class State:
             return value._replace(content=self.lasting(value.content, where))
         return value
 
+    def shortened(self, value: Value, where: Location | None) -> Value:
+        """A sum with its long conditions stored in bits. Those that are never read are dropped in the end."""
+        if isinstance(value, Word) and not isinstance(value.content, int):
+            bits = (self._copy(bit, where) if logic.num_terms(bit) > _MOST_HELD_TERMS else bit for bit in value.content)
+            return value._replace(content=tuple(bits))
+        return value
+
     def store(self, variable: Variable, value: Value, where: Location | None) -> None:
         self.put(variable, self.held(cast(variable.type, value, where), where))
 
@@ -195,8 +203,12 @@ class State:
             one, other = (changes.get(cell, self._get(cell)) for changes in (first_changes, second_changes))
             if isinstance(cell, int):
                 self.put(cell, one if one == other else Parity((cell,)))
-            else:
-                self.put(cell, _merged(one, other, merged_bit))
+                continue
+            if (one is None) != (other is None) and cell.type.kind in NUMBER_KINDS:
+                text = "a variable that has a value after only one arm of this branch is taken as 0 after the other"
+                self.builder.notice("unset", text, where)
+                one, other = (cast(cell.type, 0, where) if value is None else value for value in (one, other))
+            self.put(cell, _merged(one, other, merged_bit))
         if first or second:
             self.body.append(If(condition, tuple(first), tuple(second), where))
 
@@ -207,7 +219,7 @@ class State:
 
 
 def _merged(one: Content, other: Content, merged_bit: Callable[[Condition, Condition], Condition]) -> Content:
-    """A variable's value after a branch. Where one arm leaves it undefined, it may as well be the other's."""
+    """A variable's value after a branch. One that an arm leaves undefined, as in LLVM, may as well be the other's."""
     if one is None or other is None or one == other:
         return other if one is None else one
     if not isinstance(one, int | Word) or not isinstance(other, int | Word):

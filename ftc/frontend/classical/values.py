@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 from ftc.errors import FtcError, Location, plural
 from ftc.frontend.builder import Wires
-from ftc.frontend.classical.logic import Bits, constant_bits, either, sign_extended, without_repeated_sign
+from ftc.frontend.classical.logic import Bits, constant_bits, either, num_terms, sign_extended, without_repeated_sign
 from ftc.frontend.expressions import Number, checked
 from ftc.logical.conditions import FALSE, TRUE, Condition
 
 # The specification leaves the width of a type that states none to the machine.
 MACHINE_WIDTH = 64
+NUMBER_KINDS = ("bool", "bit", "int", "uint", "angle", "float", "complex")
+_BITS_IN_AN_OPERATION, _TERMS_IN_AN_OPERATION = 128, 8
 _FLOAT_FORMATS = {16: "e", 32: "f"}
 
 
@@ -37,7 +39,7 @@ class Word(NamedTuple):
 
 
 class Duration(NamedTuple):
-    """`unit` is s or dt, or is empty if only a machine's calibration would give the length."""
+    """`unit` is ns or dt, or is empty if only a machine's calibration would give the length."""
 
     amount: float
     unit: str
@@ -101,6 +103,17 @@ def boolean(condition: Condition) -> Word:
 
 def is_measured(value: Value | None) -> bool:
     return isinstance(value, Word) and not isinstance(value.content, int)
+
+
+def reading_cost(value: Value) -> int:
+    """The operations that working with a value counts as, beyond those for a number of the usual width."""
+    if isinstance(value, Word):
+        if not isinstance(value.content, int):
+            return sum(map(num_terms, value.content)) // _TERMS_IN_AN_OPERATION
+        return (value.width or 0) // _BITS_IN_AN_OPERATION
+    if isinstance(value, Array):
+        return math.prod(value.shape) // _TERMS_IN_AN_OPERATION
+    return value.bit_length() // _BITS_IN_AN_OPERATION if isinstance(value, int) else 0
 
 
 def signed_bits(value: int | Word) -> Bits:
@@ -204,6 +217,14 @@ def _as_integer(target: Type, value: Value, where: Location | None) -> int | Wor
     return from_signed_bits(signed_bits(integer))
 
 
+def _is_one_bit(value: Value, where: Location | None) -> bool:
+    if isinstance(value, Word) and value.width == 1:
+        return True
+    if isinstance(value, Word) and is_measured(value):
+        return signed_bits(value)[1:] == (FALSE,)
+    return scalar(value, where) in (0, 1)
+
+
 def cast(target: Type, value: Value, where: Location | None) -> Value:
     """The value as another type, by the specification's section "Casting specifics"."""
     kind, width = target
@@ -218,6 +239,9 @@ def cast(target: Type, value: Value, where: Location | None) -> Value:
     if kind == "bit" and width is None:
         if isinstance(value, Word) and value.kind == "bit" and value.width != 1:
             raise FtcError(f"{value.width} bits cannot be stored in 1", "Index them, or cast them to bool.", where)
+        if not _is_one_bit(value, where):
+            cause = "a bit is 0 or 1, and this may be another number"
+            raise FtcError(cause, "Take it `% 2` for its lowest bit, or cast it to bool for whether it is 0.", where)
         return from_bits("bit", [truth(value, where)])
     if kind == "float":
         return checked(lambda: rounded(float(number(value, where)), width), where)

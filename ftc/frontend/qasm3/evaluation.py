@@ -2,6 +2,9 @@
 
 import math
 import re
+from fractions import Fraction
+
+from lark import Token
 
 from ftc.errors import FtcError, Location
 from ftc.frontend.classical import logic
@@ -19,6 +22,7 @@ from ftc.frontend.classical.values import (
     from_bits,
     is_measured,
     number,
+    reading_cost,
     rounded,
     truth,
     wrapped,
@@ -28,7 +32,8 @@ from ftc.frontend.parsing import Node
 from ftc.frontend.qasm3.scope import Scope, arguments_of
 from ftc.logical.conditions import FALSE, TRUE, Condition
 
-_SECONDS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "\u03bcs": 1e-6, "ms": 1e-3, "s": 1.0}
+_ON_BITS = ("&", "|", "^", "<<", ">>")
+_NANOSECONDS = {"ns": 1, "us": 10**3, "µs": 10**3, "\u03bcs": 10**3, "ms": 10**6, "s": 10**9}
 
 
 def evaluate(node: Node, scope: Scope) -> Value:
@@ -39,7 +44,9 @@ def evaluate(node: Node, scope: Scope) -> Value:
     if kind == "number":
         return checked(lambda: literal(children[0]), where)
     if kind == "binary":
-        return _logical(node, scope) if children[1] in ("&&", "||") else _binary(node, scope)
+        return _chain(node, scope)
+    if kind == "unary" and children[0] == "-":
+        return operation("*", scope.value(children[1]), -1, scope, where)
     if kind == "unary":
         return unary(children[0], scope.value(children[1]), where)
     if kind == "cast":
@@ -47,7 +54,8 @@ def evaluate(node: Node, scope: Scope) -> Value:
     if kind == "function":
         if (result := scope.interpreter.call(node, scope)) is not None:
             return result
-        return call_function(children[0], [scope.value(argument) for argument in arguments_of(children[1])], where)
+        arguments = [scope.value(argument) for argument in arguments_of(children[1])]
+        return call_function(children[0], arguments, scope.interpreter.state, where)
     if kind == "membership":
         value, members = scope.value(children[0]), children[1].children[0].children
         return boolean(logic.either(*(equal(value, scope.value(member), scope, where) for member in members)))
@@ -75,17 +83,23 @@ def _literal(node: Node, where: Location) -> Value:
     amount = checked(lambda: float(digits), where)
     if unit in ("im", "j"):
         return complex(0, amount)
-    return Duration(amount, unit) if unit == "dt" else Duration(amount * _SECONDS[unit], "s")
+    if unit == "dt":
+        return Duration(amount, unit)
+    return Duration(checked(lambda: float(Fraction(repr(amount)) * _NANOSECONDS[unit]), where), "ns")
+
+
+def joined_arrays(parts: list[Value], where: Location) -> Array:
+    arrays = [part for part in parts if isinstance(part, Array)]
+    if len(arrays) < len(parts) or len({array.shape[1:] for array in arrays}) > 1:
+        raise FtcError("these cannot be joined", "`++` joins bits, or arrays whose rows are alike.", where)
+    return Array(tuple(item for array in arrays for item in array.items))
 
 
 def _concatenated(parts: list[Value], where: Location) -> Value:
-    arrays = [part for part in parts if isinstance(part, Array)]
     words = [part for part in parts if isinstance(part, Word) and part.kind == "bit"]
-    if len(arrays) == len(parts) and len({array.shape[1:] for array in arrays}) == 1:
-        return Array(tuple(item for array in arrays for item in array.items))
     if len(words) == len(parts):
         return from_bits("bit", [bit for word in words for bit in bits_of(word)])
-    raise FtcError("these cannot be joined", "`++` joins bits, or arrays whose rows are alike.", where)
+    return joined_arrays(parts, where)
 
 
 def equal(left: Value, right: Value, scope: Scope, where: Location) -> Condition:
@@ -101,23 +115,47 @@ def equal(left: Value, right: Value, scope: Scope, where: Location) -> Condition
     return truth(binary("==", left, right, where), where)
 
 
-def _binary(node: Node, scope: Scope) -> Value:
-    first, sign, second = node.children
-    where, left, right = scope.place(sign), scope.value(first), scope.value(second)
-    if sign in ("==", "!="):
+def _chain(node: Node, scope: Scope) -> Value:
+    """Operators from left to right. It takes no recursion, so a sum or a parity may have any number of terms."""
+    steps = []
+    while node.data == "binary":
+        steps.append(node.children[1:])
+        node = node.children[0]
+    value = scope.value(node)
+    for sign, operand in reversed(steps):
+        where = scope.place(sign)
+        if sign in ("&&", "||"):
+            value = _logical(truth(value, where), sign, operand, scope)
+        else:
+            value = operation(sign, value, scope.value(operand), scope, where)
+    return value
+
+
+def operation(sign: str, left: Value, right: Value, scope: Scope, where: Location) -> Value:
+    """`left sign right`, with a notice where it differs from the arithmetic of whole numbers."""
+    builder, result = scope.interpreter.builder, binary(sign, left, right, where)
+    if cost := reading_cost(result):
+        builder.spend(where, cost)
+    a, b, found = (_known_integer(value) for value in (left, right, result))
+    if a is not None and b is not None:
+        if sign == "/" and b and a % b:
+            builder.notice("division", "dividing whole numbers drops the remainder, so 1/2 is 0", where)
+        is_sized = isinstance(left, Word) or isinstance(right, Word)
+        if is_sized and sign not in _ON_BITS and found != _known_integer(binary(sign, a, b, where)):
+            builder.notice("wrap", "an integer wraps around here, as it would in C99", where)
+    if sign in ("==", "!=") and (is_measured(left) or is_measured(right)):
         same = boolean(equal(left, right, scope, where))
         return same if sign == "==" else unary("!", same, where)
-    result = binary(sign, left, right, where)
-    is_whole = isinstance(result, int) or (isinstance(result, Word) and not is_measured(result))
-    if sign == "/" and is_whole and truth(binary("!=", binary("*", result, right, where), left, where), where) == TRUE:
-        scope.interpreter.builder.notice("division", "dividing whole numbers drops the remainder, so 1/2 is 0", where)
-    return result
+    return scope.interpreter.state.shortened(result, where) if sign in ("+", "-") else result
 
 
-def _logical(node: Node, scope: Scope) -> Value:
-    first, sign, second = node.children
+def _known_integer(value: Value) -> int | None:
+    content = value.content if isinstance(value, Word) and value.kind != "angle" else value
+    return content if isinstance(content, int) else None
+
+
+def _logical(left: Condition, sign: Token, second: Node, scope: Scope) -> Value:
     where, state = scope.place(sign), scope.interpreter.state
-    left = truth(scope.value(first), where)
     if left == (FALSE if sign == "&&" else TRUE):
         return boolean(left)
     if left in (TRUE, FALSE) or not any(True for _ in second.find_data("function")):

@@ -1,5 +1,6 @@
 """`for` and `while`. A loop is expanded, unless its passes are all alike."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -35,6 +36,7 @@ def _uses(node: Node) -> _Uses:
     # An outer loop asks again in each pass.
     if not hasattr(node.meta, "uses"):
         reads = Counter(str(operand.children[0]) for operand in node.find_data("operand"))
+        reads.update(name for pragma in node.find_data("pragma") for name in re.findall(r"\w+", pragma.children[0]))
         writes = Counter(str(assignment.children[0]) for assignment in node.find_data("assignment"))
         writes.update(str(target.children[0]) for m in node.find_data("measure") if (target := m.children[1]))
         jumps = any(True for kind in ("break", "continue", "return", "end") for _ in node.find_data(kind))
@@ -132,8 +134,10 @@ def _counter(test: Node, body: Node, scope: Scope, where: Location) -> tuple[Var
     if len(increments) != 1 or uses.writes[name] != 1 or len(increments[0].children) != 3 or declares:
         return None
     _, sign, step_node = increments[0].children
-    if sign == "=" and step_node.data == "binary" and _name(step_node.children[0]) == name:
-        sign, step_node = f"{step_node.children[1]}=", step_node.children[2]
+    if sign == "=" and step_node.data == "binary":
+        left, operator, right = step_node.children
+        if _name(left) == name or (operator == "+" and _name(right) == name):
+            sign, step_node = f"{operator}=", right if _name(left) == name else left
     _, comparison, bound_node = test.children
     # A call may change an array's elements, so the bound must come from single variables.
     entries = [scope.lookup(operand.children[0]) for operand in bound_node.find_data("operand")]

@@ -12,7 +12,7 @@ from ftc.errors import FtcError, Location, Source, plural, suggest
 from ftc.frontend.builder import Builder, Wires, shown
 from ftc.frontend.classical.flow import Flow
 from ftc.frontend.classical.state import State
-from ftc.frontend.classical.values import Array, Type, Value, Variable, Word, bits_of, from_bits, whole
+from ftc.frontend.classical.values import Array, Type, Value, Variable, Word, bits_of, from_bits, reading_cost, whole
 from ftc.frontend.parsing import Node, place
 from ftc.limits import exceeded, limit
 
@@ -159,7 +159,7 @@ class Scope:
         kind, width = variable.type
         if kind not in ("bit", "int", "uint", "angle"):
             return 0
-        return len(bits_of(variable.value)) if isinstance(variable.value, int | Word) else width or len(bits_of(0))
+        return width or len(bits_of(variable.value if isinstance(variable.value, int | Word) else 0))
 
     def _in_array(self, name: str, array: Array | Variable, indices: Sequence[Node]) -> Array | Variable:
         if not indices:
@@ -180,6 +180,7 @@ class Scope:
         if value is None:
             raise FtcError(f"'{token}' has no value yet", "Assign one first.", self.place(token))
         if isinstance(found, BitsOf) and isinstance(value, int | Word):
+            self.interpreter.builder.spend(self.place(token), reading_cost(value))
             bits = bits_of(value)
             return from_bits("bit", [bits[place] for place in found.places])
         return value

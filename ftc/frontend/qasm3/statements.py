@@ -11,9 +11,19 @@ from ftc.frontend.builder import Builder, Wires, check_count
 from ftc.frontend.classical.flow import Flow
 from ftc.frontend.classical.logic import either
 from ftc.frontend.classical.state import State
-from ftc.frontend.classical.values import Array, Type, Value, Variable, cast, from_bits, is_measured, truth
+from ftc.frontend.classical.values import (
+    Array,
+    Type,
+    Value,
+    Variable,
+    cast,
+    from_bits,
+    is_measured,
+    reading_cost,
+    truth,
+)
 from ftc.frontend.parsing import Node
-from ftc.frontend.qasm3.evaluation import angle, equal, evaluate
+from ftc.frontend.qasm3.evaluation import angle, equal, evaluate, joined_arrays
 from ftc.frontend.qasm3.gates import Definition, Gates
 from ftc.frontend.qasm3.loops import for_loop, while_loop
 from ftc.frontend.qasm3.pragmas import Pragmas
@@ -22,7 +32,7 @@ from ftc.frontend.qasm3.subroutines import NO_RESULT, call_subroutine
 from ftc.frontend.qasm3.variables import Variables
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate, finished
 from ftc.frontend.vendor_gates import notice_product_formula
-from ftc.logical.conditions import FALSE, TRUE, Condition
+from ftc.logical.conditions import TRUE, Condition
 from ftc.logical.program import Program
 
 _NOT_IN_GATES = {"measure", "old_register", "pragma", "end"}
@@ -71,7 +81,10 @@ class Statements:
     def value(self, node: Node, scope: Scope) -> Value:
         if scope.in_gate and node.data == "measurement":
             raise FtcError("a gate's body can hold only gates", "Write a subroutine with `def`.", scope.place(node))
-        return evaluate(node, scope)
+        value = evaluate(node, scope)
+        if cost := reading_cost(value):
+            self.builder.spend(scope.place(node), cost)
+        return value
 
     def call(self, node: Node, scope: Scope) -> Value | None:
         definition = self._subroutines.get(node.children[0])
@@ -110,6 +123,10 @@ class Statements:
 
     def _alias(self, node: Node, scope: Scope, where: Location) -> None:
         name, first, *others = node.children
+        found = scope.reference(first.children[0], first.children[1:]) if first.data == "operand" else None
+        if isinstance(found, Array):
+            scope.bind(name, joined_arrays([scope.value(part) for part in (first, *others)], where))
+            return
         parts = [scope.wires(first)]
         parts += [scope.wires(other, parts[0].kind) for other in others]
         self.builder.spend(where, sum(map(len, parts)))
@@ -211,12 +228,7 @@ class Statements:
         self.flow.block(len(node.children), lambda index: self.do(node.children[index], inner), where)
 
     def _branch(self, arms: Sequence[tuple[Condition, Node]], scope: Scope, where: Location) -> None:
-        """The first arm whose condition holds."""
-        arms = [arm for arm in arms if arm[0] != FALSE]
-        if arms:
-            condition, body = arms[0]
-            otherwise = partial(self._branch, arms[1:], scope, where)
-            self.state.branch(condition, partial(self.do, body, scope.nested()), otherwise, where)
+        self.flow.first_that_holds([(test, partial(self.do, body, scope.nested())) for test, body in arms], where)
 
     def _conditional(self, node: Node, scope: Scope, where: Location) -> None:
         test, then, otherwise = node.children

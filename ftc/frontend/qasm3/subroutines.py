@@ -2,11 +2,12 @@
 
 from ftc.errors import FtcError, Location, plural
 from ftc.frontend.builder import Wires, check_count
-from ftc.frontend.classical.values import Array, Type, Value, Variable, is_measured
+from ftc.frontend.classical.logic import simplified
+from ftc.frontend.classical.values import NUMBER_KINDS, Array, Type, Value, Variable, cast, is_measured
 from ftc.frontend.parsing import Node
 from ftc.frontend.qasm3.gates import Definition
 from ftc.frontend.qasm3.scope import Entry, Scope, arguments_of
-from ftc.logical.conditions import FALSE
+from ftc.logical.conditions import FALSE, TRUE
 
 # The type of a subroutine's result if it declares none.
 NO_RESULT = Type("void")
@@ -24,12 +25,16 @@ def call_subroutine(definition: Definition, call: Node, scope: Scope) -> Value:
     entries = [_passed(*pair, scope=scope, inner=inner) for pair in zip(formals.children, arguments, strict=True)]
     builder.distinct([qubit for entry in entries if isinstance(entry, Wires) for qubit in entry.indices], where)
     inner.result = result = interpreter.state.variable(inner.type_of(returns) if returns else NO_RESULT)
+    if result.type.kind in NUMBER_KINDS:
+        result.value = cast(result.type, 0, where)
 
     def run() -> Value:
         with builder.nested(where):
             interpreter.do(body, inner)
         if returns is not None and (result.value is None or interpreter.flow.has_returned == FALSE):
             raise FtcError(f"'{name}' returns nothing", "End it with `return`.", where)
+        if returns is not None and simplified(interpreter.flow.has_returned) != TRUE:
+            builder.notice("return", f"'{name}' may end with no `return`, and then gives 0", where)
         interpreter.flow.land()
         return 0 if result.value is None else result.value
 
@@ -69,7 +74,6 @@ def _array(formal: Node, value: Value, inner: Scope, where: Location) -> Array:
         raise FtcError(f"the elements of '{name}' are of another type", "Give an array of that type.", where)
     if access == "mutable":
         return value
-    inner.interpreter.builder.spend(where, len(variables) // 16)
     return Array(tuple(map(_read_only, value.items)))
 
 

@@ -8,7 +8,6 @@ from lark import Token
 
 from ftc.errors import FtcError, Location, plural
 from ftc.frontend.builder import Wires
-from ftc.frontend.classical.operators import binary
 from ftc.frontend.classical.state import State
 from ftc.frontend.classical.values import (
     Array,
@@ -23,9 +22,11 @@ from ftc.frontend.classical.values import (
     from_bits,
     is_measured,
     number,
+    reading_cost,
     truth,
 )
 from ftc.frontend.parsing import Node
+from ftc.frontend.qasm3.evaluation import operation
 from ftc.frontend.qasm3.scope import BitsOf, Scope
 from ftc.logical.conditions import TRUE, Condition
 from ftc.logical.program import operations
@@ -110,7 +111,7 @@ class Variables:
         if sign == "=":
             self.store(target, source, scope, where)
         else:
-            self._put(target, binary(sign[:-1], scope.read(name, indices), scope.value(source), where), where)
+            self._put(target, operation(sign[:-1], scope.read(name, indices), scope.value(source), scope, where), where)
 
     def target(self, name: Token, indices: Sequence[Node], scope: Scope) -> Wires | Variable | Array | BitsOf:
         target, where = scope.reference(name, indices), scope.place(name)
@@ -138,6 +139,7 @@ class Variables:
             variable = target.variable
             old = variable.value if variable.value is not None else cast(variable.type, 0, where)
             if isinstance(old, int | Word):
+                self._builder.spend(where, reading_cost(old))
                 bits = list(bits_of(old))
                 for place, bit in zip(target.places, _as_bits(value, len(target.places), where), strict=True):
                     bits[place] = bit

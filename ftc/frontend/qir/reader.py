@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from functools import partial
-from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +15,16 @@ from ftc.frontend.builder import Builder
 from ftc.frontend.classical.logic import either, simplified
 from ftc.frontend.classical.operators import binary
 from ftc.frontend.classical.state import State
-from ftc.frontend.classical.values import Array, Type, Value, Variable, is_measured, truth, whole
-from ftc.frontend.qir.arithmetic import computed, constant, dimensions, enum_name
+from ftc.frontend.classical.values import Type, Value, Variable, is_measured, truth
+from ftc.frontend.qir.arithmetic import computed, constant, enum_name
 from ftc.frontend.qir.instructions import Instructions
+from ftc.frontend.qir.memory import Memory, element_at
 from ftc.logical.conditions import FALSE, TRUE, Condition
 from ftc.logical.program import Program
 
 _EXIT = "exit"
 _ANY = Type("")
 _PROFILE = "Compile it for the base or the adaptive profile."
-# A loop on measured bits that has not ended after this many passes is taken to have no bound.
-_MOST_UNCERTAIN_PASSES = 40
 
 # The variable of each of a function's parameters and instructions, and under `_EXIT` that of its result.
 Frame = dict[Any, Variable]
@@ -51,7 +49,7 @@ def read_qir(name: str, code: str | bytes, builder: Builder) -> Program:
     if entry_points[0].params:
         raise FtcError("the entry point has values that are given at run time", "Bind its arguments.", start)
     source = start.source if isinstance(code, str) else Source(name, str(module))
-    return _Reader(source, entry_points[0], builder).program()
+    return _Reader(source, module, entry_points[0], builder).program()
 
 
 class _Function:
@@ -88,13 +86,11 @@ def _places(name: str, source: Source) -> Iterator[Location]:
 
 
 class _Reader:
-    """A pointer into memory is an array of the variables from there on."""
-
-    def __init__(self, source: Source, entry_point: Any, builder: Builder) -> None:
+    def __init__(self, source: Source, module: Any, entry_point: Any, builder: Builder) -> None:
         self._source, self._entry_point, self._builder, self._state = source, entry_point, builder, State(builder)
         self._instructions = Instructions(self._state, pyqir.required_num_qubits(entry_point) or 0)
         self._functions: dict[Any, _Function] = {}
-        self._globals: dict[Any, Array] = {}
+        self._memory = Memory(self._state, module.global_variables)
         self._open_branches: list[Any] = []
 
     def program(self) -> Program:
@@ -123,25 +119,7 @@ class _Reader:
             if (value := frame[operand].value) is None:
                 raise FtcError("this value is read before it is written", "Give it one first.")
             return value
-        if isinstance(operand, pyqir.GlobalVariable):
-            if operand not in self._globals:
-                self._globals[operand] = Array(tuple(self._initial(operand.initializer)))
-            return self._globals[operand]
-        return constant(operand)
-
-    def _initial(self, value: Any) -> Iterator[Variable]:
-        if isinstance(value, pyqir.ArrayConstant):
-            for element in value.elements:
-                yield from self._initial(element)
-        elif value is not None and isinstance(value.type, pyqir.ArrayType) and value.is_null:
-            item_type: pyqir.Type = value.type
-            size = 1
-            while isinstance(item_type, pyqir.ArrayType):
-                size, item_type = size * item_type.count, item_type.element
-            self._builder.spend(None, size)
-            yield from (Variable(_ANY, constant(pyqir.Constant.null(item_type)), age=-1) for _ in range(size))
-        elif value is not None:
-            yield Variable(_ANY, constant(value), age=-1)
+        return self._memory.constant(operand)
 
     def _set(self, variable: Variable, value: Value, where: Location) -> None:
         self._state.put(variable, self._state.held(value, where))
@@ -188,7 +166,9 @@ class _Reader:
             for phi, value in zip(phis, values, strict=True):
                 self._set(frame[phi], value, where)
             return target
-        if block not in function.meeting or self._open_branches.count(block) > _MOST_UNCERTAIN_PASSES:
+        if block in self._open_branches:
+            self._builder.check_uncertain_loop(where)
+        if block not in function.meeting:
             remedy = "A schedule has a fixed length. Give the loop a bound."
             raise FtcError("this is a loop that may not end", remedy, where)
         meeting = function.meeting[block]
@@ -206,20 +186,16 @@ class _Reader:
             return self._call_step(step, frame, where)
         operands = [self._value(operand, frame) for operand in step.operands]
         if opcode == "ALLOCA":
-            size = whole(operands[0], where) * prod(dimensions(str(step).partition("alloca")[2].partition(",")[0]))
-            self._builder.spend(where, max(size, 0))
-            return Array(tuple(self._state.variable(_ANY) for _ in range(size)))
+            return self._memory.allocated(step, operands[0])
         if opcode == "LOAD":
-            if (value := _cell(operands[0]).value) is None or isinstance(step.type, pyqir.ArrayType):
-                raise FtcError("this memory is read before it is written, or not by element", _PROFILE, where)
+            if (value := element_at(operands[0], step.type).value) is None:
+                raise FtcError("this memory is read before it is written", _PROFILE, where)
             return value
         if opcode == "STORE":
-            self._set(_cell(operands[1]), operands[0], where)
+            self._set(element_at(operands[1], step.operands[0].type), operands[0], where)
             return None
         if opcode == "GET_ELEMENT_PTR":
-            sizes = dimensions(str(step).partition("getelementptr")[2].partition(",")[0])
-            offset = sum(whole(index, where) * prod(sizes[depth:]) for depth, index in enumerate(operands[1:]))
-            return Array(operands[0].items[offset:] if isinstance(operands[0], Array) and offset >= 0 else ())
+            return self._memory.address(step, operands[0], operands[1:])
         if opcode == "SELECT":
             then, otherwise = (partial(self._set, frame[step], value, where) for value in operands[1:])
             self._state.branch(truth(operands[0], where), then, otherwise, where)
@@ -243,9 +219,3 @@ class _Reader:
         known = (value for value in arguments if not is_measured(value))
         with self._builder.nested(where):
             return self._builder.effort.call(callee.name, known, partial(self._call, callee, arguments))
-
-
-def _cell(pointer: Value) -> Variable:
-    if not isinstance(pointer, Array) or not pointer.items or not isinstance(pointer.items[0], Variable):
-        raise FtcError("this pointer is outside its memory, or depends on a measurement", _PROFILE)
-    return pointer.items[0]
