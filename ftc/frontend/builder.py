@@ -204,8 +204,8 @@ class Builder:
         if len(qubits) != len(bits):
             cause = f"{plural(len(qubits), 'qubit')} cannot be measured into {plural(len(bits), 'bit')}"
             raise FtcError(cause, "Give one bit for each qubit.", where)
-        self.spend(where, len(qubits))
         self.use(qubits.indices, len(qubits), where)
+        self.spend(where, len(qubits))
         places = self.effort.passes(0, len(qubits))
         return [Op("measure", (qubits.indices[i],), basis, bit=bits.indices[i], where=where) for i in places]
 

@@ -27,6 +27,7 @@ from ftc.frontend.classical.values import (
     whole,
 )
 from ftc.frontend.expressions import checked, power
+from ftc.limits import exceeded, limit
 from ftc.logical.conditions import FALSE, Condition, bits_read, holds, negate
 
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
@@ -36,6 +37,8 @@ _BITWISE: dict[str, Callable[[Condition, Condition], Condition]] = {"&": logic.b
 _ON_SIGNED_BITS = {"+": logic.add, "-": logic.subtract, "*": logic.multiply}
 # As in C99, narrower integers are promoted before arithmetic, so they do not wrap until they are stored.
 _PROMOTED_WIDTH = 32
+# A truth table gives about one term for so many rows.
+_ROWS_FOR_A_TERM = 2
 
 
 def _quotient(a: int, b: int) -> int:
@@ -220,6 +223,8 @@ def _on_measured(sign: str, left: int | Word, right: int | Word, where: Location
         outcome = {bit: row >> place & 1 for place, bit in enumerate(read)}
         results.append(whole(_on_integers(sign, _evaluated(a, outcome), _evaluated(b, outcome), where), where))
     width = max(result.bit_length() for result in results) + 1
+    if width * len(results) > _ROWS_FOR_A_TERM * limit("condition_terms"):
+        raise exceeded("condition_terms", "this function of measured bits is too large", where)
     tables = (sum((result >> place & 1) << row for row, result in enumerate(results)) for place in range(width))
     return from_signed_bits(tuple(logic.from_truth_table(table, read) for table in tables))
 

@@ -16,7 +16,7 @@ from ftc.logical.conditions import FALSE, TRUE, Condition
 # The specification leaves the width of a type that states none to the machine.
 MACHINE_WIDTH = 64
 NUMBER_KINDS = ("bool", "bit", "int", "uint", "angle", "float", "complex")
-_BITS_IN_AN_OPERATION, _TERMS_IN_AN_OPERATION = 128, 8
+_BITS_IN_AN_OPERATION, _TERMS_IN_AN_OPERATION = 128, 4
 _FLOAT_FORMATS = {16: "e", 32: "f"}
 
 

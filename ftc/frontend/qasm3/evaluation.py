@@ -134,7 +134,8 @@ def _chain(node: Node, scope: Scope) -> Value:
 def operation(sign: str, left: Value, right: Value, scope: Scope, where: Location) -> Value:
     """`left sign right`, with a notice where it differs from the arithmetic of whole numbers."""
     builder, result = scope.interpreter.builder, binary(sign, left, right, where)
-    if cost := reading_cost(result):
+    is_tabulated = sign in ("/", "%", "**", "<<", ">>") and (is_measured(left) or is_measured(right))
+    if cost := reading_cost(result) + (1 << logic.MOST_TABULATED_BITS if is_tabulated else 0):
         builder.spend(where, cost)
     a, b, found = (_known_integer(value) for value in (left, right, result))
     if a is not None and b is not None:
