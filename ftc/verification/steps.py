@@ -12,6 +12,9 @@ from ftc.verification.diagonal import check_diagonal
 from ftc.verification.listing import with_t_open
 from ftc.verification.stored import require
 
+# With so many more runs than results, the rank falls short with probability below 2**-64.
+_SURPLUS_RUNS = 64
+
 
 def port_codes(schedule: Schedule, step: Step) -> list[Code]:
     return [schedule.codes[port.code] for port in step.ports]
@@ -143,7 +146,16 @@ def check_step(schedule: Schedule, name: str, step: Step) -> int:
     known = stim.Circuit()
     for check in before.checks:
         known.append("MPP", stim.target_combined_paulis(check))
-    total, redundant, results = (
-        c.count_determined_measurements(unknown_input=True) for c in (known + physical, known, action)
-    )
-    return int(total - redundant - results)
+    return count_determined(known + physical) - count_determined(known) - count_determined(action)
+
+
+def count_determined(circuit: stim.Circuit) -> int:
+    """How many of a circuit's measurements follow from earlier ones, whatever state it starts in.
+
+    The others are the rank of the results of random runs. On a wide circuit, that is far quicker than stim's count.
+    """
+    num_results, qubits = int(circuit.num_measurements), " ".join(map(str, range(circuit.num_qubits)))
+    simulator = stim.FlipSimulator(batch_size=num_results + _SURPLUS_RUNS, num_qubits=circuit.num_qubits, seed=0)
+    simulator.do(stim.Circuit(f"X_ERROR(0.5) {qubits}\nZ_ERROR(0.5) {qubits}") + circuit.without_noise())
+    flips = simulator.get_measurement_flips(bit_packed=True)
+    return num_results - len(Span(int.from_bytes(row.tobytes()) for row in flips))

@@ -1,0 +1,15 @@
+import random
+
+import pytest
+import stim
+
+from ftc.verification.steps import count_determined
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_count_of_determined_measurements_is_stims(seed):
+    rng, circuit = random.Random(seed), stim.Circuit()
+    for _ in range(rng.randrange(60)):
+        name = rng.choice(["H", "S", "CX", "CZ", "R", "RX", "M", "M", "MX", "MY", "MZZ"])
+        circuit.append(name, rng.sample(range(5), 2))
+    assert count_determined(circuit) == circuit.count_determined_measurements(unknown_input=True)
