@@ -15,10 +15,10 @@ from itertools import product
 import numpy as np
 import stim
 
-from ftc.codes.concatenated import INNER, OUTER
+from ftc.architectures.concatenated.code import INNER, OUTER
+from ftc.architectures.concatenated.target import steps_for
 from ftc.gf2 import ones
 from ftc.physical import clock
-from ftc.targets.concatenated import steps_for
 
 STEPS = steps_for(tuple(OUTER))
 N = STEPS.code.num_data

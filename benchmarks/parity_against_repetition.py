@@ -15,8 +15,8 @@ import numpy as np
 from ldpc import BpDecoder
 from matplotlib.figure import Figure
 
+from ftc.architectures.parity.code import parity_code, repetition_code
 from ftc.codes.matrices import as_array
-from ftc.codes.parity import parity_code, repetition_code
 from ftc.gf2 import mask
 
 CNOT_ERRORS = np.array([0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0.1, 0.12])

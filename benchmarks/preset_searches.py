@@ -6,10 +6,10 @@ import tempfile
 import time
 
 from ftc import cache
-from ftc.targets.bicycle import BICYCLES
-from ftc.targets.color import COLOR
-from ftc.targets.concatenated import CONCAT49, CONCAT105
-from ftc.targets.reed_solomon import REED_SOLOMON
+from ftc.architectures.color.target import COLOR
+from ftc.architectures.concatenated.target import CONCAT49, CONCAT105
+from ftc.architectures.qldpc.bicycle import BICYCLES
+from ftc.architectures.reed_solomon.target import REED_SOLOMON
 
 
 def main():

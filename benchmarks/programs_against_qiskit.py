@@ -18,12 +18,12 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator, Pauli, random_statevector
 
 import ftc
+from ftc.architectures.registry import PRESETS
 from ftc.limits import lifted
 from ftc.logical.conditions import Parity, bits_read, equals, holds, join, negate
 from ftc.logical.outputs import with_final_measurements
-from ftc.logical.preparation import forms, lowered_form, prepare
+from ftc.logical.preparation import lowered_variant, prepare, variants
 from ftc.logical.program import Repeat, operations
-from ftc.targets.presets import PRESETS
 
 MOST_QUBITS = 12
 GATES = {
@@ -173,8 +173,8 @@ def lowered_forms(program, target, level):
     if not any(op.name == "measure" for op in operations(program.body)):
         program = with_final_measurements(program)
     native = PRESETS[target].architectures(3)[0]
-    for chain in forms(program, level, may_be_pauli_based="rotate" in native.native):
-        yield prepare(lowered_form(program, chain, level, native.native, native.rewrite), 1e-3, may_sample=False)
+    for chain in variants(program, level, may_be_pauli_based="rotate" in native.native):
+        yield prepare(lowered_variant(program, chain, level, native.native, native.rewrite), 1e-3, may_sample=False)
 
 
 def gaps(program, circuit):

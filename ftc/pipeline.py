@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ftc.architectures.registry import find_targets
 from ftc.design.estimate import estimate_of
 from ftc.design.options import Options
 from ftc.design.search import Search
@@ -12,7 +13,6 @@ from ftc.limits import current_limits
 from ftc.logical.outputs import with_final_measurements
 from ftc.logical.program import Program, operations
 from ftc.result import Compilation
-from ftc.targets.presets import find_targets
 from ftc.targets.target import Target
 
 
@@ -76,5 +76,5 @@ def _compile(program: Program, target: Target, options: Options, notices: list[s
     best, frontier = Search(program, target, options, own if noise.name == "none" else noise).run()
     estimate, timeline = estimate_of(best, frontier, options, notices), best.profile.timeline
     return Compilation(
-        program, best.family.prepared, timeline, estimate, noise, options.level, current_limits(), best.yard
+        program, best.family.prepared, timeline, estimate, noise, options.level, current_limits(), best.factory_region
     )

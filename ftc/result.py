@@ -24,7 +24,7 @@ from ftc.planner.timeline import Timeline
 from ftc.report.layout import layout_svg
 from ftc.report.page import Subject, report_page
 from ftc.report.stages import placement_text, plan_text, schedule_outline
-from ftc.resources.zones import Yard
+from ftc.resources.factory_region import FactoryRegion
 from ftc.verification.proof import prove
 from ftc.verification.stored import Output
 
@@ -44,11 +44,11 @@ class Compilation:
     noise: Noise
     level: int
     limits: Mapping[str, int]
-    yard: Yard | None
+    factory_region: FactoryRegion | None
 
     @property
     def subject(self) -> Subject:
-        return Subject(self.estimate, self.timeline, self.yard)
+        return Subject(self.estimate, self.timeline, self.factory_region)
 
 
 class Result:

@@ -149,8 +149,8 @@ class StimState:
     def gate(self, name, qubits):
         self.simulator.do(stim.CircuitInstruction(STIM_NAMES[name], qubits))
 
-    def rotate(self, factors, eighths):
-        self.simulator.do(stim.Circuit("SPP " + "*".join(f"{p}{q}" for p, q in factors)) * (eighths // 2))
+    def rotate(self, factors, t_rotations):
+        self.simulator.do(stim.Circuit("SPP " + "*".join(f"{p}{q}" for p, q in factors)) * (t_rotations // 2))
 
     def outcomes(self, factors):
         expectation = self.simulator.peek_observable_expectation(_pauli(factors, NUM_QUBITS))
@@ -186,8 +186,8 @@ class VectorState:
             tableau.append(stim.Tableau.from_named_gate(STIM_NAMES[name]), qubits)
             self.vector = tableau.to_unitary_matrix(endian="little") @ self.vector
 
-    def rotate(self, factors, eighths):
-        angle = eighths * np.pi / 8
+    def rotate(self, factors, t_rotations):
+        angle = t_rotations * np.pi / 8
         self.vector = np.cos(angle) * self.vector - 1j * np.sin(angle) * self._times(factors)
 
     def outcomes(self, factors):

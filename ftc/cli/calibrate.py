@@ -32,10 +32,10 @@ def calibrate_command(
 
     To use the result, name it in the target file: calibration = "calibration.json".
     """
+    from ftc.architectures.registry import find_targets
     from ftc.files import write_files
     from ftc.simulation.tally import Limits
     from ftc.simulation.training import calibrate, cases
-    from ftc.targets.presets import find_targets
 
     chosen, *others = find_targets(target, reads_calibration=False)
     if others:

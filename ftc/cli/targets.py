@@ -3,7 +3,7 @@ from ftc.cli.terminal import print_table
 
 def targets_command() -> None:
     """List the targets, their hardware and their gadgets."""
-    from ftc.targets.presets import PRESETS
+    from ftc.architectures.registry import PRESETS
 
     for target in PRESETS.values():
         machine, distances = target.machine, target.distances
@@ -17,5 +17,5 @@ def targets_command() -> None:
             switched = target.switched(target).architectures(distances[0])[0].gadgets
             gadgets += tuple(own for own in switched if own.name not in {gadget.name for gadget in gadgets})
         print_table("\nGadgets", [(gadget.name, " ".join(gadget.operations), gadget.summary) for gadget in gadgets])
-        figures = [(key, f"{value:g}", machine.sources[key]) for key, value in machine.figures]
-        print_table(f"\nHardware: {machine.name}", figures)
+        parameters = [(key, f"{value:g}", machine.sources[key]) for key, value in machine.parameters]
+        print_table(f"\nHardware: {machine.name}", parameters)

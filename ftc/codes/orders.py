@@ -64,8 +64,8 @@ def as_written(x: Sequence[Sequence[int | None]], z: Sequence[Sequence[int | Non
     No qubit may be met twice in a layer, and an X check must come first on an even number of the qubits that it
     shares with a Z check.
     """
-    meetings = [(qubit, layer) for own in (*x, *z) for layer, qubit in enumerate(own) if qubit is not None]
-    if len({*meetings}) < len(meetings):
+    interactions = [(qubit, layer) for own in (*x, *z) for layer, qubit in enumerate(own) if qubit is not None]
+    if len({*interactions}) < len(interactions):
         return None
     z_meetings: dict[int | None, list[tuple[int, int]]] = {}
     for check, own in enumerate(z):

@@ -9,9 +9,9 @@ from ftc.design.sources import Source
 from ftc.factories.protocols import Outcome
 from ftc.resources.error_model import failure
 from ftc.resources.exposure import IDLE
+from ftc.resources.factory_region import FactoryRegion
 from ftc.resources.profile import Profile
 from ftc.resources.stalls import stall_us
-from ftc.resources.zones import Yard
 
 
 def plan_faults(family: Family, profile: Profile) -> dict[str, float]:
@@ -44,32 +44,34 @@ class Design:
         return 3 if self.family.supply and self.family.supply.qubits else 1
 
     @cached_property
-    def yard(self) -> Yard | None:
+    def factory_region(self) -> FactoryRegion | None:
         if not (self.source and self.family.supply):
             return None
         profile, has_ports = self.profile, self.family.target.has_ports or self._moves
-        return Yard(
-            profile.extent, self.source.extent, self.count, self.family.supply.lanes, profile.block[1], has_ports
+        return FactoryRegion(
+            profile.extent, self.source.extent, self.count, self.family.supply.channels, profile.block[1], has_ports
         )
 
     @property
     def _moves(self) -> bool:
-        return self.family.target.machine.figures.can_move
+        return self.family.target.machine.parameters.can_move
 
     @cached_property
     def _delivery_us(self) -> float:
         """Atoms are carried along the lane. On a fixed grid a state is stretched along it, for d rounds."""
-        if self._moves and self.yard:
-            return self.family.target.machine.figures.move_us(self.yard.longest + max(self.profile.extent) / 2)
+        if self._moves and self.factory_region:
+            return self.family.target.machine.parameters.move_us(
+                self.factory_region.longest + max(self.profile.extent) / 2
+            )
         return self.profile.distance * self.profile.round_us * self._outputs
 
     @cached_property
     def qubit_shares(self) -> dict[str, int]:
         """Each factory's output waits in a block of the program's distance."""
-        if not (self.source and self.yard):
+        if not (self.source and self.factory_region):
             return {}
         size, width = self.profile.block
-        blocks = self.count * self._outputs + math.ceil(self.yard.lane_sites / width) * (not self._moves)
+        blocks = self.count * self._outputs + math.ceil(self.factory_region.channel_sites / width) * (not self._moves)
         return {"factories": self.count * self.source.qubits, "delivery": blocks * size}
 
     @property
@@ -78,10 +80,10 @@ class Design:
 
     @cached_property
     def stall_us(self) -> float:
-        if not (self.source and self.yard):
+        if not (self.source and self.factory_region):
             return 0.0
         # A lane carries one state at a time.
-        period = max(self.source.period_us, -(-self.count // self.yard.lanes) * self._delivery_us)
+        period = max(self.source.period_us, -(-self.count // self.factory_region.channels) * self._delivery_us)
         stretch = self.profile.runtime_us / self.profile.counts.runtime_us
         latency = self.source.latency_us + self._delivery_us
         times = (time / stretch for time in (period, latency, self._delivery_us))

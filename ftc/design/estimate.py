@@ -93,7 +93,7 @@ def _methods(design: Design, options: Options) -> dict[str, str]:
             "An exhaustive search finds none of fewer than "
             + ", ".join(f"{own.proved} for {name}" for name, own in gates.items())
         )
-    if profile.timeline.placement.floors:
+    if profile.timeline.placement.module_areas:
         methods["link_pairs"] = f"{_COUNTED}, in both arms of each decision"
         methods["link_time_s"] = f"{_COUNTED}: a layer resets its link qubits, and waits for the busiest link's pairs"
     if prepared.rotations:
@@ -132,7 +132,7 @@ def _notices(design: Design, options: Options) -> list[str]:
     profile, found = design.profile, []
     if profile.distance == 1:
         found.append("The circuit distance is 1: a single fault can change an output unseen.")
-    if design.family.target.error_model.closeness(profile.rounds) >= 1:
+    if design.family.target.error_model.p_over_threshold(profile.rounds) >= 1:
         found.append("The noise is above the fitted threshold, so a larger distance makes the error worse.")
     if design.family.inline and options.error_budget:
         found.append("A circuit's factories have the program's distance. `ftc estimate` may find cheaper ones.")
@@ -142,7 +142,7 @@ def _notices(design: Design, options: Options) -> list[str]:
         found.append(_STAND_INS)
     if profile.distance < design.family.target.distances[0]:
         found.append(f"A CCZ has several qubits in one block, which lowers the circuit distance to {profile.distance}.")
-    network, used = profile.timeline.architecture.network, len(profile.timeline.placement.floors) or 1
+    network, used = profile.timeline.architecture.network, len(profile.timeline.placement.module_areas) or 1
     if network and network.count and used < network.count:
         found.append(f"The program fills only {plural(used, 'block')}, so the other modules stay empty.")
     if network and design.source:
@@ -165,7 +165,7 @@ def _factories(design: Design) -> list[Factory]:
 
 
 def _modules(timeline: Timeline) -> list[Module]:
-    members: list[list[Block]] = [[] for _ in timeline.placement.floors]
+    members: list[list[Block]] = [[] for _ in timeline.placement.module_areas]
     for block in timeline.blocks if members else ():
         members[block.module].append(block)
     return [
@@ -175,7 +175,7 @@ def _modules(timeline: Timeline) -> list[Module]:
             link_qubits=sum(len(block.code.sites) for block in own if not block.code.logical_x),
             tiles=size,
         )
-        for own, (_, size) in zip(members, timeline.placement.floors, strict=True)
+        for own, (_, size) in zip(members, timeline.placement.module_areas, strict=True)
     ]
 
 
@@ -198,10 +198,10 @@ def estimate_of(design: Design, frontier: list[Design], options: Options, notice
     low, high = _range(design)
     qubits = Counter(design.qubit_shares)
     for block in timeline.blocks:
-        is_link = placement.floors and not block.code.logical_x
+        is_link = placement.module_areas and not block.code.logical_x
         qubits["program" if block.qubits else "links" if is_link else "auxiliary blocks"] += len(block.code.sites)
     network = timeline.architecture.network
-    figures = [*machine.figures, *(item for item in network or () if item[0] in LINK_SOURCES)]
+    parameters = [*machine.parameters, *(item for item in network or () if item[0] in LINK_SOURCES)]
     waits = {"waiting for magic states": design.stall_us, "making discarded states again": design.retry_us}
     kept = factories[0].acceptance if factories else profile.injection.kept if profile.injection else None
     used = [
@@ -255,7 +255,7 @@ def estimate_of(design: Design, frontier: list[Design], options: Options, notice
         gadgets=dict(sorted(counts.gadgets.items())),
         noise=family.noise.name,
         hardware=machine.name,
-        hardware_figures={key: Figure(value=value, source=machine.sources[key]) for key, value in figures},
+        hardware_figures={key: Figure(value=value, source=machine.sources[key]) for key, value in parameters},
         methods=_methods(design, options),
         notices=notices + _notices(design, options),
     )

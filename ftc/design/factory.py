@@ -6,17 +6,17 @@ from functools import lru_cache
 from ftc.design.family import Family, planned
 from ftc.factories.protocols import Outcome, Protocol, protocol
 from ftc.hardware.noise import Noise
-from ftc.logical.preparation import Prepared, lowered_form, prepare
+from ftc.logical.preparation import Prepared, lowered_variant, prepare
 from ftc.planner.architecture import Supply
 from ftc.resources.exposure import IDLE
 from ftc.resources.profile import Profile
-from ftc.targets.target import Target, hasty_rounds
+from ftc.targets.target import Target, reduced_merge_rounds
 
 
 @lru_cache(32)
 def _program(target: Target, name: str) -> Prepared:
     first = target.architectures(1)[0]
-    return prepare(lowered_form(protocol(name).program, (), 1, first.native, first.rewrite), 0.1, may_sample=False)
+    return prepare(lowered_variant(protocol(name).program, (), 1, first.native, first.rewrite), 0.1, may_sample=False)
 
 
 @lru_cache(256)
@@ -46,7 +46,10 @@ class Factories(Family):
         others = faults - on_qubits * (1 - rejected)
         if self._is_hasty:
             # Wrong results are about half the faults of a gadget of that distance, and the floor is so much wider.
-            merging, rounds = {key: n for key, n in profile.rounds.items() if key[0] != IDLE}, hasty_rounds(distance)
+            merging, rounds = (
+                {key: n for key, n in profile.rounds.items() if key[0] != IDLE},
+                reduced_merge_rounds(distance),
+            )
             others += sum(model.faults(merging, rounds).values()) * (distance / rounds) ** 2 / 2
         acceptance, error = own.outcome(min(0.5, input_error + others / own.inputs))
         return Outcome(acceptance, min(1.0, error + on_qubits * harmful))

@@ -21,7 +21,7 @@ def check_source(target: Target, options: Options, noise: Noise) -> None:
     if magic == "cultivate" and not options.may_sample:
         cause = "cultivation is a cost model from published figures, and ftc emits no circuit for it"
         raise FtcError(cause, "Use `ftc estimate`, or compile with --magic inject or distill.")
-    if magic == "cultivate" and (p := noise.worst(target.machine.figures.longest_us)) > CULTIVATION_NOISE * 1.001:
+    if magic == "cultivate" and (p := noise.worst(target.machine.parameters.longest_us)) > CULTIVATION_NOISE * 1.001:
         cause = f"the published figures for cultivation are for noise of {CULTIVATION_NOISE:g}, and this is {p:.3g}"
         raise FtcError(cause, "Choose distill.")
 
@@ -35,8 +35,8 @@ def check_distance(achieved: int, options: Options) -> None:
 def over_budget(families: list[Family], designs: list[Design], options: Options, distances: list[int]) -> FtcError:
     family, budget = families[0], options.error_budget or 1.0
     target, noise = family.target, family.noise
-    if (closeness := target.error_model.closeness(family.near(distances[0]).rounds)) >= 1:
-        cause = f"the noise is not below the threshold, but {closeness:.2f} times the fitted one"
+    if (p_over_threshold := target.error_model.p_over_threshold(family.near(distances[0]).rounds)) >= 1:
+        cause = f"the noise is not below the threshold, but {p_over_threshold:.2f} times the fitted one"
         return FtcError(f"{cause}, so no distance meets the budget", "Lower the noise, or give a distance.")
     for distance in distances:
         faults = plan_faults(family, family.near(distance))

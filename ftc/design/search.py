@@ -12,17 +12,17 @@ from itertools import islice
 
 from ftc.design.design import Design, plan_faults
 from ftc.design.family import Family, planned
-from ftc.design.forms import Forms
 from ftc.design.options import Options
 from ftc.design.refusals import check_distance, check_source, out_of_bounds, over_budget
 from ftc.design.sources import CULTIVATION_NOISE, Catalogue, Source, cultivated
+from ftc.design.variants import Variants
 from ftc.errors import FtcError
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE
 from ftc.frontend.loading import load
 from ftc.hardware.noise import Noise
 from ftc.limits import exceeded
 from ftc.logical.lifetimes import used_qubits
-from ftc.logical.preparation import lowered_form, prepare, tally
+from ftc.logical.preparation import lowered_variant, prepare, tally
 from ftc.logical.program import Program
 from ftc.planner.modules.spreading import ModuleSizeError
 from ftc.resources.exposure import IDLE
@@ -43,7 +43,7 @@ class Search:
         check_source(target, options, noise)
         bounded = replace(target, grid=(options.grid[0], options.grid[1])) if options.grid else target
         self._target, self._options, self._noise = target, options, noise
-        self._forms, self._model = Forms(program, bounded, options, noise), target.error_model
+        self._variants, self._model = Variants(program, bounded, options, noise), target.error_model
         self._budget = -math.log1p(-options.error_budget) if options.error_budget else math.inf
         self._distances = list(target.distances) if options.error_budget else [options.distance or 1]
         # The least distance at which a module is known to be too small, and the last such refusal.
@@ -54,15 +54,20 @@ class Search:
     def _probe(self) -> Profile:
         """One T gate, which shows the noise of a round and the quality of an injected state."""
         target, first = replace(self._target, grid=None, network=None), self._target.architectures(1)[0]
-        form = lowered_form(load("qubit q; bit c; h q; t q; measure q in X -> c"), (), 0, first.native, first.rewrite)
+        variant = lowered_variant(
+            load("qubit q; bit c; h q; t q; measure q in X -> c"), (), 0, first.native, first.rewrite
+        )
         distance = min(max(5, target.distances[0]), target.distances[-1])
-        return planned(target, prepare(form, 0.1, may_sample=False), 0, self._noise, None, distance)
+        return planned(target, prepare(variant, 0.1, may_sample=False), 0, self._noise, None, distance)
 
     def _likely(self, rounds: float, faults: float) -> int:
         """The distance at which so many gates of one logical qubit would have that many faults."""
         for distance in self._distances:
             exposure = {(IDLE, self._probe.resting): rounds * distance**self._target.growth.time}
-            if self._model.closeness(exposure) >= 1 or sum(self._model.faults(exposure, distance).values()) <= faults:
+            if (
+                self._model.p_over_threshold(exposure) >= 1
+                or sum(self._model.faults(exposure, distance).values()) <= faults
+            ):
                 return distance
         return self._distances[0]
 
@@ -70,7 +75,7 @@ class Search:
     def _start(self) -> int:
         if not self._options.error_budget:
             return self._distances[0]
-        program = (prepared := self._forms.prepared[0]).lowered
+        program = (prepared := self._variants.prepared[0]).lowered
         gates = sum(times for op, times in tally(program.body) if op.name not in ("prepare", "discard", "x", "y", "z"))
         # Where factories take most of the qubits, they are also best given most of the budget.
         left = self._budget - prepared.precision * prepared.rotations
@@ -79,45 +84,45 @@ class Search:
     @cached_property
     def _cultivated(self) -> list[Source]:
         is_wanted = self._options.magic in ("auto", "cultivate") and "cultivate" in self._target.magic
-        is_known = self._noise.worst(self._target.machine.figures.longest_us) <= CULTIVATION_NOISE * 1.001
+        is_known = self._noise.worst(self._target.machine.parameters.longest_us) <= CULTIVATION_NOISE * 1.001
         return list(cultivated(self._probe.round_us)) if is_wanted and is_known else []
 
     @cached_property
     def _catalogue(self) -> Catalogue:
-        start = self._likely(10, self._budget / 2 / self._forms.t_count)
+        start = self._likely(10, self._budget / 2 / self._variants.t_count)
         return Catalogue(self._target, self._noise, self._cultivated, start)
 
     def _families(self) -> list[Family]:
-        options, forms, magic = self._options, self._forms, self._options.magic
+        options, variants, magic = self._options, self._variants, self._options.magic
         is_plain = magic == "inject" or "distill" not in self._target.magic
-        if not forms.t_count or is_plain or (magic == "auto" and not options.error_budget):
-            return forms.injected()
-        if not forms.protocols:
+        if not variants.t_count or is_plain or (magic == "auto" and not options.error_budget):
+            return variants.injected()
+        if not variants.protocols:
             raise FtcError(
                 f"{magic} makes states for Toffolis, and the program has other gates that need T", "Choose distill."
             )
         may_inject = magic == "auto" and self._probe.injection
-        found = forms.injected() if may_inject and forms.t_count * may_inject.error < 1.5 * self._budget else []
+        found = variants.injected() if may_inject and variants.t_count * may_inject.error < 1.5 * self._budget else []
         is_inline = magic != "cultivate" and not (
-            options.may_sample and (options.error_budget or not forms.fits_inline)
+            options.may_sample and (options.error_budget or not variants.fits_inline)
         )
-        if is_inline and not forms.fits_inline:
+        if is_inline and not variants.fits_inline:
             if found:
                 return found
             advice = "`ftc estimate` gives its cost without planning all of it."
             raise exceeded("planned_operations", "with its factories, the program is too long to compile", None, advice)
         if is_inline:
-            is_sure = found and may_inject and forms.t_count * may_inject.error < self._budget / 2
-            return found if is_sure else [*found, *forms.inline()]
-        names = [FIFTEEN_TO_ONE] if magic == "cultivate" else forms.protocols
+            is_sure = found and may_inject and variants.t_count * may_inject.error < self._budget / 2
+            return found if is_sure else [*found, *variants.inline()]
+        names = [FIFTEEN_TO_ONE] if magic == "cultivate" else variants.protocols
         if len(names) > 1 and options.error_budget and self._volume(EIGHT_TO_CCZ) > self._volume(FIFTEEN_TO_ONE) / 2:
             # Its Toffolis take longer than their T gates would, so it must save much on factories to be worth a plan.
             names = [FIFTEEN_TO_ONE]
-        return found + [family for name in names for family in forms.fed(name)]
+        return found + [family for name in names for family in variants.fed(name)]
 
     def _volume(self, name: str) -> float:
         """Of the factories alone, if they had half the budget."""
-        states = self._forms.toffolis if name == EIGHT_TO_CCZ else self._forms.t_count
+        states = self._variants.toffolis if name == EIGHT_TO_CCZ else self._variants.t_count
         error = self._budget / 2 / states
         return min((own.volume * states for own in self._sources(name, error) if own.error <= error), default=math.inf)
 
@@ -205,11 +210,11 @@ class Search:
             if not hopeful:
                 raise self._overflow or over_budget(families, designs, self._options, self._distances)
             allowed = list(filter(self._is_within, hopeful))
-            meeting = [design for design in hopeful if sum(design.faults.values()) <= self._budget]
+            interaction = [design for design in hopeful if sum(design.faults.values()) <= self._budget]
             if not allowed:
-                raise out_of_bounds(_frontier(meeting or hopeful), self._options)
+                raise out_of_bounds(_frontier(interaction or hopeful), self._options)
             if not (best := min(allowed, key=_cost)).unplanned:
-                return best, _frontier(meeting, best)
+                return best, _frontier(interaction, best)
             family, distance = best.unplanned[0]
             self._plan(family, distance)
 

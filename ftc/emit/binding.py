@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ftc.hardware.gates import MEASUREMENTS
-from ftc.physical.stages import Beat, template_of
+from ftc.physical.stages import Round, template_of
 from ftc.physical.step import Step
 from ftc.physical.template import Relation, Template
 
@@ -17,7 +17,7 @@ Records = NDArray[np.int64]
 Sum = tuple[tuple[int, ...], bool]
 
 
-class Readings:
+class Measurements:
     """How a block's check values are read from its array of records. Equal ones are one object."""
 
     def __init__(self, sums: tuple[Sum, ...]) -> None:
@@ -25,36 +25,40 @@ class Readings:
         self.size = len({place for places, _ in sums for place in places})
 
 
-_readings = cache(Readings)
+_readings = cache(Measurements)
 
 
-def cleared(readings: Readings, records: Records, checks: Container[int]) -> tuple[Readings, Records]:
+def cleared(measurements: Measurements, records: Records, checks: Container[int]) -> tuple[Measurements, Records]:
     """With these checks known to be 0."""
-    own, kept = _outgoing([((), False) if check in checks else value for check, value in enumerate(readings.sums)])
+    own, kept = _outgoing([((), False) if check in checks else value for check, value in enumerate(measurements.sums)])
     return own, records[kept]
 
 
-def unread(num_checks: int) -> Readings:
+def unread(num_checks: int) -> Measurements:
     return _readings((((), False),) * num_checks)
 
 
 class Binding:
     """Places count through the records of each incoming block, and then the step's own."""
 
-    def __init__(self, step: Step, template: Template, incoming: tuple[Readings, ...], sizes: list[int | None]) -> None:
+    def __init__(
+        self, step: Step, template: Template, incoming: tuple[Measurements, ...], sizes: list[int | None]
+    ) -> None:
         """The checks that hold afterwards are handed on in groups of these `sizes`."""
         self.template = template
-        starts = [0, *accumulate(readings.size for readings in incoming)]
+        starts = [0, *accumulate(measurements.size for measurements in incoming)]
         self._own = starts.pop()
         self._checks = [
             ({start + place for place in places}, flip)
-            for readings, start in zip(incoming, starts, strict=True)
-            for places, flip in readings.sums
+            for measurements, start in zip(incoming, starts, strict=True)
+            for places, flip in measurements.sums
         ]
         self.detectors = [self._sum(detector.relation)[0] for detector in template.detectors]
         # A step of several layers has all its detectors at its end. Each is dated by its last record.
-        beats = [t.beat for t in step.ticks for gate in t.gates if gate.name in MEASUREMENTS for _ in gate.qubits]
-        self.ages = [beats[-1] - beats[max(detector.relation.records)] for detector in template.detectors]
+        rounds = [
+            t.round_index for t in step.ticks for gate in t.gates if gate.name in MEASUREMENTS for _ in gate.qubits
+        ]
+        self.ages = [rounds[-1] - rounds[max(detector.relation.records)] for detector in template.detectors]
         self.detector_places = np.array([place for places in self.detectors for place in places], dtype=np.intp)
         self.postselected = [i for i, detector in enumerate(template.detectors) if detector.ancilla in step.postselect]
         self.flows = [self._sum(flow) for flow in template.flows]
@@ -69,19 +73,19 @@ class Binding:
         return tuple(sorted(places)), flip
 
 
-def _outgoing(sums: list[Sum]) -> tuple[Readings, NDArray[np.intp]]:
+def _outgoing(sums: list[Sum]) -> tuple[Measurements, NDArray[np.intp]]:
     kept = {place: index for index, place in enumerate(dict.fromkeys(p for places, _ in sums for p in places))}
-    readings = _readings(tuple((tuple(kept[place] for place in places), flip) for places, flip in sums))
-    return readings, np.array(list(kept), dtype=np.intp)
+    measurements = _readings(tuple((tuple(kept[place] for place in places), flip) for places, flip in sums))
+    return measurements, np.array(list(kept), dtype=np.intp)
 
 
 @cache
-def bind(step: Step, incoming: tuple[Readings, ...]) -> Binding:
-    sizes = [len(port.after.checks) if port.after else None for port in step.ports]
+def bind(step: Step, incoming: tuple[Measurements, ...]) -> Binding:
+    sizes = [len(operand.after.checks) if operand.after else None for operand in step.operands]
     return Binding(step, template_of(step), incoming, sizes)
 
 
 @cache
-def bind_beat(beat: Beat, incoming: tuple[Readings, ...]) -> Binding:
+def bind_round(round_index: Round, incoming: tuple[Measurements, ...]) -> Binding:
     """Within a staged step, the checks of all its blocks are one group."""
-    return Binding(*beat, incoming, [len(beat.template.checks)])
+    return Binding(*round_index, incoming, [len(round_index.template.checks)])

@@ -12,12 +12,12 @@ from ftc.gf2 import Span, mask, ones, relations, transpose
 class Value(NamedTuple):
     """A node of the graph (-1 for none), XOR `flip`.
 
-    `coins` marks the fair coins that it depends on, in a noiseless run of the stand-in circuit.
+    `random_outcomes` marks the fair coins that it depends on, in a noiseless run of the stand-in circuit.
     """
 
     node: int = -1
     flip: bool = False
-    coins: int = 0
+    random_outcomes: int = 0
 
 
 ZERO = Value()
@@ -28,21 +28,21 @@ class ParityGraph:
         self._nodes: list[tuple[list[int], list[int]]] = []
         self._num_coins = 0
 
-    def new_coin(self) -> int:
+    def new_random_outcome(self) -> int:
         self._num_coins += 1
         return 1 << self._num_coins - 1
 
     def xor(self, values: Iterable[Value], records: Sequence[int] = (), flip: bool = False) -> Value:
-        nodes, coins = set[int](), 0
+        nodes, random_outcomes = set[int](), 0
         for value in values:
             nodes ^= {value.node}
             flip ^= value.flip
-            coins ^= value.coins
+            random_outcomes ^= value.random_outcomes
         nodes.discard(-1)
         if not records and len(nodes) <= 1:
-            return Value(nodes.pop() if nodes else -1, flip, coins)
+            return Value(nodes.pop() if nodes else -1, flip, random_outcomes)
         self._nodes.append((list(records), sorted(nodes)))
-        return Value(len(self._nodes) - 1, flip, coins)
+        return Value(len(self._nodes) - 1, flip, random_outcomes)
 
     def records(self, value: Value) -> set[int]:
         """Those whose XOR is the value, but for its flip."""
@@ -62,7 +62,7 @@ class ParityGraph:
         """A basis of the deterministic parities of `values`: for each record, the mask of those it is part of."""
         measured = list({value.node: value for value in values if value.node >= 0}.values())
         in_node = [0] * len(self._nodes)
-        for index, relation in enumerate(relations(value.coins for value in measured)):
+        for index, relation in enumerate(relations(value.random_outcomes for value in measured)):
             for member in ones(relation):
                 in_node[measured[member].node] ^= 1 << index
         in_record: defaultdict[int, int] = defaultdict(int)

@@ -86,7 +86,7 @@ class InstanceText:
         """A pattern that takes the detectors' records."""
         if binding not in self._patterns:
             step, coordinates = self.step, []
-            origins = [o for o, port in zip(self._origins, step.ports, strict=True) for _ in port.code.sites]
+            origins = [o for o, operand in zip(self._origins, step.operands, strict=True) for _ in operand.code.sites]
             for _, ancilla in binding.template.detectors:
                 (x, y), (dx, dy) = origins[ancilla], step.sites[ancilla]
                 coordinates += [x + dx, y + dy]

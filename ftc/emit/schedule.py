@@ -24,7 +24,9 @@ def build_schedule(
     architecture = timeline.architecture
     sections = (section for section, _ in weighted(timeline.parts))
     steps = {call.step for s in sections for choice in s.choices for call in choice.calls}
-    used = [block.code for block in timeline.blocks] + [c for step in steps for port in step.ports for c in port if c]
+    used = [block.code for block in timeline.blocks] + [
+        c for step in steps for operand in step.operands for c in operand if c
+    ]
     idle = {code: step for code, step in architecture.idle.items() if code in {*used}}
     steps.update(idle.values())
     outputs, checks = trace.outputs(), check_decisions(timeline)
@@ -77,22 +79,24 @@ def _name(code: Code | None) -> str | None:
 
 
 def _moment(tick: Tick) -> str:
-    return f"+{tick.beat} {tick.phase}" if tick.beat else str(tick.phase)
+    return f"+{tick.round_index} {tick.phase}" if tick.round_index else str(tick.phase)
 
 
 @cache
 def _move(move: Move) -> stored.Move:
     sites = list(move.path.ends) * (len(move.qubits) // len(move.path.ends))
-    port = None if move.source == move.destination else move.destination
-    return stored.Move(qubits=list(move.qubits), port=port, sites=sites)
+    operand = None if move.source == move.destination else move.destination
+    return stored.Move(qubits=list(move.qubits), port=operand, sites=sites)
 
 
 @cache
 def _step(step: Step) -> stored.Step:
     template, stages = template_of(step), stages_of(step) if step.staging else ()
-    ticks = [tick._replace(beat=beat) for beat, stage in enumerate(stages) for tick in stage.ticks] or step.ticks
+    ticks = [
+        tick._replace(round_index=round_index) for round_index, stage in enumerate(stages) for tick in stage.ticks
+    ] or step.ticks
     return stored.Step(
-        ports=[stored.Port(before=_name(a), after=_name(b), room=_name(c)) for a, b, c in step.ports],
+        ports=[stored.Port(before=_name(a), after=_name(b), room=_name(c)) for a, b, c in step.operands],
         action=step.action,
         gates={_moment(tick): "\n".join(map(str, tick.gates)) for tick in ticks if tick.gates},
         times=[stage.times for stage in stages],
@@ -162,7 +166,7 @@ def _call(call: Call, gadget: int) -> stored.Call:
         bits=list(call.bits),
         control=_condition(call.control) if call.control else None,
         guarded=call.guarded,
-        arm=_condition(call.arm) if call.arm else None,
+        arm=_condition(call.branch) if call.branch else None,
         decides=call.decides,
     )
 
@@ -176,7 +180,7 @@ def _layers(trace: Trace) -> list[stored.Layer]:
                     start_us=round(now_us, 3),
                     phases=[str(slot.phase) for slot in slots],
                     durations_us=[round(slot.duration_us, 6) for slot in slots],
-                    calls=[_call(task.call, first_gadget + task.choice) for task in tasks if not task.beat],
+                    calls=[_call(task.call, first_gadget + task.choice) for task in tasks if not task.round_index],
                 )
             )
             now_us += sum(slot.duration_us for slot in slots)

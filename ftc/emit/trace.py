@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftc.emit.binding import Binding, Readings, Records, bind, bind_beat, cleared, unread
+from ftc.emit.binding import Binding, Measurements, Records, bind, bind_round, cleared, unread
 from ftc.emit.branch import decision_bits
 from ftc.emit.feedback import Flip, flips_for
 from ftc.emit.frame import ZERO, ParityGraph, Value
 from ftc.gadgets.gadget import Call
 from ftc.hardware.gates import MEASUREMENTS
 from ftc.logical.conditions import Parity, holds
-from ftc.physical.stages import beats_of
+from ftc.physical.stages import rounds_of
 from ftc.physical.step import Phase, Step
 from ftc.planner.plan import Loop, unrolled, weighted
 from ftc.planner.timeline import Layer, Parts, TimedSection, Timeline
@@ -60,7 +60,7 @@ class Decided(NamedTuple):
 @dataclass(slots=True)
 class _BlockState:
     idle: Step
-    readings: Readings
+    measurements: Measurements
     records: Records
     frames: list[Value]
 
@@ -71,8 +71,8 @@ def _measurements(step: Step) -> list[tuple[tuple[Phase, str], int]]:
 
 
 @cache
-def _rearranged(arrangement: Arrangement, step: Step, port: int) -> Arrangement:
-    start, stop = step.offsets[port : port + 2]
+def _rearranged(arrangement: Arrangement, step: Step, operand: int) -> Arrangement:
+    start, stop = step.offsets[operand : operand + 2]
     return tuple(arrangement[qubit - start] for qubit in step.relabel[start:stop])
 
 
@@ -98,7 +98,7 @@ class Trace:
         self._arrangement_of = [sizes.index(len(block.code.sites)) for block in timeline.blocks]
         # The records so far of the steps that take several layers, by their blocks.
         self._under_way: dict[tuple[int, ...], list[Records]] = {}
-        self._deformed: dict[tuple[int, ...], tuple[Readings, Records]] = {}
+        self._deformed: dict[tuple[int, ...], tuple[Measurements, Records]] = {}
         self._live: dict[int, _BlockState] = {}
         self._assumed: dict[int, int] = {}
         self._num_records = self._num_detectors = 0
@@ -125,12 +125,12 @@ class Trace:
 
     def _run(self, layer: Layer, is_boundary: bool) -> None:
         calls = []
-        for call, _, when, beat in layer.tasks:
+        for call, _, when, round_index in layer.tasks:
             if not holds(when, self._assumed):
                 continue
             if call.step.ticks:
-                step = beats_of(call.step)[beat].step if call.step.staging else call.step.beats[beat]
-                calls.append((call, step, beat))
+                step = rounds_of(call.step)[round_index].step if call.step.staging else call.step.rounds[round_index]
+                calls.append((call, step, round_index))
             else:
                 self._bookkeep(call)
         busy = {block for call, _, _ in calls for block in call.blocks}
@@ -148,15 +148,15 @@ class Trace:
             cursor[key] = self._num_records
             self._num_records += sizes[key]
         instances = []
-        for call, step, beat in calls:
+        for call, step, round_index in calls:
             new = []
             for key, size in _measurements(step):
                 new.append(np.arange(cursor[key], cursor[key] + size))
                 cursor[key] += size
             own = self._under_way.pop(call.blocks, []) + new
             arrangements = tuple(self._arrangement_of[block] for block in call.blocks)
-            detectors = self._stage(call, beat, new) if call.step.staging else None
-            if beat + 1 == len(call.step.beats):
+            detectors = self._stage(call, round_index, new) if call.step.staging else None
+            if round_index + 1 == len(call.step.rounds):
                 whole = self._finish(call, own)
                 detectors = detectors or whole
             else:
@@ -167,18 +167,26 @@ class Trace:
     def _apply_frame(self, block: int) -> tuple[int, list[Flip]]:
         """Afterwards the Z checks are +1, and each logical Z is the program's."""
         state = self._live[block]
-        code, now = state.idle.ports[0].code, self._num_records
-        checks = {index: state.readings.sums[index] for index, check in enumerate(code.checks) if check.basis == "Z"}
+        code, now = state.idle.operands[0].code, self._num_records
+        checks = {
+            index: state.measurements.sums[index] for index, check in enumerate(code.checks) if check.basis == "Z"
+        }
         values = [({int(state.records[place]) - now for place in places}, flip) for places, flip in checks.values()]
         values += [({record - now for record in self.graph.records(own)}, own.flip) for own in state.frames[1::2]]
-        state.readings, state.records = cleared(state.readings, state.records, checks)
-        state.frames = [Value(coins=own.coins) if index % 2 else own for index, own in enumerate(state.frames)]
+        state.measurements, state.records = cleared(state.measurements, state.records, checks)
+        state.frames = [
+            Value(random_outcomes=own.random_outcomes) if index % 2 else own for index, own in enumerate(state.frames)
+        ]
         return self._arrangement_of[block], flips_for(code, values)
 
-    def _stage(self, call: Call, beat: int, own: list[Records]) -> tuple[Binding, Records]:
-        states = (self._live[block] for block, port in zip(call.blocks, call.step.ports, strict=True) if port.before)
-        incoming = [self._deformed[call.blocks]] if beat else [(state.readings, state.records) for state in states]
-        binding = bind_beat(beats_of(call.step)[beat], tuple(readings for readings, _ in incoming))
+    def _stage(self, call: Call, round_index: int, own: list[Records]) -> tuple[Binding, Records]:
+        states = (
+            self._live[block] for block, operand in zip(call.blocks, call.step.operands, strict=True) if operand.before
+        )
+        incoming = (
+            [self._deformed[call.blocks]] if round_index else [(state.measurements, state.records) for state in states]
+        )
+        binding = bind_round(rounds_of(call.step)[round_index], tuple(measurements for measurements, _ in incoming))
         records = np.concatenate([*(records for _, records in incoming), *own])
         assert binding.outgoing[0]
         self._deformed[call.blocks] = binding.outgoing[0][0], records[binding.outgoing[0][1]]
@@ -193,34 +201,36 @@ class Trace:
         return self.graph.xor((self.bits.get(bit, ZERO) for bit in parity.bits), flip=parity.flip)
 
     def _bookkeep(self, call: Call) -> None:
-        if not call.step.ports:
+        if not call.step.operands:
             self.bits.update({bit: self._parity(call.control) for bit in call.bits if call.control})
-        elif not any(port.after for port in call.step.ports):
+        elif not any(operand.after for operand in call.step.operands):
             for block in call.blocks:
                 self._live.pop(block, None)
         else:
             # A Pauli changes no check, so any block's readings would do, and the step is bound only once.
             (block,) = call.blocks
             state = self._live[block]
-            binding = bind(call.step, (unread(len(call.step.ports[0].code.checks)),))
+            binding = bind(call.step, (unread(len(call.step.operands[0].code.checks)),))
             state.frames = self._advance(call, binding, state.frames, state.records)
 
     def _finish(self, call: Call, own: list[Records]) -> tuple[Binding, Records]:
         step, blocks, idle = call.step, call.blocks, self.timeline.architecture.idle
-        states = [self._live[block] if port.before else None for block, port in zip(blocks, step.ports, strict=True)]
-        binding = bind(step, tuple(state.readings for state in states if state))
+        states = [
+            self._live[block] if operand.before else None for block, operand in zip(blocks, step.operands, strict=True)
+        ]
+        binding = bind(step, tuple(state.measurements for state in states if state))
         records = np.concatenate([_NO_RECORDS, *(state.records for state in states if state), *own])
         frames = [
             frame
-            for state, port in zip(states, step.ports, strict=True)
-            for frame in (state.frames if state else [ZERO] * 2 * len(port.code.logical_x))
+            for state, operand in zip(states, step.operands, strict=True)
+            for frame in (state.frames if state else [ZERO] * 2 * len(operand.code.logical_x))
         ]
-        if step is not idle.get(step.ports[0].code) or any(places or flip for places, flip in binding.flows):
+        if step is not idle.get(step.operands[0].code) or any(places or flip for places, flip in binding.flows):
             frames = self._advance(call, binding, frames, records)
-        for index, (block, port, outgoing) in enumerate(zip(blocks, step.ports, binding.outgoing, strict=True)):
-            size = 2 * len(port.code.logical_x)
+        for index, (block, operand, outgoing) in enumerate(zip(blocks, step.operands, binding.outgoing, strict=True)):
+            size = 2 * len(operand.code.logical_x)
             if outgoing:
-                self._live[block] = _BlockState(idle[port.code], outgoing[0], records[outgoing[1]], frames[:size])
+                self._live[block] = _BlockState(idle[operand.code], outgoing[0], records[outgoing[1]], frames[:size])
             else:
                 self._live.pop(block, None)
             frames = frames[size:]
@@ -244,8 +254,10 @@ class Trace:
             for reads, (places, flip) in zip(action.reads, binding.flows, strict=True)
         ]
         unknowns = [xor(equations[index] for index in terms) for terms in action.solution]
-        for members in action.coins:
-            coin = self.graph.new_coin()
+        for members in action.random_outcomes:
+            random_outcome = self.graph.new_random_outcome()
             for index in members:
-                unknowns[index] = unknowns[index]._replace(coins=unknowns[index].coins ^ coin)
+                unknowns[index] = unknowns[index]._replace(
+                    random_outcomes=unknowns[index].random_outcomes ^ random_outcome
+                )
         return unknowns

@@ -14,7 +14,7 @@ from ftc.logical.program import (
     Register,
     Repeat,
     Statement,
-    eighth_turns,
+    as_t_rotations,
     is_magic,
     is_toffoli,
     rewritten,
@@ -23,12 +23,12 @@ from ftc.logical.program import (
 
 def _t_gate(op: Op, state: list[int], bits: list[int]) -> Iterator[Statement]:
     """The first result tells whether T or its inverse was teleported."""
-    eighths = {"t": 1, "tdg": 7}.get(op.name) or eighth_turns(op.half_turns) or 0
-    turn, is_negative = Op("rotate", op.qubits, op.paulis or "Z", where=op.where), eighths % 4 == 3
+    t_rotations = {"t": 1, "tdg": 7}.get(op.name) or as_t_rotations(op.half_turns) or 0
+    turn, is_negative = Op("rotate", op.qubits, op.paulis or "Z", where=op.where), t_rotations % 4 == 3
     yield Op("measure", (*op.qubits, state[0]), f"{turn.paulis}Z", bit=bits[0], where=op.where)
     yield Op("measure", (state[0],), "X", bit=bits[1], where=op.where)
     yield If(Parity((bits[0],), is_negative), (turn._replace(half_turns=0.5 - is_negative),), (), op.where)
-    yield If(Parity((bits[1],), eighths in (3, 5)), (turn._replace(half_turns=1.0),), (), op.where)
+    yield If(Parity((bits[1],), t_rotations in (3, 5)), (turn._replace(half_turns=1.0),), (), op.where)
 
 
 def _toffoli(op: Op, state: list[int], bits: list[int]) -> Iterator[Statement]:

@@ -23,7 +23,7 @@ class Sample(_Record):
     fitted: float
 
 
-class Law(_Record):
+class Fit(_Record):
     """A logical qubit fails in a round with probability prefactor (q / threshold)^((d + 1) / 2), for odd d."""
 
     prefactor: _Positive
@@ -40,8 +40,8 @@ class Calibration(_Record):
 
     format: Literal[1]
     target: str
-    laws: dict[str, Law]
-    other: Law
+    laws: dict[str, Fit]
+    other: Fit
     weights: tuple[_Positive, _Positive, _Positive]
     even: _Number
     scatter: _Positive

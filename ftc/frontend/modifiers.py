@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 
 from ftc.frontend.standard_gates import STANDARD_GATES, controlled_rotation, global_phase, phase_gate
-from ftc.logical.program import Op, Repeat, Statement, eighth_turns, operations, rewritten
+from ftc.logical.program import Op, Repeat, Statement, as_t_rotations, operations, rewritten
 from ftc.logical.rules import INVERSES
 
 # Takes a count and the qubits in use, and gives that many others in |0>.
@@ -73,7 +73,7 @@ def _with_one_phase(ops: Sequence[Statement]) -> list[Statement]:
     """Under a control each global phase is a rotation, so they are added up first."""
     phase = sum(op.half_turns for op in ops if isinstance(op, Op) and op.name == "phase")
     gates = [op for op in ops if not isinstance(op, Op) or op.name != "phase"]
-    return gates if eighth_turns(phase) == 0 else [*gates, *global_phase(phase)]
+    return gates if as_t_rotations(phase) == 0 else [*gates, *global_phase(phase)]
 
 
 def _with_one(op: Op, control: int, spare: Spare, used: set[int]) -> Sequence[Statement]:

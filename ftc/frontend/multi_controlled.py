@@ -17,7 +17,7 @@ from ftc.frontend.builder import Builder
 from ftc.frontend.modifiers import controlled_on
 from ftc.frontend.standard_gates import global_phase, phase_gate
 from ftc.logical.matrices import Matrix, evolved
-from ftc.logical.program import CLIFFORDS, Op, Statement, eighth_turns
+from ftc.logical.program import CLIFFORDS, Op, Statement, as_t_rotations
 
 GATES = {*CLIFFORDS, "t", "tdg", "ccx", "ccz", "rotate", "phase"}
 # Exporters write about ten decimals.
@@ -61,7 +61,7 @@ class Controlled(NamedTuple):
 
 
 def is_inexact_gate(op: Statement) -> bool:
-    return isinstance(op, Op) and op.name == "rotate" and eighth_turns(op.half_turns) is None
+    return isinstance(op, Op) and op.name == "rotate" and as_t_rotations(op.half_turns) is None
 
 
 def pattern_of(ops: Sequence[Statement]) -> tuple[Pattern, list[int]]:

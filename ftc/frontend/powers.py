@@ -11,7 +11,7 @@ from ftc.frontend.modifiers import PHASES, inverted
 from ftc.frontend.standard_gates import phase_gate
 from ftc.frontend.unitaries import WIDEST_MATRIX, gates_for
 from ftc.logical.matrices import Matrix, matrix_of
-from ftc.logical.program import Op, Repeat, Statement, eighth_turns, operations
+from ftc.logical.program import Op, Repeat, Statement, as_t_rotations, operations
 
 # A `repeat` holds up all qubits, so a shorter run of gates is written out.
 _MOST_WRITTEN_OUT = 10_000
@@ -39,7 +39,7 @@ def power(gates: Sequence[Statement], exponent: float, builder: Builder, where: 
     times = abs(int(exponent))
     gates = inverted(gates) if exponent < 0 else list(gates)
     ops = [gate for gate in gates if isinstance(gate, Op) and gate.name != "barrier"]
-    is_exact = all(op.name != "rotate" or eighth_turns(op.half_turns) is not None for op in ops)
+    is_exact = all(op.name != "rotate" or as_t_rotations(op.half_turns) is not None for op in ops)
     if times <= 1 or len(ops) < len(gates) or (is_exact and times * len(ops) <= _MOST_LEFT_AS_WRITTEN):
         return repeated(gates, times, builder, where)
     if rotations := _commuting_rotations(ops):
@@ -55,7 +55,7 @@ def power(gates: Sequence[Statement], exponent: float, builder: Builder, where: 
 
 
 def _multiplied(half_turns: float, times: int, builder: Builder, where: Location | None) -> float:
-    if eighth_turns(half_turns) is not None and abs(half_turns) > 0.1:
+    if as_t_rotations(half_turns) is not None and abs(half_turns) > 0.1:
         return round(half_turns * 4) * times % 16 / 4
     return builder.within_period(half_turns * math.pi * min(times, 10**301), where) / math.pi
 

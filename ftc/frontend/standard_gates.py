@@ -10,7 +10,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ftc.errors import Location
-from ftc.logical.program import CLIFFORDS, If, Op, Repeat, Statement, eighth_turns
+from ftc.logical.program import CLIFFORDS, If, Op, Repeat, Statement, as_t_rotations
 
 
 class StandardGate(NamedTuple):
@@ -31,9 +31,9 @@ def finished(statements: Iterable[Statement], where: Location | None) -> list[St
                 kept.append(Repeat(op.count, tuple(body)))
         elif isinstance(op, If) or op.bit is not None:
             kept.append(op)
-        elif op.name == "rotate" and (eighths := eighth_turns(op.half_turns)) is not None:
-            if eighths:
-                kept.append(Op(op.name, op.qubits, op.paulis, (eighths - 8 * (eighths > 4)) / 4, None, where))
+        elif op.name == "rotate" and (t_rotations := as_t_rotations(op.half_turns)) is not None:
+            if t_rotations:
+                kept.append(Op(op.name, op.qubits, op.paulis, (t_rotations - 8 * (t_rotations > 4)) / 4, None, where))
         elif op.name != "phase":
             kept.append(Op(op.name, op.qubits, op.paulis, op.half_turns, None, where))
     return kept
@@ -49,8 +49,8 @@ def rotate(paulis: str, angle: float, *qubits: int) -> list[Op]:
 
 def u_gate(theta: float, phi: float, lam: float, q: int) -> list[Op]:
     # At the poles only one combination of the two Z angles matters, and it may be exact when neither is.
-    if eighth_turns(theta) in (0, 4):
-        ops = rotate("Z", lam - phi if eighth_turns(theta) else lam + phi, q) + rotate("Y", theta, q)
+    if as_t_rotations(theta) in (0, 4):
+        ops = rotate("Z", lam - phi if as_t_rotations(theta) else lam + phi, q) + rotate("Y", theta, q)
     else:
         ops = rotate("Z", lam, q) + rotate("Y", theta, q) + rotate("Z", phi, q)
     return ops + global_phase((phi + lam) / 2)

@@ -25,7 +25,7 @@ class Call(NamedTuple):
     bits: tuple[int, ...] = ()
     control: Parity | None = None
     guarded: bool = True
-    arm: Parity | None = None
+    branch: Parity | None = None
     decides: bool = False
 
 

@@ -9,7 +9,7 @@ from functools import cache
 from ftc.codes.code import Code, bare_sites
 from ftc.hardware.gates import LINK
 from ftc.physical import clock
-from ftc.physical.step import Gate, Port, Step, Tick, merge_ticks, renumbered
+from ftc.physical.step import Gate, Operand, Step, Tick, merge_ticks, renumbered
 from ftc.physical.visits import block_visit
 
 
@@ -33,8 +33,8 @@ def _pairs(near: range, far: range) -> list[Tick]:
 @cache
 def remote_cx(idle: Step) -> Step:
     """The transversal CNOT, by gate teleportation. Its ports are the control, the target, and their link qubits."""
-    code = idle.ports[0].code
-    size, n, slots, room = len(code.sites), code.num_data, len(code.logical_x), Port(None, None, link_qubits(code))
+    code = idle.operands[0].code
+    size, n, slots, room = len(code.sites), code.num_data, len(code.logical_x), Operand(None, None, link_qubits(code))
     near, far = range(2 * size, 2 * size + n), range(2 * size + n, 2 * size + 2 * n)
     ticks = merge_ticks(
         *_pairs(near, far),
@@ -46,13 +46,13 @@ def remote_cx(idle: Step) -> Step:
         *renumbered(idle.ticks, range(size, 2 * size)),
     )
     action = "CX " + " ".join(f"{slot} {slots + slot}" for slot in range(slots))
-    return Step("remote cx", (*idle.ports, *idle.ports, room, room), action, ticks)
+    return Step("remote cx", (*idle.operands, *idle.operands, room, room), action, ticks)
 
 
 @cache
 def teleport(idle: Step) -> Step:
     """Its ports are the block, an empty one whose data are the far halves of the pairs, and the near link qubits."""
-    code = idle.ports[0].code
+    code = idle.operands[0].code
     size, n, slots = len(code.sites), code.num_data, len(code.logical_x)
     near, far = range(2 * size, 2 * size + n), range(size, size + n)
     # The ancillas that no round uses are loaded too, so that a block has one size whatever it holds.
@@ -66,5 +66,5 @@ def teleport(idle: Step) -> Step:
         *renumbered(idle.ticks, range(size, 2 * size)),
     )
     action = "\n".join(f"R {slots + slot}\nSWAP {slot} {slots + slot}" for slot in range(slots))
-    ports = (Port(code, None), Port(None, code), Port(None, None, link_qubits(code)))
-    return Step(f"teleport {code.name}", ports, action, ticks)
+    operands = (Operand(code, None), Operand(None, code), Operand(None, None, link_qubits(code)))
+    return Step(f"teleport {code.name}", operands, action, ticks)

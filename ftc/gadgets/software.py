@@ -7,7 +7,7 @@ from ftc.codes.code import Code
 from ftc.gadgets.gadget import Call, Gadget, Offer, single_step
 from ftc.logical.program import Op
 from ftc.physical import clock
-from ftc.physical.step import Gate, Port, Step, Tick
+from ftc.physical.step import Gate, Operand, Step, Tick
 
 BARRIER = Step("barrier")
 DECIDE = Step("decide")
@@ -23,7 +23,7 @@ BIT_OFFERS = (
 def loading(code: Code) -> Step:
     """Reset a block's qubits once, so that a circuit has them whichever arms it holds."""
     ticks = (Tick(clock.RESET, (Gate("R", tuple(range(len(code.sites)))),)),)
-    return Step(f"load {code.name}", (Port(None, None, code),), "", ticks)
+    return Step(f"load {code.name}", (Operand(None, None, code),), "", ticks)
 
 
 def on_bits(op: Op) -> list[Call]:
@@ -37,12 +37,12 @@ class Software:
     def __init__(self, code: Code, prefix: str = "") -> None:
         self._paulis = {
             (pauli, slot): Step(
-                f"{prefix}{pauli.lower()} {slot}".removesuffix(" 0"), (Port(code, code),), f"{pauli} {slot}"
+                f"{prefix}{pauli.lower()} {slot}".removesuffix(" 0"), (Operand(code, code),), f"{pauli} {slot}"
             )
             for pauli, slot in product("XYZ", range(len(code.logical_x)))
         }
         self.pauli = {name: self.pauli_on(name.upper(), 0) for name in "xyz"}
-        self.discard = Step(f"{prefix}discard", (Port(code, None),))
+        self.discard = Step(f"{prefix}discard", (Operand(code, None),))
 
     def pauli_on(self, pauli: str, slot: int) -> Step:
         return self._paulis[pauli, slot]

@@ -6,11 +6,11 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ftc.hardware.machine import GateFigures, Machine, Positive, Probability
+from ftc.hardware.machine import GateParameters, Machine, Positive, Probability
 from ftc.hardware.noise import Noise
 
 
-class AtomFigures(GateFigures):
+class AtomParameters(GateParameters):
     site_pitch_um: Positive
     acceleration_m_s2: Positive
     handoff_us: Annotated[float, Field(ge=0, lt=1e12)]
@@ -30,7 +30,7 @@ _ZHOU = "Zhou et al., arXiv:2505.15907"
 
 MOVABLE_ATOMS = Machine.cited(
     "movable atoms",
-    AtomFigures,
+    AtomParameters,
     one_qubit_us=(1.0, _QDK),
     two_qubit_us=(0.5, _QDK),
     measurement_us=(500.0, "Bluvstein et al., Nature 626, 58 (2024): mid-circuit imaging"),

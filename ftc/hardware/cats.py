@@ -5,11 +5,11 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ftc.hardware.machine import Figures, Machine, Positive
+from ftc.hardware.machine import Machine, Parameters, Positive
 from ftc.hardware.noise import Noise
 
 
-class CatFigures(Figures):
+class CatParameters(Parameters):
     """Every operation lasts 1 / kappa_2. `kappa_ratio` is kappa_1 / kappa_2."""
 
     photon_number: Annotated[float, Field(ge=2, le=40)]
@@ -35,7 +35,7 @@ _RUIZ = "assumed: the working point of Ruiz et al., arXiv:2401.09541"
 
 CAT_QUBITS = Machine.cited(
     "cat qubits",
-    CatFigures,
+    CatParameters,
     photon_number=(11.0, _RUIZ),
     kappa_ratio=(1e-4, _RUIZ),
     operation_us=(0.1, "Gouzien et al., arXiv:2302.06639, as Microsoft's cat-qubit estimator quotes it"),

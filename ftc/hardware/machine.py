@@ -12,7 +12,7 @@ Positive = Annotated[float, Field(gt=0, lt=1e12)]
 Probability = Annotated[float, Field(ge=0, le=0.5)]
 
 
-class Figures(BaseModel):
+class Parameters(BaseModel):
     """The names are the keys of a target file's `[hardware]` table."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
@@ -31,14 +31,14 @@ class Figures(BaseModel):
 
     @property
     def can_move(self) -> bool:
-        return type(self).move_us is not Figures.move_us
+        return type(self).move_us is not Parameters.move_us
 
     @property
     def longest_us(self) -> float:
         return max(map(self.gate_us, ("H", "CX", "R", "M")))
 
 
-class GateFigures(Figures):
+class GateParameters(Parameters):
     """A time and an error for each kind of operation."""
 
     one_qubit_us: Positive
@@ -65,12 +65,12 @@ class Machine(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     name: str
-    figures: Figures
+    parameters: Parameters
     sources: dict[str, str]
 
     @classmethod
-    def cited(cls, name: str, kind: type[Figures], **figures: tuple[float, str]) -> "Machine":
+    def cited(cls, name: str, kind: type[Parameters], **parameters: tuple[float, str]) -> "Machine":
         """Each figure comes with its source."""
-        figures = {"reaction_us": (0.0, "assumed: the decoder answers at once, as in qdk.qre"), **figures}
-        values = kind(**{key: value for key, (value, _) in figures.items()})
-        return cls(name=name, figures=values, sources={key: source for key, (_, source) in figures.items()})
+        parameters = {"reaction_us": (0.0, "assumed: the decoder answers at once, as in qdk.qre"), **parameters}
+        values = kind(**{key: value for key, (value, _) in parameters.items()})
+        return cls(name=name, parameters=values, sources={key: source for key, (_, source) in parameters.items()})

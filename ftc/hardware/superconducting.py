@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from ftc.hardware.machine import GateFigures, Machine, Probability
+from ftc.hardware.machine import GateParameters, Machine, Probability
 from ftc.hardware.noise import Noise
 
 
-class SuperconductingFigures(GateFigures):
+class SuperconductingParameters(GateParameters):
     """`idle_error` is that of a qubit that waits through one tick."""
 
     idle_error: Probability
@@ -19,7 +19,7 @@ _QDK = "Microsoft QDK, qdk.qre.models.GateBased, at the figures of arXiv:2211.07
 
 SUPERCONDUCTING = Machine.cited(
     "superconducting qubits",
-    SuperconductingFigures,
+    SuperconductingParameters,
     one_qubit_us=(0.05, _QDK),
     two_qubit_us=(0.05, _QDK),
     reset_us=(0.05, "assumed equal to a gate, which gives the 350 ns round of qdk.qre"),

@@ -5,7 +5,18 @@ from dataclasses import replace
 
 from ftc.errors import FtcError, Location
 from ftc.logical.conditions import FALSE, TRUE, Condition, Parity, join, negate, substitute
-from ftc.logical.program import Body, If, Op, Program, Repeat, Statement, eighth_turns, is_pauli, is_toffoli, operations
+from ftc.logical.program import (
+    Body,
+    If,
+    Op,
+    Program,
+    Repeat,
+    Statement,
+    as_t_rotations,
+    is_pauli,
+    is_toffoli,
+    operations,
+)
 from ftc.logical.rules import as_rotations, decompose
 
 Rewrite = Callable[[Op], list[Op] | None]
@@ -53,8 +64,10 @@ class _Lowering:
 
     def _operation(self, op: Op) -> Iterator[Op]:
         # Paulis and phase gates have names of their own, under which the optimiser merges them.
-        has_name = op.name == "rotate" and ((eighths := eighth_turns(op.half_turns)) in (0, 4) or op.paulis == "Z")
-        if op.name == "rotate" and eighths is None:
+        has_name = op.name == "rotate" and (
+            (t_rotations := as_t_rotations(op.half_turns)) in (0, 4) or op.paulis == "Z"
+        )
+        if op.name == "rotate" and t_rotations is None:
             yield op
             return
         # A pinned operation stays whole, so that the planner can honour the pin or refuse it.
@@ -78,15 +91,15 @@ class _Lowering:
         if condition in (TRUE, FALSE):
             yield from self.body(statement.then if condition == TRUE else statement.otherwise, when)
         elif isinstance(condition, Parity) and all(isinstance(s, Op) and is_pauli(s) for s in arms):
-            for arm, control in ((statement.then, condition), (statement.otherwise, condition ^ TRUE)):
-                for op in operations(arm):
+            for branch, control in ((statement.then, condition), (statement.otherwise, condition ^ TRUE)):
+                for op in operations(branch):
                     yield from self._operation(op._replace(when=when, control=control))
         elif arms:
             decisions: list[Op] = []
             guard = substitute(condition, lambda parity: self._decide(parity, decisions, statement.where))
             yield from decisions
-            for arm, taken in ((statement.then, guard), (statement.otherwise, negate(guard))):
-                yield from self.body(arm, join([when, taken], needs_all=True))
+            for branch, taken in ((statement.then, guard), (statement.otherwise, negate(guard))):
+                yield from self.body(branch, join([when, taken], needs_all=True))
 
     def _decide(self, parity: Parity, decisions: list[Op], where: Location | None) -> Parity:
         """The parity as a decision bit. One that is already decided is used again."""

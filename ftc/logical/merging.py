@@ -7,7 +7,7 @@ commutes with it. The gates stay where they are: only the angles move.
 from collections.abc import Iterable, Iterator
 
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Body, If, Op, Repeat, Statement, eighth_turns, is_toffoli, operations
+from ftc.logical.program import Body, If, Op, Repeat, Statement, as_t_rotations, is_toffoli, operations
 from ftc.logical.pullback import Pullback, sign_of
 from ftc.logical.rules import decompose
 
@@ -32,11 +32,11 @@ def _obstacles(statement: Op | If) -> Iterator[tuple[str, tuple[int, ...]]]:
 
 def _turned(op: Op, half_turns: float) -> list[Op]:
     turned = op._replace(name="rotate", paulis=op.paulis or "Z", half_turns=(half_turns + 1) % 2 - 1)
-    eighths = eighth_turns(turned.half_turns)
-    if eighths is None:
+    t_rotations = as_t_rotations(turned.half_turns)
+    if t_rotations is None:
         return [turned]
-    turned = turned._replace(half_turns=(eighths - 8 * (eighths > 4)) / 4)
-    return decompose(turned) or [] if turned.paulis == "Z" or eighths % 4 == 0 else [turned]
+    turned = turned._replace(half_turns=(t_rotations - 8 * (t_rotations > 4)) / 4)
+    return decompose(turned) or [] if turned.paulis == "Z" or t_rotations % 4 == 0 else [turned]
 
 
 def merge_rotations(body: Body, *, any_angle: bool) -> Body:
@@ -53,7 +53,7 @@ def merge_rotations(body: Body, *, any_angle: bool) -> Body:
             if frame.passes(statement):
                 result.append(statement)
                 continue
-            is_exact = statement.name in _HALF_TURNS or eighth_turns(statement.half_turns) is not None
+            is_exact = statement.name in _HALF_TURNS or as_t_rotations(statement.half_turns) is not None
             if statement.name in ("t", "tdg", "rotate") and not statement.gadget and (is_exact or any_angle):
                 x, z, _ = pulled = frame.of(statement.paulis or "Z", statement.qubits)
                 own, sign, entry = _HALF_TURNS.get(statement.name, statement.half_turns), sign_of(pulled), [statement]
@@ -63,8 +63,8 @@ def merge_rotations(body: Body, *, any_angle: bool) -> Body:
                 ):
                     result[place], axes[start], own = [], (0, 0), own + sign * angle
                     entry = _turned(statement, own)
-                if (eighths := eighth_turns(own)) in (0, 2, 4, 6):
-                    frame.turn(statement.paulis or "Z", statement.qubits, (eighths or 0) // 2)
+                if (t_rotations := as_t_rotations(own)) in (0, 2, 4, 6):
+                    frame.turn(statement.paulis or "Z", statement.qubits, (t_rotations or 0) // 2)
                 else:
                     latest[x, z] = (len(axes), len(result), sign * own)
                     axes.append((x, z))

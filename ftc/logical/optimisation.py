@@ -7,10 +7,10 @@ from ftc.logical.merging import merge_rotations
 from ftc.logical.program import CLIFFORDS, Body, Op, Program, Repeat, Statement
 from ftc.logical.rules import INVERSES, PHASE_GATES
 
-_EIGHTHS = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}
+_T_ROTATIONS = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}
 # Each gate's inverse, and the phase gates, which merge with one another.
 _PARTNERS = {name: {INVERSES.get(name, name)} for name in (*CLIFFORDS, "ccx", "ccz")}
-_PARTNERS |= {name: {*_EIGHTHS} for name in _EIGHTHS}
+_PARTNERS |= {name: {*_T_ROTATIONS} for name in _T_ROTATIONS}
 _SYMMETRIC = ("cz", "swap", "ccz")
 
 
@@ -55,9 +55,9 @@ def cancel(body: Body) -> Body:
 def _merge(slot: tuple[Statement, ...], first: Op, op: Op) -> tuple[Op, ...] | None:
     if not (_is_plain(first) and _is_plain(op)):
         return None
-    if op.name in _EIGHTHS:
-        eighths = sum(_EIGHTHS[gate.name] for gate in (*slot, op) if isinstance(gate, Op)) % 8
-        return tuple(first._replace(name=name) for name in PHASE_GATES[eighths])
+    if op.name in _T_ROTATIONS:
+        t_rotations = sum(_T_ROTATIONS[gate.name] for gate in (*slot, op) if isinstance(gate, Op)) % 8
+        return tuple(first._replace(name=name) for name in PHASE_GATES[t_rotations])
     is_same = (
         first.qubits == op.qubits or op.name in _SYMMETRIC or (op.name == "ccx" and first.qubits[2] == op.qubits[2])
     )

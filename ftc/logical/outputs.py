@@ -18,7 +18,7 @@ def renumbered(body: Body, numbers: Mapping[int, int]) -> Iterator[Statement]:
         if isinstance(statement, Repeat):
             yield Repeat(statement.count, tuple(renumbered(statement.body, numbers)))
         elif isinstance(statement, If):
-            then, otherwise = (tuple(renumbered(arm, numbers)) for arm in (statement.then, statement.otherwise))
+            then, otherwise = (tuple(renumbered(branch, numbers)) for branch in (statement.then, statement.otherwise))
             yield If(substitute(statement.condition, parity), then, otherwise, statement.where)
         elif statement.bit is None:
             yield statement

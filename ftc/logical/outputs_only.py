@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ftc.logical.program import Body, If, Op, Program, Repeat, Statement, is_toffoli, operations
-from ftc.logical.pullback import QUARTER_TURNS, Pullback, sign_of, spelled
+from ftc.logical.pullback import S_ROTATIONS, Pullback, sign_of, spelled
 from ftc.logical.rules import as_rotations
 
 _DIAGONAL = {"z", "s", "sdg", "t", "tdg", "cz", "ccz"}
@@ -68,10 +68,10 @@ class _PauliBased:
             raise _NotPauliBasedError
         if is_certain and self._frame.passes(op):
             return
-        if op.name in QUARTER_TURNS:
-            for paulis, places, quarters in QUARTER_TURNS[op.name]:
+        if op.name in S_ROTATIONS:
+            for paulis, places, s_rotations in S_ROTATIONS[op.name]:
                 yield self._rotation(
-                    op, paulis, tuple(op.qubits[place] for place in places), (0, 0.5, 1, -0.5)[quarters]
+                    op, paulis, tuple(op.qubits[place] for place in places), (0, 0.5, 1, -0.5)[s_rotations]
                 )
         elif is_toffoli(op):
             yield from (self._rotation(op, part.paulis, part.qubits, part.half_turns) for part in as_rotations(op))
@@ -90,7 +90,7 @@ class _PauliBased:
             if isinstance(statement, Repeat):
                 raise _NotPauliBasedError
             if isinstance(statement, If):
-                then, otherwise = (tuple(self.body(arm, False)) for arm in (statement.then, statement.otherwise))
+                then, otherwise = (tuple(self.body(branch, False)) for branch in (statement.then, statement.otherwise))
                 yield If(statement.condition, then, otherwise, statement.where)
             else:
                 yield from self._operation(statement, is_certain)

@@ -85,11 +85,11 @@ def as_turns(program: Program) -> Program:
     )
 
 
-def merged_form(program: Program, *, any_angle: bool) -> Program:
+def merged_variant(program: Program, *, any_angle: bool) -> Program:
     return replace(program, body=merge_rotations(as_turns(program).body, any_angle=any_angle))
 
 
-def forms(
+def variants(
     program: Program, level: int, *, may_be_pauli_based: bool, has_toffoli: bool = False
 ) -> list[tuple[Stage, ...]]:
     """The ways to write a program that are worth planning, each as its chain of stages."""
@@ -100,14 +100,16 @@ def forms(
         return [chain]
     measured = with_measured_toffolis(current)
     # Of a Toffoli's rotations, those on its controls alone may be unseen too.
-    pruned = without_unseen_gates(merged_form(current, any_angle=True)) if measured and may_be_pauli_based else current
+    pruned = (
+        without_unseen_gates(merged_variant(current, any_angle=True)) if measured and may_be_pauli_based else current
+    )
     if measured and _t_count(measured) < _t_count(pruned):
         chain = (*chain, Stage("toffolis", current := measured))
     elif pruned is not current:
         chain = (*chain, Stage("outputs", current := pruned))
     chains = [chain]
     # Rotations merge first, since the quarter turns that this leaves can then be commuted away too.
-    if may_be_pauli_based and (based := pauli_based(merged_form(current, any_angle=True))):
+    if may_be_pauli_based and (based := pauli_based(merged_variant(current, any_angle=True))):
         chains.append((*chains[0], Stage("outputs", based)))
     return chains
 
@@ -123,7 +125,7 @@ class Lowered(NamedTuple):
     turns_about_x: bool
 
 
-def lowered_form(
+def lowered_variant(
     program: Program, stages: tuple[Stage, ...], level: int, native: Collection[str], rewrite: Rewrite
 ) -> Lowered:
     current = stages[-1].program if stages else program
@@ -157,9 +159,9 @@ def _refuse_a_huge_circuit(program: Program) -> None:
             raise exceeded(name, cause, None, "`ftc estimate` gives its cost without building it.")
 
 
-def prepare(form: Lowered, synthesis_error: float, *, may_sample: bool, is_modelled: bool = False) -> Prepared:
+def prepare(variant: Lowered, synthesis_error: float, *, may_sample: bool, is_modelled: bool = False) -> Prepared:
     """The inexact rotations share `synthesis_error` equally."""
-    program, rotations = form.program, form.angles.total()
+    program, rotations = variant.program, variant.angles.total()
     precision = rounded_down(min(0.1, synthesis_error / max(rotations, 1)))
     if rotations and precision < FINEST:
         cause = (
@@ -167,7 +169,7 @@ def prepare(form: Lowered, synthesis_error: float, *, may_sample: bool, is_model
         )
         raise FtcError(cause, "Allow a larger error for their synthesis.")
     length = len(modelled_words([0], precision)[0]) if is_modelled else expected_gates(precision)
-    size, angles = form.written[0] + length * form.written[1], list(form.angles)
+    size, angles = variant.written[0] + length * variant.written[1], list(variant.angles)
     is_sampled = size > limit("planned_operations")
     if is_sampled and not may_sample:
         advice = "`ftc estimate` gives its cost without planning all of it."
@@ -184,6 +186,6 @@ def prepare(form: Lowered, synthesis_error: float, *, may_sample: bool, is_model
     words = make(angles[:: len(angles) // _SAMPLED_ANGLES + 1] if is_sampled else angles, precision)
     words = dict(zip(angles, cycle(words.values()))) | dict(words)
     costs = {word: word.count("t") + word.count("tdg") for word in {*words.values()}}
-    t_count = form.t_count + sum(times * costs[words[angle]] for angle, times in form.angles.items())
-    program = with_lifetimes(replace(program, body=with_words(program.body, words, form.turns_about_x)))
-    return Prepared(form.stages, program, words, precision, rotations, t_count, size if is_sampled else None)
+    t_count = variant.t_count + sum(times * costs[words[angle]] for angle, times in variant.angles.items())
+    program = with_lifetimes(replace(program, body=with_words(program.body, words, variant.turns_about_x)))
+    return Prepared(variant.stages, program, words, precision, rotations, t_count, size if is_sampled else None)

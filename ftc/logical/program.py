@@ -182,14 +182,14 @@ def rewritten(body: Body, rule: Callable[[Op], Iterable[Statement]]) -> Body:
     return tuple(found)
 
 
-def eighth_turns(half_turns: float) -> int | None:
+def as_t_rotations(half_turns: float) -> int | None:
     """The angle as a multiple of pi/4, modulo 8, or None if it is no such multiple."""
-    nearest = round(eighths := half_turns % 2 * 4)
-    return nearest % 8 if -_ANGLE_TOLERANCE < eighths - nearest < _ANGLE_TOLERANCE else None
+    nearest = round(t_rotations := half_turns % 2 * 4)
+    return nearest % 8 if -_ANGLE_TOLERANCE < t_rotations - nearest < _ANGLE_TOLERANCE else None
 
 
 def is_pauli(op: Op) -> bool:
-    return op.name in PAULIS or (op.name == "rotate" and eighth_turns(op.half_turns) in (0, 4))
+    return op.name in PAULIS or (op.name == "rotate" and as_t_rotations(op.half_turns) in (0, 4))
 
 
 def is_toffoli(op: Op) -> bool:
@@ -198,4 +198,4 @@ def is_toffoli(op: Op) -> bool:
 
 def is_magic(op: Op) -> bool:
     """Whether a lowered operation needs a T state."""
-    return op.name in ("t", "tdg") or (op.name == "rotate" and (eighth_turns(op.half_turns) or 0) % 2 == 1)
+    return op.name in ("t", "tdg") or (op.name == "rotate" and (as_t_rotations(op.half_turns) or 0) % 2 == 1)

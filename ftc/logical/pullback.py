@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from ftc.gf2 import ones
-from ftc.logical.program import Op, eighth_turns
+from ftc.logical.program import Op, as_t_rotations
 
 # i^k X^x Z^z, as (x, z, k).
 Pauli = tuple[int, int, int]
 
 # Gates as quarter turns: the Paulis about which, on which of the gate's qubits, and how many.
-QUARTER_TURNS = {
+S_ROTATIONS = {
     "x": (("X", (0,), 2),), "y": (("Y", (0,), 2),), "z": (("Z", (0,), 2),),
     "s": (("Z", (0,), 1),), "sdg": (("Z", (0,), 3),), "sx": (("X", (0,), 1),), "sxdg": (("X", (0,), 3),),
     "h": (("Z", (0,), 2), ("Y", (0,), 1)),
@@ -18,8 +18,8 @@ QUARTER_TURNS = {
 }  # fmt: skip
 
 
-def times(a: Pauli, b: Pauli, quarter_turns: int = 0) -> Pauli:
-    return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + quarter_turns + 2 * (a[1] & b[0]).bit_count()) & 3
+def times(a: Pauli, b: Pauli, s_rotations: int = 0) -> Pauli:
+    return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + s_rotations + 2 * (a[1] & b[0]).bit_count()) & 3
 
 
 def sign_of(pauli: Pauli) -> int:
@@ -54,10 +54,10 @@ class Pullback:
             )
         return total
 
-    def turn(self, paulis: str, qubits: Sequence[int], quarters: int) -> None:
-        """exp(-i pi `quarters` A / 4) turns each P that anticommutes with A into -i P A, that many times."""
-        axis = self.of(paulis, qubits) if quarters % 2 else (0, 0, 0)
-        phase = -quarters if quarters % 2 else quarters
+    def turn(self, paulis: str, qubits: Sequence[int], s_rotations: int) -> None:
+        """exp(-i pi `s_rotations` A / 4) turns each P that anticommutes with A into -i P A, that many times."""
+        axis = self.of(paulis, qubits) if s_rotations % 2 else (0, 0, 0)
+        phase = -s_rotations if s_rotations % 2 else s_rotations
         for pauli, qubit in zip(paulis, qubits, strict=True):
             if pauli != "X":
                 self.x[qubit] = times(self.x[qubit], axis, phase)
@@ -72,11 +72,11 @@ class Pullback:
             x[control], z[target] = times(x[control], x[target]), times(z[control], z[target])
         elif name == "h":
             x[qubits[0]], z[qubits[0]] = z[qubits[0]], x[qubits[0]]
-        elif name in QUARTER_TURNS:
-            for paulis, places, quarters in QUARTER_TURNS[name]:
-                self.turn(paulis, [qubits[place] for place in places], quarters)
-        elif name == "rotate" and (eighths := eighth_turns(op.half_turns)) in (0, 2, 4, 6):
-            self.turn(op.paulis, qubits, (eighths or 0) // 2)
+        elif name in S_ROTATIONS:
+            for paulis, places, s_rotations in S_ROTATIONS[name]:
+                self.turn(paulis, [qubits[place] for place in places], s_rotations)
+        elif name == "rotate" and (t_rotations := as_t_rotations(op.half_turns)) in (0, 2, 4, 6):
+            self.turn(op.paulis, qubits, (t_rotations or 0) // 2)
         else:
             return False
         return True

@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from ftc.logical.program import Op, eighth_turns
+from ftc.logical.program import Op, as_t_rotations
 
 Gates = list[tuple[str, tuple[int, ...]]]
 
@@ -44,12 +44,12 @@ def parity_tree(qubits: tuple[int, ...]) -> Gates:
 
 
 def _rotation(op: Op) -> Gates:
-    eighths = eighth_turns(op.half_turns)
-    assert eighths is not None, "an inexact rotation is synthesised, not decomposed"
-    if eighths % 4 == 0:
-        return [(p.lower(), (q,)) for p, q in zip(op.paulis, op.qubits, strict=True)] if eighths else []
+    t_rotations = as_t_rotations(op.half_turns)
+    assert t_rotations is not None, "an inexact rotation is synthesised, not decomposed"
+    if t_rotations % 4 == 0:
+        return [(p.lower(), (q,)) for p, q in zip(op.paulis, op.qubits, strict=True)] if t_rotations else []
     gather = basis_change(op.paulis, op.qubits) + parity_tree(op.qubits)
-    return gather + [(name, op.qubits[:1]) for name in PHASE_GATES[eighths]] + inverse(gather)
+    return gather + [(name, op.qubits[:1]) for name in PHASE_GATES[t_rotations]] + inverse(gather)
 
 
 def as_rotations(op: Op) -> list[Op]:

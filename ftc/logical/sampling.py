@@ -99,7 +99,7 @@ class Run:
             self._undo.append(stim.Circuit(f"{'SPP' if axis.sign == 1 else 'SPP_DAG'} {word}").to_tableau(), support)
             pauli = z
         arms = [self._mix(0.5, sign / 2, pauli) for sign in (1, -1)]
-        weights = [sum(abs(amplitude) ** 2 for amplitude in arm.values()) for arm in arms]
+        weights = [sum(abs(amplitude) ** 2 for amplitude in branch.values()) for branch in arms]
         outcome = int(self._rng.random() * sum(weights) >= weights[0])
         self._state = {basis: amplitude / cmath.sqrt(weights[outcome]) for basis, amplitude in arms[outcome].items()}
         return outcome

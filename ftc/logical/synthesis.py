@@ -10,7 +10,7 @@ from pathlib import Path
 from ftc.cache import remembered
 from ftc.errors import FtcError
 from ftc.logical.optimisation import cancel
-from ftc.logical.program import Body, Op, eighth_turns, rewritten
+from ftc.logical.program import Body, Op, as_t_rotations, rewritten
 from ftc.logical.rules import INVERSES, basis_change, in_place_of, inverse, parity_tree
 
 # For each angle in half turns, the gates of a rotation about Z.
@@ -22,7 +22,7 @@ _ABOUT_X = {"t": 0.25, "tdg": -0.25, "s": 0.5, "sdg": -0.5}
 
 
 def is_inexact(op: Op) -> bool:
-    return op.name == "rotate" and eighth_turns(op.half_turns) is None
+    return op.name == "rotate" and as_t_rotations(op.half_turns) is None
 
 
 def about_z(op: Op) -> list[Op]:

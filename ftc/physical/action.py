@@ -6,7 +6,7 @@ from typing import NamedTuple
 import stim
 
 from ftc.gf2 import Span, mask, ones, transpose
-from ftc.physical.propagation import as_circuit, opened, stand_ins
+from ftc.physical.propagation import as_circuit, clifford_proxies, opened
 from ftc.physical.step import Gate, Step
 
 
@@ -38,7 +38,7 @@ class Action:
     # For each unknown, the equations that sum to it.
     solution: tuple[tuple[int, ...], ...]
     # The sets of unknowns that a coin toss flips together, in the stand-in circuit.
-    coins: tuple[tuple[int, ...], ...]
+    random_outcomes: tuple[tuple[int, ...], ...]
 
 
 def _frames(pauli: stim.PauliString) -> int:
@@ -46,12 +46,12 @@ def _frames(pauli: stim.PauliString) -> int:
 
 
 def _flows(step: Step) -> tuple[list[LogicalFlow], int, int, int]:
-    ports = [port for port in step.ports for _ in port.code.logical_x]
+    operands = [operand for operand in step.operands for _ in operand.code.logical_x]
     words = (line.split() for line in step.action.splitlines())
     gates = [Gate(name, tuple(map(int, qubits))) for name, *qubits in words]
-    gates = stand_ins(gates) if step.is_diagonal else opened(gates, len(ports))
-    ended = tuple(qubit for qubit, port in enumerate(ports) if not port.after)
-    circuit = as_circuit([Gate("I", tuple(range(len(ports)))), *gates, Gate("R", ended)])
+    gates = clifford_proxies(gates) if step.is_diagonal else opened(gates, len(operands))
+    ended = tuple(qubit for qubit, operand in enumerate(operands) if not operand.after)
+    circuit = as_circuit([Gate("I", tuple(range(len(operands)))), *gates, Gate("R", ended)])
     flows, width = [], circuit.num_qubits
     for flow in circuit.flow_generators():
         before, after = (stim.PauliString(width) * side for side in (flow.input_copy(), flow.output_copy()))
@@ -60,7 +60,7 @@ def _flows(step: Step) -> tuple[list[LogicalFlow], int, int, int]:
         results = tuple(r % circuit.num_measurements for r in flow.measurements_copy())
         if before.weight or after.weight or results:
             flows.append(LogicalFlow(before, after, results))
-    return flows, len(ports), width - len(ports), circuit.num_measurements
+    return flows, len(operands), width - len(operands), circuit.num_measurements
 
 
 def logical_action(step: Step) -> Action:
@@ -70,13 +70,15 @@ def logical_action(step: Step) -> Action:
     equations = [_frames(flow.after) & (1 << num_frames) - 1 | mask(flow.results) << num_frames for flow in flows]
     span, columns = Span(), transpose(equations, num_unknowns)
     # Results come first: one that is random must take the circuit's randomness, and not leave it to a frame.
-    coins = [span.add(columns[index], 1 << index) for index in (*range(num_frames, num_unknowns), *range(num_frames))]
+    random_outcomes = [
+        span.add(columns[index], 1 << index) for index in (*range(num_frames, num_unknowns), *range(num_frames))
+    ]
     flips = [span.solve(1 << index) for index in range(len(flows))]
     if None in flips:
         raise ValueError(f"no frame absorbs the flows of step '{step.name}'")
     # A stand-in is an open T whose spare qubit is measured in X, which leaves that qubit's Z random.
     for spare in range(num_qubits, num_qubits + num_open):
-        coins.append(span.solve(mask(i for i, flow in enumerate(flows) if flow.after[spare] in (2, 3))))
+        random_outcomes.append(span.solve(mask(i for i, flow in enumerate(flows) if flow.after[spare] in (2, 3))))
     return Action(
         num_qubits=num_qubits,
         num_open=num_open,
@@ -84,5 +86,5 @@ def logical_action(step: Step) -> Action:
         flows=tuple(flows),
         reads=tuple(tuple(ones(_frames(flow.before))) for flow in flows),
         solution=tuple(tuple(ones(row)) for row in transpose((flip or 0 for flip in flips), num_unknowns)),
-        coins=tuple(tuple(ones(coin)) for coin in coins if coin),
+        random_outcomes=tuple(tuple(ones(random_outcome)) for random_outcome in random_outcomes if random_outcome),
     )

@@ -8,7 +8,7 @@ from ftc.cache import remembered
 from ftc.codes.hooks import CircuitDistance, FaultSearch
 from ftc.gf2 import Span, mask
 from ftc.hardware.noise import Noise, flips_only
-from ftc.physical.propagation import stand_ins
+from ftc.physical.propagation import clifford_proxies
 from ftc.physical.step import Step
 from ftc.physical.template import Derivation, Relation
 
@@ -36,7 +36,7 @@ def isolated_circuit(step: Step, noise: Noise) -> stim.Circuit:
     lines += [*observables(derivation.inputs), *(f"MPP {check}" for check in before)]
     for tick in (tick for tick in step.ticks if tick.gates):
         waiting = {*range(step.offsets[-1])}.difference(*(gate.qubits for gate in tick.gates))
-        lines += [noise.gate(name, " ".join(map(str, qubits))) for name, qubits in stand_ins(tick.gates)]
+        lines += [noise.gate(name, " ".join(map(str, qubits))) for name, qubits in clifford_proxies(tick.gates)]
         lines += [noise.waiting(" ".join(map(str, sorted(waiting))), 0, ()), "TICK"]
     lines += [f"DETECTOR({detector.ancilla}){records(detector.relation)}" for detector in template.detectors]
     for check, relation in zip(derivation.after.checks, template.checks, strict=True):
@@ -66,5 +66,7 @@ def step_distance(step: Step) -> CircuitDistance:
         found = min(_faults(flips_only(text, basis)).lightest(_TRIALS).bit_count() for basis in "XZ")
         return _faults(text).proved(found, 2 * _TRIALS)
 
-    codes = [[*map(str, (*(c.pauli for c in code.checks), *code.logical_x))] for p in step.ports for code in p if code]
+    codes = [
+        [*map(str, (*(c.pauli for c in code.checks), *code.logical_x))] for p in step.operands for code in p if code
+    ]
     return CircuitDistance(*remembered("step-distance-1", [codes, step.action, list(map(str, step.gates()))], search))

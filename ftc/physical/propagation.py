@@ -28,7 +28,7 @@ def opened(gates: Iterable[Gate], first_spare: int) -> list[Gate]:
     return result
 
 
-def stand_ins(gates: Iterable[Gate]) -> list[Gate]:
+def clifford_proxies(gates: Iterable[Gate]) -> list[Gate]:
     """The gates without their tags. A diagonal step's frame is applied first, so its flows are its stand-in's."""
     return [Gate(name.partition("[")[0], qubits) for name, qubits in gates]
 

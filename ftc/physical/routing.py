@@ -34,7 +34,7 @@ class _Lanes:
                 self._ends.insert(place, start + shift)
 
 
-def route(trips: Mapping[int, tuple[Site, Site]], source: int = 0, destination: int = 0) -> list[Move]:
+def route(shuttles: Mapping[int, tuple[Site, Site]], source: int = 0, destination: int = 0) -> list[Move]:
     """Moves that take each qubit from the first of its sites to the second, which must be free throughout.
 
     Qubits with one displacement stay together, and each such group joins the first move that it fits.
@@ -43,12 +43,12 @@ def route(trips: Mapping[int, tuple[Site, Site]], source: int = 0, destination: 
     [(0, 2), (1,)]
     """
     groups: defaultdict[Site, list[int]] = defaultdict(list)
-    for qubit, ((x0, y0), (x1, y1)) in trips.items():
+    for qubit, ((x0, y0), (x1, y1)) in shuttles.items():
         if source != destination or (x0, y0) != (x1, y1):
             groups[x1 - x0, y1 - y0].append(qubit)
     batches: list[tuple[_Lanes, _Lanes, list[int]]] = []
     for (dx, dy), qubits in sorted(groups.items(), key=lambda group: -len(group[1])):
-        xs, ys = ({trips[qubit][0][axis] for qubit in qubits} for axis in (0, 1))
+        xs, ys = ({shuttles[qubit][0][axis] for qubit in qubits} for axis in (0, 1))
         batch = next((batch for batch in batches if batch[0].fits(xs, dx) and batch[1].fits(ys, dy)), None)
         if batch is None:
             batches.append(batch := (_Lanes(), _Lanes(), []))
@@ -56,7 +56,12 @@ def route(trips: Mapping[int, tuple[Site, Site]], source: int = 0, destination: 
         batch[1].add(ys, dy)
         batch[2].extend(qubits)
     return [
-        Move(tuple(own), Path(tuple(trips[q][0] for q in own), tuple(trips[q][1] for q in own)), source, destination)
+        Move(
+            tuple(own),
+            Path(tuple(shuttles[q][0] for q in own), tuple(shuttles[q][1] for q in own)),
+            source,
+            destination,
+        )
         for _, _, own in batches
     ]
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from ftc.codes.code import Check, Code
 from ftc.hardware.gates import MEASUREMENTS, RESETS
-from ftc.physical.step import Gate, Port, Stage, Step, Tick
+from ftc.physical.step import Gate, Operand, Stage, Step, Tick
 from ftc.physical.template import Derivation, Detector, Relation, Template, derive
 
 
-class Beat(NamedTuple):
+class Round(NamedTuple):
     """One layer of a staged step. Its template's checks are those that hold after it."""
 
     step: Step
@@ -64,13 +64,13 @@ def _round(before: Sequence[Check], stage: Stage, after: Sequence[Check]) -> tup
     return detectors + last, [values[check.ancilla] for check in after]
 
 
-def _beat(step: Step, before: Sequence[Check], stage: Stage, after: Sequence[Check]) -> Beat:
-    own, size = Step(step.name, step.ports, ticks=stage.ticks), sum(len(g.qubits) for g in _readings(stage.ticks))
+def _beat(step: Step, before: Sequence[Check], stage: Stage, after: Sequence[Check]) -> Round:
+    own, size = Step(step.name, step.operands, ticks=stage.ticks), sum(len(g.qubits) for g in _readings(stage.ticks))
     if stage.is_round:
         detectors, checks = _round(before, stage, after)
-        return Beat(own, Template(size, tuple(detectors), tuple(checks), derive(_NOTHING).action, ()))
+        return Round(own, Template(size, tuple(detectors), tuple(checks), derive(_NOTHING).action, ()))
     old, new = (Code(step.name, step.sites, 0, tuple(side), (), (), 0) for side in (before, after))
-    return Beat(own, Derivation(Step(step.name, (Port(old, new),), ticks=stage.ticks)).signed())
+    return Round(own, Derivation(Step(step.name, (Operand(old, new),), ticks=stage.ticks)).signed())
 
 
 _NOTHING = Step("nothing")
@@ -87,15 +87,17 @@ def stages_of(step: Step) -> tuple[Stage, ...]:
 
 
 @cache
-def beats_of(step: Step) -> tuple[Beat, ...]:
+def rounds_of(step: Step) -> tuple[Round, ...]:
     """One for each layer. Those of a repeated round are one object."""
-    stages, beats = stages_of(step), list[Beat]()
-    before: Sequence[Check] = _port_checks(step, [port.before for port in step.ports])
+    stages, rounds = stages_of(step), list[Round]()
+    before: Sequence[Check] = _port_checks(step, [operand.before for operand in step.operands])
     for stage in stages:
-        after = _port_checks(step, [port.after for port in step.ports]) if stage is stages[-1] else stage.checks
-        beats += [_beat(step, before, stage, after)] * stage.times
+        after = (
+            _port_checks(step, [operand.after for operand in step.operands]) if stage is stages[-1] else stage.checks
+        )
+        rounds += [_beat(step, before, stage, after)] * stage.times
         before = after
-    return tuple(beats)
+    return tuple(rounds)
 
 
 def _flows(step: Step, starts: Sequence[int]) -> Template:
@@ -111,7 +113,7 @@ def _flows(step: Step, starts: Sequence[int]) -> Template:
         places += [starts[layer] + record[qubit] for qubit in _records(own)]
         ticks += own
         layer, held = layer + stage.times, stage.checks if stage.is_round else None
-    short = Derivation(Step(step.name, step.ports, step.action, tuple(ticks)), flows_only=True).signed()
+    short = Derivation(Step(step.name, step.operands, step.action, tuple(ticks)), flows_only=True).signed()
     flows = tuple(flow._replace(records=tuple(places[r] for r in flow.records)) for flow in short.flows)
     return replace(short, flows=flows)
 
@@ -121,18 +123,18 @@ def template_of(step: Step) -> Template:
     """For a staged step, what it does as a whole. Its detectors are those of its beats."""
     if not step.staging:
         return derive(step)
-    beats, starts = beats_of(step), [0]
-    for beat in beats:
-        starts.append(starts[-1] + beat.template.num_records)
+    rounds, starts = rounds_of(step), [0]
+    for round_index in rounds:
+        starts.append(starts[-1] + round_index.template.num_records)
 
     def value(layer: int, relation: Relation) -> Relation:
         records = tuple([starts[layer] + record for record in relation.records])
         if not layer or not relation.checks:
             return Relation(relation.checks, records, relation.flip)
         checks, own, flip = set[int](), {*records}, relation.flip
-        for term in (value(layer - 1, beats[layer - 1].template.checks[check]) for check in relation.checks):
+        for term in (value(layer - 1, rounds[layer - 1].template.checks[check]) for check in relation.checks):
             checks, own, flip = checks ^ {*term.checks}, own ^ {*term.records}, flip != term.flip
         return Relation(tuple(sorted(checks)), tuple(sorted(own)), flip)
 
-    checks = tuple(value(len(beats) - 1, check) for check in beats[-1].template.checks)
+    checks = tuple(value(len(rounds) - 1, check) for check in rounds[-1].template.checks)
     return replace(_flows(step, starts), num_records=starts[-1], checks=checks)

@@ -64,15 +64,15 @@ class Move(NamedTuple):
 
 
 class Tick(NamedTuple):
-    """`beat` counts the layers of a step that takes several."""
+    """`round_index` counts the layers of a step that takes several."""
 
     phase: Phase
     gates: tuple[Gate, ...] = ()
     move: Move | None = None
-    beat: int = 0
+    round_index: int = 0
 
 
-class Port(NamedTuple):
+class Operand(NamedTuple):
     """A block that a step works on: the code whose checks hold before, and after. None is no state.
 
     A block that has none on either side only lends its qubits, which are those of `room`.
@@ -122,7 +122,7 @@ class Step:
     """
 
     name: str
-    ports: tuple[Port, ...] = ()
+    operands: tuple[Operand, ...] = ()
     action: str = ""
     ticks: tuple[Tick, ...] = ()
     postselect: frozenset[int] = frozenset()
@@ -132,8 +132,8 @@ class Step:
     distance: int | None = None
 
     @classmethod
-    def staged(cls, name: str, ports: tuple[Port, ...], action: str, staging: Staging) -> "Step":
-        return cls(name, ports, action, staging.outline[0].ticks, staging=staging)
+    def staged(cls, name: str, operands: tuple[Operand, ...], action: str, staging: Staging) -> "Step":
+        return cls(name, operands, action, staging.outline[0].ticks, staging=staging)
 
     def __repr__(self) -> str:
         return f"<Step {self.name}>"
@@ -141,22 +141,22 @@ class Step:
     @cached_property
     def offsets(self) -> tuple[int, ...]:
         """The number of each port's first qubit, and then the number of qubits."""
-        return (0, *accumulate(len(port.code.sites) for port in self.ports))
+        return (0, *accumulate(len(operand.code.sites) for operand in self.operands))
 
     @cached_property
     def sites(self) -> tuple[Site, ...]:
-        return tuple(site for port in self.ports for site in port.code.sites)
+        return tuple(site for operand in self.operands for site in operand.code.sites)
 
     @cached_property
-    def beats(self) -> tuple["Step", ...]:
+    def rounds(self) -> tuple["Step", ...]:
         """Its ticks in each of the layers that it takes, which follow one another without a gap."""
         if self.staging:
             return self.staging.outline
-        if not self.ticks or not self.ticks[-1].beat:
+        if not self.ticks or not self.ticks[-1].round_index:
             return (self,) * bool(self.ticks)
         return tuple(
-            Step(self.name, self.ports, ticks=tuple(ticks), postselect=self.postselect)
-            for _, ticks in groupby(self.ticks, key=lambda tick: tick.beat)
+            Step(self.name, self.operands, ticks=tuple(ticks), postselect=self.postselect)
+            for _, ticks in groupby(self.ticks, key=lambda tick: tick.round_index)
         )
 
     @cached_property
@@ -165,7 +165,7 @@ class Step:
 
     @cached_property
     def is_opening(self) -> bool:
-        return bool(self.ports) and not any(port.before for port in self.ports)
+        return bool(self.operands) and not any(operand.before for operand in self.operands)
 
     @cached_property
     def pairs(self) -> int:
@@ -188,20 +188,20 @@ def merge_ticks(*ticks: Tick) -> tuple[Tick, ...]:
     gates: dict[tuple[int, Phase], dict[str, tuple[int, ...]]] = {}
     for tick in ticks:
         if move := tick.move:
-            if other := moves.get((tick.beat, tick.phase)):
+            if other := moves.get((tick.round_index, tick.phase)):
                 assert other.path == move.path, "blocks that move in one tick move alike"
                 move = other._replace(qubits=other.qubits + move.qubits)
-            moves[tick.beat, tick.phase] = move
+            moves[tick.round_index, tick.phase] = move
         for name, qubits in tick.gates:
             if qubits:
-                named = gates.setdefault((tick.beat, tick.phase), {})
+                named = gates.setdefault((tick.round_index, tick.phase), {})
                 named[name] = named.get(name, ()) + qubits
     joined = [
-        Tick(phase, tuple(Gate(*item) for item in sorted(named.items())), beat=beat)
-        for (beat, phase), named in gates.items()
+        Tick(phase, tuple(Gate(*item) for item in sorted(named.items())), round_index=round_index)
+        for (round_index, phase), named in gates.items()
     ]
-    joined += [Tick(phase, move=move, beat=beat) for (beat, phase), move in moves.items()]
-    return tuple(sorted(joined, key=lambda tick: (tick.beat, tick.phase)))
+    joined += [Tick(phase, move=move, round_index=round_index) for (round_index, phase), move in moves.items()]
+    return tuple(sorted(joined, key=lambda tick: (tick.round_index, tick.phase)))
 
 
 def renumbered(ticks: Iterable[Tick], qubits: Sequence[int]) -> list[Tick]:

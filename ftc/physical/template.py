@@ -15,7 +15,7 @@ from ftc.codes.code import Code, Pauli
 from ftc.gf2 import Span, mask, ones
 from ftc.hardware.gates import MEASUREMENTS
 from ftc.physical.action import Action, logical_action
-from ftc.physical.propagation import as_circuit, carry_back, opened, signature, stand_ins, to_stim
+from ftc.physical.propagation import as_circuit, carry_back, clifford_proxies, opened, signature, to_stim
 from ftc.physical.step import Step
 
 _CSS_GATES = {"I", "R", "RX", "CX", "M", "MX"}
@@ -57,12 +57,12 @@ class _Side:
         self.ancillas: list[int] = []
         self._width = width
         self._logicals: list[tuple[Pauli, Pauli]] = []
-        for port, code, offset in zip(step.ports, codes, step.offsets, strict=False):
+        for operand, code, offset in zip(step.operands, codes, step.offsets, strict=False):
             own = qubits[offset:]
             for check in code.checks if code else ():
                 self.checks.append(check.pauli.on(own))
                 self.ancillas.append(own[check.ancilla])
-            pairs = zip((code or port.code).logical_x, (code or port.code).logical_z, strict=True)
+            pairs = zip((code or operand.code).logical_x, (code or operand.code).logical_z, strict=True)
             self._logicals += [(x.on(own), z.on(own)) for x, z in pairs]
         self._logicals += [(Pauli(1 << q, 0), Pauli(0, 1 << q)) for q in range(step.offsets[-1], width)]
 
@@ -150,8 +150,8 @@ class _Solver(_Sums):
         return label
 
     def _descendants(self, ancilla: int, vector: int) -> int | None:
-        if readings := self._readings.get((ancilla, vector)):
-            return readings[0]
+        if measurements := self._readings.get((ancilla, vector)):
+            return measurements[0]
         own, read = self._first_on.get(ancilla, (0, 0))
         rest = self._first_of.get(vector ^ read) or self._by_records.solve(vector ^ read)
         return None if rest is None else own ^ rest
@@ -174,9 +174,13 @@ class Derivation:
     def __init__(self, step: Step, *, flows_only: bool = False) -> None:
         action = logical_action(step)
         self.width = width = step.offsets[-1] + action.num_open
-        self._gates = gates = stand_ins(step.gates()) if step.is_diagonal else opened(step.gates(), step.offsets[-1])
-        self.before = before = _Side(step, [port.before for port in step.ports], range(width), width)
-        self.after = after = _Side(step, [port.after for port in step.ports], step.relabel or range(width), width)
+        self._gates = gates = (
+            clifford_proxies(step.gates()) if step.is_diagonal else opened(step.gates(), step.offsets[-1])
+        )
+        self.before = before = _Side(step, [operand.before for operand in step.operands], range(width), width)
+        self.after = after = _Side(
+            step, [operand.after for operand in step.operands], step.relabel or range(width), width
+        )
         if flows_only:
             after.checks, after.ancillas = [], []
         self.inputs = [before.encode(flow.before) for flow in action.flows]

@@ -21,9 +21,9 @@ _LONGEST_REACTION = 1000
 
 
 class Supply(NamedTuple):
-    """States arrive along `lanes` lanes: for each T gate, or in these `qubits` of the program."""
+    """States arrive along `channels` lanes: for each T gate, or in these `qubits` of the program."""
 
-    lanes: int
+    channels: int
     qubits: tuple[int, ...] = ()
 
 
@@ -64,15 +64,15 @@ class Architecture:
 
     @cached_property
     def round_us(self) -> float:
-        figures = self.machine.figures
+        parameters = self.machine.parameters
         return sum(
-            figures.move_us(move.path.length()) if move else max(figures.gate_us(gate.name) for gate in gates)
+            parameters.move_us(move.path.length()) if move else max(parameters.gate_us(gate.name) for gate in gates)
             for _, gates, move, _ in self.idle[self.code].ticks
         )
 
     @cached_property
     def reaction_rounds(self) -> int:
-        rounds = math.ceil(self.machine.figures.reaction_us / self.round_us - 1e-9)
+        rounds = math.ceil(self.machine.parameters.reaction_us / self.round_us - 1e-9)
         if rounds > _LONGEST_REACTION:
             cause = f"the decoder's reaction takes {rounds:,} rounds, and at most {_LONGEST_REACTION:,} are planned"
             raise FtcError(cause, "Lower reaction_us.")

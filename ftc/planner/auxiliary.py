@@ -48,7 +48,7 @@ def _by_urgency(section: Section, reaction: int) -> list[list[Task]]:
     predecessors: list[set[int]] = [set() for _ in groups]
     for task, earlier in zip(tasks, dependencies(tasks).predecessors, strict=True):
         predecessors[task.choice].update(tasks[p].choice for p in earlier if tasks[p].choice != task.choice)
-    durations = [sum(len(t.call.step.beats) for t in group if max(t.call.blocks, default=-1) >= 0) for group in groups]
+    durations = [sum(len(t.call.step.rounds) for t in group if max(t.call.blocks, default=-1) >= 0) for group in groups]
     latest = Graph(predecessors, durations).latest()
     return [groups[index] for index in sorted(range(len(groups)), key=latest.__getitem__)]
 
@@ -77,7 +77,7 @@ def _fits(blocks: list[Block], architecture: Architecture) -> bool:
 def share_auxiliaries(selection: Selection, architecture: Architecture) -> Pool:
     """Choose the pools that give the fewest qubits times layers. They are numbered after the program's blocks."""
     sections, first = list(weighted(selection.plan)), len(selection.blocks)
-    kinds = selection.spares or (Block("auxiliary", architecture.auxiliary),)
+    kinds = selection.ancilla_kinds or (Block("auxiliary", architecture.auxiliary),)
     ordered = [_by_urgency(section, architecture.reaction_rounds) for section, _ in sections]
     # For each kind: what one gadget borrows at most, and one section.
     least, most = Counter[int](), Counter[int]()

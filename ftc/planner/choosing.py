@@ -6,7 +6,7 @@ from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Gadget, Request, Scratch
 from ftc.logical.program import Body, Op, Program, element_name
 from ftc.planner.architecture import Architecture
-from ftc.planner.floor import pinned_blocks
+from ftc.planner.layout import pinned_blocks
 from ftc.planner.plan import (
     Block,
     Choice,
@@ -24,7 +24,7 @@ from ftc.planner.plan import (
 def choose_gadgets(gadgets: Sequence[Gadget], program: Program, architecture: Architecture, level: int) -> Selection:
     plan = _Chooser(gadgets, scratch_for(program)).plan(program.body)
     calls = (call for section, _ in weighted(plan) for choice in section for call in choice.calls)
-    used = sorted({block for call in calls if call.step.ports for block in call.blocks if block >= 0})
+    used = sorted({block for call in calls if call.step.operands for block in call.blocks if block >= 0})
     pinned = {block.qubits[0]: block for block in pinned_blocks(program, architecture)}
     blocks = [pinned.get(q) or Block(element_name(program.qubit_registers, q), architecture.code, (q,)) for q in used]
     return Selection(plan, blocks, {qubit: index for index, qubit in enumerate(used)})

@@ -14,19 +14,19 @@ from ftc.planner.plan import Choice
 class Task(NamedTuple):
     """A call, the index of its choice in the section, and the condition under which it runs.
 
-    A call that takes several layers is in each of them, with its `beat`.
+    A call that takes several layers is in each of them, with its `round_index`.
     """
 
     call: Call
     choice: int
     when: Condition
-    beat: int = 0
+    round_index: int = 0
 
     @property
     def timed(self) -> Call:
         """What it does in this layer."""
-        beats = self.call.step.beats
-        return Call(beats[self.beat], *self.call[1:]) if len(beats) > 1 else self.call
+        rounds = self.call.step.rounds
+        return Call(rounds[self.round_index], *self.call[1:]) if len(rounds) > 1 else self.call
 
 
 @cache
@@ -41,7 +41,7 @@ def tasks_of(index: int, choice: Choice, reaction: int) -> list[Task]:
         when = choice.op.when if call.guarded else TRUE
         if reaction and call.step.is_diagonal:
             tasks.append(Task(Call(reacting(reaction), call.blocks), index, TRUE))
-        tasks.append(Task(call, index, join([when, call.arm], needs_all=True) if call.arm else when))
+        tasks.append(Task(call, index, join([when, call.branch], needs_all=True) if call.branch else when))
         if reaction and call.decides:
             tasks.append(Task(Call(reacting(reaction), (), call.bits), index, TRUE))
     return tasks
@@ -85,7 +85,7 @@ def dependencies(tasks: Iterable[Task]) -> Graph:
         if fence and not call.step.is_opening:
             earlier.update(fence[block] for block in call.blocks if block in fence)
         for block in call.blocks:
-            (last_on_block if call.step.ports else fence)[block] = node
+            (last_on_block if call.step.operands else fence)[block] = node
         reads = [*(bits_read(when) if when is not TRUE else ()), *(call.control.bits if call.control else ())]
         for bit in reads:
             if bit in last_write:
@@ -97,5 +97,5 @@ def dependencies(tasks: Iterable[Task]) -> Graph:
                 earlier.add(last_write[bit])
             last_write[bit] = node
         predecessors.append(earlier - {node})
-        durations.append(len(call.step.beats))
+        durations.append(len(call.step.rounds))
     return Graph(predecessors, durations)

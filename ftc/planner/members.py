@@ -7,7 +7,7 @@ from ftc.logical.lifetimes import used_qubits
 from ftc.logical.program import Program
 from ftc.planner.architecture import Architecture
 from ftc.planner.auxiliary import Pool, share_auxiliaries
-from ftc.planner.floor import floor_size
+from ftc.planner.layout import layout_size
 from ftc.planner.modules.spreading import select_in_modules
 from ftc.planner.plan import Selection, weakened_distance
 
@@ -34,7 +34,7 @@ def smallest_member(program: Program, members: list[Architecture], level: int) -
                 selection = member.select(program, member, level)
             pool = share_auxiliaries(selection, member)
             if not member.network:
-                floor_size(selection.blocks + pool.blocks, member.grid)
+                layout_size(selection.blocks + pool.blocks, member.grid)
         except FtcError as refusal:
             refusals.append((len(member.code.logical_x), refusal))
             continue
@@ -44,8 +44,8 @@ def smallest_member(program: Program, members: list[Architecture], level: int) -
         raise max(refusals, key=lambda refusal: refusal[0])[1]
     selection, pool, member = min(found, key=lambda plan: plan[1].qubits)
     if selection.idle:
-        idle = member.idle | {step.ports[0].code: step for step in selection.idle}
-        member = replace(member, code=selection.idle[0].ports[0].code, idle=idle)
+        idle = member.idle | {step.operands[0].code: step for step in selection.idle}
+        member = replace(member, code=selection.idle[0].operands[0].code, idle=idle)
     if distance := weakened_distance(selection.plan):
         member = replace(member, distance=distance, evidence=_WEAKENED)
     notes = (f"code: the fewest qubits of {', '.join(sizes)}",) * (len(members) > 1)

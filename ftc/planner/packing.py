@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ftc.codes.code import Code, Site
 from ftc.gadgets.gadget import Call
-from ftc.hardware.moves import Tile, Trip, batches
+from ftc.hardware.moves import Shuttle, Tile, batches
 from ftc.physical import clock
 from ftc.physical.step import Path, Phase, Step, Tick
 from ftc.planner.architecture import Architecture
@@ -42,12 +42,12 @@ class Packer:
 
     def __init__(self, architecture: Architecture, modules: Sequence[int] = ()) -> None:
         self._architecture, self._modules = architecture, modules
-        self._figures = architecture.machine.figures
+        self._figures = architecture.machine.parameters
         self._outlines: dict[frozenset[Step], list[Slot | _Journey]] = {}
         self._trips: dict[tuple[frozenset[Site], int, int], float] = {}
         self._overheads: dict[Step, tuple[frozenset[Phase], int]] = {}
 
-    def trip_us(self, path: Path, dx: int, dy: int) -> float:
+    def shuttle_us(self, path: Path, dx: int, dy: int) -> float:
         """The time to follow `path` to a block that is (dx, dy) tiles away."""
         if (time := self._trips.get((path.offsets, dx, dy))) is None:
             width, height = self._architecture.pitch
@@ -57,7 +57,7 @@ class Packer:
     def _tick_us(self, tick: Tick) -> float:
         """A journey is taken to be to the next tile."""
         if tick.move:
-            return self.trip_us(tick.move.path, int(tick.move.source != tick.move.destination), 0)
+            return self.shuttle_us(tick.move.path, int(tick.move.source != tick.move.destination), 0)
         return max(self._figures.gate_us(gate.name) for gate in tick.gates)
 
     def overhead(self, step: Step) -> tuple[frozenset[Phase], int]:
@@ -89,9 +89,9 @@ class Packer:
         outline = self._outline(frozenset(call.step for call in calls))
         return [_travel(part, calls) for part in outline if isinstance(part, _Journey)]
 
-    def travel_ticks(self, travel: Travel, tiles: Sequence[Tile]) -> list[tuple[float, list[Trip]]]:
+    def travel_ticks(self, travel: Travel, tiles: Sequence[Tile]) -> list[tuple[float, list[Shuttle]]]:
         return [
-            (max(self.trip_us(travel.path, b[0] - a[0], b[1] - a[1]) for a, b in batch), batch)
+            (max(self.shuttle_us(travel.path, b[0] - a[0], b[1] - a[1]) for a, b in batch), batch)
             for batch in batches((tiles[a], tiles[b]) for a, b in travel.pairs)
         ]
 

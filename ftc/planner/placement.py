@@ -14,7 +14,7 @@ import numpy as np
 
 from ftc.hardware.moves import Tile
 from ftc.planner.assignment import PairModel
-from ftc.planner.floor import floor_size, row_major
+from ftc.planner.layout import layout_size, row_major
 from ftc.planner.packing import Packer, Travel
 from ftc.planner.plan import Block
 from ftc.planner.solver import Search
@@ -23,14 +23,14 @@ _POLISH_TRIPS = 60_000
 
 
 class Placement(NamedTuple):
-    """`floors` are the first tile and the size of each module."""
+    """`module_areas` are the first tile and the size of each module."""
 
     tiles: list[Tile]
     size: Tile
     travel_us: float
     row_major_travel_us: float
     search: Search
-    floors: tuple[tuple[Tile, Tile], ...] = ()
+    module_areas: tuple[tuple[Tile, Tile], ...] = ()
 
 
 def place(blocks: list[Block], grid: Tile | None, travels: Counter[Travel], packer: Packer) -> Placement:
@@ -39,27 +39,27 @@ def place(blocks: list[Block], grid: Tile | None, travels: Counter[Travel], pack
     for index, block in enumerate(blocks):
         members[block.module][index] = len(members[block.module])
     if len(members) <= 1:
-        return _place_floor(blocks, floor_size(blocks, grid), travels, packer)
+        return _place_floor(blocks, layout_size(blocks, grid), travels, packer)
     parts = []
     for _, local in sorted(members.items()):
-        own, trips = [blocks[index] for index in local], Counter[Travel]()
+        own, shuttles = [blocks[index] for index in local], Counter[Travel]()
         for (path, pairs), times in travels.items():
             if within := tuple((local[a], local[b]) for a, b in pairs if a in local):
-                trips[Travel(path, within)] += times
-        parts.append((_place_floor(own, floor_size(own, grid), trips, packer), own))
+                shuttles[Travel(path, within)] += times
+        parts.append((_place_floor(own, layout_size(own, grid), shuttles, packer), own))
     columns = math.isqrt(len(parts) - 1) + 1
     width, height = (max(part.size[axis] for part, _ in parts) + 1 for axis in (0, 1))
-    floors = tuple(((m % columns * width, m // columns * height), part.size) for m, (part, _) in enumerate(parts))
+    module_areas = tuple(((m % columns * width, m // columns * height), part.size) for m, (part, _) in enumerate(parts))
 
     def joined(layouts: list[list[Tile]]) -> list[Tile]:
-        placed = ((floors[b.module][0], layouts[b.module][members[b.module][i]]) for i, b in enumerate(blocks))
+        placed = ((module_areas[b.module][0], layouts[b.module][members[b.module][i]]) for i, b in enumerate(blocks))
         return [(left + x, top + y) for (left, top), (x, y) in placed]
 
     journeys, baseline = _Journeys(travels, packer), joined([row_major(own, part.size) for part, own in parts])
     tiles = min(joined([part.tiles for part, _ in parts]), baseline, key=journeys.cost)
     size = columns * width - 1, -(-len(parts) // columns) * height - 1
     search = Search(*map(sum, zip(*(part.search for part, _ in parts), strict=True)))
-    return Placement(tiles, size, journeys.cost(tiles), journeys.cost(baseline), search, floors)
+    return Placement(tiles, size, journeys.cost(tiles), journeys.cost(baseline), search, module_areas)
 
 
 def _place_floor(blocks: list[Block], size: Tile, travels: Counter[Travel], packer: Packer) -> Placement:
@@ -128,7 +128,7 @@ def _pair_model(
     path = next(iter(travels)).path
     time = np.array(
         [
-            [(packer.trip_us(path, dx, dy) + packer.trip_us(path, -dx, -dy)) / 2 for dy in range(size[1])]
+            [(packer.shuttle_us(path, dx, dy) + packer.shuttle_us(path, -dx, -dy)) / 2 for dy in range(size[1])]
             for dx in range(size[0])
         ]
     )

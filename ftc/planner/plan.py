@@ -71,7 +71,7 @@ class Selection(NamedTuple):
     """A plan and the program's blocks. `numbering` leads from the blocks that calls name to these, if they differ.
 
     `idle` has the steps of any codes that were made for this program; the first is then the one that names the result.
-    `spares` are the kinds of block that gadgets borrow, if there are others than the architecture's auxiliary block.
+    `ancilla_kinds` are the kinds of block that gadgets borrow, if there are others than the architecture's auxiliary block.
     """
 
     plan: Plan
@@ -80,10 +80,10 @@ class Selection(NamedTuple):
     notes: tuple[str, ...] = ()
     idle: tuple[Step, ...] = ()
     pictures: Callable[[], Iterable[Picture]] = tuple
-    spares: tuple[Block, ...] = ()
+    ancilla_kinds: tuple[Block, ...] = ()
 
 
-def spare_number(kind: int, kinds: int, index: int) -> int:
+def ancilla_number(kind: int, kinds: int, index: int) -> int:
     """What a gadget calls its `index`-th borrowed block of one kind. `~number % kinds` is the kind again."""
     return ~(index * kinds + kind)
 
@@ -146,6 +146,6 @@ def depth(calls: Sequence[Call]) -> int:
     """The layers that calls take, if nothing else holds their blocks."""
     ends: dict[int, int] = {}
     for call in calls:
-        end = max((ends.get(block, 0) for block in call.blocks), default=0) + len(call.step.beats)
+        end = max((ends.get(block, 0) for block in call.blocks), default=0) + len(call.step.rounds)
         ends.update(dict.fromkeys(call.blocks, end))
     return max(ends.values(), default=0)

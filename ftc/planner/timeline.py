@@ -82,7 +82,7 @@ def place_and_time(program: Program, selection: Selection, pool: Pool, architect
     layers, timing = _time(pool.work, [times for _, times in sections], packer)
     travels: Counter[Travel] = Counter()
     for section, (_, times) in zip(layers, sections, strict=True):
-        for tasks in section if architecture.machine.figures.can_move else ():
+        for tasks in section if architecture.machine.parameters.can_move else ():
             for travel in packer.travels([task.timed for task in tasks]):
                 travels[travel] += times
     placement = place(blocks, architecture.grid, travels, packer)
@@ -104,18 +104,21 @@ def _time(work: list[Work], weights: list[int], packer: Packer) -> tuple[list[li
         calls += search.solver_calls
         section: list[list[Task]] = [[] for _ in range(work[index].graph.depth + 1)]
         for task, start in zip(work[index].tasks, timing.starts, strict=True):
-            if task.call.step.beats and not task.call.step.ticks:
+            if task.call.step.rounds and not task.call.step.ticks:
                 continue
             section[start].append(task)
-            for beat in range(1, len(task.call.step.beats)):
-                section[start + beat].append(Task(*task[:3], beat))
+            for round_index in range(1, len(task.call.step.rounds)):
+                section[start + round_index].append(Task(*task[:3], round_index))
         layers[index] = [sorted(tasks, key=lambda task: bool(task.call.step.ticks)) for tasks in section]
     return layers, Search(greedy, found, bound, calls)
 
 
 def _repeats(tasks: list[Task], before: Layer) -> bool:
     """Whether a layer only carries on the calls of the one before, with the same ticks."""
-    goes_on = all(beat and call.step.beats[beat] is call.step.beats[beat - 1] for call, _, _, beat in tasks)
+    goes_on = all(
+        round_index and call.step.rounds[round_index] is call.step.rounds[round_index - 1]
+        for call, _, _, round_index in tasks
+    )
     return goes_on and len(tasks) == sum([bool(task.call.step.ticks) for task in before.tasks])
 
 
@@ -150,11 +153,11 @@ class _Assembly:
                 calls.append(task.timed)
                 if not is_certain:
                     codes.update(*(live.get(block, ()) for block in call.blocks))
-            for block, port in zip(call.blocks, call.step.ports, strict=False) if not task.beat else ():
+            for block, operand in zip(call.blocks, call.step.operands, strict=False) if not task.round_index else ():
                 if is_certain:
                     live.pop(block, None)
-                if port.after:
-                    live.setdefault(block, set()).add(port.after)
+                if operand.after:
+                    live.setdefault(block, set()).add(operand.after)
         if not lasts:
             return Layer(tuple(tasks), (), 0, 0, 0)
         waiting = [live[block] for block in live.keys() - {block for call in calls for block in call.blocks}]

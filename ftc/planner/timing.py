@@ -152,9 +152,9 @@ class Timing:
         for node, (call, *_) in enumerate(self._work.tasks):
             if call.step.is_opening:
                 alone.update(call.blocks)
-            if len(call.step.ports) == 1 and call.step.ports[0].after and call.blocks[0] in alone:
+            if len(call.step.operands) == 1 and call.step.operands[0].after and call.blocks[0] in alone:
                 movable.append(node)
-            elif call.step.ports:
+            elif call.step.operands:
                 alone.difference_update(call.blocks)
         layers = self._open(range(len(self.starts)))
         for node in reversed(movable):

@@ -91,8 +91,8 @@ def activity(timeline: Timeline) -> tuple[list[Cell], list[Moment], float]:
     for section, _ in weighted(timeline.parts):
         for layer in section.layers:
             for call in (task.call for task in layer.tasks):
-                for block, port in zip(call.blocks, call.step.ports, strict=False):
-                    (live.add if port.after else live.discard)(block)
+                for block, operand in zip(call.blocks, call.step.operands, strict=False):
+                    (live.add if operand.after else live.discard)(block)
             if id(layer) in wanted:
                 timed = (task for task in layer.tasks if task.call.step.ticks)
                 busy = {block: section.choices[task.choice].gadget for task in timed for block in task.call.blocks}

@@ -18,14 +18,14 @@ from ftc.formats.summary import (
 )
 from ftc.planner.timeline import Timeline
 from ftc.report.charts import frontier_chart, share_bars
-from ftc.report.floor import floor_and_timeline
-from ftc.resources.zones import Yard
+from ftc.report.machine_map import map_and_timeline
+from ftc.resources.factory_region import FactoryRegion
 
 
 class Subject(NamedTuple):
     estimate: Estimate
     timeline: Timeline
-    yard: Yard | None
+    factory_region: FactoryRegion | None
 
 
 def _table(rows: Sequence[Sequence[str]], style: str = "") -> str:
@@ -55,8 +55,8 @@ def _factories(estimate: Estimate) -> str:
     rows = [("Protocol", "Number", "d", "Qubits each", "Period", "Accepted", "Error")]
     for level in estimate.factories:
         size = f"{level.physical_qubits:,}" if level.physical_qubits else "on the floor"
-        figures = duration(level.period_s) if level.period_s else "", f"{level.acceptance:.1%}", f"{level.error:.1e}"
-        rows.append((level.protocol, f"{level.count:,}", str(level.distance), size, *figures))
+        parameters = duration(level.period_s) if level.period_s else "", f"{level.acceptance:.1%}", f"{level.error:.1e}"
+        rows.append((level.protocol, f"{level.count:,}", str(level.distance), size, *parameters))
     return f"<h3>Factories</h3>\n{_table(rows, 'figures')}" * bool(estimate.factories)
 
 
@@ -69,18 +69,18 @@ def _sections(subject: Subject) -> Iterator[str]:
     yield share_bars("Time", estimate.time_shares_s, duration)
     yield share_bars("Expected logical faults", estimate.error_shares, "{:.1e}".format)
     yield '</div>\n<div class="columns"><div><h3>Floor plan and timeline</h3>\n'
-    yield f"{floor_and_timeline(subject.timeline, subject.yard)}</div>"
+    yield f"{map_and_timeline(subject.timeline, subject.factory_region)}</div>"
     if chart := frontier_chart([estimate]):
         yield f"<div><h3>Qubits against time</h3>\n{chart}"
         yield f"<details><summary>The points</summary>{_table(frontier_rows(estimate), 'figures')}</details></div>"
     modules = f"<h3>Modules</h3>\n{_table(module_rows(estimate), 'figures')}" * bool(estimate.modules)
     yield f"</div>\n{modules}{_factories(estimate)}<h3>Figures and assumptions</h3>\n"
-    figures = [(key, f"{figure.value:g}", figure.source) for key, figure in estimate.hardware_figures.items()]
+    parameters = [(key, f"{figure.value:g}", figure.source) for key, figure in estimate.hardware_figures.items()]
     tables: dict[str, Sequence[Sequence[str]]] = {
         "All figures": [("Figure", "Value", "Method"), *headline(estimate)],
         "Gadgets": [("Gadget", "Uses"), *((name, f"{uses:,}") for name, uses in estimate.gadgets.items())],
         "Methods": [("Key", "How it was found"), *estimate.methods.items()],
-        f"Hardware: {estimate.hardware}": [("Key", "Value", "Source"), *figures],
+        f"Hardware: {estimate.hardware}": [("Key", "Value", "Source"), *parameters],
     }
     yield from (
         f"<details><summary>{escape(name)}</summary>{_table(rows)}</details>\n" for name, rows in tables.items()

@@ -47,8 +47,8 @@ def placement_text(timeline: Timeline) -> str:
     names = {tile: block.name for tile, block in zip(placement.tiles, timeline.blocks, strict=True)}
     cell = max(map(len, names.values()), default=1)
     lines = []
-    for module, ((left, top), (columns, rows)) in enumerate(placement.floors or [((0, 0), placement.size)]):
-        title = f"module {module}: " * bool(placement.floors)
+    for module, ((left, top), (columns, rows)) in enumerate(placement.module_areas or [((0, 0), placement.size)]):
+        title = f"module {module}: " * bool(placement.module_areas)
         lines.append(f"{title}{columns} x {rows} tiles, each of {width} x {height} sites")
         for y in range(top, top + rows):
             lines.append("  ".join(names.get((x, y), ".").ljust(cell) for x in range(left, left + columns)).rstrip())
@@ -67,9 +67,9 @@ def schedule_outline(timeline: Timeline) -> str:
         for tasks, slots, idle, *_ in section.layers:
             length = duration(sum(slot.duration_us for slot in slots) / 1e6)
             yield f"layer of {plural(len(slots), 'tick')}, {length}, {plural(idle, 'idle block')}"
-            for call, _, when, beat in tasks:
+            for call, _, when, round_index in tasks:
                 text = f"    {call.step.name:<15} {', '.join(timeline.blocks[block].name for block in call.blocks)}"
-                text += f", pass {beat + 1} of {len(call.step.beats)}" * (len(call.step.beats) > 1)
+                text += f", pass {round_index + 1} of {len(call.step.rounds)}" * (len(call.step.rounds) > 1)
                 if call.control:
                     text += f"{' by ' * bool(call.blocks)}{printer.condition(call.control)}"
                 text += "".join(f" -> {printer.bit(bit)}" for bit in call.bits)

@@ -50,8 +50,8 @@ def count(timeline: Timeline) -> Counts:
                 counts.gadgets[choice.gadget] += times
             for step in (call.step for call in choice.calls if call.step.pairs):
                 counts.pairs += times * step.pairs
-                counts.remote_cnots += times * bool(step.ports[0].after)
-                counts.teleportations += times * (not step.ports[0].after)
+                counts.remote_cnots += times * bool(step.operands[0].after)
+                counts.teleportations += times * (not step.operands[0].after)
             for _, source in groupby(choice.calls, key=lambda call: call.step.postselect and call.blocks):
                 if (steps := tuple(call.step for call in source))[0].postselect:
                     counts.sources[steps] += times
@@ -66,6 +66,6 @@ def count(timeline: Timeline) -> Counts:
             counts.move_us += passes * sum([slot.duration_us for slot in layer.slots if slot.is_move])
             for name in [section.choices[task.choice].gadget for task in tasks] or [REACTION] * bool(time):
                 counts.gadget_us[name] += (time - linking) / (len(tasks) or 1)
-            if begun := sum([t.call.step.is_opening and not t.beat for t in tasks if t.call.step.postselect]):
+            if begun := sum([t.call.step.is_opening and not t.round_index for t in tasks if t.call.step.postselect]):
                 counts.attempts[begun] += times
     return counts

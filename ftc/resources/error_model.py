@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ftc.formats.calibration import Calibration
-from ftc.resources.exposure import Strain
+from ftc.resources.exposure import EffectiveNoise
 
-SHIPPED = Path(__file__).parent.parent / "calibrations"
-Rounds = Mapping[tuple[str, Strain], float]
+SHIPPED = Path(__file__).parent.parent / "architectures"
+Rounds = Mapping[tuple[str, EffectiveNoise], float]
 
 # Beyond the sampled distances, the slope against d is taken to be uncertain by this much more, for each step of 2.
 _DRIFT = 0.1
@@ -19,7 +19,7 @@ _DRIFT = 0.1
 
 @cache
 def shipped_calibration(name: str) -> Calibration:
-    return Calibration.model_validate_json((SHIPPED / f"{name}.json").read_bytes())
+    return Calibration.model_validate_json(next(SHIPPED.glob(f"*/{name}.json")).read_bytes())
 
 
 def failure(faults: float) -> float:
@@ -34,21 +34,25 @@ def exponent(distance: int, even: float) -> float:
 class ErrorModel(NamedTuple):
     calibration: Calibration
 
-    def noise(self, strain: Strain) -> float:
-        return strain.gate + sum(w * p for w, p in zip(self.calibration.weights, strain[1:], strict=True))
+    def noise(self, effective_noise: EffectiveNoise) -> float:
+        return effective_noise.gate + sum(
+            w * p for w, p in zip(self.calibration.weights, effective_noise[1:], strict=True)
+        )
 
-    def _ratio(self, kind: str, strain: Strain) -> float:
-        return self.noise(strain) / self.calibration.laws.get(kind, self.calibration.other).threshold
+    def _ratio(self, kind: str, effective_noise: EffectiveNoise) -> float:
+        return self.noise(effective_noise) / self.calibration.laws.get(kind, self.calibration.other).threshold
 
     def faults(self, rounds: Rounds, distance: int) -> dict[str, float]:
         """The expected number of logical faults, by gadget."""
         own, found = self.calibration, defaultdict[str, float](float)
-        for (kind, strain), count in rounds.items():
-            rate = own.laws.get(kind, own.other).prefactor * self._ratio(kind, strain) ** exponent(distance, own.even)
+        for (kind, effective_noise), count in rounds.items():
+            rate = own.laws.get(kind, own.other).prefactor * self._ratio(kind, effective_noise) ** exponent(
+                distance, own.even
+            )
             found[kind] += count * min(rate, 1.0)
         return found
 
-    def closeness(self, rounds: Rounds) -> float:
+    def p_over_threshold(self, rounds: Rounds) -> float:
         """The noise over the threshold, for the gadget that has the most faults at a large distance."""
         return self._ratio(*max(rounds, key=lambda key: rounds[key] * self._ratio(*key) ** 8)) if rounds else 0.0
 
@@ -64,7 +68,9 @@ class ErrorModel(NamedTuple):
         own, found = self.calibration, []
         if not own.distances[0] <= distance <= own.distances[1]:
             found.append(f"d={distance} is outside the sampled {own.distances[0]} to {own.distances[1]}")
-        noise = sum(self.noise(strain) * n for (_, strain), n in rounds.items()) / (sum(rounds.values()) or 1)
+        noise = sum(self.noise(effective_noise) * n for (_, effective_noise), n in rounds.items()) / (
+            sum(rounds.values()) or 1
+        )
         if rounds and not own.noises[0] / 1.5 <= noise <= own.noises[1] * 1.5:
             found.append(f"the noise is {'weaker' if noise < own.noises[0] else 'stronger'} than any that was sampled")
         return found

@@ -27,7 +27,7 @@ _LINKED_ROUND, _LINK_WEIGHT = 1.75, 0.15
 _ALL = Share(1.0, 1.0)
 
 
-class Strain(NamedTuple):
+class EffectiveNoise(NamedTuple):
     """A qubit's noise in one layer: of a gate, of a reset or reading, and of all the layer's waits and moves."""
 
     gate: float
@@ -35,8 +35,8 @@ class Strain(NamedTuple):
     waiting: float
     moves: float
 
-    def times(self, layers: float) -> "Strain":
-        return Strain(self.gate * layers, self.readout, self.waiting * layers, self.moves * layers)
+    def times(self, layers: float) -> "EffectiveNoise":
+        return EffectiveNoise(self.gate * layers, self.readout, self.waiting * layers, self.moves * layers)
 
 
 class Exposure(NamedTuple):
@@ -45,22 +45,22 @@ class Exposure(NamedTuple):
     `qubit_ticks` are those of physical qubits, where a Z error would go uncorrected and be seen.
     """
 
-    rounds: dict[tuple[str, Strain], float]
+    rounds: dict[tuple[str, EffectiveNoise], float]
     qubit_ticks: float
     is_whole: bool
 
 
-def strain_of(slots: tuple[Slot, ...], noise: Noise) -> Strain:
+def effective_noise_of(slots: tuple[Slot, ...], noise: Noise) -> EffectiveNoise:
     waits = (noise.wait(slot.duration_us, slot.phase in (clock.RESET, clock.MEASURE)) for slot in slots)
     moves = noise.move * sum(slot.is_move for slot in slots)
-    return Strain(noise.two_qubit, (noise.reset + noise.measurement) / 2, sum(waits), moves)
+    return EffectiveNoise(noise.two_qubit, (noise.reset + noise.measurement) / 2, sum(waits), moves)
 
 
 @cache
 def _slots(step: Step) -> tuple[int, int]:
     """Those of the blocks that hold a state, and of the others. A step that only resets qubits can spoil nothing."""
-    own = sum(len(port.code.logical_x) for port in step.ports if port.before or port.after)
-    return own, sum(len(port.code.logical_x) for port in step.ports) - own if own else 0
+    own = sum(len(operand.code.logical_x) for operand in step.operands if operand.before or operand.after)
+    return own, sum(len(operand.code.logical_x) for operand in step.operands) - own if own else 0
 
 
 @cache
@@ -69,10 +69,10 @@ def _unchecked_layers(step: Step) -> float:
     if (
         step.staging
         or step.postselect
-        or all(tick.phase == clock.MEASURE for *_, tick in (b.ticks for b in step.beats))
+        or all(tick.phase == clock.MEASURE for *_, tick in (b.ticks for b in step.rounds))
     ):
         return 0
-    return len(step.ticks) / max(len(beat.ticks) for beat in step.beats) if len(step.beats) > 1 else 0
+    return len(step.ticks) / max(len(round_index.ticks) for round_index in step.rounds) if len(step.rounds) > 1 else 0
 
 
 def _everything(timeline: Timeline) -> Iterator[tuple[Layer, int, Seen]]:
@@ -81,14 +81,14 @@ def _everything(timeline: Timeline) -> Iterator[tuple[Layer, int, Seen]]:
             yield layer, times * length, Seen([_ALL] * len(layer.tasks), Share(layer.idle_slots, layer.idle_slots))
 
 
-def _averaged(rounds: Mapping[Strain, Mapping[str, float]]) -> dict[tuple[str, Strain], float]:
+def _averaged(rounds: Mapping[EffectiveNoise, Mapping[str, float]]) -> dict[tuple[str, EffectiveNoise], float]:
     """A logical error is made of faults from several rounds, so one noisy round counts for less than a noisy run."""
-    kinds = defaultdict[str, dict[Strain, float]](dict)
-    for strain, counts in rounds.items():
+    kinds = defaultdict[str, dict[EffectiveNoise, float]](dict)
+    for effective_noise, counts in rounds.items():
         for kind, count in counts.items():
-            kinds[kind] |= {strain: count} if count else {}
+            kinds[kind] |= {effective_noise: count} if count else {}
     means = {kind: np.average([*own], axis=0, weights=[*own.values()]) for kind, own in kinds.items() if own}
-    return {(kind, Strain(*mean.tolist())): sum(kinds[kind].values()) for kind, mean in means.items()}
+    return {(kind, EffectiveNoise(*mean.tolist())): sum(kinds[kind].values()) for kind, mean in means.items()}
 
 
 def _kinds(timeline: Timeline) -> dict[int, list[str]]:
@@ -102,12 +102,12 @@ def _kinds(timeline: Timeline) -> dict[int, list[str]]:
 
 def exposure_of(timeline: Timeline, noise: Noise) -> Exposure:
     seen, only_x, kinds_in = seen_errors(timeline), timeline.architecture.faults == "X", _kinds(timeline)
-    rounds, qubit_ticks = defaultdict[Strain, defaultdict[str, float]](lambda: defaultdict(float)), 0.0
-    strains = cache(partial(strain_of, noise=noise))
+    rounds, qubit_ticks = defaultdict[EffectiveNoise, defaultdict[str, float]](lambda: defaultdict(float)), 0.0
+    effective_noises = cache(partial(effective_noise_of, noise=noise))
     for layer, times, (shares, waiting) in seen or _everything(timeline):
         if not layer.slots:
             continue
-        own, kinds = rounds[strain := strains(layer.slots)], kinds_in[id(layer)]
+        own, kinds = rounds[effective_noise := effective_noises(layer.slots)], kinds_in[id(layer)]
         own[IDLE] += times * (waiting.x if only_x else (waiting.x + waiting.z) / 2)
         qubits = layer.idle_qubits * bool(waiting.z)
         for task, (x, z) in zip(layer.tasks, shares, strict=True):
@@ -115,10 +115,10 @@ def exposure_of(timeline: Timeline, noise: Noise) -> Exposure:
                 continue
             (held, lent), share = _slots(step), times * (x if only_x else (x + z) / 2)
             if piled := _unchecked_layers(step):
-                rounds[strain.times(piled)][UNCHECKED] += held * share / len(step.beats)
+                rounds[effective_noise.times(piled)][UNCHECKED] += held * share / len(step.rounds)
             elif step.pairs:
-                gate, *others = (_LINKED_ROUND * part for part in strain)
-                rounds[Strain(gate + _LINK_WEIGHT * noise.link, *others)][LINKED] += held * share
+                gate, *others = (_LINKED_ROUND * part for part in effective_noise)
+                rounds[EffectiveNoise(gate + _LINK_WEIGHT * noise.link, *others)][LINKED] += held * share
             else:
                 own[kinds[task.choice]] += held * share
             if lent:

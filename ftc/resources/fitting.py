@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ftc.errors import FtcError
-from ftc.formats.calibration import Calibration, Law, Sample
+from ftc.formats.calibration import Calibration, Fit, Sample
 from ftc.resources.error_model import ErrorModel, Rounds, exponent, failure
 from ftc.resources.exposure import IDLE, UNCHECKED
 
@@ -50,7 +50,7 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
     kinds = sorted({IDLE, *(kind for own in used for kind, _ in own.rounds)})
     entries = [(i, kinds.index(k), n, *s) for i, own in enumerate(used) for (k, s), n in own.rounds.items()]
     table, distances = np.array(entries), np.array([own.sample.distance for own in used])
-    row, kind, counts, strains = table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2], table[:, 3:]
+    row, kind, counts, effective_noises = table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2], table[:, 3:]
     known, freedom = np.array([own.known for own in used]), np.concatenate([_FREEDOM, _OWN_FREEDOM * len(kinds)])
     if UNCHECKED in kinds:
         # Such a step is nothing like a round, so its law is not tied to the others.
@@ -60,7 +60,7 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
     def expected(values: Vector) -> Vector:
         laws = values[:2] + values[len(_START) :].reshape(-1, 2)[kind]
         powers = np.array([exponent(distance, values[5]) for distance in distances])[row]
-        ratios = np.log(strains @ np.exp([0, *values[2:5]])) - laws[:, 1]
+        ratios = np.log(effective_noises @ np.exp([0, *values[2:5]])) - laws[:, 1]
         found: Vector = -shots * np.expm1(-np.bincount(row, counts * np.exp(laws[:, 0] + powers * ratios)) - known)
         return found
 
@@ -75,13 +75,13 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
     # The errors of one law for all gadgets: the mean of theirs.
     mean = np.hstack([np.eye(2, len(_START)), np.tile(np.eye(2), len(kinds)) / len(kinds)])
     # A weight and the threshold can change together unseen, so it is the threshold over the noise that is uncertain.
-    parts = strains * np.exp([0, *values[2:5]])
+    parts = effective_noises * np.exp([0, *values[2:5]])
     mean[1, 2:5] = -np.mean(parts / parts.sum(axis=1, keepdims=True), axis=0)[1:]
     covariance = mean @ np.linalg.inv(solution.jac.T @ solution.jac) @ mean.T
     mixed = np.bincount(row, counts * parts.sum(axis=1)) / np.bincount(row, counts)
     # Most rounds of the gadgets without samples, those for T, are like the rounds of gates.
     gates = np.bincount(kind, counts, len(kinds)) * ~np.isin(kinds, [IDLE, UNCHECKED])
-    laws = [Law(prefactor=_rounded(a), threshold=_rounded(b)) for a, b in np.exp([*own, gates @ own / gates.sum()])]
+    laws = [Fit(prefactor=_rounded(a), threshold=_rounded(b)) for a, b in np.exp([*own, gates @ own / gates.sum()])]
     gaps = np.log(expected(values)[clear] / errors[clear])
     calibration = Calibration(
         format=1,

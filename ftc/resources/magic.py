@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import stim
 
-from ftc.hardware.machine import Figures
+from ftc.hardware.machine import Parameters
 from ftc.hardware.noise import Noise
 from ftc.physical.propagation import opened
-from ftc.physical.step import Port, Step
+from ftc.physical.step import Operand, Step
 from ftc.physical.template import Derivation, Relation
 
 
@@ -19,12 +19,12 @@ class StateQuality(NamedTuple):
     kept: float
 
 
-def _noisy_circuit(step: Step, noise: Noise, figures: Figures) -> stim.Circuit:
+def _noisy_circuit(step: Step, noise: Noise, parameters: Parameters) -> stim.Circuit:
     """The step with noise, and then an ideal reading of its checks and logical operators, which is only analysed."""
     lines, spare = [], step.offsets[-1]
     for tick in step.ticks:
         if tick.move:
-            duration, moved = figures.move_us(tick.move.path.length()), tick.move.qubits
+            duration, moved = parameters.move_us(tick.move.path.length()), tick.move.qubits
             others = " ".join(str(qubit) for qubit in range(step.offsets[-1]) if qubit not in moved)
             lines += [noise.after_move(" ".join(map(str, moved)), duration), noise.waiting(others, duration, ())]
             continue
@@ -35,7 +35,7 @@ def _noisy_circuit(step: Step, noise: Noise, figures: Figures) -> stim.Circuit:
             lines += [f"{copy}\n" for copy in copies] + [noise.gate(first.name, " ".join(map(str, first.qubits)))]
         names = [gate.name for gate in tick.gates]
         waiting = " ".join(str(qubit) for qubit in range(step.offsets[-1]) if qubit not in acting)
-        lines.append(noise.waiting(waiting, max(map(figures.gate_us, names)), names))
+        lines.append(noise.waiting(waiting, max(map(parameters.gate_us, names)), names))
     derivation = Derivation(step)
     template = derivation.unsigned
     total = template.num_records
@@ -55,16 +55,16 @@ def _noisy_circuit(step: Step, noise: Noise, figures: Figures) -> stim.Circuit:
 
 
 @cache
-def state_quality(steps: tuple[Step, ...], noise: Noise, figures: Figures) -> StateQuality:
+def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters) -> StateQuality:
     """To first order: a fault spoils the state if it is kept, and a likelier fault looks the same but differs."""
     whole = Step(
         "source",
-        (Port(None, steps[-1].ports[0].after),),
+        (Operand(None, steps[-1].operands[0].after),),
         "\n".join(step.action for step in steps if step.action),
         tuple(tick for step in steps for tick in step.ticks),
         frozenset().union(*(step.postselect for step in steps)),
     )
-    model = _noisy_circuit(whole, noise, figures).detector_error_model(approximate_disjoint_errors=True)
+    model = _noisy_circuit(whole, noise, parameters).detector_error_model(approximate_disjoint_errors=True)
     postselected = {index for index, (flag,) in model.get_detector_coordinates().items() if flag}
     kept, alike = 1.0, defaultdict[frozenset[int], list[float]](list)
     for error in model.flattened():

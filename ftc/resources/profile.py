@@ -9,7 +9,7 @@ from ftc.planner.packing import Packer
 from ftc.planner.timeline import Timeline
 from ftc.resources.counts import Counts, count
 from ftc.resources.error_model import Rounds
-from ftc.resources.exposure import UNCHECKED, Exposure, Strain, exposure_of, strain_of
+from ftc.resources.exposure import UNCHECKED, EffectiveNoise, Exposure, effective_noise_of, exposure_of
 from ftc.resources.magic import StateQuality, state_quality
 from ftc.resources.stalls import Demands, demands_of, retries, totals
 
@@ -31,7 +31,7 @@ class Profile:
     block: tuple[int, int]
     runtime_us: float
     exposure: Exposure
-    resting: Strain
+    resting: EffectiveNoise
     phase_flips: float
     demands: Demands
     injection: StateQuality | None
@@ -57,8 +57,9 @@ class Profile:
         width = (distance + 1) / (self.distance + 1)
         size, time = width**qubit_power, width**time_power
         rounds = {
-            (kind, strain.times(time) if kind == UNCHECKED else strain): count * (1 if kind == UNCHECKED else time)
-            for (kind, strain), count in self.rounds.items()
+            (kind, effective_noise.times(time) if kind == UNCHECKED else effective_noise): count
+            * (1 if kind == UNCHECKED else time)
+            for (kind, effective_noise), count in self.rounds.items()
         }
         return replace(
             self,
@@ -84,12 +85,15 @@ def bounds(timeline: Timeline) -> list[tuple[int, int, int, int]]:
 
 def profile_of(timeline: Timeline, noise: Noise) -> Profile:
     architecture, counts, exposure = timeline.architecture, count(timeline), exposure_of(timeline, noise)
-    figures, delivered = architecture.machine.figures, architecture.supply.qubits[::3] if architecture.supply else ()
+    parameters, delivered = (
+        architecture.machine.parameters,
+        architecture.supply.qubits[::3] if architecture.supply else (),
+    )
     boxes = bounds(timeline) or [(0, 0, 1, 1)]
     width, height = (max(b[axis] + b[axis + 2] for b in boxes) - min(b[axis] for b in boxes) for axis in (0, 1))
     # Sources with the same actions are mirror images of each other.
     sources = {tuple(step.action for step in steps): steps for steps in counts.sources}.values()
-    states = [(state_quality(steps, noise, figures), sum(len(s.beats) for s in steps)) for steps in sources]
+    states = [(state_quality(steps, noise, parameters), sum(len(s.rounds) for s in steps)) for steps in sources]
     injection = StateQuality(max(s.error for s, _ in states), min(s.kept for s, _ in states)) if states else None
     attempt_us = max((rounds for _, rounds in states), default=0) * architecture.round_us
     sites = architecture.auxiliary.sites
@@ -106,8 +110,8 @@ def profile_of(timeline: Timeline, noise: Noise) -> Profile:
         block=(len(sites), max(max(axis) - min(axis) + 1 for axis in zip(*sites, strict=True))),
         runtime_us=counts.runtime_us,
         exposure=exposure,
-        resting=strain_of(Packer(architecture).slots([], [architecture.code], []), noise),
-        phase_flips=noise.phase_flip(noise.worst(figures.longest_us)) * exposure.qubit_ticks
+        resting=effective_noise_of(Packer(architecture).slots([], [architecture.code], []), noise),
+        phase_flips=noise.phase_flip(noise.worst(parameters.longest_us)) * exposure.qubit_ticks
         if architecture.faults == "X"
         else 0.0,
         demands=demands_of(timeline.parts, takes_state) if architecture.supply else (),

@@ -69,7 +69,7 @@ class _Backwards:
     def __init__(self, outputs: Iterable[int]) -> None:
         self.bits = {bit: 1 << index for index, bit in enumerate(outputs)}
         self.blocks: dict[int, list[int]] = {}
-        self.coins = Span()
+        self.random_outcomes = Span()
 
     def _flip(self, bits: Iterable[int], pattern: int) -> None:
         for bit in bits:
@@ -78,24 +78,24 @@ class _Backwards:
     def undo(self, call: Call) -> list[int]:
         """Returns the patterns of the errors that the call could make. A wrong result counts as either kind."""
         step, results = call.step, [self.bits.pop(bit, 0) for bit in call.bits]
-        if not step.ports:
+        if not step.operands:
             self._flip(call.control.bits if call.control else (), _sum(results))
             return []
-        sizes = [2 * len(port.code.logical_x) for port in step.ports]
+        sizes = [2 * len(operand.code.logical_x) for operand in step.operands]
         after = [self.blocks.pop(block, [0] * size) for block, size in zip(call.blocks, sizes, strict=True)]
         unknowns, action = [pattern for own in after for pattern in own] + results, _action(step)
         if call.control:
             pauli, slot = step.action.split()
             self._flip(call.control.bits, _sum(unknowns[2 * int(slot) + i] for i in (0, 1) if pauli != "XZ"[i]))
-        for members in action.coins:
-            self.coins.add(_sum(unknowns[index] for index in members))
+        for members in action.random_outcomes:
+            self.random_outcomes.add(_sum(unknowns[index] for index in members))
         before, made = [0] * sum(sizes), [pattern for pattern in results for _ in "ZX"]
         for pattern, equations in zip(unknowns, action.solution, strict=True):
             for index in (index for equation in equations for index in action.reads[equation] if pattern):
                 before[index] ^= pattern
-        for block, port, size, own in zip(call.blocks, step.ports, sizes, after, strict=True):
-            made += own * bool(port.after) + before[:size] * bool(port.before)
-            self.blocks |= {block: before[:size]} if port.before else {}
+        for block, operand, size, own in zip(call.blocks, step.operands, sizes, after, strict=True):
+            made += own * bool(operand.after) + before[:size] * bool(operand.before)
+            self.blocks |= {block: before[:size]} if operand.before else {}
             before = before[size:]
         return made
 
@@ -119,8 +119,8 @@ def seen_errors(timeline: Timeline) -> list[tuple[Layer, int, Seen]] | None:
         timed = [task for task in layer.tasks if task.call.step.ticks]
         busy = {block for task in timed for block in task.call.blocks}
         waiting = [own for block, own in state.blocks.items() if block not in busy]
-        for call, _, _, beat in timed:
-            if beat + 1 == len(call.step.beats):
+        for call, _, _, round_index in timed:
+            if round_index + 1 == len(call.step.rounds):
                 made[call.blocks] = state.undo(call)
         found.append((layer, times, [made[t.call.blocks] if t.call.step.ticks else [] for t in layer.tasks], waiting))
         for task in reversed(layer.tasks):
@@ -129,7 +129,7 @@ def seen_errors(timeline: Timeline) -> list[tuple[Layer, int, Seen]] | None:
 
     @cache
     def is_seen(pattern: int) -> bool:
-        return pattern not in state.coins
+        return pattern not in state.random_outcomes
 
     def share(patterns: list[int], total: float) -> Share:
         return Share(*(sum(map(is_seen, patterns[kind::2])) / (total or 1) for kind in (1, 0)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ftc.architectures.registry import find_targets
 from ftc.design.options import Options
 from ftc.errors import FtcError, suggest
 from ftc.frontend.loading import load
@@ -9,7 +10,6 @@ from ftc.gadgets.gadget import Offer
 from ftc.pipeline import compile_program
 from ftc.result import Result
 from ftc.simulation.points import Point, point_of
-from ftc.targets.presets import find_targets
 
 # For each operation: its qubits, its text, and the bases that X and Z then have, if they change.
 _OPERATIONS = {

@@ -48,8 +48,8 @@ def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = N
     postselected = np.zeros(circuit.num_detectors, dtype=bool)
     postselected[schedule.postselect] = True
     kind, *numbers = schedule.noise.split(":")
-    figures = estimate.hardware_figures
-    p = float(numbers[0]) if numbers else (figures.get("two_qubit_error") or figures["kappa_ratio"]).value
+    parameters = estimate.hardware_figures
+    p = float(numbers[0]) if numbers else (parameters.get("two_qubit_error") or parameters["kappa_ratio"]).value
     noise = ":".join([kind, *(["p", *numbers[1:]] if numbers[1:] else [])])
     if estimate.modules:
         labels["modules"] = len(estimate.modules)

@@ -92,8 +92,8 @@ def calibrate(target: Target, chosen: list[Case], limits: Limits, csv: Path | No
         rates = sweep([point for *_, point in seen], limits, csv=csv, workers=workers, cluster=None) if seen else []
         for (case, result, _), rate in zip(seen, rates, strict=True):
             profile = profile_of(result._compilation.timeline, result._compilation.noise)
-            figures = rate.model_dump(include={"program", "distance", "decoder", "shots", "errors"})
+            parameters = rate.model_dump(include={"program", "distance", "decoder", "shots", "errors"})
             observations.append(
-                Observation(Sample(**figures, noise=case.noise, fitted=0), profile.rounds, profile.phase_flips)
+                Observation(Sample(**parameters, noise=case.noise, fitted=0), profile.rounds, profile.phase_flips)
             )
     return fit(target.calibrating.name, observations)

@@ -38,7 +38,7 @@ class Growth(NamedTuple):
     time: int
 
 
-def hasty_rounds(distance: int) -> int:
+def reduced_merge_rounds(distance: int) -> int:
     """In a factory a wrong result of a T gadget is only a faulty input, so it need not be repeated for as long."""
     return distance // 2 + 1 | 1
 
@@ -61,7 +61,7 @@ class Target:
     grid: Tile | None = None
     # The tiles that cannot be used, or None if the target has no such notion.
     dead: frozenset[Tile] | None = None
-    # Whether its T gadgets take `hasty_rounds`, or None if they have no rounds to spare.
+    # Whether its T gadgets take `reduced_merge_rounds`, or None if they have no rounds to spare.
     is_hasty: bool | None = None
     # Whether its planner routes each delivered state from a port on the floor's edge.
     has_ports: bool = False
@@ -72,7 +72,7 @@ class Target:
     switched: Callable[["Target"], "Target"] | None = None
 
     def noise(self) -> Noise:
-        return replace(self.machine.figures.noise(), link=self.network.link_error if self.network else 0.0)
+        return replace(self.machine.parameters.noise(), link=self.network.link_error if self.network else 0.0)
 
     def in_modules(self, network: Network) -> "Target":
         if not self.architectures(1)[0].cx:

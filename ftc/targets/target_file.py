@@ -9,12 +9,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from ftc.architectures.qldpc.code_table import with_code
 from ftc.errors import FtcError, Location, Source, suggest
 from ftc.files import not_text, read_source
 from ftc.formats.calibration import Calibration
 from ftc.hardware.machine import Machine
 from ftc.hardware.network import Network
-from ftc.targets.code_table import with_code
 from ftc.targets.target import Target
 from ftc.targets.toml_errors import key_location, refusal
 
@@ -90,11 +90,11 @@ def read_target_file(source: Source, presets: Mapping[str, Target], *, reads_cal
         raise FtcError(f"there is no preset '{file.base}'", remedy, key_location(source, "base"))
     preset, path = presets[file.base], Path(source.name)
     try:
-        figures = preset.machine.figures.model_validate(preset.machine.figures.model_dump() | file.hardware)
+        parameters = preset.machine.parameters.model_validate(preset.machine.parameters.model_dump() | file.hardware)
     except ValidationError as error:
-        raise refusal(source, error, type(preset.machine.figures), {}) from None
+        raise refusal(source, error, type(preset.machine.parameters), {}) from None
     sources = preset.machine.sources | dict.fromkeys([*file.hardware, *(file.modules or ())], path.name)
-    machine = Machine(name=preset.machine.name, figures=figures, sources=sources)
+    machine = Machine(name=preset.machine.name, parameters=parameters, sources=sources)
     target = replace(preset, name=file.name or path.stem, machine=machine, grid=file.grid)
     if file.modules is not None:
         target = _in_modules(target, file.modules, source)

@@ -46,7 +46,7 @@ def _gate(products: int, size: int, body: Body) -> tuple[Op, set[int]] | None:
     plus = np.full((2**size, 1), 2 ** (-size / 2), dtype=complex)
     leaves = list(_leaves(body, plus, {}))
     ends = [leaf.reshape(2**products, -1) / np.linalg.norm(leaf) for leaf, _ in leaves]
-    gates = [Op("rotate", (0,), "Z", eighths / 4) for eighths in (1, 3, -3, -1)] * (products == 1)
+    gates = [Op("rotate", (0,), "Z", t_rotations / 4) for t_rotations in (1, 3, -3, -1)] * (products == 1)
     for gate in gates + [Op("ccz", (0, 1, 2))] * (products == 3):
         wanted = np.diag(matrix_of([gate], range(products))).conj() * 2 ** (-products / 2)
         if all(np.linalg.norm(end - np.outer(wanted.conj(), wanted @ end)) < 1e-9 for end in ends):

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ftc.formats.schedule import Call, Condition, Operation, Step
-from ftc.logical.program import CLIFFORDS, eighth_turns
+from ftc.logical.program import CLIFFORDS, as_t_rotations
 from ftc.verification.listing import instructions
 from ftc.verification.stored import require
 
 _TO_Z = {"X": "H", "Y": "H_YZ", "Z": "I"}
 
 
-def eighths_of(op: Operation) -> int | None:
+def t_rotations_of(op: Operation) -> int | None:
     """The angle of a rotation, in eighths of a turn. None for any other operation."""
-    eighths = eighth_turns(op.half_turns)
-    require(eighths is not None, "a gadget has an angle that is not a multiple of pi/4")
-    return {"t": 1, "tdg": 7, "rotate": eighths}.get(op.name)
+    t_rotations = as_t_rotations(op.half_turns)
+    require(t_rotations is not None, "a gadget has an angle that is not a multiple of pi/4")
+    return {"t": 1, "tdg": 7, "rotate": t_rotations}.get(op.name)
 
 
 class Meanings:
@@ -58,16 +58,16 @@ class Meanings:
 
     def of_operation(self, op: Operation, wires: Sequence[int]) -> list[list[str]]:
         """The ways to write it. T is also S X T X up to a phase, which is how it comes out for the other outcome."""
-        if (eighths := eighths_of(op)) is not None:
+        if (t_rotations := t_rotations_of(op)) is not None:
             paulis, root = op.paulis if op.name == "rotate" else "Z", wires[0]
             factors = list(zip(paulis, wires, strict=True))
             if op.control:
-                require(eighths % 4 == 0, "a rotation is controlled by a bit, and is not a Pauli")
-                return [[line for p, wire in factors if eighths for line in self._controlled(p, wire, op.control)]]
+                require(t_rotations % 4 == 0, "a rotation is controlled by a bit, and is not a Pauli")
+                return [[line for p, wire in factors if t_rotations for line in self._controlled(p, wire, op.control)]]
             gather = [f"{_TO_Z[p]} {wire}" for p, wire in factors] + [f"CX {wire} {root}" for wire in wires[1:]]
-            gate, quarters = f"S[T] {root}", [f"S {root}"] * (eighths // 2)
-            middles = [[gate], [f"X {root}", gate, f"X {root}", f"S {root}"]] if eighths % 2 else [[]]
-            return [[*gather, *middle, *quarters, *reversed(gather)] for middle in middles]
+            gate, s_rotations = f"S[T] {root}", [f"S {root}"] * (t_rotations // 2)
+            middles = [[gate], [f"X {root}", gate, f"X {root}", f"S {root}"]] if t_rotations % 2 else [[]]
+            return [[*gather, *middle, *s_rotations, *reversed(gather)] for middle in middles]
         if op.name in ("ccx", "ccz"):
             turn = f"{_TO_Z[op.name[-1].upper()]} {wires[2]}"
             return [[turn, f"I[CCZ] {' '.join(map(str, wires))}", turn]]

@@ -15,7 +15,7 @@ from ftc.errors import VerificationError
 from ftc.formats.schedule import Condition, Operation, Schedule
 from ftc.gf2 import Span, mask
 from ftc.logical.conditions import FALSE, TRUE, Parity, substitute
-from ftc.logical.program import CLIFFORDS, Body, If, Op, Program, Repeat, eighth_turns, is_pauli
+from ftc.logical.program import CLIFFORDS, Body, If, Op, Program, Repeat, as_t_rotations, is_pauli
 from ftc.verification.conditions import is_true
 from ftc.verification.distillation import with_plain_gates
 from ftc.verification.rewrites import Approximation, with_plain_toffolis
@@ -88,8 +88,8 @@ class _Side:
         elif op.name in ("ccx", "ccz"):
             yield from doubly_controlled(op.name[-1].upper(), qubits)
         elif op.name == "rotate":
-            eighths = eighth_turns(op.half_turns)
-            yield Rotation(op.paulis, qubits, 4 * op.half_turns if eighths is None else eighths)
+            t_rotations = as_t_rotations(op.half_turns)
+            yield Rotation(op.paulis, qubits, 4 * op.half_turns if t_rotations is None else t_rotations)
         elif op.name == "measure" and op.bit is not None:
             wire = self._next_wire("bit", op.bit)
             self._values[op.bit] = Parity((wire,))
@@ -99,7 +99,7 @@ class _Side:
             yield from (Clifford(gate, qubits) for gate in {"X": "H", "Y": "HS", "Z": ""}[op.paulis])
 
     def _controlled(self, op: Op | Operation, control: Parity) -> Iterator[Unitary]:
-        if op.name == "rotate" and not eighth_turns(op.half_turns):
+        if op.name == "rotate" and not as_t_rotations(op.half_turns):
             return
         for pauli, qubit in zip(op.paulis or op.name.upper(), self._wires.of_qubits(op.qubits), strict=True):
             yield from (Clifford(f"C{pauli}", (wire, qubit)) for wire in control.bits)

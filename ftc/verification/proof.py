@@ -17,7 +17,7 @@ from ftc.verification.gadgets import prove_gadgets
 from ftc.verification.geometry import check_geometry
 from ftc.verification.listing import Listing
 from ftc.verification.logical_circuit import LogicalCircuit
-from ftc.verification.meanings import eighths_of
+from ftc.verification.meanings import t_rotations_of
 from ftc.verification.modules import modules_of, scheduled_pairs
 from ftc.verification.outputs import Readout, check_outputs, without_unwritten
 from ftc.verification.program import Chain, check_program
@@ -157,7 +157,7 @@ class _Prover:
 
 def _check_counts(estimate: Estimate, schedule: Schedule, qubits: int) -> None:
     rounds = [{*schedule.steps[step].gates} for step in schedule.idle.values()]
-    t_count = sum((eighths_of(op) or 0) % 2 for gadget in schedule.gadgets for op in gadget.operations)
+    t_count = sum((t_rotations_of(op) or 0) % 2 for gadget in schedule.gadgets for op in gadget.operations)
     called = (schedule.steps[call.step] for layer in schedule.layers for call in layer.calls)
     counted = {
         "physical_qubits": qubits,

@@ -8,7 +8,7 @@ import numpy as np
 from ftc.formats.schedule import Schedule
 from ftc.logical.conditions import Parity
 from ftc.logical.matrices import Matrix, applied, matrix_of, pauli_matrix
-from ftc.logical.program import Body, If, Op, Repeat, Statement, eighth_turns, operations
+from ftc.logical.program import Body, If, Op, Repeat, Statement, as_t_rotations, operations
 from ftc.verification.stored import require
 
 _ROUNDING = 1e-13
@@ -23,7 +23,7 @@ def _gap(first: Matrix, second: Matrix) -> float:
 
 
 def _is_inexact(op: Op) -> bool:
-    return op.name == "rotate" and eighth_turns(op.half_turns) is None
+    return op.name == "rotate" and as_t_rotations(op.half_turns) is None
 
 
 class Approximation:

@@ -21,14 +21,14 @@ class Clifford(NamedTuple):
 
 
 class Rotation(NamedTuple):
-    """exp(-i pi `eighths` P / 8), so that T has one eighth. A program's angle may be any number."""
+    """exp(-i pi `t_rotations` P / 8), so that T has one eighth. A program's angle may be any number."""
 
     paulis: str
     qubits: tuple[int, ...]
-    eighths: float
+    t_rotations: float
 
     def inverse(self) -> "Rotation":
-        return Rotation(self.paulis, self.qubits, -self.eighths)
+        return Rotation(self.paulis, self.qubits, -self.t_rotations)
 
 
 Unitary = Clifford | Rotation
@@ -47,14 +47,14 @@ def _undoing(name: str) -> stim.Tableau:
 
 
 @cache
-def _undoing_quarters(paulis: str, quarters: int) -> stim.Tableau:
+def _undoing_quarters(paulis: str, s_rotations: int) -> stim.Tableau:
     word = "*".join(f"{pauli}{index}" for index, pauli in enumerate(paulis))
-    return stim.Circuit(f"SPP_DAG {word}").to_tableau() ** quarters
+    return stim.Circuit(f"SPP_DAG {word}").to_tableau() ** s_rotations
 
 
-def _quarters(eighths: float) -> int | None:
-    nearest = round(eighths / 2)
-    return nearest % 4 if abs(eighths - 2 * nearest) < _ROUNDING else None
+def _quarters(t_rotations: float) -> int | None:
+    nearest = round(t_rotations / 2)
+    return nearest % 4 if abs(t_rotations - 2 * nearest) < _ROUNDING else None
 
 
 class Product:
@@ -67,11 +67,11 @@ class Product:
         for gate in gates:
             if isinstance(gate, Clifford):
                 self._undo.prepend(_undoing(gate.name), gate.qubits)
-            elif quarters := (self._absorb(gate) if (own := _quarters(gate.eighths)) is None else own):
-                self._turn(gate, quarters)
+            elif s_rotations := (self._absorb(gate) if (own := _quarters(gate.t_rotations)) is None else own):
+                self._turn(gate, s_rotations)
 
-    def _turn(self, axis: Rotation, quarters: int) -> None:
-        self._undo.prepend(_undoing_quarters(axis.paulis, quarters), axis.qubits)
+    def _turn(self, axis: Rotation, s_rotations: int) -> None:
+        self._undo.prepend(_undoing_quarters(axis.paulis, s_rotations), axis.qubits)
 
     def _absorb(self, rotation: Rotation) -> int:
         """Add a rotation to the list, or merge it with one that it can reach. Returns the quarter turns left."""
@@ -80,15 +80,15 @@ class Product:
             axis *= getattr(self._undo, f"{pauli.lower()}_output")(qubit)
         x, z = (int.from_bytes(bits.tobytes(), "little") for bits in axis.to_numpy(bit_packed=True))
         sign = int(axis.sign.real)
-        total = rotation.eighths
+        total = rotation.t_rotations
         for index in reversed(range(len(self._rotations))) if self._axes[x, z] else ():
-            other_x, other_z, eighths = self._rotations[index]
+            other_x, other_z, t_rotations = self._rotations[index]
             if (other_x, other_z) == (x, z):
                 del self._rotations[index]
                 self._axes[x, z] -= 1
-                total += sign * eighths
-                if (quarters := _quarters(total)) is not None:
-                    return quarters
+                total += sign * t_rotations
+                if (s_rotations := _quarters(total)) is not None:
+                    return s_rotations
                 break
             if ((x & other_z) ^ (z & other_x)).bit_count() % 2:
                 break

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ftc.codes.parity import parity_code
+from ftc.architectures.parity.code import parity_code
 
 
 def distance_by_brute_force(code):

@@ -9,12 +9,12 @@ from ldpc import mod2
 
 import ftc
 from ftc import cache
+from ftc.architectures.qldpc.bicycle import BB, BICYCLES
+from ftc.architectures.qldpc.codes.lacross import lacross_addressing, shortest_length
 from ftc.codes.hooks import Faults
-from ftc.codes.lacross import lacross_addressing, shortest_length
 from ftc.codes.matrices import CheckMatrices, as_array
 from ftc.codes.orders import as_written
 from ftc.gf2 import Span, mask, relations, transpose
-from ftc.targets.bicycle import BB, BICYCLES
 
 
 def matrices_of(code):

@@ -9,9 +9,9 @@ import pytest
 from support import EXAMPLES
 
 import ftc
+from ftc.architectures.registry import PRESETS
 from ftc.design.options import Options
 from ftc.pipeline import compile_for
-from ftc.targets.presets import PRESETS
 
 ADDER = EXAMPLES / "adder.lc"
 

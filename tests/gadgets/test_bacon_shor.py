@@ -2,12 +2,12 @@ import pytest
 import stim
 
 import ftc
-from ftc.codes.lacross import lacross_addressing
+from ftc.architectures.qldpc.architecture import gadgets_for
+from ftc.architectures.qldpc.bicycle import BICYCLES
+from ftc.architectures.qldpc.codes.lacross import lacross_addressing
+from ftc.architectures.qldpc.gadgets.slots import Factor
 from ftc.gadgets.gadget import Scratch
-from ftc.gadgets.slots import Factor
 from ftc.gf2 import Span, mask
-from ftc.targets.addressed import gadgets_for
-from ftc.targets.bicycle import BICYCLES
 
 CODES = {
     "[[52,4,4]]": lambda: lacross_addressing(6, 2),
@@ -77,7 +77,7 @@ def test_a_t_gadget_leaves_the_other_qubits_alone_whatever_its_state(code, word)
     addressing = CODES[code]()
     calls = gadgets_for(addressing).rotate_by_t(factors(word), 1, False, Scratch(0))
     # With no preparation the auxiliary block's logical qubit is an open input.
-    steps = [call for call in calls if len(call.blocks) == 2 and call.arm is None]
+    steps = [call for call in calls if len(call.blocks) == 2 and call.branch is None]
     size, cat = len(addressing.code.sites), gadgets_for(addressing).auxiliary.code
     block = Block(addressing, steps, [check.pauli.on(range(size, size + len(cat.sites))) for check in cat.checks])
     assert all(block.has(pauli, pauli) == pauli.commutes(stim.PauliString(word)) for pauli in block.singles())

@@ -86,8 +86,8 @@ def test_hardware_noise_charges_each_qubit_for_all_of_its_waiting_and_moving():
 
 
 def test_the_move_law_gives_55_um_in_200_us():
-    figures = MOVABLE_ATOMS.figures
-    assert figures.move_us(55 / figures.site_pitch_um) - 2 * figures.handoff_us == pytest.approx(200)
+    parameters = MOVABLE_ATOMS.parameters
+    assert parameters.move_us(55 / parameters.site_pitch_um) - 2 * parameters.handoff_us == pytest.approx(200)
 
 
 def test_none_is_noiseless():

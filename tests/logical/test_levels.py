@@ -7,7 +7,7 @@ from support import EXAMPLES, assert_frequencies, logical_counts, unitary
 
 import ftc
 from ftc.logical import synthesis
-from ftc.logical.preparation import forms
+from ftc.logical.preparation import variants
 from ftc.logical.program import Op
 from ftc.logical.toffolis import with_measured_toffolis
 
@@ -112,7 +112,7 @@ def test_a_wrong_rewrite_is_rejected(stage, old, new, fault):
 
 @given(programs(with_t=True, max_size=8, pins=()))
 def test_each_form_at_level_2_has_the_programs_outputs(body):
-    for chain in forms(ftc.load(text(body)), 2, may_be_pauli_based=True):
+    for chain in variants(ftc.load(text(body)), 2, may_be_pauli_based=True):
         assert_frequencies(logical_counts(chain[-1].program, 200), distribution(body, VectorState()), 200)
 
 

@@ -6,10 +6,10 @@ from random_programs import NUM_BITS, NUM_QUBITS, VectorState, distribution, pro
 from support import assert_frequencies
 
 import ftc
+from ftc.architectures.surface.target import SURFACE
 from ftc.logical.lowering import lower
 from ftc.logical.program import Repeat
 from ftc.logical.sampling import Run
-from ftc.targets.surface import SURFACE
 
 
 def run(machine, body):

@@ -4,7 +4,7 @@ from ftc.codes.code import Check, Code, Pauli
 from ftc.codes.surface import rotated_surface_code
 from ftc.gadgets.transversal.steps import TransversalSteps
 from ftc.physical.rounds import syndrome_round
-from ftc.physical.step import Gate, Phase, Port, Step, Tick
+from ftc.physical.step import Gate, Operand, Phase, Step, Tick
 from ftc.physical.template import Relation, derive
 
 # A repetition code on a ring: its third check is the product of the other two.
@@ -24,7 +24,7 @@ def ring_round(start):
 
 
 def test_a_redundant_check_is_compared_with_its_own_ancestor():
-    template = derive(Step("two rounds", (Port(RING, RING),), "", (*ring_round(0), *ring_round(4))))
+    template = derive(Step("two rounds", (Operand(RING, RING),), "", (*ring_round(0), *ring_round(4))))
     assert [detector.relation for detector in template.detectors] == [
         *(Relation((i,), (i,)) for i in range(3)),
         *(Relation((), (i, i + 3)) for i in range(3)),
@@ -33,7 +33,7 @@ def test_a_redundant_check_is_compared_with_its_own_ancestor():
 
 
 def test_a_physical_pauli_shows_in_the_signs():
-    template = derive(Step("flip", (Port(RING, RING),), "", (Tick(Phase(0, "gate"), (Gate("X", (0,)),)),)))
+    template = derive(Step("flip", (Operand(RING, RING),), "", (Tick(Phase(0, "gate"), (Gate("X", (0,)),)),)))
     assert [check.flip for check in template.checks] == [True, False, True]
     assert {str(flow): relation.flip for flow, relation in zip(template.action.flows, template.flows, strict=True)} == {
         "X -> X": False,
@@ -43,7 +43,7 @@ def test_a_physical_pauli_shows_in_the_signs():
 
 def test_a_step_that_does_not_do_its_action_is_refused():
     with pytest.raises(ValueError, match="does not preserve the flow"):
-        derive(Step("false", (Port(RING, RING),), "H 0", tuple(ring_round(0))))
+        derive(Step("false", (Operand(RING, RING),), "H 0", tuple(ring_round(0))))
 
 
 def test_detectors_stay_local_as_the_distance_grows():

@@ -7,12 +7,12 @@ from itertools import pairwise, permutations, product
 import pytest
 
 import ftc
+from ftc.architectures.surface.target import SURFACE
 from ftc.design.options import Options
 from ftc.pipeline import compile_program
 from ftc.planner.packing import Packer, Travel
 from ftc.planner.placement import place
 from ftc.planner.plan import Block
-from ftc.targets.surface import SURFACE
 
 
 def random_circuit(seed, qubits, gates):

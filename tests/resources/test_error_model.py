@@ -11,13 +11,13 @@ from random_programs import programs, text
 from support import EXAMPLES
 
 import ftc
+from ftc.architectures.registry import PRESETS
 from ftc.formats.calibration import Sample
 from ftc.resources.error_model import SHIPPED, shipped_calibration
-from ftc.resources.exposure import Strain
+from ftc.resources.exposure import EffectiveNoise
 from ftc.resources.fitting import Observation, fit
 from ftc.resources.visibility import seen_errors
 from ftc.simulation.training import cases
-from ftc.targets.presets import PRESETS
 
 
 def waiting_shares(source):
@@ -58,9 +58,9 @@ def test_the_fit_recovers_a_known_law():
         for p in (1e-3, 2e-3, 4e-3):
             for idle, gates in ((30, 0), (2, 10), (10, 3)):
                 faults = (0.05 * idle + 0.2 * gates) * (p / 0.015) ** ((distance + 1) / 2)
-                figures = {"shots": 10**7, "errors": rng.binomial(10**7, -np.expm1(-faults)), "fitted": 0}
-                sample = Sample(program="", distance=distance, noise="", decoder="", **figures)
-                rounds = {("idle", Strain(p, 0, 0, 0)): idle, ("cx", Strain(p, 0, 0, 0)): gates}
+                parameters = {"shots": 10**7, "errors": rng.binomial(10**7, -np.expm1(-faults)), "fitted": 0}
+                sample = Sample(program="", distance=distance, noise="", decoder="", **parameters)
+                rounds = {("idle", EffectiveNoise(p, 0, 0, 0)): idle, ("cx", EffectiveNoise(p, 0, 0, 0)): gates}
                 observations.append(Observation(sample, rounds, 0))
     laws = fit("made up", observations).laws
     assert (laws["idle"].prefactor, laws["cx"].prefactor) == pytest.approx((0.05, 0.2), rel=0.15)
@@ -75,7 +75,7 @@ def test_the_shipped_fit_is_that_of_todays_schedules(name):
     chosen = [case for case in cases((3,), target.calibrating.noises) if case.name in ("cx in Z", "mixture 1")]
     for case in chosen:
         assert case.compiled(target).estimate.logical_error == pytest.approx(fitted[case.name, 3, case.noise], rel=0.1)
-    assert calibration.text() == (SHIPPED / f"{name}.json").read_text()
+    assert calibration.text() == next(SHIPPED.glob(f"*/{name}.json")).read_text()
 
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])

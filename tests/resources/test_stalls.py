@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ftc.planner.plan import Loop
+from ftc.resources.factory_region import FactoryRegion
 from ftc.resources.stalls import Demand, retries, stall_us
-from ftc.resources.zones import Yard
 
 
 def test_stalls_by_hand():
@@ -36,7 +36,9 @@ def test_retries_against_sampling():
 
 @pytest.mark.parametrize(("units", "lanes"), [(1, 1), (7, 2), (30, 4), (2, 3)])
 def test_factories_overlap_neither_each_other_nor_the_floor(units, lanes):
-    zones = [zone for zone in Yard((40, 60), (90, 30), units, lanes, 10, True).zones(100) if zone.kind == "factory"]
+    zones = [
+        zone for zone in FactoryRegion((40, 60), (90, 30), units, lanes, 10, True).zones(100) if zone.kind == "factory"
+    ]
     assert len(zones) == units
     for a, b in combinations([(0, 0, 40, 60), *(zone[1:] for zone in zones)], 2):
         assert any(a[i] + a[i + 2] <= b[i] or b[i] + b[i + 2] <= a[i] for i in (0, 1))

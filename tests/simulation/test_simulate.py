@@ -5,10 +5,10 @@ import sinter
 from support import EXAMPLES
 
 import ftc
+from ftc.architectures.surface.target import SURFACE
 from ftc.simulation.experiments import experiment
 from ftc.simulation.plot import draw
 from ftc.simulation.rates import rate_of, threshold
-from ftc.targets.surface import SURFACE
 
 GADGETS = SURFACE.architectures(3)[0].gadgets
 

@@ -5,8 +5,8 @@ import pytest
 from support import assert_frequencies, sample
 
 import ftc
+from ftc.architectures.parity.planner import selection
 from ftc.hardware.cats import CAT_QUBITS
-from ftc.planner.parity import selection
 
 BIAS_PRESERVING = {"R", "RX", "M", "MX", "CX", "XCX", "SWAP", "SQRT_X"}
 
@@ -92,7 +92,7 @@ def test_lines_that_meet_are_neighbours():
 
 
 def test_the_cat_preset_has_the_published_errors():
-    noise, loss = CAT_QUBITS.figures.noise(), 11e-4
+    noise, loss = CAT_QUBITS.parameters.noise(), 11e-4
     assert (noise.idle, noise.reset, noise.measurement) == pytest.approx((loss,) * 3)
     flips = [noise.two_qubit * share for share in noise.pair_shares]
     assert flips == pytest.approx([loss + math.pi**2 / (64 * 11), loss / 2, loss / 2])

@@ -13,9 +13,9 @@ from random_programs import VectorState, distribution, programs, text
 from support import EXAMPLES, assert_frequencies, every_branch, sample_with_real_t
 
 import ftc
-from ftc.codes.color import color_code, stacked_code
-from ftc.codes.reed_solomon import ReedSolomon
-from ftc.gadgets.addressable_ccz import ccz_layers
+from ftc.architectures.color.code import color_code, stacked_code
+from ftc.architectures.reed_solomon.addressable_ccz import ccz_layers
+from ftc.architectures.reed_solomon.code import ReedSolomon
 from ftc.simulation.points import point_of
 from ftc.simulation.residuals import failures
 

@@ -9,12 +9,12 @@ import stim
 from support import EXAMPLES
 
 import ftc
+from ftc.architectures.qldpc.planner.contents import Contents
+from ftc.architectures.qldpc.planner.whole import WholeBlocks
+from ftc.architectures.surface import target
 from ftc.codes import surface
-from ftc.gadgets.magic.injection import Injection
+from ftc.gadgets.injection import Injection
 from ftc.logical import rules
-from ftc.planner.slots.contents import Contents
-from ftc.planner.slots.whole import WholeBlocks
-from ftc.targets import surface as target
 
 PROGRAM = """
 qubit q[3]; bit c[3]
@@ -255,7 +255,7 @@ def test_a_compiler_that_corrects_t_on_the_wrong_outcome(monkeypatch, fresh_gadg
 
     def wrong(self, steps, request):
         *calls, last = teleport(self, steps, request)
-        return [*calls, last._replace(arm=type(last.arm)(last.arm.bits, not last.arm.flip))]
+        return [*calls, last._replace(branch=type(last.branch)(last.branch.bits, not last.branch.flip))]
 
     monkeypatch.setattr(Injection, "_teleport", wrong)
     with pytest.raises(ftc.VerificationError, match="does not carry out 't' for the outcome 0"):

@@ -14,7 +14,7 @@ from ftc.frontend.powers import power, repeated
 from ftc.frontend.qasm3.evaluation import angle
 from ftc.frontend.qasm3.scope import Scope, arguments_of
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate, global_phase, u_gate
-from ftc.logical.program import Op, Repeat, Statement, eighth_turns, operations
+from ftc.logical.program import Op, Repeat, Statement, as_t_rotations, operations
 
 # Marks the part of a global phase on which the specification and Qiskit differ.
 _DISPUTED = "U"
@@ -131,7 +131,10 @@ class Gates:
         if not is_unitary(gates):
             raise FtcError("a gate that resets or measures cannot take a modifier", "Leave the modifier out.", where)
         shows_phase = controls or any(value != int(value) for _, value in modifiers)
-        if shows_phase and eighth_turns(sum(op.half_turns for op in operations(gates) if op.paulis == _DISPUTED)) != 0:
+        if (
+            shows_phase
+            and as_t_rotations(sum(op.half_turns for op in operations(gates) if op.paulis == _DISPUTED)) != 0
+        ):
             builder.notice("U", _AS_BRAKET if self.known["U"] is BRAKET_U else _AS_SPECIFIED, where)
         for kind, value in reversed(modifiers):
             if kind == "pow":

@@ -12,7 +12,7 @@ from ftc.codes.code import Code
 from ftc.physical import clock
 from ftc.physical.choreography import Choreography
 from ftc.physical.rounds import syndrome_round
-from ftc.physical.step import Gate, Port, Step, Tick, merge_ticks, renumbered
+from ftc.physical.step import Gate, Operand, Step, Tick, merge_ticks, renumbered
 
 
 class Fold:
@@ -54,7 +54,7 @@ class Fold:
             Tick(clock.FOLDED, gates),
             *dance.undone(clock.UNFOLD),
         )
-        return Step("sdg" if inverse else "s", (Port(code, code),), f"{on_data} 0", ticks)
+        return Step("sdg" if inverse else "s", (Operand(code, code),), f"{on_data} 0", ticks)
 
     def hadamard_step(self) -> Step:
         code, depth = self._code, self._depth
@@ -71,4 +71,4 @@ class Fold:
             *dance.ticks,
             *(tick for tick in renumbered(syndrome_round(code), relabel) if tick.phase > clock.FOLDED),
         )
-        return Step("h", (Port(code, code),), "H 0", ticks, relabel=relabel)
+        return Step("h", (Operand(code, code),), "H 0", ticks, relabel=relabel)

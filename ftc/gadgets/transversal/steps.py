@@ -8,7 +8,7 @@ from ftc.gadgets.transversal.cnot import cnot_ticks
 from ftc.gadgets.transversal.fold import Fold
 from ftc.physical import clock
 from ftc.physical.rounds import syndrome_round
-from ftc.physical.step import Gate, Port, Step, Tick, merge_ticks, renumbered
+from ftc.physical.step import Gate, Operand, Step, Tick, merge_ticks, renumbered
 
 
 class BlockSteps:
@@ -17,12 +17,12 @@ class BlockSteps:
     def __init__(self, code: Code, round_ticks: Sequence[Tick], prefix: str = "") -> None:
         self.code = code
         data, slots = tuple(code.data), len(code.logical_x)
-        kept, every = Port(code, code), " ".join(map(str, range(slots)))
+        kept, every = Operand(code, code), " ".join(map(str, range(slots)))
         self.idle = Step(f"{prefix}idle", (kept,), "", merge_ticks(*round_ticks))
         self.prepare = {
             basis: Step(
                 f"{prefix}prepare {basis}",
-                (Port(None, code),),
+                (Operand(None, code),),
                 f"{gate} {every}",
                 merge_ticks(Tick(clock.RESET, (Gate(gate, data),)), *round_ticks),
             )
@@ -31,7 +31,7 @@ class BlockSteps:
         self.measure = {
             basis: Step(
                 f"{prefix}measure {basis}",
-                (Port(code, None),),
+                (Operand(code, None),),
                 f"{gate} {every}",
                 (Tick(clock.MEASURE, (Gate(gate, data),)),),
             )
@@ -45,7 +45,7 @@ class BlockSteps:
         size, slots = len(code.sites), len(code.logical_x)
         return Step(
             "cx",
-            self.idle.ports * 2,
+            self.idle.operands * 2,
             "CX " + " ".join(f"{slot} {slots + slot}" for slot in range(slots)),
             merge_ticks(*cnot_ticks(code, traveller=0), *own, *renumbered(own, range(size, 2 * size))),
         )
@@ -57,7 +57,7 @@ class CliffordSteps(BlockSteps):
     gates: dict[str, Step]
 
     def then_round(self, name: str, action: str, ticks: Sequence[Tick], *, is_diagonal: bool = False) -> Step:
-        return Step(name, self.idle.ports, action, merge_ticks(*ticks, *self.idle.ticks), is_diagonal=is_diagonal)
+        return Step(name, self.idle.operands, action, merge_ticks(*ticks, *self.idle.ticks), is_diagonal=is_diagonal)
 
     def on_each(self, name: str, gate: str) -> Step:
         """A gate on every data qubit that is the same logical gate, but for a Pauli that the frame takes."""
@@ -70,7 +70,7 @@ class CliffordSteps(BlockSteps):
         readout = Tick(clock.MEASURE, (Gate("M", tuple(len(code.sites) + q for q in code.data)),))
         return Step(
             "cx and measure",
-            (Port(code, code), Port(code, None)),
+            (Operand(code, code), Operand(code, None)),
             "CX 0 1\nM 1",
             merge_ticks(*cnot_ticks(code, traveller=1), *self.idle.ticks, readout),
         )

@@ -8,37 +8,37 @@ from ftc.gadgets.links import link_qubits, remote_cx, teleport
 from ftc.gadgets.software import loading
 from ftc.logical.conditions import TRUE
 from ftc.planner.architecture import Architecture
-from ftc.planner.plan import Block, Choice, spare_number
+from ftc.planner.plan import Block, Choice, ancilla_number
 
 
-def meetings_of(calls: Sequence[Call]) -> Iterator[tuple[int, int, int]]:
+def interactions_of(calls: Sequence[Call]) -> Iterator[tuple[int, int, int]]:
     """Two of the program's blocks, and the pairs that are taken if they are in different modules."""
     last_met: dict[int, int] = {}
     for call in calls:
         own = [block for block in call.blocks if block >= 0]
-        if len(own) > 1 and call.step.ports:
-            yield own[0], own[1], call.step.ports[0].code.num_data
-        for block, port in zip(call.blocks, call.step.ports, strict=False):
-            if block < 0 and not port.before:
+        if len(own) > 1 and call.step.operands:
+            yield own[0], own[1], call.step.operands[0].code.num_data
+        for block, operand in zip(call.blocks, call.step.operands, strict=False):
+            if block < 0 and not operand.before:
                 last_met.pop(block, None)
             if block < 0 and own:
                 if last_met.setdefault(block, own[0]) != own[0]:
-                    yield last_met[block], own[0], port.code.num_data
+                    yield last_met[block], own[0], operand.code.num_data
                 last_met[block] = own[0]
 
 
 class Linker:
-    """`spares` are the kinds of block that gadgets borrow: auxiliary blocks and link qubits, in each module."""
+    """`ancilla_kinds` are the kinds of block that gadgets borrow: auxiliary blocks and link qubits, in each module."""
 
     def __init__(self, architecture: Architecture, modules: int) -> None:
         self._architecture = architecture
         codes = {architecture.auxiliary: "auxiliary"}
         codes |= {link_qubits(code): "link" for code in (architecture.code, architecture.auxiliary)}
         self._kinds = {(code, m): kind for kind, (m, code) in enumerate((m, c) for m in range(modules) for c in codes)}
-        self.spares = tuple(Block(codes[code], code, module=module) for code, module in self._kinds)
+        self.ancilla_kinds = tuple(Block(codes[code], code, module=module) for code, module in self._kinds)
 
     def _spare(self, code: Code, module: int, index: int = 0) -> int:
-        return spare_number(self._kinds[code, module], len(self.spares), index)
+        return ancilla_number(self._kinds[code, module], len(self.ancilla_kinds), index)
 
     def teleportation(self, code: Code, source: int, destination: int, module: int) -> Call:
         """From a block in `module`."""
@@ -58,20 +58,20 @@ class Linker:
             return number
 
         for index, call in enumerate(choice.calls):
-            if call.step.ports and not call.step.ticks and call.blocks[0] < 0:
+            if call.step.operands and not call.step.ticks and call.blocks[0] < 0:
                 calls += [call._replace(blocks=(own,)) for own in copies[call.blocks[0]]]
                 continue
             homes = [place(block)[1] for block in call.blocks if block >= 0]
-            for block, port in zip(call.blocks, call.step.ports, strict=False):
-                if block < 0 and not port.before:
+            for block, operand in zip(call.blocks, call.step.operands, strict=False):
+                if block < 0 and not operand.before:
                     met = (b for later in choice.calls[index:] if block in later.blocks for b in later.blocks if b >= 0)
                     made[block], modules[block] = call, place(next(met))[1]
                 elif block < 0 and homes and (module := modules[block]) != homes[0]:
-                    journey = self.teleportation(port.code, copy(block, module), copy(block, homes[0]), module)
+                    journey = self.teleportation(operand.code, copy(block, module), copy(block, homes[0]), module)
                     # It goes in every arm in which it has a state, so that later calls find it in one place.
-                    calls.append(journey._replace(guarded=made[block].guarded, arm=made[block].arm))
+                    calls.append(journey._replace(guarded=made[block].guarded, branch=made[block].branch))
             blocks = tuple(place(block)[0] if block >= 0 else copy(block, modules[block]) for block in call.blocks)
-            if call.step.ports and len({*homes}) > 1:
+            if call.step.operands and len({*homes}) > 1:
                 assert call.step is architecture.cx
                 links = (self._spare(link_qubits(architecture.code), module) for module in homes)
                 call, blocks = call._replace(step=remote_cx(architecture.idle[architecture.code])), (*blocks, *links)
@@ -80,6 +80,6 @@ class Linker:
 
     def _loaded(self, calls: list[Call], is_guarded: bool) -> Iterator[Call]:
         """A block that only one arm uses is loaded in both, so that the machine's size is the same in every branch."""
-        sure = {b for c in calls if c.step.ticks and not (c.arm or (is_guarded and c.guarded)) for b in c.blocks}
+        sure = {b for c in calls if c.step.ticks and not (c.branch or (is_guarded and c.guarded)) for b in c.blocks}
         for block in dict.fromkeys(b for call in calls for b in call.blocks if b < 0 and b not in sure):
-            yield Call(loading(self.spares[~block % len(self.spares)].code), (block,), guarded=False)
+            yield Call(loading(self.ancilla_kinds[~block % len(self.ancilla_kinds)].code), (block,), guarded=False)

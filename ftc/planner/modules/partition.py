@@ -24,7 +24,7 @@ Weights = Counter[tuple[int, int]]
 Homes = list[list[int]]
 
 
-class Meeting(NamedTuple):
+class Interaction(NamedTuple):
     """At this `moment` of the plan, two blocks take so many `pairs` if they are in different modules."""
 
     moment: int
@@ -186,34 +186,34 @@ def _starts(blocks: int, modules: int, weights: Weights) -> Iterator[list[int]]:
         yield _refined(_grown(partners, sizes[:: (-1) ** turn], turn // 2 * (blocks - 1)), weights)
 
 
-def _turning_points(meetings: Sequence[Meeting], homes: list[int], fare: int) -> list[int]:
+def _turning_points(interactions: Sequence[Interaction], homes: list[int], fare: int) -> list[int]:
     """The moments at which a block begins its longest runs of meetings in one module."""
-    seen: defaultdict[int, list[tuple[int, Meeting]]] = defaultdict(list)
-    for meeting in meetings:
-        seen[meeting.first].append((homes[meeting.second], meeting))
-        seen[meeting.second].append((homes[meeting.first], meeting))
+    seen: defaultdict[int, list[tuple[int, Interaction]]] = defaultdict(list)
+    for interaction in interactions:
+        seen[interaction.first].append((homes[interaction.second], interaction))
+        seen[interaction.second].append((homes[interaction.first], interaction))
     worth: Counter[int] = Counter()
     for own in seen.values():
-        runs = [[meeting for _, meeting in run] for _, run in groupby(own, key=lambda item: item[0])]
+        runs = [[interaction for _, interaction in run] for _, run in groupby(own, key=lambda item: item[0])]
         # A block moves only after a first meeting, so a first run may be cut short there.
         for run in [runs[0][1:], *runs[1:]] if len(runs) > 1 else ():
-            if (pairs := sum(meeting.pairs for meeting in run)) > fare:
+            if (pairs := sum(interaction.pairs for interaction in run)) > fare:
                 worth[run[0].moment] += pairs
     return sorted({0, *(moment for moment, _ in worth.most_common(_MOST_EPOCHS))})
 
 
-def _by_epoch(meetings: Sequence[Meeting], moments: list[int]) -> list[Weights]:
+def _by_epoch(interactions: Sequence[Interaction], moments: list[int]) -> list[Weights]:
     weights: list[Weights] = [Counter()]
-    for moment, a, b, pairs in meetings:
+    for moment, a, b, pairs in interactions:
         while len(weights) < len(moments) and moments[len(weights)] <= moment:
             weights.append(Counter())
         weights[-1][min(a, b), max(a, b)] += pairs
     return weights
 
 
-def partition(blocks: int, modules: int, capacity: int, fare: int, meetings: Sequence[Meeting]) -> Itinerary:
-    """The blocks start evenly spread. A teleportation counts as `fare` pairs. `meetings` are in order."""
-    (weights,) = _by_epoch(meetings, [0])
+def partition(blocks: int, modules: int, capacity: int, fare: int, interactions: Sequence[Interaction]) -> Itinerary:
+    """The blocks start evenly spread. A teleportation counts as `fare` pairs. `interactions` are in order."""
+    (weights,) = _by_epoch(interactions, [0])
     fixed = _Epochs(blocks, modules, capacity, fare, [weights])
     homes = min(([start] for start in _starts(blocks, modules, weights)), key=fixed.cost)
     greedy, bound, calls = fixed.cost(homes), 0.0, 0
@@ -221,10 +221,10 @@ def partition(blocks: int, modules: int, capacity: int, fare: int, meetings: Seq
         busiest = [block for block, _ in fixed.costs(homes).most_common()] + [*range(blocks)]
         free = set(islice(dict.fromkeys(busiest), max(2, _SOLVER_CHOICES // modules)))
         (homes, bound), calls = fixed.solved(homes, free), 1
-    moments = _turning_points(meetings, homes[0], fare)
+    moments = _turning_points(interactions, homes[0], fare)
     if len(moments) == 1:
         return Itinerary(moments, homes, Search(greedy, fixed.cost(homes), bound, calls))
-    moving = _Epochs(blocks, modules, capacity, fare, _by_epoch(meetings, moments))
+    moving = _Epochs(blocks, modules, capacity, fare, _by_epoch(interactions, moments))
     homes = moving.with_journeys(homes[0])
     busiest = [block for block, _ in moving.costs(homes).most_common()] + [*range(blocks)]
     homes, bound = moving.solved(homes, set(islice(dict.fromkeys(busiest), _SOLVER_TRAVELLERS)))

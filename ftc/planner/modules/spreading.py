@@ -9,9 +9,9 @@ from ftc.gadgets.links import link_qubits, remote_cx, teleport
 from ftc.hardware.network import MOST_MODULES, Network
 from ftc.logical.program import Op, Program
 from ftc.planner.architecture import Architecture
-from ftc.planner.floor import pinned_blocks
-from ftc.planner.modules.linking import Linker, meetings_of
-from ftc.planner.modules.partition import Itinerary, Meeting, partition
+from ftc.planner.layout import pinned_blocks
+from ftc.planner.modules.linking import Linker, interactions_of
+from ftc.planner.modules.partition import Interaction, Itinerary, partition
 from ftc.planner.plan import Block, Choice, Loop, Plan, Section, Selection, weighted
 
 
@@ -43,14 +43,14 @@ def _moments(plan: Plan) -> Iterator[Choice | Loop[Section]]:
         yield from [part] if isinstance(part, Loop) else part
 
 
-def _meetings(plan: Plan) -> list[Meeting]:
+def _meetings(plan: Plan) -> list[Interaction]:
     parts: Iterator[Plan] = ((part if isinstance(part, Loop) else (part,),) for part in _moments(plan))
     return [
-        Meeting(moment, first, second, pairs * times)
+        Interaction(moment, first, second, pairs * times)
         for moment, part in enumerate(parts)
         for section, times in weighted(part)
         for choice in section
-        for first, second, pairs in meetings_of(choice.calls)
+        for first, second, pairs in interactions_of(choice.calls)
     ]
 
 
@@ -61,17 +61,17 @@ def _room(plan: Plan, blocks: int, architecture: Architecture, network: Network)
     code, grid, auxiliaries = architecture.code, architecture.grid, [architecture.auxiliary] * borrowed
     links = [*{link_qubits(own) for own in (code, *auxiliaries)}]
 
-    def fitting(spares: list[int]) -> int:
-        by_qubits = (network.qubits - sum(spares)) // len(code.sites) if network.qubits else blocks + 1
-        return min(by_qubits, grid[0] * grid[1] - len(spares) if grid else by_qubits)
+    def fitting(ancilla_kinds: list[int]) -> int:
+        by_qubits = (network.qubits - sum(ancilla_kinds)) // len(code.sites) if network.qubits else blocks + 1
+        return min(by_qubits, grid[0] * grid[1] - len(ancilla_kinds) if grid else by_qubits)
 
     if (network.count or 1) == 1 and fitting([len(own.sites) for own in auxiliaries]) >= blocks:
         return 1, blocks
-    spares = [len(own.sites) for own in auxiliaries + links * (network.count != 1 and blocks > 1)]
-    most = fitting(spares)
+    ancilla_kinds = [len(own.sites) for own in auxiliaries + links * (network.count != 1 and blocks > 1)]
+    most = fitting(ancilla_kinds)
     count = max(1, min(blocks, network.count or min(MOST_MODULES, -(-blocks // max(1, most)))))
     if (share := -(-blocks // count)) > most:
-        qubits, tiles = share * len(code.sites) + sum(spares), share + len(spares)
+        qubits, tiles = share * len(code.sites) + sum(ancilla_kinds), share + len(ancilla_kinds)
         raise ModuleSizeError(
             f"a module is too small: at d={architecture.distance} it needs {qubits:,} qubits on {tiles:,} tiles, for "
             f"{plural(share, 'block')} and its auxiliary and link qubits",
@@ -114,10 +114,10 @@ class _Spreader:
     def _choice(self, choice: Choice) -> Choice:
         ops, linked = (choice.op, *choice.fused), choice._replace(calls=self._linker.linked(choice, self._place))
         for call in choice.calls:
-            for block, port in zip(call.blocks, call.step.ports, strict=False):
-                if block >= 0 and not (port.before and port.after):
+            for block, operand in zip(call.blocks, call.step.operands, strict=False):
+                if block >= 0 and not (operand.before and operand.after):
                     own = {q for op in ops for q in op.qubits if self._slot[q][0] == block}
-                    self._live[block] = own if port.after else set()
+                    self._live[block] = own if operand.after else set()
         for op in (op for op in ops if op.name in ("prepare", "reset", "discard")):
             block, _ = self._slot[op.qubits[0]]
             (self._live[block].discard if op.name == "discard" else self._live[block].add)(op.qubits[0])
@@ -132,15 +132,15 @@ class _Spreader:
             for part in plan
         )
 
-    def plan(self, plan: Plan, meetings: list[Meeting]) -> Plan:
-        meeting: dict[int, set[int]] = {}
-        for moment, first, second, _ in meetings:
-            meeting.setdefault(moment, set()).update((first, second))
+    def plan(self, plan: Plan, interactions: list[Interaction]) -> Plan:
+        interaction: dict[int, set[int]] = {}
+        for moment, first, second, _ in interactions:
+            interaction.setdefault(moment, set()).update((first, second))
         parts: list[Section | Loop[Section]] = []
         section: list[Choice] = []
         for moment, part in enumerate(_moments(plan)):
             homes = self._itinerary.homes[bisect_right(self._itinerary.moments, moment) - 1]
-            for block in sorted(meeting.get(moment, ())):
+            for block in sorted(interaction.get(moment, ())):
                 section += self._journey(block, homes[block]) if self._place(block)[1] != homes[block] else ()
             if isinstance(part, Loop):
                 parts += [*[tuple(section)] * bool(section), *self._inside((part,))]
@@ -162,10 +162,10 @@ def select_in_modules(program: Program, architecture: Architecture, level: int) 
     if count == 1:
         return selection, architecture
     # A teleportation also takes a block to land in, so it must save more pairs than it uses.
-    meetings, fare = _meetings(plan), code.num_data * 3 // 2
-    itinerary, linker = partition(len(blocks), count, capacity, fare, meetings), Linker(architecture, count)
+    interactions, fare = _meetings(plan), code.num_data * 3 // 2
+    itinerary, linker = partition(len(blocks), count, capacity, fare, interactions), Linker(architecture, count)
     spreader = _Spreader(blocks, itinerary, linker)
-    plan, search = spreader.plan(plan, meetings), itinerary.search
+    plan, search = spreader.plan(plan, interactions), itinerary.search
     notes = [
         f"modules: {search.greedy:,.0f} pairs greedy, {search.found:,.0f} after "
         f"{plural(search.solver_calls, 'CP-SAT run')}, where a teleportation counts as {fare}",
@@ -175,5 +175,5 @@ def select_in_modules(program: Program, architecture: Architecture, level: int) 
         ),
     ]
     steps = (remote_cx(architecture.idle[code]), teleport(architecture.idle[architecture.auxiliary]))
-    spread = Selection(plan, spreader.blocks, notes=(*selection.notes, *notes), spares=linker.spares)
+    spread = Selection(plan, spreader.blocks, notes=(*selection.notes, *notes), ancilla_kinds=linker.ancilla_kinds)
     return spread, replace(architecture, steps=(*architecture.steps, *steps))

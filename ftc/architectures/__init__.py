@@ -1,0 +1,1 @@
+"""One folder for each architecture: its code, steps, gadgets, planner, presets and calibrations."""

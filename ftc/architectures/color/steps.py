@@ -1,0 +1,28 @@
+"""The Clifford steps of a colour block, all transversal, and the injection of a magic state at its corner."""
+
+from ftc.architectures.color.cat_states import cat_round
+from ftc.architectures.color.code import ColorCode
+from ftc.gadgets.injection import Injection, Pattern
+from ftc.gadgets.transversal.steps import CliffordSteps
+
+# Faces within so many lattice steps of the corner are post-selected.
+_POSTSELECTED_STEPS = 4
+
+
+class ColorSteps(CliffordSteps):
+    def __init__(self, color: ColorCode) -> None:
+        super().__init__(color.code, cat_round(color.code, color.cats))
+        self._color = color
+        self.gates = {
+            "h": self.on_each("h", "H"),
+            "s": self.on_each("s", "S"),
+            "sdg": self.on_each("sdg", "S_DAG"),
+            "cx": self.cx,
+        }
+
+    def injection(self) -> Injection:
+        """One side from the corner is a logical X, and starts in |+> with its half of the patch. The rest is |0>."""
+        points = self._color.points
+        near = (cat for cat in self._color.cats if min(sum(points[q]) for q in cat.data) < _POSTSELECTED_STEPS)
+        plus = tuple(qubit for qubit, (i, j) in enumerate(points) if i >= j)
+        return Injection(self, Pattern(0, plus, frozenset(ancilla for cat in near for ancilla in cat.ancillas)))

@@ -1,0 +1,1 @@
+"""The Steane code concatenated with the Reed-Muller code, on atoms that move."""

@@ -1,0 +1,1 @@
+"""The parity (LHZ) code with code deformation, on a fixed grid of cat qubits."""

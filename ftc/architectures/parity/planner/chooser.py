@@ -1,0 +1,250 @@
+"""A gadget for each operation. Diagonal gates wait to form layers, and last measurements to read whole bands."""
+
+from collections.abc import Sequence
+
+from ftc.architectures.parity.planner import diagonal
+from ftc.architectures.parity.planner.diagonal import Term, is_diagonal, needs_station, t_rotations_of, terms_of
+from ftc.architectures.parity.planner.machine import Machine, Request
+from ftc.architectures.parity.planner.passes import Packer
+from ftc.architectures.parity.planner.readout import Readout, last_measurements
+from ftc.architectures.parity.planner.recorder import Recorder
+from ftc.errors import FtcError, plural
+from ftc.gadgets.gadget import Call, Offer
+from ftc.gadgets.software import BARRIER, on_bits
+from ftc.logical.conditions import TRUE, Parity, bits_read
+from ftc.logical.program import PAULIS, Body, Op, is_magic
+from ftc.logical.rules import decompose
+from ftc.planner.fresh import Fresh
+from ftc.planner.plan import Plan, Section, candidates, depth, plan_body
+
+# The verifier proves every combination of a gadget's arms.
+_MOST_T_GATES = 4
+_MOST_GATES = 500
+
+
+class Chooser:
+    def __init__(self, machine: Machine, packer: Packer, offers: Sequence[Offer], *, folds: bool) -> None:
+        self._folds = folds
+        self._machine, self._packer, self._offers = machine, packer, offers
+        self._recorder = Recorder(machine)
+        self._fresh: dict[int, Fresh] = {}
+        self._layer: list[Op] = []
+        self._in_layer: set[int] = set()
+        self._readout = Readout(self._recorder)
+
+    def plan(self, body: Body) -> Plan:
+        return plan_body(body, self._section, self._loop)
+
+    def _loop(self, body: Body) -> Plan:
+        """Every pass must start alike, so it relies on no known line and puts the qubits back where they were."""
+        state, recorder = self._machine.state, self._recorder
+        before = state.copy()
+        state.known.clear()
+        plan, state = self.plan(body), self._machine.state
+        for qubit in [qubit for qubit, position in state.split.items() if before.split.get(qubit) != position]:
+            recorder.join(qubit, None, "to repeat")
+        for qubit, position in before.split.items():
+            if qubit in state.live and qubit not in state.split:
+                recorder.split_off(qubit, position, None)
+        closing, recorder.choices = tuple(recorder.choices), []
+        if closing and isinstance(plan[-1], tuple):
+            return (*plan[:-1], plan[-1] + closing)
+        return (*plan, closing) if closing else plan
+
+    def _section(self, ops: list[Op]) -> Section:
+        last = last_measurements(ops, folds=self._folds)
+        fused = {index for indices in last.values() for index in indices}
+        for index, op in enumerate(ops):
+            if index not in fused:
+                self._next(op, [*map(ops.__getitem__, last[index]), op] if index in last else None)
+        self._flush_measurements()
+        self._start(list(self._fresh))
+        section, self._recorder.choices = tuple(self._recorder.choices), []
+        return section
+
+    def _next(self, op: Op, ending: list[Op] | None = None) -> None:
+        """A last measurement comes with its `ending`: itself, and what is fused into it."""
+        candidates(op, self._offers)
+        is_plain = op.when == TRUE and not op.control
+        is_waiting = not self._readout.waiting.keys().isdisjoint(op.qubits)
+        if is_waiting and op.name == "discard":
+            return
+        bits = [*bits_read(op.when), *(op.control.bits if op.control else ()), *[op.bit] * (op.bit is not None)]
+        if is_waiting or (bits and self._readout.uses(bits)):
+            self._flush_measurements()
+        if is_diagonal(op) and is_plain:
+            if len(self._layer) == _MOST_GATES or sum(map(is_magic, [*self._layer, op] * is_magic(op))) > _MOST_T_GATES:
+                self._flush_layer()
+            self._layer.append(op)
+            self._in_layer.update(op.qubits)
+            return
+        # A CNOT's control commutes with the layer. Decisions keep their order.
+        if self._in_layer.intersection(op.qubits[op.name == "cx" :]) or op.name == "decide" or is_magic(op):
+            self._flush_layer()
+        fresh = self._fresh.get(op.qubits[0]) if len(op.qubits) == 1 else None
+        if fresh and is_plain and not op.gadget and fresh.absorbs(op):
+            return
+        if op.name in ("prepare", "reset") and is_plain and op.qubits[0] not in self._machine.state.live:
+            self._start(op.qubits)
+            self._fresh[op.qubits[0]] = Fresh(op)
+        elif ending:
+            self._start(op.qubits)
+            self._readout.add(ending)
+        else:
+            self._single(op)
+
+    def _start(self, qubits: Sequence[int], station: int | None = None) -> None:
+        """Give fresh qubits their states: on their lines, or in a station."""
+        machine = self._machine
+        for qubit in qubits:
+            if fresh := self._fresh.pop(qubit, None):
+                if station is None:
+                    machine.start_line(qubit, fresh.basis)
+                else:
+                    machine.state.live.add(qubit)
+                    machine.state.split[qubit] = station
+                    machine.prepare(machine.place(qubit)[0], fresh.basis)
+                machine.pauli(fresh.flip, [qubit] * fresh.is_flipped)
+                self._recorder.take(fresh.ops, "preparation", f"in {fresh.basis}", [qubit])
+
+    def _station_for(self, qubit: int, op: Op) -> tuple[int, int]:
+        if qubit in self._fresh:
+            self._start([qubit], self._recorder.free_station(op, self._machine.floor.position[qubit]))
+        return self._machine.station(self._recorder.station_for(qubit, op))
+
+    def _single(self, op: Op) -> None:
+        machine, take = self._machine, self._recorder.take
+        if op.name == "cx":
+            self._cnot(op)
+            return
+        if op.name in ("h", "sx", "sxdg") or (op.name == "rotate" and op.paulis == "X"):
+            self._turn_in_station(op)
+            return
+        self._start(op.qubits)
+        if is_diagonal(op):
+            self._rotations([op])
+        elif op.name in PAULIS:
+            machine.pauli(op.name.upper(), op.qubits, op.control)
+            take([op], "frame")
+        elif op.name == "measure":
+            self._measure(op)
+        elif op.name == "reset":
+            machine.project(op.qubits[0], op.paulis)
+            take([op], "preparation", "by measurement")
+        elif op.name == "idle":
+            self._idle(op)
+        elif op.name == "discard":
+            machine.discard(op.qubits[0])
+            take([op], "discard")
+        elif op.name in ("decide", "assign"):
+            machine.calls += on_bits(op)
+            take([op], op.name)
+        else:
+            blocks = dict.fromkeys(machine.place(qubit)[0] for qubit in op.qubits if qubit in machine.state.live)
+            machine.calls.append(Call(BARRIER, tuple(blocks)))
+            take([op], "barrier")
+
+    def _measure(self, op: Op) -> None:
+        assert op.bit is not None
+        if op.gadget == "readout":
+            raise FtcError(
+                "gadget 'readout' does not fit this 'measure'", "It ends one qubit, outside any `if`.", op.where
+            )
+        if len(op.qubits) == 1:
+            self._machine.measure(op.qubits[0], op.paulis, op.bit)
+        else:
+            self._machine.merge([Request(op.qubits)], [op.bit])
+        self._recorder.take([op], "measurement")
+
+    def _idle(self, op: Op) -> None:
+        """One round serves every qubit of a band."""
+        block, _, steps = self._machine.place(op.qubits[0])
+        call, choices = Call(steps.idle, (block,)), self._recorder.choices
+        for index in range(len(choices) - 1, -1, -1):
+            earlier = choices[index]
+            ops = (earlier.op, *earlier.fused)
+            if earlier.gadget not in ("round", "preparation") or any(
+                own.qubits == op.qubits for own in ops if own.name == "idle"
+            ):
+                break
+            if earlier.calls == (call,) and earlier.op.when == op.when == TRUE:
+                choices.append(choices.pop(index)._replace(fused=(*earlier.fused, op)))
+                return
+        self._machine.calls.append(call)
+        self._recorder.take([op], "round")
+
+    def _turn_in_station(self, op: Op) -> None:
+        """H is S, SQRT_X and S."""
+        machine, (left, right) = self._machine, self._station_for(op.qubits[0], op)
+        for axis, t_rotations in [("Z", 2), ("X", 2), ("Z", 2)] if op.name == "h" else [("X", t_rotations_of(op))]:
+            term = Term(op.qubits, t_rotations)
+            machine.calls += diagonal.turn(machine, axis, term, (right, left), machine.scratch.bit(), op.when != TRUE)
+            machine.pauli(axis, op.qubits * (t_rotations in (3, 4, 5)))
+        self._recorder.take([op], "teleportation")
+
+    def _cnot(self, op: Op) -> None:
+        machine, (control, target) = self._machine, op.qubits
+        self._start([control])
+        fresh = self._fresh.get(target)
+        if fresh and fresh.basis == "Z" and op.when == TRUE and op.gadget != "transversal_cx":
+            # The target's line starts in |+>, and takes the control's parity when the two are merged.
+            del self._fresh[target]
+            bit = machine.scratch.bit()
+            machine.start_line(target, "X")
+            machine.merge([Request(op.qubits)], [bit])
+            machine.pauli("X", [target], Parity((bit,), fresh.is_flipped))
+            self._recorder.take([*fresh.ops, op], "measurement", "the target is fresh", [target])
+            return
+        if op.gadget == "measurement":
+            raise FtcError("gadget 'measurement' does not fit this 'cx'", "It needs a target in |0> or |1>.", op.where)
+        left, right = self._station_for(target, op)
+        machine.merge([Request((control,), machine.state.split[target])])
+        machine.pauli("Z", [control], machine.read((left, right), "X"))
+        self._recorder.take([op], "transversal_cx")
+
+    def _flush_layer(self) -> None:
+        """By parity qubits, or through CNOTs if that is quicker."""
+        ops, self._layer, self._in_layer = self._layer, [], set()
+        if not ops:
+            return
+        machine, choices = self._machine, self._recorder.choices
+        self._start([qubit for op in ops for qubit in op.qubits])
+        start, before = len(choices), machine.snapshot()
+        self._rotations(ops)
+        layers = depth([call for choice in choices[start:] for call in choice.calls])
+        gates = [part for op in ops for part in (decompose(op) or [op] if len(op.qubits) > 1 else [op])]
+        cnots = sum(gate.name == "cx" for gate in gates)
+        if not cnots or any(op.gadget for op in ops):
+            return
+        other = -(-cnots // len(machine.floor.codes)) * (machine.floor.design.distance + 1)
+        if other < layers:
+            by_rotations, after = choices[start:], machine.snapshot()
+            del choices[start:]
+            machine.restore(before)
+            for gate in gates:
+                self._next(gate)
+            self._flush_layer()
+            other = depth([call for choice in choices[start:] for call in choice.calls])
+            if other < layers:
+                choices[start] = choices[start]._replace(reason=f"{other} layers, against {layers} on parity qubits")
+                return
+            choices[start:] = by_rotations
+            machine.restore(after)
+        choices[-1] = choices[-1]._replace(
+            reason=f"{choices[-1].reason}: {layers} layers, against {other} or more through CNOTs"
+        )
+
+    def _rotations(self, ops: list[Op]) -> None:
+        machine, terms = self._machine, terms_of(ops)
+        remote = [term for term in terms if needs_station(machine, term)]
+        if machine.floor.design.reach and len(remote) > 2 * len(machine.state.split):
+            for qubit in list(machine.state.split):
+                self._recorder.join(qubit, ops[0], "for a wide layer")
+        if remote:
+            self._recorder.free_station(ops[0], 0)
+        passes = diagonal.carry_out(machine, self._packer, ops)
+        self._recorder.take(ops, "parity_rotation", plural(passes, "pass"))
+
+    def _flush_measurements(self) -> None:
+        self._flush_layer()
+        self._readout.flush()

@@ -1,0 +1,50 @@
+"""Turns the machine's calls into choices, and moves qubits between their lines and the stations."""
+
+from collections.abc import Collection, Sequence
+
+from ftc.architectures.parity.planner.machine import Machine
+from ftc.gadgets.gadget import Call
+from ftc.logical.conditions import TRUE
+from ftc.logical.program import Op
+from ftc.planner.plan import Choice
+
+
+class Recorder:
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
+        self.choices: list[Choice] = []
+
+    def take(self, ops: Sequence[Op], gadget: str, reason: str = "", placed: Collection[int] = ()) -> None:
+        """The calls so far carry out `ops`, and put the qubits of `placed` where they now are."""
+        machine = self.machine
+        calls, machine.calls = machine.calls, []
+        if ops[0].when != TRUE:
+            # A column may have been left half used by the arm that runs.
+            spare = dict.fromkeys(call.blocks[0] for call in calls if call.step.is_opening and len(call.blocks) == 1)
+            calls += [Call(machine.columns.steps.software.discard, (block,), guarded=False) for block in spare]
+        moves = tuple((qubit, machine.place(qubit)[:2]) for qubit in placed)
+        self.choices.append(Choice(ops[0], gadget, reason, tuple(calls), tuple(ops[1:]), moves=moves))
+
+    def join(self, qubit: int, cause: Op | None, reason: str) -> None:
+        self.machine.join(qubit)
+        self.take([Op("move", (qubit,), where=cause and cause.where)], "join", reason, [qubit])
+
+    def split_off(self, qubit: int, position: int, cause: Op | None) -> None:
+        self.machine.split_off(qubit, position)
+        self.take([Op("move", (qubit,), where=cause and cause.where)], "split", f"to station {position}", [qubit])
+
+    def free_station(self, op: Op, near: int) -> int:
+        """The nearest that is free. If none is, the qubit that was used longest ago goes back to its line."""
+        machine = self.machine
+        if not machine.free_stations():
+            victim = min(machine.state.split, key=lambda qubit: qubit in op.qubits)
+            self.join(victim, op, "to free its station")
+        return min(machine.free_stations(), key=lambda position: abs(position - near))
+
+    def station_for(self, qubit: int, op: Op) -> int:
+        """Split the qubit off, unless it already is."""
+        split = self.machine.state.split
+        if qubit not in split:
+            self.split_off(qubit, self.free_station(op, self.machine.floor.position[qubit]), op)
+        split[qubit] = split.pop(qubit)
+        return split[qubit]

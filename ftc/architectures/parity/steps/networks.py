@@ -1,0 +1,68 @@
+"""Parity qubits and copies that are added below the base of a band, to bring products of Z to the columns.
+
+The data qubit of position p is on site (2p, 0), and the column of a station at p hangs from (2p, top). The new qubits
+start in |+>, join the code when their checks are measured, and leave it when they are measured in X.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ftc.architectures.parity.code import Checks, plaquette
+from ftc.codes.code import Site
+
+
+class Product(NamedTuple):
+    """The Z of the lines, and of the stations' columns, at these positions."""
+
+    lines: tuple[int, ...]
+    stations: tuple[int, ...]
+
+    @property
+    def span(self) -> range:
+        return range(min(self.lines + self.stations), max(self.lines + self.stations) + 1)
+
+
+def top_of_columns(reach: int) -> int:
+    """The row that leaves room for the parity qubits of lines up to `reach` apart."""
+    return 2 + reach + reach % 2
+
+
+def station_below(first: int, last: int) -> int:
+    return (first + last + 1) // 2
+
+
+def _copies(x: int, y: int, top: int) -> Checks:
+    return {(x, row + 1): ((x, row), (x, row + 2)) for row in range(y, top, 2)}
+
+
+def bus(products: Sequence[Product], top: int) -> Checks:
+    """For each product, a row of qubits that hold its running parity. Their spans must not overlap."""
+    checks: Checks = {}
+    for product in products:
+        span = product.span
+        for position in span:
+            x = 2 * position
+            sides = (position in product.lines, position > span[0], position < span[-1], position in product.stations)
+            legs = ((x, 0), (x - 1, 1), (x + 1, 1), (x, 2))
+            checks[x, 1] = tuple(leg for leg, is_used in zip(legs, sides, strict=True) if is_used)
+            checks |= _copies(x, 2, top) if position in product.stations else {}
+    return checks
+
+
+def triangle(products: Sequence[Product], top: int) -> Checks:
+    """A second LHZ triangle, pointing down. Its edge shows all pairs of lines that are equally far apart, at once."""
+
+    def mirrored(site: Site) -> Site:
+        return site[0], 2 - site[1]
+
+    checks: Checks = {}
+    for (first, last), _ in products:
+        for a in range(first, last + 1):
+            checks[2 * a, 1] = ((2 * a, 0), (2 * a, 2))
+            for site, legs in (plaquette(a, b) for b in range(a + 1, last + 1)):
+                checks[mirrored(site)] = tuple(map(mirrored, legs))
+        x, y = first + last, 2 + last - first
+        if x % 2:
+            checks[x + 1, y] = ((x, y), (x + 1, y + 1))
+        checks |= _copies(x + x % 2, y + x % 2, top)
+    return checks

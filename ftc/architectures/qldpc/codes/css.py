@@ -1,0 +1,92 @@
+"""Any CSS code, with a syndrome round: its distances, its logical operators and its layout."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ftc.architectures.qldpc.codes.addressing import Addressing
+from ftc.architectures.qldpc.codes.representatives import (
+    Basis,
+    Representatives,
+    find_representatives,
+    lightest,
+    searched_addressing,
+)
+from ftc.cache import remembered
+from ftc.codes.cells import Cell, in_cells
+from ftc.codes.code import Code
+from ftc.codes.hooks import CircuitDistance, Faults, Orders, weakest
+from ftc.codes.matrices import CheckMatrices
+from ftc.codes.orders import Layers, hook_resistant_orders, without_gaps
+from ftc.progress import track
+
+_TRIALS = 1000
+
+
+def searched_orders(matrices: CheckMatrices, basis: str) -> Orders:
+    orders: Orders = remembered("orders-1", [matrices.key, basis], lambda: hook_resistant_orders(matrices, basis))
+    return orders
+
+
+def _distances(matrices: CheckMatrices, layers: tuple[Layers, Layers], period: int) -> tuple[int, CircuitDistance]:
+    """The code's distance, as far as a search finds it, and that of its round."""
+    orders = dict(zip("XZ", map(without_gaps, layers), strict=True))
+
+    def search() -> tuple[int, CircuitDistance]:
+        cases = [Faults(matrices, basis, orders[basis] if hooks else ()) for hooks in (False, True) for basis in "XZ"]
+        found = [own.distance(_TRIALS, period) for own in track(cases, "Searching for logical errors", 4)]
+        bare, hooked = weakest(found[:2]), weakest(found[2:])
+        return bare.found, hooked._replace(found=min(hooked.found, bare.found))
+
+    distance, circuit = remembered("distances-1", [matrices.key, orders], search)
+    return distance, CircuitDistance(*circuit)
+
+
+@dataclass(frozen=True, eq=False)
+class CssCode:
+    """`cells` are those of the data and also of the ancillas. Without them both fill a square, row by row.
+
+    `basis` has the logical operators of each slot, if these may not be chosen freely.
+    """
+
+    name: str
+    matrices: CheckMatrices
+    layers: tuple[Layers, Layers]
+    distance: int
+    circuit_distance: CircuitDistance
+    cells: Sequence[Cell] = ()
+    basis: Basis | None = None
+
+    @cached_property
+    def _representatives(self) -> Representatives:
+        return find_representatives(self.matrices, self.basis)
+
+    @cached_property
+    def code(self) -> Code:
+        num_data, num_checks = self.matrices.num_qubits, len(self.matrices.x + self.matrices.z)
+        columns = math.isqrt(max(num_data, num_checks) // 2) + 1
+        cells = self.cells or [(index % columns, index // columns) for index in range(max(num_data, num_checks))]
+        return in_cells(
+            self.name,
+            self.distance,
+            data=cells[:num_data],
+            ancillas=cells[:num_checks],
+            layers=self.layers,
+            logicals=lightest(self._representatives),
+        )
+
+    def addressing(self, distance: int) -> Addressing:
+        return searched_addressing(self.code, self._representatives, distance, self.circuit_distance.found - distance)
+
+
+def measured_code(
+    name: str,
+    matrices: CheckMatrices,
+    layers: tuple[Layers, Layers],
+    cells: Sequence[Cell] = (),
+    period: int = 1,
+    basis: Basis | None = None,
+) -> CssCode:
+    """`period` is as for `Faults.firsts`."""
+    return CssCode(name, matrices, layers, *_distances(matrices, layers, period), cells, basis)

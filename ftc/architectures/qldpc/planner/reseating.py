@@ -1,0 +1,99 @@
+"""CP-SAT's choice of blocks and slots: the fewest controlled steps, in all and on the busiest block."""
+
+from collections.abc import Callable
+from itertools import permutations
+from typing import Any
+
+from ftc.architectures.qldpc.planner.demand import Demand, Pairs
+from ftc.architectures.qldpc.planner.seating import Seating
+from ftc.planner.solver import new_model, solve
+
+# Work is bounded by counts, never by the clock, so that results repeat.
+_MOST_BLOCKS = 8
+_MOST_QUBITS = 48
+_MOST_LAYERS = 8
+_MOST_MERGES = 24
+_LARGEST_WEIGHT = 10_000
+_EFFORT = 0.15
+
+
+class _Model:
+    def __init__(self, start: Seating, pinned: Seating) -> None:
+        self.model = model = new_model()
+        self.blocks, size = range(len(start)), len(start[0])
+        homes = {q: (b, s) for b, block in enumerate(start) for s, q in enumerate(block) if q is not None}
+        self.inside = {q: [model.new_bool_var("") for _ in self.blocks] for q in homes}
+        self.slot = {q: model.new_int_var(0, size - 1, "") for q in homes}
+        seats = []
+        for qubit, (home, slot) in homes.items():
+            inside, seat = self.inside[qubit], model.new_int_var(0, size * len(start) - 1, "")
+            model.add_exactly_one(inside)
+            model.add(seat == self.slot[qubit] + sum(size * b * inside[b] for b in self.blocks))
+            seats.append(seat)
+            model.add_hint(seat, size * home + slot)
+        model.add_all_different(seats)
+        for block, qubits in enumerate(pinned):
+            model.add_bool_and(self.inside[qubit][block] for qubit in qubits if qubit is not None)
+        for block in self.blocks:
+            model.add(sum(inside[block] for inside in self.inside.values()) <= size)
+
+    def transversal(self, pairs: Pairs) -> tuple[list[Any], list[Any]]:
+        """Whether each gate is in a transversal CNOT, and whether there is one from each block to each other."""
+        model, inside = self.model, self.inside
+        used = {blocks: model.new_bool_var("") for blocks in permutations(self.blocks, 2)}
+        others = [[q for q in inside if q not in side] for side in zip(*pairs, strict=True)]
+        for (a, b), flag in used.items():
+            model.add_bool_and(
+                [*(~inside[q][a] for q in others[0]), *(~inside[q][b] for q in others[1])]
+            ).only_enforce_if(flag)
+            for control, target in pairs:
+                model.add(inside[control][a] == inside[target][b]).only_enforce_if(flag)
+                model.add(self.slot[control] == self.slot[target]).only_enforce_if([flag, inside[control][a]])
+        carried = [model.new_bool_var("") for _ in pairs]
+        for flag, (control, _) in zip(carried, pairs, strict=True):
+            for a in self.blocks:
+                model.add_bool_or([~flag, ~inside[control][a], *(used[a, b] for b in self.blocks if b != a)])
+        return carried, list(used.values())
+
+    def merged(self, first: int, second: int, slots: list[tuple[int, int]]) -> Any:
+        flag = self.model.new_bool_var("")
+        self.model.add_allowed_assignments([self.slot[first], self.slot[second]], slots).only_enforce_if(flag)
+        for own, other in zip(self.inside[first], self.inside[second], strict=True):
+            self.model.add(own == other).only_enforce_if(flag)
+        return flag
+
+
+def reseated(
+    start: Seating, pinned: Seating, demand: Demand, merges: Callable[[str, int], bool]
+) -> tuple[Seating, str]:
+    """The best seating found on as many blocks, and an account of the search."""
+    size, count = len(start[0]), sum(qubit is not None for block in start for qubit in block)
+    if len(start) > _MOST_BLOCKS or count > _MOST_QUBITS:
+        return start, "too many for CP-SAT"
+    bases = {basis for basis, _, _ in demand.merges}
+    merging = {
+        basis: [(a, b) for a, b in permutations(range(size), 2) if merges(basis, 1 << a | 1 << b)] for basis in bases
+    }
+    wanted = [(key, times) for key, times in demand.merges.most_common(_MOST_MERGES) if merging[key[0]]]
+    if size == 1 or (len(start) == 1 and not wanted):
+        return start, "nothing to choose"
+    seats, unit = _Model(start, pinned), max(demand.load.values(), default=0) // _LARGEST_WEIGHT + 1
+    total = sum(times // unit for times in demand.load.values())
+    busiest = seats.model.new_int_var(0, total, "")
+    for block in seats.blocks:
+        seats.model.add(busiest >= sum(times // unit * seats.inside[q][block] for q, times in demand.load.items()))
+    saved = [times // unit * seats.merged(a, b, merging[basis]) for (basis, a, b), times in wanted]
+    layers = sorted(demand.layers, key=lambda pairs: (pairs not in demand.pinned, -demand.layers[pairs] * len(pairs)))
+    for pairs in layers[:_MOST_LAYERS]:
+        carried, used = seats.transversal(pairs)
+        saved.append(demand.layers[pairs] // unit * 2 * (sum(carried) - sum(used)))
+        saved += [2 * (total + 1) * (flag - 1) for flag in carried if pairs in demand.pinned]
+    seats.model.minimize(total + busiest - sum(saved))
+    solver = solve(seats.model, _EFFORT)
+    if solver is None:
+        return start, "CP-SAT found nothing in its time"
+    found: Seating = [[None] * size for _ in start]
+    for qubit, inside in seats.inside.items():
+        found[[solver.value(flag) for flag in inside].index(1)][solver.value(seats.slot[qubit])] = qubit
+    steps, bound = (round(value * unit) for value in (solver.objective_value, solver.best_objective_bound))
+    return found, f"CP-SAT's model has {steps:,} steps, proved at least {bound:,}"

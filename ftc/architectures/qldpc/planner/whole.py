@@ -1,0 +1,117 @@
+"""Operations on whole blocks: preparation, the transversal CNOT, and readout."""
+
+from collections.abc import Iterator
+
+from ftc.architectures.qldpc.gadgets.slots import SlotGadgets
+from ftc.architectures.qldpc.planner.addressed import CONTROLLED, Way, one_qubit_gate
+from ftc.architectures.qldpc.planner.contents import Contents
+from ftc.architectures.qldpc.planner.frames import Axis, compose, frame_with, inverse, stored, turns_to
+from ftc.gadgets.gadget import Call, Scratch
+from ftc.gadgets.software import COPY
+from ftc.logical.conditions import TRUE, Parity
+from ftc.logical.program import PAULIS, Body, Op, operations
+
+_PLAIN = PAULIS | {"prepare", "reset", "measure", "idle", "barrier", "discard", "decide", "assign"}
+
+
+class WholeBlocks:
+    def __init__(self, gadgets: SlotGadgets, contents: Contents, scratch: Scratch) -> None:
+        self._gadgets, self._contents, self._scratch = gadgets, contents, scratch
+        # For each qubit, the basis that suits it when it first does more than a one-qubit Clifford gate.
+        self._first_basis: dict[int, str] = {}
+        self._settling = 0
+
+    def foresee(self, body: Body) -> None:
+        gates: dict[int, str] = {}
+        for op in operations(body):
+            if op.name not in _PLAIN or op.paulis not in ("", "X", "Z"):
+                self._settling = self._gadgets.settling_rounds
+            gate = one_qubit_gate(op) if op.when == TRUE and not (op.control or op.gadget) else None
+            for qubit in op.qubits:
+                if op.name in ("prepare", "reset"):
+                    gates[qubit] = frame_with((op.paulis, Axis("Z")))
+                elif gate:
+                    gates[qubit] = compose(gates.get(qubit, "I"), gate)
+                elif qubit not in self._first_basis and (op.name != "barrier" or qubit in gates):
+                    self._first_basis[qubit] = stored(inverse(gates.get(qubit, "I")), "Z").pauli
+                    if op.name in CONTROLLED and qubit == op.qubits[1] and not self._contents.are_aligned(op.qubits):
+                        # The gate can be a measurement, which then leaves no frame.
+                        self._first_basis[qubit] = CONTROLLED[op.name][1]
+
+    def reset(self, op: Op) -> Way | None:
+        """A slot that is still fresh needs only a frame. A block with no other qubit is made anew."""
+        contents, qubit, calls = self._contents, op.qubits[0], []
+        block, _ = place = contents.place[qubit]
+        if place not in contents.known:
+            if contents.live[block] - {qubit}:
+                return None
+            states = [
+                op.paulis if q == qubit and op.name == "reset" else self._first_basis.get(q)
+                for q in contents.blocks[block].qubits
+                if q is not None
+            ]
+            basis = max("ZX", key=states.count)
+            contents.disturb(contents.places(block))
+            contents.known |= dict.fromkeys(contents.places(block), basis)
+            calls = [
+                Call(self._gadgets.prepare[basis], (block,)),
+                *[Call(self._gadgets.idle, (block,))] * self._settling,
+            ]
+        return Way("transversal_reset", calls, {qubit: frame_with((op.paulis, Axis(contents.known[place])))})
+
+    def discard(self, qubit: int) -> list[Call]:
+        block, _ = self._contents.place[qubit]
+        self._contents.live[block].discard(qubit)
+        if self._contents.live[block]:
+            return []
+        self._contents.disturb(self._contents.places(block))
+        return [Call(self._gadgets.discard, (block,))]
+
+    def _spectators(self, ops: list[Op], blocks: tuple[int, int]) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
+        """The pairs of slots that have no gate, and that a transversal CNOT would change."""
+        contents = self._contents
+        slots = {contents.place[op.qubits[0]][1] for op in ops}
+        for control, target in zip(*map(contents.places, blocks), strict=True):
+            if control[1] not in slots and contents.known.get(control) != "Z" and contents.known.get(target) != "X":
+                yield control, target
+
+    def alignments(self, ops: list[Op]) -> Iterator[tuple[tuple[int, int], dict[int, str]]]:
+        """Each direction in which a CNOT harms no other qubit, and the turns after which it makes these gates."""
+        contents = self._contents
+        first, second = (contents.place[qubit][0] for qubit in ops[0].qubits)
+        for blocks in ((first, second), (second, first)):
+            if not any(contents.is_live(place) for pair in self._spectators(ops, blocks) for place in pair):
+                axes = (
+                    (pauli, qubit) for op in ops for pauli, qubit in zip(CONTROLLED[op.name], op.qubits, strict=True)
+                )
+                yield (
+                    blocks,
+                    {q: turns_to(contents.frames[q], p, "ZX"[contents.place[q][0] != blocks[0]]) for p, q in axes},
+                )
+
+    def cnot(self, ops: list[Op], blocks: tuple[int, int]) -> Way:
+        """A Pauli that is stored with a minus sign leaves the gate's other Pauli over."""
+        contents, frames = self._contents, {}
+        for op in ops:
+            factors = list(zip(CONTROLLED[op.name], op.qubits, strict=True))
+            for (pauli, qubit), (other_pauli, other) in (factors, factors[::-1]):
+                if stored(contents.frames[other], other_pauli).sign < 0:
+                    frames[qubit] = compose(contents.frames[qubit], pauli)
+        contents.disturb([place for pair in self._spectators(ops, blocks) for place in pair])
+        return Way("transversal_cx", [Call(self._gadgets.cx, blocks)], frames)
+
+    def read(self, ops: list[Op], basis: str) -> Way:
+        contents, copies = self._contents, []
+        block, _ = contents.place[ops[0].qubits[0]]
+        bits = [self._scratch.bit() for _ in contents.places(block)]
+        for op in ops:
+            assert op.bit is not None
+            _, slot = contents.place[op.qubits[0]]
+            if stored(contents.frames[op.qubits[0]], op.paulis).sign < 0:
+                copies.append(Call(COPY, (), (op.bit,), Parity((bits[slot],), True)))
+            else:
+                bits[slot] = op.bit
+        contents.live[block].clear()
+        contents.disturb(contents.places(block))
+        settling = [Call(self._gadgets.idle, (block,))] * self._settling
+        return Way("readout", [*settling, Call(self._gadgets.read[basis], (block,), tuple(bits)), *copies], {})

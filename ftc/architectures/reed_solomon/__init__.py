@@ -1,0 +1,1 @@
+"""Reed-Solomon blocks with an addressable CCZ gate, on atoms that move."""

@@ -1,0 +1,1 @@
+"""Rotated surface code blocks with transversal gates, on atoms that move."""

@@ -1,0 +1,1 @@
+"""Rotated surface code patches with lattice surgery, on a fixed grid."""

@@ -1,0 +1,69 @@
+"""The merge: patches join a tree of corridor tiles for d rounds, which measures their product in X or in Z."""
+
+from functools import cache, partial
+from typing import NamedTuple
+
+from ftc.architectures.surgery.steps.rounds import as_checks, held, round_outline
+from ftc.architectures.surgery.tiles import OPEN, SIDES, Plaquette, TileLayout, edge_axis, other, patch_walls
+from ftc.hardware.moves import Tile
+from ftc.physical.step import Operand, Stage, Staging, Step
+
+
+class Part(NamedTuple):
+    """A tile of a merge and its open `sides`. A corridor tile has no `is_turned`.
+
+    A patch that `begins` is prepared in the first round, and one that `ends` is read in the last, both in the basis
+    that the merge does not measure.
+    """
+
+    tile: Tile
+    sides: tuple[int, ...]
+    is_turned: bool | None = None
+    begins: bool = False
+    ends: bool = False
+
+    def __str__(self) -> str:
+        kind = "" if self.is_turned is None else "[" * self.begins + "o" + "]" * self.ends
+        return f"{self.tile[0]},{self.tile[1]}{kind}{''.join('NESW'[side] for side in self.sides)}"
+
+
+@cache
+def merge_step(layout: TileLayout, basis: str, parts: tuple[Part, ...], rounds: int) -> Step:
+    """Its results are the product, and then those of the patches that end."""
+    operands, suffix = [], "X" * (basis == "Z")
+    for part in parts:
+        code = layout.patches[bool(part.is_turned)]
+        if part.is_turned is None or (part.begins and part.ends):
+            operands.append(Operand(None, None, code))
+        else:
+            operands.append(Operand(None if part.begins else code, None if part.ends else code))
+        assert part.is_turned is None or [side % 2 for side in part.sides] == [edge_axis(basis, part.is_turned)]
+    root, *others = patches = [index for index, part in enumerate(parts) if part.is_turned is not None]
+    gather = [f"CX {patch} {root}" if basis == "Z" else f"CX {root} {patch}" for patch in others]
+    action = [f"R{suffix} {patch}" for patch in patches if parts[patch].begins]
+    action += [*gather, f"M{basis.strip('Z')} {root}", *gather]
+    action += [f"M{suffix} {patch}" for patch in patches if parts[patch].ends]
+    depth = 4 if len({side % 2 for part in parts for side in part.sides}) == 1 else 5
+    staging = Staging((round_outline(depth),) * rounds, partial(_stages, layout, basis, parts, depth, rounds))
+    name = f"merge {basis} {' '.join(map(str, parts))}" + f" in {rounds} rounds" * (rounds != layout.distance)
+    return Step.staged(name, tuple(operands), "\n".join(action), staging)
+
+
+def _stages(layout: TileLayout, basis: str, parts: tuple[Part, ...], depth: int, rounds: int) -> tuple[Stage, ...]:
+    size, data = len(layout.sites), layout.patches[0].data
+    first = {part.tile: index * size for index, part in enumerate(parts)}
+    plaquettes, reset, read = list[Plaquette](), list[int](), list[int]()
+    for (x, y), sides, is_turned, begins, ends in parts:
+        north, west = (first.get((x + dx, y + dy), 0) for dx, dy in (SIDES[0], SIDES[3]))
+        qubits = [*range(first[x, y], first[x, y] + size)]
+        qubits += [north + q for q in layout.south_seam] + [west + q for q in layout.east_seam]
+        closed = basis * 4 if is_turned is None else patch_walls(is_turned)
+        walls = "".join(OPEN if side in sides else wall for side, wall in enumerate(closed))
+        plaquettes += [
+            Plaquette(own, qubits[ancilla], tuple([q if q is None else qubits[q] for q in corners]), lies_flat)
+            for own, ancilla, corners, lies_flat in layout.plaquettes(walls, basis)
+        ]
+        seams = layout.east_seam * (1 in sides) + layout.south_seam * (2 in sides)
+        for chosen, is_whole in ((reset, begins), (read, ends)):
+            chosen += [qubits[q] for q in (*(data if is_whole or is_turned is None else ()), *seams)]
+    return tuple(held(as_checks(plaquettes, depth), rounds, {other(basis): reset}, {other(basis): read}))

@@ -1,1 +1,0 @@
-"""Gates on colour codes, and the T gate by code switching."""

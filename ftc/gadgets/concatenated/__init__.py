@@ -1,1 +1,0 @@
-"""H, T and CNOT on the Steane code over the Reed-Muller code."""

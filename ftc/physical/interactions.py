@@ -1,0 +1,92 @@
+"""Layers of gates between any atoms, with the moves that bring them together."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from ftc.codes.code import Code, Site
+from ftc.hardware.gates import FRAME
+from ftc.physical import clock
+from ftc.physical.routing import in_turn, route
+from ftc.physical.step import Gate, Move, Phase, Tick
+
+# A port, and a site in its room.
+_Place = tuple[int, Site]
+
+
+class Interaction(NamedTuple):
+    """A gate whose other qubits come to its `host`."""
+
+    name: str
+    qubits: tuple[int, ...]
+    host: int
+
+
+def cnot(control: int, target: int) -> Interaction:
+    """At the lower qubit, which is data if either is."""
+    return Interaction("CX", (control, target), min(control, target))
+
+
+def frame_tick(qubits: Iterable[int]) -> Tick:
+    """The first tick of a diagonal step."""
+    return Tick(clock.FRAME, (Gate(FRAME, tuple(qubits)),))
+
+
+class _Floor:
+    """A first guest stands on one of the two sites above its host, and a second on one of the two below.
+
+    Layers use them by turns, so that no guest waits for another to leave. Two atoms that are neighbours at home meet
+    there. Otherwise no atom's home may be one of a host's sites.
+    """
+
+    def __init__(self, codes: Sequence[Code]) -> None:
+        self._homes = [(operand, site) for operand, code in enumerate(codes) for site in code.sites]
+        self._away: dict[int, _Place] = {}
+
+    def _go(self, ends: dict[int, _Place]) -> list[Move]:
+        shuttles: defaultdict[tuple[int, int], dict[int, tuple[Site, Site]]] = defaultdict(dict)
+        for qubit, (operand, end) in ends.items():
+            source, start = self._away.pop(qubit, self._homes[qubit])
+            shuttles[source, operand][qubit] = start, end
+            if (operand, end) != self._homes[qubit]:
+                self._away[qubit] = operand, end
+        return [move for operands, own in shuttles.items() for move in route(own, *operands)]
+
+    def gather(self, layer: Iterable[Interaction], side: int) -> list[Move]:
+        ends: dict[int, _Place] = {}
+        for _, qubits, host in layer:
+            ends[host] = operand, (x, y) = self._homes[host]
+            for guest, dy in zip((qubit for qubit in qubits if qubit != host), (-1, 1), strict=False):
+                places = [(operand, (x + dx, y + dy)) for dx in (side, -side)]
+                ends[guest] = next((p for p in (self._homes[guest], self._away.get(guest)) if p in places), places[0])
+        wanted = {place: qubit for qubit, place in ends.items()}
+        in_the_way = [qubit for qubit, place in self._away.items() if wanted.get(place, qubit) != qubit]
+        return self._go({qubit: self._homes[qubit] for qubit in in_the_way}) + self._go(ends)
+
+    def go_home(self) -> list[Move]:
+        return self._go({qubit: self._homes[qubit] for qubit in self._away})
+
+
+def _ticks(
+    codes: Sequence[Code],
+    layers: Iterable[Sequence[Interaction]],
+    phases: Callable[[int], tuple[Phase, Phase]],
+    home: Phase,
+) -> list[Tick]:
+    floor, ticks = _Floor(codes), list[Tick]()
+    for number, layer in enumerate(filter(None, layers), 1):
+        (moving, interaction), gates = phases(number), defaultdict[str, list[int]](list)
+        for name, qubits, _ in layer:
+            gates[name] += qubits
+        ticks += in_turn(floor.gather(layer, (-1) ** number), moving)
+        ticks.append(Tick(interaction, tuple(Gate(name, tuple(qubits)) for name, qubits in gates.items())))
+    return ticks + in_turn(floor.go_home(), home)
+
+
+def before_round(codes: Sequence[Code], layers: Iterable[Sequence[Interaction]]) -> list[Tick]:
+    """Qubits are numbered through the `codes` in turn."""
+    return _ticks(codes, layers, lambda number: (clock.onward(number), clock.gate_at(number)), clock.RETURN)
+
+
+def within_round(code: Code, layers: Iterable[Sequence[Interaction]]) -> list[Tick]:
+    return _ticks([code], layers, lambda number: (clock.approach(number), clock.entangle(number)), clock.HOME)
