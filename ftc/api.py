@@ -35,6 +35,7 @@ def compile(
     distance: int | None = None,
     error_budget: float | None = None,
     level: int = 1,
+    effort: int = 1,
     noise: str | None = None,
     magic: str = "auto",
     branch: str | None = None,
@@ -51,7 +52,18 @@ def compile(
     17
     """
     options = Options(
-        target, distance, error_budget, level, noise, magic, modules, synthesis_error, grid, max_qubits, max_runtime_s
+        target,
+        distance,
+        error_budget,
+        level,
+        noise,
+        magic,
+        modules,
+        synthesis_error,
+        grid,
+        max_qubits,
+        max_runtime_s,
+        effort=effort,
     )
     with lifted(limits):
         return Result(compile_program(load_for("compile", program), options), branch)
@@ -64,6 +76,7 @@ def estimate(
     distance: int | None = None,
     error_budget: float | None = None,
     level: int = 1,
+    effort: int = 1,
     noise: str | None = None,
     magic: str = "auto",
     modules: int = 1,
@@ -93,6 +106,7 @@ def estimate(
         max_runtime_s,
         synthesis,
         may_sample=True,
+        effort=effort,
     )
     with lifted(limits):
         return compile_program(load_for("estimate", program), options).estimate

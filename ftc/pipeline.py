@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ftc.architectures.registry import find_targets
+from ftc.architectures.registry import PRESETS, find_target, named_target, plug_in_names
 from ftc.design.estimate import estimate_of
 from ftc.design.options import Options
 from ftc.design.search import Search
@@ -15,25 +15,38 @@ from ftc.logical.program import Program, operations
 from ftc.result import Compilation
 from ftc.targets.target import Target
 
+# For each target or source that was tried: the result, or why there is none.
+Attempts = dict[str, Compilation | FtcError]
 
-def compile_on_each(program: Program, options: Options) -> dict[str, Compilation | FtcError]:
-    """By the name of each target meant: the result, or why there is none."""
+
+def _with_outputs(program: Program) -> tuple[Program, list[str]]:
+    """The program with final measurements if it has no outputs, and the notices about how it was read."""
     if not program.num_qubits:
         raise FtcError(f"{program.name} declares no qubits", "Declare some, with `qubit` in .lc or `qreg` in OpenQASM.")
-    notices = list(program.notices)
     measures = any(op.name == "measure" for op in operations(program.body))
-    if not measures or not program.num_outputs:
-        program = with_final_measurements(program)
-        reason = "has no output bits" if measures else "measures nothing"
-        register = program.output_registers[-1].name
-        notices.append(f"The program {reason}, so its qubits are measured at the end, into '{register}'.")
-    found: dict[str, Compilation | FtcError] = {}
-    for target in find_targets(options.target):
+    if measures and program.num_outputs:
+        return program, list(program.notices)
+    measured = with_final_measurements(program)
+    reason = "has no output bits" if measures else "measures nothing"
+    notice = (
+        f"The program {reason}, so its qubits are measured at the end, into '{measured.output_registers[-1].name}'."
+    )
+    return measured, [*program.notices, notice]
+
+
+def compile_on_each(program: Program, options: Options) -> Attempts:
+    """Compile for the target that the options name, or for `auto` and `all` for every one."""
+    program, notices = _with_outputs(program)
+    if options.target not in ("auto", "all"):
+        target = find_target(options.target)
+        return {target.name: compile_for(program, target, options, notices)}
+    attempts: Attempts = {}
+    for name in [*PRESETS, *plug_in_names()]:
         try:
-            found[target.name] = compile_for(program, target, options, notices)
+            attempts[name] = compile_for(program, named_target(name), options, notices)
         except FtcError as refusal:
-            found[target.name] = refusal
-    return found
+            attempts[name] = refusal
+    return attempts
 
 
 def compile_program(program: Program, options: Options) -> Compilation:
@@ -42,39 +55,45 @@ def compile_program(program: Program, options: Options) -> Compilation:
     return cheapest(compile_on_each(program, options))
 
 
-def cheapest(found: Mapping[str, Compilation | FtcError]) -> Compilation:
-    """In qubits times time."""
-    if made := [own for own in found.values() if isinstance(own, Compilation)]:
-        return min(made, key=lambda own: own.estimate.physical_qubits * own.estimate.expected_runtime_s)
-    raise next(own for own in found.values() if isinstance(own, FtcError))
+def cheapest(attempts: Mapping[str, Compilation | FtcError]) -> Compilation:
+    """The result with the least qubits times time. If there is none, the first refusal is raised."""
+    results = [attempt for attempt in attempts.values() if isinstance(attempt, Compilation)]
+    if not results:
+        raise next(attempt for attempt in attempts.values() if isinstance(attempt, FtcError))
+    return min(results, key=lambda result: result.estimate.physical_qubits * result.estimate.expected_runtime_s)
 
 
 def compile_for(program: Program, target: Target, options: Options, notices: list[str]) -> Compilation:
-    """With a budget, code switching is one more source for `auto` to try."""
-    if target.switched and options.magic == "switch":
-        return _compile(program, target.switched(target), options, notices)
-    if not (target.switched and options.magic == "auto" and options.error_budget):
-        return _compile(program, target, options, notices)
-    found: dict[str, Compilation | FtcError] = {}
-    for name, own in (("plain", target), ("switched", target.switched(target))):
+    """With a budget, `--magic auto` also tries the sources that need other architectures."""
+    if not (options.magic == "auto" and options.error_budget):
+        return _compile(program, target.for_source(options.magic), options, notices)
+    others = {source: target.for_source(source) for source in target.magic}
+    attempts: Attempts = {}
+    for source, variant in [("auto", target), *(item for item in others.items() if item[1] is not target)]:
         try:
-            found[name] = made = _compile(program, own, options, notices)
-            if not made.estimate.t_count:
-                break
+            attempts[source] = result = _compile(program, variant, options, notices)
         except FtcError as refusal:
-            found[name] = refusal
-    return cheapest(found)
+            attempts[source] = refusal
+            continue
+        if not result.estimate.t_count:
+            break
+    return cheapest(attempts)
 
 
 def _compile(program: Program, target: Target, options: Options, notices: list[str]) -> Compilation:
     if options.modules > 1 or target.network:
         count = {"count": options.modules} if options.modules > 1 else {}
         target = target.in_modules((target.network or Network()).model_copy(update=count))
-    own = target.noise()
-    noise = parse_noise(options.noise, own)
+    noise = parse_noise(options.noise, target.noise())
     # A noiseless circuit is for inspection. Its estimate is still that of the machine.
-    best, frontier = Search(program, target, options, own if noise.name == "none" else noise).run()
-    estimate, timeline = estimate_of(best, frontier, options, notices), best.profile.timeline
+    best, frontier = Search(program, target, options, target.noise() if noise.name == "none" else noise).run()
     return Compilation(
-        program, best.family.prepared, timeline, estimate, noise, options.level, current_limits(), best.factory_region
+        source=program,
+        prepared=best.variant.prepared,
+        timeline=best.profile.timeline,
+        estimate=estimate_of(best, frontier, options, notices),
+        noise=noise,
+        level=options.level,
+        limits=current_limits(),
+        factory_region=best.factory_region,
     )

@@ -20,15 +20,15 @@ from ftc.hardware.noise import Noise
 from ftc.limits import DEFAULTS, LimitError, lifted
 from ftc.logical.preparation import Prepared
 from ftc.logical.program import Program
-from ftc.planner.timeline import Timeline
 from ftc.report.layout import layout_svg
 from ftc.report.page import Subject, report_page
-from ftc.report.stages import placement_text, plan_text, schedule_outline
+from ftc.report.stages import logical_text, placement_text, plan_text, schedule_outline
 from ftc.resources.factory_region import FactoryRegion
+from ftc.scheduler.timeline import Timeline
 from ftc.verification.proof import prove
 from ftc.verification.stored import Output
 
-STAGES = ("program", "lowered", "plan", "placement", "schedule", "circuit", "layout", "qasm")
+STAGES = ("program", "lowered", "plan", "logical", "placement", "schedule", "circuit", "layout", "qasm")
 _DOUBTFUL = (
     "The program is too large to run here, so the arms of its `if`s were chosen at random, "
     "and may be ones that it never takes. Choose them with --branch."
@@ -114,7 +114,7 @@ class Result:
         return Output(self.circuit, self.schedule, self.estimate)
 
     def dump(self, stage: str) -> str:
-        """One stage as text: program, lowered, plan, placement, schedule, circuit, layout (SVG) or qasm."""
+        """One stage as text: program, lowered, plan, logical, placement, schedule, circuit, layout (SVG) or qasm."""
         made = self._compilation
         if stage not in STAGES:
             raise FtcError(f"there is no stage '{stage}'", f"The stages are {', '.join(STAGES)}.")
@@ -123,9 +123,11 @@ class Result:
         if stage == "qasm":
             return made.source.to_qasm()
         if stage == "layout":
-            if made.timeline.pictures is tuple:
+            if not (pictures := made.timeline.schedule.plan.pictures):
                 raise FtcError(f"target '{made.estimate.target}' does not deform its code", "Use --dump placement.")
-            return layout_svg(made.timeline.pictures())
+            return layout_svg(pictures(made.timeline.zone.distance))
+        if stage == "logical":
+            return logical_text(made.timeline.schedule)
         if stage == "circuit":
             return "".join(self._circuit_text())
         return {"plan": plan_text, "placement": placement_text, "schedule": schedule_outline}[stage](made.timeline)

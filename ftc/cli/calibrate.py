@@ -32,14 +32,14 @@ def calibrate_command(
 
     To use the result, name it in the target file: calibration = "calibration.json".
     """
-    from ftc.architectures.registry import find_targets
+    from ftc.architectures.registry import find_target
     from ftc.files import write_files
     from ftc.simulation.tally import Limits
     from ftc.simulation.training import calibrate, cases
 
-    chosen, *others = find_targets(target, reads_calibration=False)
-    if others:
+    if target in ("auto", "all"):
         raise FtcError("a calibration is for one target", "Give its name or its file.")
+    chosen = find_target(target, reads_calibration=False)
     preset = [own for own in chosen.calibrating.distances if own in chosen.distances] or chosen.distances[:1]
     distances = [options.whole_number(text, "a distance") for text in options.items(distance)] or preset
     noises = options.noise_models(noise or []) or chosen.calibrating.noises

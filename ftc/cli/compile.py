@@ -14,6 +14,7 @@ def compile_command(
     distance: options.Distance = None,
     error_budget: options.ErrorBudget = None,
     level: options.Level = 1,
+    effort: options.Effort = 1,
     noise: options.Noise = "hardware",
     magic: options.Magic = "auto",
     branch: Annotated[
@@ -42,7 +43,7 @@ def compile_command(
         list[str] | None,
         typer.Option(
             metavar="STAGE",
-            help="program, lowered, plan, placement, schedule, circuit, layout or qasm; all is the first five.",
+            help="program, lowered, plan, logical, placement, schedule, circuit, layout or qasm; all is the first six.",
         ),
     ] = None,
     verify: Annotated[
@@ -63,6 +64,7 @@ def compile_command(
             distance=distance,
             error_budget=error_budget,
             level=level,
+            effort=effort,
             noise=noise,
             magic=magic,
             branch=branch,
@@ -73,7 +75,7 @@ def compile_command(
             max_runtime_s=options.parse_seconds(max_runtime),
             limits=limits,
         )
-        stages = [stage for name in dump or () for stage in (STAGES[:5] if name == "all" else [name])]
+        stages = [stage for name in dump or () for stage in (STAGES[:6] if name == "all" else [name])]
         if verify and "circuit" in stages:
             result._prove()
         texts = [f"# {stage}\n" * (len(stages) > 1) + result.dump(stage) for stage in stages]

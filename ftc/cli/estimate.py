@@ -17,6 +17,7 @@ def estimate_command(
     distance: options.Distance = None,
     error_budget: options.ErrorBudget = None,
     level: options.Level = 1,
+    effort: options.Effort = 1,
     noise: options.Noise = "hardware",
     magic: options.Magic = "auto",
     modules: options.Modules = 1,
@@ -60,6 +61,7 @@ def estimate_command(
         *bounds,
         synthesis,
         may_sample=True,
+        effort=effort,
     )
     program = options.read_program(file, limits := options.parse_limits(limit), "estimate")
     with progress_bars(), lifted(limits):

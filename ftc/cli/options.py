@@ -36,6 +36,10 @@ Level = Annotated[
         "-O", metavar="0|1|2", help="0 carries out every gate; 1 keeps the unitary; 2 keeps only the outputs."
     ),
 ]
+Effort = Annotated[
+    int,
+    typer.Option(metavar="N", help="The planner's search: 0 is heuristics alone, and more gives CP-SAT longer."),
+]
 Noise = Annotated[
     str,
     typer.Option(

@@ -1,21 +1,35 @@
-from ftc.cli.terminal import print_table
+"""`ftc targets`."""
+
+from typing import TYPE_CHECKING
+
+from ftc.cli.terminal import notify, print_table
+from ftc.errors import FtcError
+
+if TYPE_CHECKING:
+    from ftc.targets.target import Target
+
+
+def _print_target(target: "Target") -> None:
+    machine, distances = target.machine, target.distances
+    first = ", ".join(map(str, distances[:3]))
+    overview = [
+        ("Distances", f"{first}, ... {distances[-1]}" if len(distances) > 3 else first),
+        ("Magic states", ", ".join(target.magic) or "none needed"),
+    ]
+    print_table(f"{target.name}: {target.summary}", overview)
+    architectures = [each.architectures[0] for each in (target, *map(target.for_source, target.magic))]
+    offers = {offer.name: offer for architecture in architectures for offer in architecture.offers}
+    print_table("\nGadgets", [(offer.name, " ".join(offer.operations), offer.summary) for offer in offers.values()])
+    parameters = [(key, f"{value:g}", machine.sources[key]) for key, value in machine.parameters]
+    print_table(f"\nHardware: {machine.name}", parameters)
 
 
 def targets_command() -> None:
     """List the targets, their hardware and their gadgets."""
-    from ftc.architectures.registry import PRESETS
+    from ftc.architectures.registry import PRESETS, named_target, plug_in_names
 
-    for target in PRESETS.values():
-        machine, distances = target.machine, target.distances
-        overview = [
-            ("Distances", ", ".join(map(str, distances[:3])) + f", ... {distances[-1]}" * (len(distances) > 3)),
-            ("Magic states", ", ".join(target.magic) or "none needed"),
-        ]
-        print_table(f"{target.name}: {target.summary}", overview)
-        gadgets = target.architectures(distances[0])[0].gadgets
-        if target.switched:
-            switched = target.switched(target).architectures(distances[0])[0].gadgets
-            gadgets += tuple(own for own in switched if own.name not in {gadget.name for gadget in gadgets})
-        print_table("\nGadgets", [(gadget.name, " ".join(gadget.operations), gadget.summary) for gadget in gadgets])
-        parameters = [(key, f"{value:g}", machine.sources[key]) for key, value in machine.parameters]
-        print_table(f"\nHardware: {machine.name}", parameters)
+    for name in [*PRESETS, *plug_in_names()]:
+        try:
+            _print_target(named_target(name))
+        except FtcError as refusal:
+            notify([refusal.cause])

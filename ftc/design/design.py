@@ -1,11 +1,15 @@
-"""A design: one plan, with a number of factories to feed it. Its qubits, its time, and where its error comes from."""
+"""A design: a variant of the program at one distance, with a number of factories to feed it.
+
+The program's zone and the factories' zones each keep their own time. They meet in a queue of magic states.
+"""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from ftc.design.family import Family
+from ftc.design.schedules import Untimed
 from ftc.design.sources import Source
+from ftc.design.variants import Variant
 from ftc.factories.protocols import Outcome
 from ftc.resources.error_model import failure
 from ftc.resources.exposure import IDLE
@@ -14,145 +18,154 @@ from ftc.resources.profile import Profile
 from ftc.resources.stalls import stall_us
 
 
-def plan_faults(family: Family, profile: Profile) -> dict[str, float]:
-    """The expected faults of a plan that never waits, and whose magic states are perfect."""
-    faults = family.target.error_model.faults(profile.rounds, profile.distance)
-    return {
-        "idling": faults.pop(IDLE, 0.0),
-        "gadgets": sum(faults.values()),
-        "synthesis": family.prepared.precision * family.prepared.rotations,
-        "phase_flips": profile.phase_flips,
-    }
-
-
 @dataclass(frozen=True)
 class Design:
-    """`asked` is the distance that the plan is for. Its own may be larger."""
+    """`distance` is that of the program's zone, and `count` the number of units of the `source`."""
 
-    family: Family
-    asked: int
+    variant: Variant
+    distance: int
     profile: Profile
     source: Source | None = None
     count: int = 0
 
     @property
-    def unplanned(self) -> list[tuple[Family, int]]:
-        return [(self.family, self.asked)] * self.profile.is_scaled + list(self.source.unplanned if self.source else ())
+    def untimed(self) -> list[Untimed]:
+        """The parts of it that are still guessed. It is quoted only once there are none."""
+        parts = [(self.variant.profiles, self.distance)] if self.profile.is_guessed else []
+        if self.variant.inline and self.variant.inline.factory.profiles.likely(self.distance).is_guessed:
+            parts.append((self.variant.inline.factory.profiles, self.distance))
+        return parts + list(self.source.untimed if self.source else ())
 
     @property
-    def _outputs(self) -> int:
-        return 3 if self.family.supply and self.family.supply.qubits else 1
+    def _blocks_per_state(self) -> int:
+        return 3 if self.variant.supply and self.variant.supply.qubits else 1
 
     @cached_property
     def factory_region(self) -> FactoryRegion | None:
-        if not (self.source and self.family.supply):
+        if not (self.source and self.variant.supply):
             return None
-        profile, has_ports = self.profile, self.family.target.has_ports or self._moves
-        return FactoryRegion(
-            profile.extent, self.source.extent, self.count, self.family.supply.channels, profile.block[1], has_ports
+        profile = self.profile
+        width, height = (
+            profile.timeline.architecture.entrance_length(side, profile.state_width) for side in profile.extent
         )
-
-    @property
-    def _moves(self) -> bool:
-        return self.family.target.machine.parameters.can_move
+        channels = self.variant.supply.channels
+        return FactoryRegion(
+            profile.extent, self.source.extent, self.count, channels, profile.state_width, (width, height)
+        )
 
     @cached_property
     def _delivery_us(self) -> float:
-        """Atoms are carried along the lane. On a fixed grid a state is stretched along it, for d rounds."""
-        if self._moves and self.factory_region:
-            return self.family.target.machine.parameters.move_us(
-                self.factory_region.longest + max(self.profile.extent) / 2
-            )
-        return self.profile.distance * self.profile.round_us * self._outputs
+        """Atoms are carried along the routing channel. On a fixed grid a state is stretched along it, for d rounds."""
+        hardware = self.variant.target.machine.parameters
+        if hardware.can_move and self.factory_region:
+            return hardware.move_us(self.factory_region.longest + max(self.profile.extent) / 2)
+        return self.profile.distance * self.profile.round_us * self._blocks_per_state
 
     @cached_property
     def qubit_shares(self) -> dict[str, int]:
-        """Each factory's output waits in a block of the program's distance."""
+        """The qubits outside the program's zone. Each factory's output waits in a block of the program's distance."""
         if not (self.source and self.factory_region):
             return {}
-        size, width = self.profile.block
-        blocks = self.count * self._outputs + math.ceil(self.factory_region.channel_sites / width) * (not self._moves)
-        return {"factories": self.count * self.source.qubits, "delivery": blocks * size}
+        blocks = self.count * self._blocks_per_state
+        if not self.variant.target.machine.parameters.can_move:
+            blocks += math.ceil(self.factory_region.channel_sites / self.profile.state_width)
+        return {"factories": self.count * self.source.qubits, "delivery": blocks * self.profile.state_qubits}
 
     @property
     def qubits(self) -> int:
         return self.profile.qubits + sum(self.qubit_shares.values())
 
+    @property
+    def _stretch(self) -> float:
+        """How much longer a guessed profile takes than the timeline that it was guessed from."""
+        return self.profile.runtime_us / self.profile.summary.runtime_us
+
     @cached_property
     def stall_us(self) -> float:
+        """The time for which the program waits for magic states."""
         if not (self.source and self.factory_region):
             return 0.0
-        # A lane carries one state at a time.
-        period = max(self.source.period_us, -(-self.count // self.factory_region.channels) * self._delivery_us)
-        stretch = self.profile.runtime_us / self.profile.counts.runtime_us
+        # A routing channel carries one state at a time.
+        period = max(self.source.period_us, math.ceil(self.count / self.factory_region.channels) * self._delivery_us)
         latency = self.source.latency_us + self._delivery_us
-        times = (time / stretch for time in (period, latency, self._delivery_us))
-        return stretch * stall_us(self.profile.demands, self.count, *times)
+        times = (time / self._stretch for time in (period, latency, self._delivery_us))
+        return self._stretch * stall_us(self.profile.demands, self.count, *times)
 
     @property
     def states(self) -> int:
-        if self.family.inline:
-            return self.family.prepared.distilled
+        """The magic states that the program takes."""
+        if self.variant.inline:
+            return self.variant.prepared.distilled
         return self.profile.states if self.source else self.profile.counts.t_count - self.profile.counts.encoded_t
 
     @cached_property
     def inline_outcome(self) -> Outcome | None:
-        inline, injection = self.family.inline, self.profile.injection
-        return inline[0].outcome(self.asked, injection.error) if inline and injection else None
+        """That of the factories which are part of the program's schedule."""
+        inline, injection = self.variant.inline, self.profile.injection
+        return inline.factory.outcome(self.distance, injection.error) if inline and injection else None
 
     @property
     def retry_us(self) -> float:
-        """Factories beside the floor have their retries in their period."""
+        """The expected time to make discarded states again. Factories outside have theirs in their period."""
         if self.source:
             return 0.0
-        if not (self.family.inline and self.inline_outcome):
+        if not (self.variant.inline and self.inline_outcome):
             return self.profile.retry_us
-        run = self.family.inline[0].near(self.asked)
-        return self.profile.retry_us + self.states * (1 / self.inline_outcome.acceptance - 1) * (
-            run.runtime_us + run.retry_us
-        )
+        run = self.variant.inline.factory.profiles.likely(self.distance)
+        rejected_runs = self.states * (1 / self.inline_outcome.acceptance - 1)
+        return self.profile.retry_us + rejected_runs * (run.runtime_us + run.retry_us)
 
     @property
     def time_us(self) -> float:
         return self.profile.runtime_us + self.stall_us + self.retry_us
 
     @property
+    def volume(self) -> float:
+        return self.qubits * self.time_us
+
+    @property
     def state_error(self) -> float | None:
         best = self.source or self.inline_outcome or self.profile.injection
         return best.error if best else None
 
-    @cached_property
-    def faults(self) -> dict[str, float]:
-        profile, faults = self.profile, plan_faults(self.family, self.profile)
-        if not self.states:
-            return faults
+    def _waiting_rounds(self) -> float:
+        """The rounds of logical qubits that wait for a state, and of states that wait to be taken."""
+        profile = self.profile
         # In a wait, as many logical qubits are exposed as on average.
-        waits = (self.stall_us + self.retry_us) / profile.runtime_us
-        rounds = sum(profile.rounds.values()) * waits * max(1, profile.runtime_us / profile.round_us / self._layers)
+        exposed = sum(profile.rounds.values()) / (max(1, profile.summary.rounds) * self._stretch)
+        wait_us = self.stall_us + self.retry_us
+        mean_layer_us = profile.summary.runtime_us / max(1, profile.summary.rounds)
+        rounds = exposed * wait_us / min(profile.round_us, mean_layer_us)
         if self.source:
             # A factory that is ahead holds a state, and so does its buffer.
-            stored = max(0.0, self.count * self.time_us - self.states * self.source.period_us) * 2
-            rounds += (stored + self.states * self._delivery_us) * self._outputs / profile.round_us
-        model = self.family.target.error_model
-        faults["idling"] += model.faults({(IDLE, profile.resting): rounds}, profile.distance)[IDLE]
-        faults["phase_flips"] *= 1 + waits
-        faults["magic_states"] = self.states * (self.state_error or 0.0)
-        if self.family.inline and profile.injection:
-            # The factories' logical faults are already among the plan's.
-            own, raw = self.family.inline[0].protocol, min(0.5, profile.injection.error)
-            faults["magic_states"] = (
-                self.states * own.outcome(raw).error + (profile.counts.t_count - self.states * own.inputs) * raw
-            )
-        return faults
+            stored_us = 2 * max(0.0, self.count * self.time_us - self.states * self.source.period_us)
+            rounds += (stored_us + self.states * self._delivery_us) * self._blocks_per_state / profile.round_us
+        return rounds
 
-    @property
-    def _layers(self) -> float:
-        return max(1, self.profile.counts.rounds) * self.profile.runtime_us / self.profile.counts.runtime_us
+    def _magic_faults(self) -> float:
+        inline, injection = self.variant.inline, self.profile.injection
+        if not (inline and injection):
+            return self.states * (self.state_error or 0.0)
+        # The logical faults of these factories are already among the schedule's.
+        protocol = inline.factory.protocol
+        injected_error = min(0.5, injection.error)
+        undistilled = self.profile.counts.t_count - self.states * protocol.inputs
+        return self.states * protocol.outcome(injected_error).error + undistilled * injected_error
+
+    @cached_property
+    def faults(self) -> dict[str, float]:
+        """The expected number of faults in a run, by their cause."""
+        profile, model = self.profile, self.variant.target.error_model
+        faults = self.variant.schedule_faults(profile)
+        if self.states:
+            if model:
+                faults["idling"] += model.faults({(IDLE, profile.resting): self._waiting_rounds()}, profile.distance)[
+                    IDLE
+                ]
+            faults["phase_flips"] *= self.time_us / profile.runtime_us
+            faults["magic_states"] = self._magic_faults()
+        return faults
 
     @property
     def error(self) -> float:
         return failure(sum(self.faults.values()))
-
-    @property
-    def volume(self) -> float:
-        return self.qubits * self.time_us

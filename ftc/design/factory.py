@@ -1,55 +1,69 @@
-"""A protocol's program, planned on its own, and the quality of the states that it then makes."""
+"""A factory: a distillation protocol's program, scheduled by itself, and the quality of the states that it makes."""
 
-from dataclasses import replace
 from functools import lru_cache
 
-from ftc.design.family import Family, planned
-from ftc.factories.protocols import Outcome, Protocol, protocol
+from ftc.design.schedules import Profiles, Schedules
+from ftc.factories.protocols import Outcome, Protocol
 from ftc.hardware.noise import Noise
-from ftc.logical.preparation import Prepared, lowered_variant, prepare
-from ftc.planner.architecture import Supply
+from ftc.logical.preparation import lowered_variant, prepare
+from ftc.planner.architecture import Architecture, PlanOptions, Supply
+from ftc.resources.error_model import ErrorModel
 from ftc.resources.exposure import IDLE
 from ftc.resources.profile import Profile
-from ftc.targets.target import Target, reduced_merge_rounds
+from ftc.targets.target import Target
+
+# The part of a merge's faults that flip its outcome, at full length. `benchmarks/model_constants.py merges` samples it.
+TIMELIKE_SHARE = 0.5
 
 
-@lru_cache(32)
-def _program(target: Target, name: str) -> Prepared:
-    first = target.architectures(1)[0]
-    return prepare(lowered_variant(protocol(name).program, (), 1, first.native, first.rewrite), 0.1, may_sample=False)
+@lru_cache(64)
+def _schedules(members: tuple[Architecture, ...], protocol: Protocol, options: PlanOptions, noise: Noise) -> Schedules:
+    """They are kept from one estimate to the next, since many programs use the same factories."""
+    lowered = lowered_variant(protocol.program, (), 1, members[0].native, members[0].rewrite)
+    return Schedules(prepare(lowered, 0.1, may_sample=False).lowered, members, options, noise)
 
 
-@lru_cache(256)
-def _plan(target: Target, name: str, noise: Noise, is_fed: bool, is_hasty: bool, distance: int) -> Profile:
-    """The bounds of the program's floor are not its own."""
-    free = replace(target, grid=None, network=None, dead=target.dead and frozenset())
-    free = replace(free, is_hasty=is_hasty or target.is_hasty)
-    return planned(free, _program(target, name), 1, noise, Supply(1) if is_fed else None, distance)
+def wrong_outcome_faults(model: ErrorModel, profile: Profile, outcome_distance: int) -> float:
+    """The expected wrong outcomes of merges that last only `outcome_distance` rounds.
+
+    They are those of a code of that smaller distance, on patches that are wider by the ratio of the distances.
+    """
+    merging = {key: rounds for key, rounds in profile.rounds.items() if key[0] != IDLE}
+    area = (profile.distance / outcome_distance) ** 2
+    return TIMELIKE_SHARE * area * sum(model.faults(merging, outcome_distance).values())
 
 
-class Factories(Family):
-    """Only one that `is_apart` from the program can be hasty. The plans are kept from one estimate to the next."""
+class Factory:
+    """One protocol on a target, planned alone, without the user's grid, modules and defects.
 
-    def __init__(self, target: Target, own: Protocol, noise: Noise, *, is_fed: bool, is_apart: bool) -> None:
-        super().__init__(target, _program(target, own.name), 1, noise)
-        self.protocol, self._is_fed, self._is_hasty = own, is_fed, is_apart and target.is_hasty is not None
+    If it `is_fed`, its inputs come from other factories, and otherwise it injects them. Only one that `stands_apart`
+    from the program may shorten its merges.
+    """
 
-    def _make(self, distance: int) -> Profile:
-        return _plan(self.target, self.protocol.name, self.noise, self._is_fed, self._is_hasty, distance)
+    def __init__(
+        self, target: Target, protocol: Protocol, noise: Noise, effort: int, *, is_fed: bool, stands_apart: bool
+    ) -> None:
+        self.protocol = protocol
+        self._model = target.error_model
+        members = tuple(member.without_defects() for member in target.architectures)
+        if stands_apart:
+            members = tuple(member.for_factory() for member in members)
+        options = PlanOptions(target.machine.parameters, 0, effort=effort, supply=Supply(1) if is_fed else None)
+        self.profiles = Profiles(_schedules(members, protocol, options, noise))
 
     def outcome(self, distance: int, input_error: float) -> Outcome:
-        """Of the logical faults on its own qubits, some spoil its state. All others count as faulty inputs."""
-        own, profile, model = self.protocol, self.near(distance), self.target.error_model
-        faults = sum(model.faults(profile.rounds, profile.distance).values()) + profile.phase_flips
-        held = own.program.num_qubits * profile.runtime_us / profile.round_us
-        on_qubits, (rejected, harmful) = faults * min(1.0, held / sum(profile.rounds.values())), own.logical_faults
-        others = faults - on_qubits * (1 - rejected)
-        if self._is_hasty:
-            # Wrong results are about half the faults of a gadget of that distance, and the floor is so much wider.
-            merging, rounds = (
-                {key: n for key, n in profile.rounds.items() if key[0] != IDLE},
-                reduced_merge_rounds(distance),
-            )
-            others += sum(model.faults(merging, rounds).values()) * (distance / rounds) ** 2 / 2
-        acceptance, error = own.outcome(min(0.5, input_error + others / own.inputs))
+        """Of the logical faults on the protocol's qubits, some spoil its state. All others count as faulty inputs."""
+        protocol = self.protocol
+        if not self._model:
+            return protocol.outcome(min(0.5, input_error))
+        profile = self.profiles.likely(distance)
+        faults = sum(self._model.faults(profile.rounds, profile.distance).values()) + profile.phase_flips
+        protocol_rounds = protocol.program.num_qubits * profile.runtime_us / profile.round_us
+        on_qubits = faults * min(1.0, protocol_rounds / sum(profile.rounds.values()))
+        rejected, harmful = protocol.logical_faults
+        on_inputs = faults - on_qubits * (1 - rejected)
+        outcome_distance = profile.timeline.architecture.t_outcome_distance(distance)
+        if outcome_distance < distance:
+            on_inputs += wrong_outcome_faults(self._model, profile, outcome_distance)
+        acceptance, error = protocol.outcome(min(0.5, input_error + on_inputs / protocol.inputs))
         return Outcome(acceptance, min(1.0, error + on_qubits * harmful))

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from ftc.errors import FtcError
 from ftc.hardware.network import MOST_MODULES
 
+_MOST_EFFORT = 1000
+
 
 @dataclass(frozen=True)
 class Options:
@@ -23,6 +25,7 @@ class Options:
     synthesis: str = "gridsynth"
     # Whether only the estimate is wanted, so that a design need have no circuit, nor be planned in full.
     may_sample: bool = False
+    effort: int = 1
 
     def __post_init__(self) -> None:
         if self.distance is not None and self.error_budget is not None:
@@ -43,6 +46,8 @@ class Options:
                 raise FtcError(f"{bound!r} is not a largest {what}", "Give a number above 0.")
         if self.synthesis not in ("gridsynth", "mixed-fallback"):
             raise FtcError(f"there is no synthesis '{self.synthesis}'", "Choose gridsynth or mixed-fallback.")
+        if type(self.effort) is not int or not 0 <= self.effort <= _MOST_EFFORT:
+            raise FtcError(f"{self.effort!r} is not an effort", f"Give a whole number from 0 to {_MOST_EFFORT}.")
         if self.level not in (0, 1, 2):
             raise FtcError(f"there is no optimisation level {self.level!r}", "Choose 0, 1 or 2.")
         if not (isinstance(self.modules, int) and 1 <= self.modules <= MOST_MODULES):

@@ -1,21 +1,22 @@
 """The search for the design with the least qubits times time that meets the budget and the bounds.
 
-Each form is planned once, and scaled to other distances. The best design is then planned at its own distances, and
-the search is repeated, until the best is one whose figures are all counted.
+Each variant of the program, and each factory, is planned once. A few distances are timed, and the others are guessed
+from those. The most promising guess is timed next, until the best design and its frontier rest on no guess.
 """
 
 import math
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
-from ftc.design.design import Design, plan_faults
-from ftc.design.family import Family, planned
+from ftc.design.design import Design
 from ftc.design.options import Options
-from ftc.design.refusals import check_distance, check_source, out_of_bounds, over_budget
+from ftc.design.refusals import check_distance, check_opening, check_request, out_of_bounds, over_budget
+from ftc.design.schedules import Profiles, Schedules, Untimed
 from ftc.design.sources import CULTIVATION_NOISE, Catalogue, Source, cultivated
-from ftc.design.variants import Variants
+from ftc.design.variants import Variant, Variants
 from ftc.errors import FtcError
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE
 from ftc.frontend.loading import load
@@ -24,218 +25,260 @@ from ftc.limits import exceeded
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.preparation import lowered_variant, prepare, tally
 from ftc.logical.program import Program
+from ftc.planner.architecture import PlanOptions
 from ftc.planner.modules.spreading import ModuleSizeError
 from ftc.resources.exposure import IDLE
 from ftc.resources.profile import Profile
 from ftc.targets.target import Target
 
-# A scaled plan may fail this much less often than it seems to, so it is worth making.
+# These steer the search. They change which designs are looked at, and no figure of any design.
+# A guessed design may fail this much less often than it seems to, so it is worth timing.
 _DOUBT = 0.75
 _DISTANCES_TRIED = 4
 _SOURCES_TRIED = 2
-_LONG = 1000
 # Numbers of factories, as parts of the number that would keep up on average.
 _PACES = (1 / 16, 1 / 8, 1 / 4, 1 / 2, 0.7, 0.85, 1, 1.2, 1.5, 2, 3)
+# A design joins the frontier if it takes at most this part of the time of the one before.
+_QUICKER = 0.98
 
 
 class Search:
+    """One program on one target."""
+
     def __init__(self, program: Program, target: Target, options: Options, noise: Noise) -> None:
-        check_source(target, options, noise)
-        bounded = replace(target, grid=(options.grid[0], options.grid[1])) if options.grid else target
-        self._target, self._options, self._noise = target, options, noise
-        self._variants, self._model = Variants(program, bounded, options, noise), target.error_model
+        check_request(target, options, noise)
+        self._target = target
+        self._options = options
+        self._noise = noise
+        # In expected faults.
         self._budget = -math.log1p(-options.error_budget) if options.error_budget else math.inf
-        self._distances = list(target.distances) if options.error_budget else [options.distance or 1]
+        self._distances = (
+            list(target.distances) if options.error_budget else [target.distance_for(options.distance or 1)]
+        )
+        self._variants = Variants(program, target, options, noise)
         # The least distance at which a module is known to be too small, and the last such refusal.
         self._too_large = math.inf
         self._overflow: ModuleSizeError | None = None
+        # Each design as it was made from these parts, so that its queue of states is followed only once.
+        self._designs: dict[tuple[Profile, Source, int], Design] = {}
 
     @cached_property
-    def _probe(self) -> Profile:
-        """One T gate, which shows the noise of a round and the quality of an injected state."""
-        target, first = replace(self._target, grid=None, network=None), self._target.architectures(1)[0]
-        variant = lowered_variant(
-            load("qubit q; bit c; h q; t q; measure q in X -> c"), (), 0, first.native, first.rewrite
-        )
-        distance = min(max(5, target.distances[0]), target.distances[-1])
-        return planned(target, prepare(variant, 0.1, may_sample=False), 0, self._noise, None, distance)
+    def _one_t_gate(self) -> Profile:
+        """It shows the noise of a round and the quality of an injected state."""
+        target = self._target
+        members = [member.without_defects() for member in target.architectures]
+        program = load("qubit q; bit c; h q; t q; measure q in X -> c")
+        lowered = lowered_variant(program, (), 0, members[0].native, members[0].rewrite)
+        options = PlanOptions(target.machine.parameters, 0, level=0, effort=0)
+        schedules = Schedules(prepare(lowered, 0.1, may_sample=False).lowered, members, options, self._noise)
+        return schedules.timed(target.distance_for(min(5, target.distances[-1])))
 
-    def _likely(self, rounds: float, faults: float) -> int:
+    def _likely_distance(self, gates: float, faults: float) -> int:
         """The distance at which so many gates of one logical qubit would have that many faults."""
-        for distance in self._distances:
-            exposure = {(IDLE, self._probe.resting): rounds * distance**self._target.growth.time}
-            if (
-                self._model.p_over_threshold(exposure) >= 1
-                or sum(self._model.faults(exposure, distance).values()) <= faults
-            ):
+        model = self._target.error_model
+        for distance in self._distances if model and self._options.error_budget else ():
+            assert model
+            rounds = gates * distance ** self._target.architectures[0].growth.time
+            exposure = {(IDLE, self._one_t_gate.resting): rounds}
+            if model.p_over_threshold(exposure) >= 1 or model.faults(exposure, distance)[IDLE] <= faults:
                 return distance
         return self._distances[0]
 
     @cached_property
     def _start(self) -> int:
+        """The distance at which each variant is timed first."""
         if not self._options.error_budget:
             return self._distances[0]
-        program = (prepared := self._variants.prepared[0]).lowered
-        gates = sum(times for op, times in tally(program.body) if op.name not in ("prepare", "discard", "x", "y", "z"))
-        # Where factories take most of the qubits, they are also best given most of the budget.
+        prepared = self._variants.prepared[0]
+        free = ("prepare", "discard", "x", "y", "z")
+        gates = sum(times for op, times in tally(prepared.lowered.body) if op.name not in free)
         left = self._budget - prepared.precision * prepared.rotations
-        return self._likely(gates * min(len(used_qubits(program)), 20), left / (4 if prepared.t_count else 2))
+        # Where factories take most of the qubits, they are also best given most of the budget.
+        share = left / 4 if prepared.t_count else left / 2
+        return self._likely_distance(gates * min(len(used_qubits(prepared.lowered)), 20), share)
 
     @cached_property
     def _cultivated(self) -> list[Source]:
         is_wanted = self._options.magic in ("auto", "cultivate") and "cultivate" in self._target.magic
-        is_known = self._noise.worst(self._target.machine.parameters.longest_us) <= CULTIVATION_NOISE * 1.001
-        return list(cultivated(self._probe.round_us)) if is_wanted and is_known else []
+        is_published = self._noise.worst(self._target.machine.parameters.longest_us) <= CULTIVATION_NOISE * 1.001
+        return list(cultivated(self._one_t_gate.round_us)) if is_wanted and is_published else []
 
     @cached_property
     def _catalogue(self) -> Catalogue:
-        start = self._likely(10, self._budget / 2 / self._variants.t_count)
-        return Catalogue(self._target, self._noise, self._cultivated, start)
+        start = self._likely_distance(10, self._budget / 2 / self._variants.t_count)
+        return Catalogue(self._target, self._noise, self._options.effort, self._cultivated, start)
 
-    def _families(self) -> list[Family]:
+    def _sources(self, protocol: str, error: float) -> list[Source]:
+        """The sources of this protocol's states that are worth a look for such an error, from the cheapest."""
+        grown = self._cultivated if protocol == FIFTEEN_TO_ONE else []
+        if self._options.magic == "cultivate" or (grown and grown[-1].error < error / 2):
+            return grown
+        return sorted(
+            grown + self._catalogue.sources(protocol, error, self._distances), key=lambda source: source.volume
+        )
+
+    def _factory_volume(self, protocol: str) -> float:
+        """The volume of the factories alone, if they had half the budget."""
+        states = self._variants.toffolis if protocol == EIGHT_TO_CCZ else self._variants.t_count
+        error = self._budget / 2 / states
+        volumes = (source.volume * states for source in self._sources(protocol, error) if source.error <= error)
+        return min(volumes, default=math.inf)
+
+    def _candidates(self) -> list[Variant]:
+        """The variants that the request allows, and that may meet its budget."""
         options, variants, magic = self._options, self._variants, self._options.magic
-        is_plain = magic == "inject" or "distill" not in self._target.magic
-        if not variants.t_count or is_plain or (magic == "auto" and not options.error_budget):
+        if not variants.t_count or magic == "inject" or "distill" not in self._target.magic:
+            return variants.injected()
+        if magic == "auto" and not options.error_budget:
             return variants.injected()
         if not variants.protocols:
-            raise FtcError(
-                f"{magic} makes states for Toffolis, and the program has other gates that need T", "Choose distill."
-            )
-        may_inject = magic == "auto" and self._probe.injection
-        found = variants.injected() if may_inject and variants.t_count * may_inject.error < 1.5 * self._budget else []
-        is_inline = magic != "cultivate" and not (
-            options.may_sample and (options.error_budget or not variants.fits_inline)
-        )
-        if is_inline and not variants.fits_inline:
-            if found:
-                return found
+            cause = f"{magic} makes states for Toffolis, and the program has other gates that need T"
+            raise FtcError(cause, "Choose distill.")
+        injection = self._one_t_gate.injection if magic == "auto" else None
+        injected_faults = variants.t_count * injection.error if injection else math.inf
+        found = variants.injected() if injected_faults < 1.5 * self._budget else []
+        if magic == "cultivate":
+            return variants.fed(FIFTEEN_TO_ONE)
+        if options.may_sample and (options.error_budget or not variants.fits_inline):
+            return found + [variant for name in self._protocols_worth_planning() for variant in variants.fed(name)]
+        if found and (injected_faults < self._budget / 2 or not variants.fits_inline):
+            return found
+        if not variants.fits_inline:
             advice = "`ftc estimate` gives its cost without planning all of it."
             raise exceeded("planned_operations", "with its factories, the program is too long to compile", None, advice)
-        if is_inline:
-            is_sure = found and may_inject and variants.t_count * may_inject.error < self._budget / 2
-            return found if is_sure else [*found, *variants.inline()]
-        names = [FIFTEEN_TO_ONE] if magic == "cultivate" else variants.protocols
-        if len(names) > 1 and options.error_budget and self._volume(EIGHT_TO_CCZ) > self._volume(FIFTEEN_TO_ONE) / 2:
-            # Its Toffolis take longer than their T gates would, so it must save much on factories to be worth a plan.
-            names = [FIFTEEN_TO_ONE]
-        return found + [family for name in names for family in variants.fed(name)]
+        return [*found, *variants.inline()]
 
-    def _volume(self, name: str) -> float:
-        """Of the factories alone, if they had half the budget."""
-        states = self._variants.toffolis if name == EIGHT_TO_CCZ else self._variants.t_count
-        error = self._budget / 2 / states
-        return min((own.volume * states for own in self._sources(name, error) if own.error <= error), default=math.inf)
+    def _protocols_worth_planning(self) -> list[str]:
+        """Toffolis from CCZ states take longer than from T gates, so those states must save much on factories."""
+        names = self._variants.protocols
+        if len(names) == 1 or not self._options.error_budget:
+            return names
+        saves_much = self._factory_volume(EIGHT_TO_CCZ) <= self._factory_volume(FIFTEEN_TO_ONE) / 2
+        return names if saves_much else [FIFTEEN_TO_ONE]
 
-    def _sources(self, name: str, error: float) -> list[Source]:
-        own = self._cultivated if name == FIFTEEN_TO_ONE else []
-        if self._options.magic == "cultivate" or (own and own[-1].error < error / 2):
-            return own
-        return sorted(own + self._catalogue.sources(name, error, self._distances), key=lambda source: source.volume)
-
-    def _counts(self, design: Design) -> list[int]:
+    def _factory_counts(self, design: Design) -> list[int]:
+        """The numbers of factories to try with a design's source."""
         assert design.source
-        profile, states = design.profile, max(1, design.states)
-        steady = states * design.source.period_us / profile.runtime_us
-        counts = {1, *(round(steady * pace) for pace in _PACES), *(round(steady) + step for step in (-1, 1))}
+        states = max(1, design.states)
+        steady = states * design.source.period_us / design.profile.runtime_us
+        counts = {1, *(round(steady * pace) for pace in _PACES), round(steady) - 1, round(steady) + 1}
         if most := self._options.max_qubits:
-            low, high = 1, max(counts)
-            while low < high:
-                middle = (low + high + 1) // 2
-                low, high = (middle, high) if replace(design, count=middle).qubits <= most else (low, middle - 1)
-            counts.add(low)
+            counts.add(bisect_right(range(1, max(counts) + 1), most, key=lambda n: replace(design, count=n).qubits))
         return sorted({min(max(1, count), states) for count in counts})
 
-    def _viable(self, family: Family) -> Iterator[tuple[int, Profile, float]]:
-        """The distances at which its plan alone may meet the budget, and how much of that is then left."""
-        for distance in (own for own in self._distances if own < self._too_large):
-            profile = family.near(distance)
-            faults = plan_faults(family, profile)
-            fixed = faults.pop("synthesis")
-            if (left := self._budget - fixed - sum(faults.values()) * _DOUBT**profile.is_scaled) > 0:
+    def _viable(self, variant: Variant) -> Iterator[tuple[int, Profile, float]]:
+        """The distances at which a variant alone may meet the budget, and how much of that is then left."""
+        for distance in self._distances:
+            if distance >= self._too_large:
+                return
+            profile = variant.profiles.likely(distance)
+            faults = variant.schedule_faults(profile)
+            left = self._budget - faults.pop("synthesis") - sum(faults.values()) * (_DOUBT if profile.is_guessed else 1)
+            if left > 0:
                 yield distance, profile, left
 
-    def _designs(self, family: Family) -> Iterator[Design]:
+    def _designs_of(self, variant: Variant) -> Iterator[Design]:
         sources = None
-        for distance, profile, left in islice(self._viable(family), _DISTANCES_TRIED if family.supply else None):
-            if not (family.supply and profile.states):
-                yield Design(family, distance, profile)
+        for distance, profile, left in islice(self._viable(variant), _DISTANCES_TRIED if variant.supply else None):
+            if not (variant.supply and profile.states):
+                yield Design(variant, distance, profile)
                 continue
             # With no budget, the states need be no better than the gates.
-            error = (left if left < math.inf else sum(plan_faults(family, profile).values())) / profile.states
-            name = EIGHT_TO_CCZ if family.supply.qubits else FIFTEEN_TO_ONE
-            sources = sources or self._sources(name, min(self._budget / profile.states, error * 4))
-            fitting = [source for source in sources if source.error <= error] or sources[-1:]
-            for source in fitting[:_SOURCES_TRIED]:
-                design = Design(family, distance, profile, source, 1)
-                yield from (replace(design, count=count) for count in self._counts(design))
+            error = (left if left < math.inf else sum(variant.schedule_faults(profile).values())) / profile.states
+            protocol = EIGHT_TO_CCZ if variant.supply.qubits else FIFTEEN_TO_ONE
+            sources = sources or self._sources(protocol, min(self._budget / profile.states, error * 4))
+            good_enough = [source for source in sources if source.error <= error] or sources[-1:]
+            for source in good_enough[:_SOURCES_TRIED]:
+                design = Design(variant, distance, profile, source, 1)
+                for count in self._factory_counts(design):
+                    yield self._designs.setdefault((profile, source, count), replace(design, count=count))
 
-    def _is_within(self, design: Design) -> bool:
-        most_qubits, most_s = self._options.max_qubits or math.inf, self._options.max_runtime_s or math.inf
-        slack = _DOUBT**0.5 if design.unplanned else 1
-        return design.qubits * slack <= most_qubits and design.time_us / 1e6 * slack <= most_s
+    def _is_within_bounds(self, design: Design) -> bool:
+        slack = math.sqrt(_DOUBT) if design.untimed else 1
+        fits = design.qubits * slack <= (self._options.max_qubits or math.inf)
+        return fits and design.time_us / 1e6 * slack <= (self._options.max_runtime_s or math.inf)
 
-    def _plan(self, family: Family, distance: int) -> Profile | None:
+    def _time(self, profiles: Profiles, distance: int) -> Profile | None:
         try:
-            return family.plan(distance)
+            return profiles.timed(distance)
         except ModuleSizeError as refusal:
             self._too_large = min(self._too_large, distance)
             self._overflow = refusal
             return None
 
-    def _first_plan(self, family: Family) -> Profile:
-        """Where modules are bounded, the error jumps with their number, so no distance is scaled from a larger one."""
-        if not (family.target.network and family.target.network.qubits):
-            return family.plan(self._start)
+    def _first_profile(self, variant: Variant) -> Profile:
+        """Where modules are bounded, the error jumps with their number, so no distance is guessed from a larger one."""
+        if not (self._target.network and self._target.network.qubits):
+            return variant.profiles.timed(self._start)
         for distance in self._distances:
-            profile = self._plan(family, distance)
-            if not profile or sum(plan_faults(family, profile).values()) <= self._budget:
+            profile = self._time(variant.profiles, distance)
+            if not profile or sum(variant.schedule_faults(profile).values()) <= self._budget:
                 break
-        return family.plan(self._distances[0])
+        return variant.profiles.timed(self._distances[0])
+
+    def _planned(self) -> list[Variant]:
+        if self._options.error_budget:
+            check_opening(self._variants.prepared[0].lowered, self._target, self._options, self._noise)
+        variants, refusals = [], []
+        for variant in self._candidates():
+            try:
+                check_distance(self._first_profile(variant).distance, self._options)
+                variants.append(variant)
+            except FtcError as refusal:
+                refusals.append(refusal)
+        if not variants:
+            raise refusals[0]
+        return variants
+
+    def _refuse_unless_more_is_timed(self, variants: list[Variant], designs: list[Design]) -> None:
+        """No design seems to meet the budget. Explaining why may time a guess, and then the search goes on."""
+        if self._overflow:
+            raise self._overflow
+        parts = {variants[0].profiles, *(profiles for design in designs for profiles, _ in design.untimed)}
+        timed_before = sum(len(profiles.known) for profiles in parts)
+        refusal = over_budget(variants[0], designs, self._options, self._distances)
+        if sum(len(profiles.known) for profiles in parts) == timed_before:
+            raise refusal
 
     def run(self) -> tuple[Design, list[Design]]:
         """The best design, and the frontier of qubits against time."""
-        families, refusals = [], []
-        for family in self._families():
-            try:
-                first = self._first_plan(family)
-                check_distance(first.distance, self._options)
-                families.append(family)
-            except FtcError as refusal:
-                refusals.append(refusal)
-        if not families:
-            raise refusals[0]
+        variants = self._planned()
         while True:
-            designs = [design for family in families for design in self._designs(family)]
+            designs = [design for variant in variants for design in self._designs_of(variant)]
             hopeful = [design for design in designs if _least_faults(design) <= self._budget]
             if not hopeful:
-                raise self._overflow or over_budget(families, designs, self._options, self._distances)
-            allowed = list(filter(self._is_within, hopeful))
-            interaction = [design for design in hopeful if sum(design.faults.values()) <= self._budget]
-            if not allowed:
-                raise out_of_bounds(_frontier(interaction or hopeful), self._options)
-            if not (best := min(allowed, key=_cost)).unplanned:
-                return best, _frontier(interaction, best)
-            family, distance = best.unplanned[0]
-            self._plan(family, distance)
+                self._refuse_unless_more_is_timed(variants, designs)
+                continue
+            best = min(filter(self._is_within_bounds, hopeful), key=lambda design: design.volume, default=None)
+            frontier = _frontier(hopeful)
+            if best is None:
+                guess = _first_guess([frontier[0], frontier[-1]])
+                if guess is None:
+                    raise out_of_bounds(frontier[0], frontier[-1], self._options)
+            else:
+                # At effort 0 the frontier has only the distances that were timed on the way to the best design.
+                guess = _first_guess([best, *frontier] if self._options.effort else [best])
+                if guess is None:
+                    return best, _frontier([design for design in hopeful if not design.untimed], best)
+            self._time(*guess)
+
+
+def _first_guess(designs: Iterable[Design]) -> Untimed | None:
+    return next((part for design in designs for part in design.untimed), None)
 
 
 def _least_faults(design: Design) -> float:
-    """If what is only scaled turns out well."""
-    scaled = {"gadgets", "idling", "phase_flips"} if design.profile.is_scaled else set()
-    scaled |= {"magic_states"} if design.source and design.source.unplanned else set()
-    return sum(faults * _DOUBT ** (kind in scaled) for kind, faults in design.faults.items())
-
-
-def _cost(design: Design) -> float:
-    """A long program is not planned again for a small gain that is only a guess."""
-    is_slow = design.source and design.profile.is_scaled and len(design.family.prepared.lowered.body) > _LONG
-    return design.volume * (1.25 if is_slow else 1)
+    """The faults of a design if what is only guessed turns out well."""
+    guessed = {"gadgets", "idling", "phase_flips"} if design.profile.is_guessed else set()
+    if design.source and design.source.untimed:
+        guessed.add("magic_states")
+    return sum(faults * _DOUBT if kind in guessed else faults for kind, faults in design.faults.items())
 
 
 def _frontier(designs: list[Design], chosen: Design | None = None) -> list[Design]:
-    """From the fewest qubits, each that is quicker than those before."""
+    """From the fewest qubits, each design that is quicker than those before, and the chosen one."""
     kept: list[Design] = []
-    for design in sorted(designs, key=lambda own: (own.qubits, own.time_us)):
-        if not kept or design.time_us < 0.98 * kept[-1].time_us or (design is chosen and kept[-1] is not chosen):
+    for design in sorted(designs, key=lambda design: (design.qubits, design.time_us)):
+        if not kept or design.time_us < _QUICKER * kept[-1].time_us or (design is chosen and kept[-1] is not chosen):
             kept.append(design)
     return kept

@@ -1,28 +1,54 @@
-"""Sources of magic states: cultivation, and factories of one or more levels, each costed from its own plan."""
+"""Sources of magic states: cultivation, and factories of one or more levels, each timed in a zone of its own."""
 
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ftc.codes.code import Site
-from ftc.design.factory import Factories
-from ftc.design.family import Family
+from ftc.design.factory import Factory
+from ftc.design.schedules import Untimed
 from ftc.factories.protocols import FIFTEEN_TO_ONE, Outcome, protocol
-from ftc.formats.estimate import Factory
 from ftc.hardware.noise import Noise
+from ftc.scheduler.zone import Zone
 from ftc.targets.target import Target
 
+
+class _Cultivation(NamedTuple):
+    outcome: Outcome
+    qubits: int
+    qubit_rounds_per_state: int
+
+
+# Gidney, Shutty and Jones, arXiv:2409.17595: by the distance that is cultivated, at this noise, grown to this distance.
 CULTIVATION_NOISE = 1e-3
-# Gidney, Shutty and Jones, arXiv:2409.17595, grown to d=15: error, share kept, qubits, and qubit-rounds for each kept.
-_CULTIVATION = {3: (3.0e-6, 0.257, 454, 7_067), 5: (2.1e-9, 0.0113, 463, 57_067)}
+_CULTIVATED_DISTANCE = 15
+_CULTIVATION = {
+    3: _Cultivation(Outcome(acceptance=0.257, error=3.0e-6), qubits=454, qubit_rounds_per_state=7_067),
+    5: _Cultivation(Outcome(acceptance=0.0113, error=2.1e-9), qubits=463, qubit_rounds_per_state=57_067),
+}
+
+# These only bound the search.
 _MOST_LEVELS = 3
 _LEAST_ACCEPTANCE = 0.3
+_CLEARLY_BETTER = 0.8
+
+
+class Level(NamedTuple):
+    """So many `units` of equal factories, each of so many `qubits`. Cultivation has no `zone`, since it has no schedule."""
+
+    protocol: str
+    units: int
+    distance: int
+    qubits: int
+    period_us: float
+    outcome: Outcome
+    zone: Zone | None
 
 
 class Source(NamedTuple):
-    """One unit, which gives a state every `period_us` on average. `levels` begin with the last.
+    """One unit that gives a state every `period_us` on average, the first after `latency_us`.
 
-    `unplanned` are the factories whose figures are still scaled from another distance.
+    `levels` begin with the last. `untimed` are the factories whose figures are still guessed from another distance.
     """
 
     name: str
@@ -31,82 +57,94 @@ class Source(NamedTuple):
     extent: Site
     period_us: float
     latency_us: float
-    levels: tuple[Factory, ...]
-    unplanned: tuple[tuple[Family, int], ...] = ()
+    levels: tuple[Level, ...]
+    untimed: tuple[Untimed, ...] = ()
 
     @property
     def volume(self) -> float:
+        """The qubits times the time that one state takes."""
         return self.qubits * self.period_us
 
 
-def _level(name: str, distance: int, qubits: int, period_us: float, outcome: Outcome) -> Factory:
-    return Factory(
-        protocol=name, count=1, distance=distance, physical_qubits=qubits, period_s=period_us / 1e6, **outcome._asdict()
-    )
-
-
 def cultivated(round_us: float) -> Iterator[Source]:
-    for distance, (error, kept, qubits, volume) in _CULTIVATION.items():
-        period, side = volume / qubits * round_us, math.isqrt(2 * qubits)
-        level = _level(f"cultivation from d={distance}", 15, qubits, period, Outcome(kept, error))
-        yield Source("cultivate", error, qubits, (side, side), period, period, (level,))
+    """Cultivation from each distance, by its published figures."""
+    for distance, (outcome, qubits, qubit_rounds) in _CULTIVATION.items():
+        period_us = qubit_rounds / qubits * round_us
+        side = math.isqrt(2 * qubits)
+        level = Level(f"cultivation from d={distance}", 1, _CULTIVATED_DISTANCE, qubits, period_us, outcome, None)
+        yield Source("cultivate", outcome.error, qubits, (side, side), period_us, period_us, (level,))
 
 
-def _distilled(family: Factories, distance: int, inner: Source | None) -> Source | None:
-    own, profile = family.protocol, family.near(distance)
-    raw = inner.error if inner else profile.injection.error if profile.injection else 0.0
-    acceptance, error = family.outcome(distance, raw)
-    if acceptance < _LEAST_ACCEPTANCE or error > raw * own.outputs * 2:
+def _distilled(factory: Factory, distance: int, feed: Source | None) -> Source | None:
+    """One factory, with as many units of `feed` as keep up with it. None if it would not improve its inputs."""
+    profile = factory.profiles.likely(distance)
+    injected_error = profile.injection.error if profile.injection else 0.0
+    input_error = feed.error if feed else injected_error
+    outcome = factory.outcome(distance, input_error)
+    if outcome.acceptance < _LEAST_ACCEPTANCE or outcome.error > 2 * input_error * factory.protocol.outputs:
         return None
-    run_us, qubits, levels = profile.runtime_us + profile.retry_us * (not inner), profile.qubits, []
-    if inner:
-        units = math.ceil(own.inputs * inner.period_us / run_us)
-        qubits += units * (inner.qubits + profile.block[0])
-        levels = [level.model_copy(update={"count": level.count * units}) for level in inner.levels]
-    period, side = run_us / acceptance, math.sqrt(qubits / profile.qubits)
-    return Source(
-        name="distill",
-        error=error,
-        qubits=qubits,
-        extent=(round(profile.extent[0] * side), round(profile.extent[1] * side)),
-        period_us=period,
-        latency_us=period + (inner.latency_us if inner else 0),
-        levels=(_level(own.name, profile.distance, profile.qubits, period, Outcome(acceptance, error)), *levels),
-        unplanned=((family, distance),) * profile.is_scaled + (inner.unplanned if inner else ()),
-    )
+    run_us = profile.runtime_us + (0.0 if feed else profile.retry_us)
+    period_us = run_us / outcome.acceptance
+    qubits = profile.qubits
+    levels = [Level(factory.protocol.name, 1, profile.distance, qubits, period_us, outcome, profile.timeline.zone)]
+    untimed: tuple[Untimed, ...] = ((factory.profiles, distance),) if profile.is_guessed else ()
+    if feed:
+        units = math.ceil(factory.protocol.inputs * feed.period_us / run_us)
+        qubits += units * (feed.qubits + profile.state_qubits)
+        levels += [level._replace(units=level.units * units) for level in feed.levels]
+        untimed += feed.untimed
+    stretch = math.sqrt(qubits / profile.qubits)
+    extent = round(profile.extent[0] * stretch), round(profile.extent[1] * stretch)
+    latency_us = period_us + (feed.latency_us if feed else 0.0)
+    return Source("distill", outcome.error, qubits, extent, period_us, latency_us, tuple(levels), untimed)
 
 
 def _frontier(sources: list[Source]) -> list[Source]:
     """From the cheapest, each that is clearly better than the one before."""
     kept: list[Source] = []
-    for source in sorted(sources, key=lambda own: own.volume):
-        kept += [source] * (not kept or source.error < 0.8 * kept[-1].error)
+    for source in sorted(sources, key=lambda source: source.volume):
+        if not kept or source.error < _CLEARLY_BETTER * kept[-1].error:
+            kept.append(source)
     return kept
 
 
 class Catalogue:
-    """`bases` are the states that factories may start from, besides injected ones. `start` is a likely distance."""
+    """The distilling sources of a target.
 
-    def __init__(self, target: Target, noise: Noise, bases: list[Source], start: int) -> None:
-        self._target, self._noise, self._bases, self._start = target, noise, bases, start
-        self._families: dict[tuple[str, bool], Factories] = {}
+    `bases` are the states that factories may start from, besides injected ones. Each factory is first timed at the
+    distance `start`.
+    """
 
-    def _ending_in(self, name: str, inners: list[Source] | None, distances: list[int]) -> list[Source]:
-        key = name, inners is not None
-        if key not in self._families:
-            self._families[key] = Factories(self._target, protocol(name), self._noise, is_fed=key[1], is_apart=True)
-            self._families[key].plan(self._start)
-        starts: Sequence[Source | None] = inners or (None,)
-        found = (_distilled(self._families[key], d, inner) for inner in starts for d in distances)
-        return _frontier(list(filter(None, found)))
+    def __init__(self, target: Target, noise: Noise, effort: int, bases: list[Source], start: int) -> None:
+        self._target = target
+        self._noise = noise
+        self._effort = effort
+        self._bases = bases
+        self._start = start
+        self._factories: dict[tuple[str, bool], Factory] = {}
 
-    def sources(self, name: str, error: float, distances: list[int]) -> list[Source]:
+    def _factory(self, name: str, is_fed: bool) -> Factory:
+        if (name, is_fed) not in self._factories:
+            factory = Factory(self._target, protocol(name), self._noise, self._effort, is_fed=is_fed, stands_apart=True)
+            factory.profiles.timed(self._start)
+            self._factories[name, is_fed] = factory
+        return self._factories[name, is_fed]
+
+    def _ending_in(self, name: str, feeds: list[Source], distances: Sequence[int]) -> list[Source]:
+        """The sources whose last level is this protocol. Without `feeds`, it injects its inputs."""
+        factory = self._factory(name, bool(feeds))
+        inputs: Sequence[Source | None] = feeds or (None,)
+        found = (_distilled(factory, distance, feed) for feed in inputs for distance in distances)
+        return _frontier([source for source in found if source])
+
+    def sources(self, name: str, error: float, distances: Sequence[int]) -> list[Source]:
         """Those that end in this protocol, with no more levels than it takes to get well below `error`."""
-        found, feeds = self._ending_in(name, None, distances), self._bases
+        found = self._ending_in(name, [], distances)
+        feeds = self._bases
         for depth in range(1, _MOST_LEVELS):
             if found and found[-1].error < error / 2:
                 break
-            feeds = _frontier(feeds + self._ending_in(FIFTEEN_TO_ONE, feeds if depth > 1 else None, distances))
+            feeds = _frontier(feeds + self._ending_in(FIFTEEN_TO_ONE, feeds if depth > 1 else [], distances))
             if not feeds:
                 break
             found = _frontier(found + self._ending_in(name, feeds, distances))

@@ -1,14 +1,15 @@
-"""The forms in which a program may be planned, by where its magic states come from."""
+"""The variants of a program that a search may schedule: how it is rewritten, and where its magic states come from."""
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
-from ftc.design.factory import Factories
-from ftc.design.family import Family
+from ftc.design.factory import Factory
 from ftc.design.options import Options
+from ftc.design.schedules import Profiles, Schedules
 from ftc.factories.consuming import consuming
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE, protocol
 from ftc.hardware.noise import Noise
@@ -27,156 +28,215 @@ from ftc.logical.preparation import (
 )
 from ftc.logical.program import Op, Program, is_magic, is_toffoli, operations
 from ftc.logical.synthesis import is_inexact, with_words
-from ftc.planner.architecture import Supply
+from ftc.planner.architecture import PlanOptions, Supply
+from ftc.resources.exposure import IDLE
+from ftc.resources.profile import Profile
 from ftc.targets.target import Target
 
+# The error of all synthesised rotations together, where there is no budget to take a share of.
 _SYNTHESIS_ERROR = 1e-3
+# A layout has four sides for routing channels to reach.
 _MOST_CHANNELS = 4
 _INLINE_FACTORIES = (1, 2, 4)
 # About how many operations a factory and its teleportation lower to.
 _FACTORY_OPERATIONS = 100
-# Past so many operations only the likelier form is planned. Where gates take d rounds, that is easy to tell.
-_SHORT, _LONG = 300, 2000
+# Past so many operations only the likelier variant is planned. Where gates take d rounds, that is easier to tell.
+_SHORT_PROGRAM = 300
+_LONG_PROGRAM = 2000
 
 
-def synthesis_share(variant: Lowered, budget: float) -> float:
-    """The share at which a further part of the budget saves as much on rotations as it would on the distance.
+class InlineFactories(NamedTuple):
+    """So many `units` that are part of the program, and one like them that is scheduled alone."""
 
-    T gates grow as log(1 / precision), and qubits times time as the cube of log(1 / the error of a round).
+    factory: Factory
+    units: int
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """One way to write a program for a target. With a `supply`, its magic states come from factories outside."""
+
+    target: Target
+    prepared: Prepared
+    noise: Noise
+    profiles: Profiles
+    supply: Supply | None = None
+    inline: InlineFactories | None = None
+
+    def schedule_faults(self, profile: Profile) -> dict[str, float]:
+        """The expected faults by their cause, if the program never waits and its magic states are perfect."""
+        model = self.target.error_model
+        faults = model.faults(profile.rounds, profile.distance) if model else {}
+        return {
+            "idling": faults.pop(IDLE, 0.0),
+            "gadgets": sum(faults.values()),
+            "synthesis": self.prepared.precision * self.prepared.rotations,
+            "phase_flips": profile.phase_flips,
+        }
+
+
+def synthesis_share(lowered: Lowered, budget: float) -> float:
+    """The part of an error budget that synthesis should get, for the least qubits times time.
+
+    T gates grow as log(1 / precision), and the volume as the cube of log(1 / the error of a round). The share is that
+    at which a further part of the budget saves as much on one as on the other.
     """
-    rotations = max(1, variant.angles.total())
+    rotations = max(1, lowered.angles.total())
     digits = math.log(3 * rotations / budget)
     t_count = rotations * 3 * digits / math.log(2)
-    gain = t_count / (t_count + variant.t_count) / digits
-    return min(0.6, max(0.01, gain / (gain + 3 / math.log(10 * (t_count + variant.t_count) / budget))))
+    gain = t_count / (t_count + lowered.t_count) / digits
+    return min(0.6, max(0.01, gain / (gain + 3 / math.log(10 * (t_count + lowered.t_count) / budget))))
 
 
 def _depth(program: Program, cost: Callable[[Op], int]) -> int:
+    """The length of the critical path, in the gates that join blocks."""
     ends = defaultdict[int, int](int)
     for op in operations(program.body):
-        if op.name != "barrier" and (is_magic(op) or op.name in ("s", "sdg") or len(op.qubits) > 1):
-            ends |= dict.fromkeys(op.qubits, max(ends[qubit] for qubit in op.qubits) + cost(op))
+        if op.name != "barrier" and (len(op.qubits) > 1 or op.name in ("s", "sdg") or is_magic(op)):
+            end = max([ends[qubit] for qubit in op.qubits]) + cost(op)
+            for qubit in op.qubits:
+                ends[qubit] = end
     return max(ends.values(), default=1)
 
 
-def _joins(op: Op) -> int:
-    """How often a gate joins blocks, where each time takes d rounds."""
-    return 1 + (op.name in ("cx", "cz") or "Y" in op.paulis)
+def _merges(op: Op) -> int:
+    return 2 if op.name in ("cx", "cz") or "Y" in op.paulis else 1
 
 
 def _channels(program: Program, qubits_each: int = 1) -> int:
-    """As many as the states that its gates could take at once, on average."""
+    """A few more routing channels than the states that the program's gates could take at once, on average."""
     states = sum(is_magic(op) or is_toffoli(op) for op in operations(program.body))
     return max(1, min(_MOST_CHANNELS, math.ceil(1.2 * qubits_each * states / _depth(program, lambda op: 1))))
 
 
+def _needs_magic(op: Op) -> bool:
+    return is_toffoli(op) or is_magic(op) or is_inexact(op)
+
+
 class Variants:
+    """Makes the variants of one program for one target. `prepared` are its rewrites that are worth planning."""
+
     def __init__(self, program: Program, target: Target, options: Options, noise: Noise) -> None:
-        self._program, self._target, self._options, self._noise = program, target, options, noise
-        self._first = first = target.architectures(options.distance or 1)[0]
-        rotates = "rotate" in first.native and first.faults == "XZ"
-        chains = variants(program, options.level, may_be_pauli_based=rotates, has_toffoli="ccz" in first.native)
+        self._program = program
+        self._target = target
+        self._options = options
+        self._noise = noise
+        self._architecture = architecture = target.architectures[0]
+        rotates = "rotate" in architecture.native and architecture.corrects == "XZ"
+        chains = variants(program, options.level, may_be_pauli_based=rotates, has_toffoli="ccz" in architecture.native)
         lowered = [self._lowered(chain) for chain in chains]
         budget = options.error_budget
-        self._allowed = options.synthesis_error or (
-            budget * synthesis_share(lowered[0], budget) if budget else _SYNTHESIS_ERROR
-        )
-        self.prepared = [self._prepared(variant) for variant in lowered]
-        sizes = [sum(1 for _ in operations(own.lowered.body)) for own in self.prepared]
-        if sizes[0] > _SHORT and target.growth.time:
-            sizes = [_depth(own.lowered, _joins) for own in self.prepared]
-        elif sizes[0] <= _LONG:
-            return
+        share = budget * synthesis_share(lowered[0], budget) if budget else _SYNTHESIS_ERROR
+        self._synthesis_error = options.synthesis_error or share
+        self.prepared = self._worth_planning([self._prepared(each) for each in lowered])
+
+    def _worth_planning(self, prepared: list[Prepared]) -> list[Prepared]:
+        if len(prepared) == 1:
+            return prepared
+        sizes = [sum(1 for _ in operations(each.lowered.body)) for each in prepared]
+        if sizes[0] > _SHORT_PROGRAM and self._architecture.growth.time:
+            sizes = [_depth(each.lowered, _merges) for each in prepared]
+        elif sizes[0] <= _LONG_PROGRAM:
+            return prepared
         # The last is Pauli-based, and its wide gates seldom run side by side.
-        self.prepared = [self.prepared[-1 if sizes[-1] < 0.6 * sizes[0] else 0]]
+        return [prepared[-1 if sizes[-1] < 0.6 * sizes[0] else 0]]
 
     def _lowered(self, stages: tuple[Stage, ...]) -> Lowered:
-        return lowered_variant(self._program, stages, self._options.level, self._first.native, self._first.rewrite)
+        architecture = self._architecture
+        return lowered_variant(self._program, stages, self._options.level, architecture.native, architecture.rewrite)
 
-    def _prepared(self, variant: Lowered) -> Prepared:
+    def _prepared(self, lowered: Lowered) -> Prepared:
         is_modelled = self._options.synthesis == "mixed-fallback"
-        return prepare(variant, self._allowed, may_sample=self._options.may_sample, is_modelled=is_modelled)
+        return prepare(lowered, self._synthesis_error, may_sample=self._options.may_sample, is_modelled=is_modelled)
 
-    def _family(
-        self, prepared: Prepared, supply: Supply | None = None, inline: tuple[Factories, int] | None = None
-    ) -> Family:
-        return Family(self._target, prepared, self._options.level, self._noise, supply, inline)
+    def _variant(
+        self, prepared: Prepared, supply: Supply | None = None, inline: InlineFactories | None = None
+    ) -> Variant:
+        target, options = self._target, self._options
+        network = target.network if target.network and target.network.is_split else None
+        grid = (options.grid[0], options.grid[1]) if options.grid else target.grid
+        planning = PlanOptions(target.machine.parameters, 0, options.level, options.effort, grid, supply, network)
+        schedules = Schedules(prepared.lowered, target.architectures, planning, self._noise)
+        return Variant(target, prepared, self._noise, Profiles(schedules), supply, inline)
 
     @property
     def t_count(self) -> int:
         return self.prepared[0].t_count
 
-    def injected(self) -> list[Family]:
-        return [self._family(own) for own in self.prepared]
+    def injected(self) -> list[Variant]:
+        """The variants in which each T gate makes its own state, or needs none."""
+        return [self._variant(prepared) for prepared in self.prepared]
 
     @cached_property
     def _with_toffolis(self) -> tuple[tuple[Stage, ...], Program] | None:
-        """The program, if Toffolis are all that need magic states in it."""
+        """The program and the stages that lead to it, if Toffolis are all that need magic states in it."""
         stages = self.prepared[0].stages[:1] if self._options.level == 2 else ()
         program = stages[0].program if stages else self._program
-        program = replace(program, body=cancel(program.body)) if self._options.level else program
+        if self._options.level:
+            program = replace(program, body=cancel(program.body))
         kinds = {is_toffoli(op) and not op.gadget for op in operations(program.body) if _needs_magic(op)}
         return (stages, program) if kinds == {True} else None
 
     @property
     def toffolis(self) -> int:
-        return (
-            sum(times for op, times in tally(self._with_toffolis[1].body) if is_toffoli(op))
-            if self._with_toffolis
-            else 0
-        )
+        if not self._with_toffolis:
+            return 0
+        return sum(times for op, times in tally(self._with_toffolis[1].body) if is_toffoli(op))
 
     @property
     def protocols(self) -> list[str]:
-        usable = [FIFTEEN_TO_ONE, *[EIGHT_TO_CCZ] * bool(self._with_toffolis)]
-        return [
-            name
-            for name in usable
-            if self._options.magic not in (FIFTEEN_TO_ONE, EIGHT_TO_CCZ) or name == self._options.magic
-        ]
+        """The distillation protocols that suit the program and the request."""
+        usable = [FIFTEEN_TO_ONE, EIGHT_TO_CCZ] if self._with_toffolis else [FIFTEEN_TO_ONE]
+        if self._options.magic in (FIFTEEN_TO_ONE, EIGHT_TO_CCZ):
+            return [name for name in usable if name == self._options.magic]
+        return usable
 
     def _consuming(self, name: str, factories: int, *, is_delivered: bool = False) -> Prepared:
-        plain, own = self.prepared[0], protocol(name)
+        """The program with a protocol's states in place of its T gates or Toffolis."""
+        plain = self.prepared[0]
         if name == EIGHT_TO_CCZ:
             assert self._with_toffolis
             stages, program = self._with_toffolis
         else:
-            stages, program = plain.stages, plain.stages[-1].program if plain.stages else self._program
+            stages = plain.stages
+            program = stages[-1].program if stages else self._program
             program = merged_variant(program, any_angle=False) if self._options.level else as_turns(program)
-            program = replace(program, body=with_words(program.body, plain.words, "rotate" in self._first.native))
-        takes = is_toffoli if own.outputs > 1 else is_magic
-        states = sum(times for op, times in tally(program.body) if takes(op) and not op.gadget)
-        stage = Stage("magic", consuming(program, own, factories, is_delivered=is_delivered))
+            program = replace(
+                program, body=with_words(program.body, plain.words, "rotate" in self._architecture.native)
+            )
+        takes_state = is_toffoli if name == EIGHT_TO_CCZ else is_magic
+        states = sum(times for op, times in tally(program.body) if takes_state(op) and not op.gadget)
+        stage = Stage("magic", consuming(program, protocol(name), factories, is_delivered=is_delivered))
         made = self._prepared(self._lowered((*stages, stage)))
         return replace(plain, stages=made.stages, lowered=made.lowered, operations=made.operations, distilled=states)
 
-    def fed(self, name: str) -> list[Family]:
-        """For factories beside the floor, whose last level is this protocol."""
+    def fed(self, name: str) -> list[Variant]:
+        """The variants for factories outside the program's zone, whose last level is this protocol."""
         if name == FIFTEEN_TO_ONE:
-            return [self._family(own, supply=Supply(_channels(own.lowered))) for own in self.prepared]
+            return [self._variant(prepared, Supply(_channels(prepared.lowered))) for prepared in self.prepared]
         assert self._with_toffolis
         program = self._with_toffolis[1]
         channels = _channels(program, qubits_each=2)
         supply = Supply(channels, tuple(range(program.num_qubits, program.num_qubits + 3 * channels)))
-        return [self._family(self._consuming(name, channels, is_delivered=True), supply=supply)]
+        return [self._variant(self._consuming(name, channels, is_delivered=True), supply)]
 
-    @property
-    def _written(self) -> int:
+    @cached_property
+    def _written_t_gates(self) -> int:
         return sum(map(is_magic, operations(self.prepared[0].lowered.body)))
 
     @property
     def fits_inline(self) -> bool:
-        return not self.prepared[0].operations and self._written * _FACTORY_OPERATIONS <= limit("planned_operations")
+        """Whether the program is short enough to plan with its factories in it."""
+        size = self._written_t_gates * _FACTORY_OPERATIONS
+        return not self.prepared[0].operations and size <= limit("planned_operations")
 
-    def inline(self) -> Iterator[Family]:
-        """With factories that are part of the program, at its distance. A long program tries only the most of them."""
+    def inline(self) -> Iterator[Variant]:
+        """The variants with factories in the program's zone. A long program tries only the most of them."""
         for name in self.protocols:
-            states = max(1, self._written // (1 if name == FIFTEEN_TO_ONE else 4))
-            alone = Factories(self._target, protocol(name), self._noise, is_fed=False, is_apart=False)
+            states = max(1, self._written_t_gates // (1 if name == FIFTEEN_TO_ONE else 4))
+            factory = Factory(
+                self._target, protocol(name), self._noise, self._options.effort, is_fed=False, stands_apart=False
+            )
             counts = sorted({min(count, states) for count in _INLINE_FACTORIES})
             for count in counts if states <= _INLINE_FACTORIES[-1] else counts[-1:]:
-                yield self._family(self._consuming(name, count), inline=(alone, count))
-
-
-def _needs_magic(op: Op) -> bool:
-    return is_toffoli(op) or is_magic(op) or is_inexact(op)
+                yield self._variant(self._consuming(name, count), inline=InlineFactories(factory, count))

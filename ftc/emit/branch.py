@@ -7,7 +7,7 @@ from ftc.errors import FtcError, plural
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.sampling import Run
 from ftc.planner.plan import Choice, unrolled, weighted
-from ftc.planner.timeline import Timeline
+from ftc.scheduler.timeline import Timeline
 
 
 class Branch(NamedTuple):

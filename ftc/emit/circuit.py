@@ -11,10 +11,10 @@ from ftc.gf2 import ones
 from ftc.hardware.noise import Noise
 from ftc.limits import exceeded, limit
 from ftc.physical.step import Step
-from ftc.planner.packing import Slot
 from ftc.planner.plan import weighted
-from ftc.planner.timeline import Timeline
 from ftc.progress import track
+from ftc.scheduler.packing import MachineTick
+from ftc.scheduler.timeline import Timeline
 
 _CACHED_QUBITS = 1_000_000
 _LONGEST_REPEATED_TEXT = 1 << 24
@@ -22,13 +22,9 @@ _LONGEST_REPEATED_TEXT = 1 << 24
 
 def circuit_size(timeline: Timeline) -> tuple[int, int]:
     """The layers and the qubit-ticks of a timeline's circuit, counted without building it."""
-    layers = qubit_ticks = 0
-    for section, times in weighted(timeline.parts):
-        layers += times * len(section.layers)
-        for layer in section.layers:
-            qubits = layer.idle_qubits + sum(task.call.step.offsets[-1] for task in layer.tasks if task.call.step.ticks)
-            qubit_ticks += times * len(layer.slots) * qubits
-    return layers, qubit_ticks
+    sections = list(weighted(timeline.parts))
+    layers = sum(times * (section.depth + 1) for section, times in sections)
+    return layers, sum(times * section.qubit_ticks for section, times in sections)
 
 
 def check_size(timeline: Timeline) -> None:
@@ -52,18 +48,18 @@ class _Writer:
         timeline = trace.timeline
         self._trace, self._noise, self._is_noisy = trace, noise, not noise.is_silent
         self._only_decays = self._is_noisy and not noise.idle
-        self._blocks, self._first_qubits = timeline.blocks, timeline.first_qubits
+        self._codes, self._first_qubits = timeline.codes, timeline.first_qubits
         self._origins = timeline.origins
         self._names = [str(qubit) for qubit in range(timeline.num_qubits)]
-        remembered = lru_cache(_CACHED_QUBITS // len(timeline.architecture.code.sites))
+        remembered = lru_cache(_CACHED_QUBITS // len(timeline.zone.code.sites))
         self._atoms, self._tick_text = remembered(self._named_atoms), remembered(Atoms.tick_text)
         self._text = remembered(self._instance_text)
         values = trace.outputs() + [decision.value for decision in trace.decisions]
         self._observed = deque(trace.graph.observables(values).items())
 
     def coordinates(self) -> str:
-        blocks = zip(self._blocks, self._origins, strict=True)
-        sites = ((x + dx, y + dy) for block, (x, y) in blocks for dx, dy in block.code.sites)
+        blocks = zip(self._codes, self._origins, strict=True)
+        sites = ((x + dx, y + dy) for code, (x, y) in blocks for dx, dy in code.sites)
         return "".join(f"QUBIT_COORDS({x},{y}) {qubit}\n" for qubit, (x, y) in enumerate(sites))
 
     def _instance_text(self, step: Step, blocks: tuple[int, ...], arrangements: tuple[int, ...]) -> InstanceText:
@@ -90,11 +86,11 @@ class _Writer:
         yield "".join(pieces)
 
     def _layer(self, traced: TracedLayer) -> str:
-        if not traced.layer.slots:
+        if not traced.layer.ticks:
             return ""
         texts = [self._text(step, blocks, arrangements) for step, blocks, arrangements, _, _ in traced.instances]
         ticks: list[str] = []
-        for is_move, group in groupby(traced.layer.slots, key=lambda slot: slot.is_move):
+        for is_move, group in groupby(traced.layer.ticks, key=lambda slot: slot.is_move):
             slots = list(group)
             if is_move and self._only_decays:
                 # Decay commutes with moves, so it is written once for a run of them.
@@ -124,7 +120,7 @@ class _Writer:
             if always := [names[flip.qubit] for flip in flips if flip.always]:
                 yield f"X {' '.join(always)}\n"
 
-    def _tick(self, slot: Slot, texts: list[InstanceText]) -> str:
+    def _tick(self, slot: MachineTick, texts: list[InstanceText]) -> str:
         phase, duration_us, steps, is_move, travellers = slot
         targets, acting, waiting = defaultdict(list), [], []
         for text in texts:

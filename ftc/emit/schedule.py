@@ -6,7 +6,6 @@ from ftc.codes.code import Code
 from ftc.emit.branch import check_decisions
 from ftc.emit.trace import Trace
 from ftc.formats import schedule as stored
-from ftc.gadgets.gadget import Call
 from ftc.logical.conditions import TRUE, Condition, Parity
 from ftc.logical.preparation import Prepared
 from ftc.logical.program import Op, Program
@@ -14,20 +13,17 @@ from ftc.physical.stages import stages_of, template_of
 from ftc.physical.step import Move, Step, Tick
 from ftc.physical.template import Relation
 from ftc.planner.plan import Choice, weighted
-from ftc.planner.timeline import Timeline
+from ftc.scheduler.timeline import StepCall, Timeline
 
 
 def build_schedule(
     trace: Trace, source: Program, prepared: Prepared, *, target: str, level: int, noise: str
 ) -> stored.Schedule:
     timeline = trace.timeline
-    architecture = timeline.architecture
-    sections = (section for section, _ in weighted(timeline.parts))
-    steps = {call.step for s in sections for choice in s.choices for call in choice.calls}
-    used = [block.code for block in timeline.blocks] + [
-        c for step in steps for operand in step.operands for c in operand if c
-    ]
-    idle = {code: step for code, step in architecture.idle.items() if code in {*used}}
+    layers = (layer for section, _ in weighted(timeline.parts) for layer in section.layers)
+    steps = {task.call.step for layer in layers for task in layer.tasks}
+    used = timeline.codes + [code for step in steps for operand in step.operands for code in operand if code]
+    idle = {code: step for code, step in timeline.idle_steps.items() if code in {*used}}
     steps.update(idle.values())
     outputs, checks = trace.outputs(), check_decisions(timeline)
     parities, places = trace.graph.export(outputs + [decision.value for decision in trace.decisions])
@@ -35,8 +31,8 @@ def build_schedule(
     return stored.Schedule(
         format=1,
         target=target,
-        distance=architecture.distance,
-        faults=architecture.faults,
+        distance=timeline.distance,
+        faults=timeline.architecture.corrects,
         level=level,
         noise=noise,
         program=str(source),
@@ -116,7 +112,7 @@ def _blocks(timeline: Timeline) -> list[stored.Block]:
     return [
         stored.Block(
             name=block.name,
-            code=str(block.code),
+            code=str(timeline.codes[index]),
             holds=list(block.qubits),
             tile=tile,
             site=timeline.origins[index],
@@ -158,7 +154,7 @@ def _gadget(choice: Choice) -> stored.Gadget:
     )
 
 
-def _call(call: Call, gadget: int) -> stored.Call:
+def _call(call: StepCall, gadget: int) -> stored.Call:
     return stored.Call(
         step=call.step.name,
         blocks=list(call.blocks),

@@ -12,14 +12,13 @@ from ftc.emit.binding import Binding, Measurements, Records, bind, bind_round, c
 from ftc.emit.branch import decision_bits
 from ftc.emit.feedback import Flip, flips_for
 from ftc.emit.frame import ZERO, ParityGraph, Value
-from ftc.gadgets.gadget import Call
 from ftc.hardware.gates import MEASUREMENTS
 from ftc.logical.conditions import Parity, holds
 from ftc.physical.stages import rounds_of
 from ftc.physical.step import Phase, Step
 from ftc.planner.plan import Loop, unrolled, weighted
-from ftc.planner.timeline import Layer, Parts, TimedSection, Timeline
 from ftc.progress import track
+from ftc.scheduler.timeline import Layer, Parts, StepCall, TimedSection, Timeline
 
 # For each of a block's sites, which of its atoms stands there.
 Arrangement = tuple[int, ...]
@@ -93,9 +92,9 @@ class Trace:
         self.bits: dict[int, Value] = {}
         self.decisions: list[Decided] = []
         self.postselected: list[int] = []
-        sizes = sorted({len(block.code.sites) for block in timeline.blocks})
+        sizes = sorted({len(code.sites) for code in timeline.codes})
         self.arrangements: list[Arrangement] = [tuple(range(size)) for size in sizes]
-        self._arrangement_of = [sizes.index(len(block.code.sites)) for block in timeline.blocks]
+        self._arrangement_of = [sizes.index(len(code.sites)) for code in timeline.codes]
         # The records so far of the steps that take several layers, by their blocks.
         self._under_way: dict[tuple[int, ...], list[Records]] = {}
         self._deformed: dict[tuple[int, ...], tuple[Measurements, Records]] = {}
@@ -134,8 +133,8 @@ class Trace:
             else:
                 self._bookkeep(call)
         busy = {block for call, _, _ in calls for block in call.blocks}
-        waiting = [(block, state.idle) for block, state in self._live.items() if layer.slots and block not in busy]
-        calls += [(Call(idle, (block,), guarded=False), idle, 0) for block, idle in waiting]
+        waiting = [(block, state.idle) for block, state in self._live.items() if layer.ticks and block not in busy]
+        calls += [(StepCall(idle, (block,), guarded=False), idle, 0) for block, idle in waiting]
         calls.sort(key=lambda item: item[0].blocks)
         feedback = {b: self._apply_frame(b) for call, step, _ in calls if step.is_diagonal for b in call.blocks}
         # Records are in the order of the circuit's text: by tick, then by instruction, then by call.
@@ -179,7 +178,7 @@ class Trace:
         ]
         return self._arrangement_of[block], flips_for(code, values)
 
-    def _stage(self, call: Call, round_index: int, own: list[Records]) -> tuple[Binding, Records]:
+    def _stage(self, call: StepCall, round_index: int, own: list[Records]) -> tuple[Binding, Records]:
         states = (
             self._live[block] for block, operand in zip(call.blocks, call.step.operands, strict=True) if operand.before
         )
@@ -200,7 +199,7 @@ class Trace:
     def _parity(self, parity: Parity) -> Value:
         return self.graph.xor((self.bits.get(bit, ZERO) for bit in parity.bits), flip=parity.flip)
 
-    def _bookkeep(self, call: Call) -> None:
+    def _bookkeep(self, call: StepCall) -> None:
         if not call.step.operands:
             self.bits.update({bit: self._parity(call.control) for bit in call.bits if call.control})
         elif not any(operand.after for operand in call.step.operands):
@@ -213,8 +212,8 @@ class Trace:
             binding = bind(call.step, (unread(len(call.step.operands[0].code.checks)),))
             state.frames = self._advance(call, binding, state.frames, state.records)
 
-    def _finish(self, call: Call, own: list[Records]) -> tuple[Binding, Records]:
-        step, blocks, idle = call.step, call.blocks, self.timeline.architecture.idle
+    def _finish(self, call: StepCall, own: list[Records]) -> tuple[Binding, Records]:
+        step, blocks, idle = call.step, call.blocks, self.timeline.idle_steps
         states = [
             self._live[block] if operand.before else None for block, operand in zip(blocks, step.operands, strict=True)
         ]
@@ -244,7 +243,7 @@ class Trace:
             self.arrangements.append(arrangement)
         self._arrangement_of[block] = self.arrangements.index(arrangement)
 
-    def _advance(self, call: Call, binding: Binding, frames: list[Value], records: Records) -> list[Value]:
+    def _advance(self, call: StepCall, binding: Binding, frames: list[Value], records: Records) -> list[Value]:
         """The frames after a step, and then its logical results."""
         action, xor = binding.template.action, self.graph.xor
         # A Pauli's whole effect is its flips, so under a control they become that parity.

@@ -26,6 +26,18 @@ class Factory(BaseModel):
     error: float
 
 
+class Zone(BaseModel):
+    """A part of the machine with one code, one distance and one round time."""
+
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    code: str
+    distance: int
+    round_s: float
+    physical_qubits: int
+
+
 class Module(BaseModel):
     """`blocks` are those that hold the program's qubits at the start. `tiles` is the size of its floor."""
 
@@ -38,13 +50,13 @@ class Module(BaseModel):
 
 
 class Point(BaseModel):
-    """A design on the frontier. If it `is_scaled`, its figures come from a plan at another distance."""
+    """A design on the frontier. Only in a file from an earlier release may one be scaled from another distance."""
 
     model_config = ConfigDict(frozen=True)
 
     physical_qubits: int
     runtime_s: float
-    logical_error: float
+    logical_error: float | None
     distance: int
     magic_source: str | None
     factories: int
@@ -52,7 +64,10 @@ class Point(BaseModel):
 
 
 class Estimate(BaseModel):
-    """What a program costs on one target. `methods` says how each figure was found."""
+    """What a program costs on one target. `methods` says how each figure was found.
+
+    The logical error is None only on a plug-in's target that has no calibration.
+    """
 
     model_config = ConfigDict(frozen=True)
 
@@ -65,9 +80,9 @@ class Estimate(BaseModel):
     rounds: int
     runtime_s: float
     expected_runtime_s: float
-    logical_error: float
-    logical_error_low: float
-    logical_error_high: float
+    logical_error: float | None
+    logical_error_low: float | None
+    logical_error_high: float | None
     is_extrapolated: bool
     error_budget: float | None
     has_circuit: bool
@@ -86,6 +101,7 @@ class Estimate(BaseModel):
     magic_state_error: float | None = None
     magic_state_kept: float | None = None
     factories: list[Factory] = []
+    zones: list[Zone] = []
     gate_distances: dict[str, int] = {}
     modules: list[Module] = []
     link_pairs: int = 0

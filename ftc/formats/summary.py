@@ -32,6 +32,17 @@ def duration(seconds: float, digits: int = 4) -> str:
     return f"{float(f'{seconds / size:.{digits}g}'):,g} {unit}"
 
 
+def error_text(error: float | None) -> str:
+    return "unknown" if error is None else f"{error:.1e}"
+
+
+def range_text(estimate: Estimate) -> str:
+    """The 95% range of the logical error."""
+    if estimate.logical_error is None:
+        return "no calibration"
+    return f"{error_text(estimate.logical_error_low)} to {error_text(estimate.logical_error_high)}"
+
+
 def ccz_count(estimate: Estimate) -> int:
     return estimate.gadgets.get("addressable_ccz", 0)
 
@@ -83,8 +94,8 @@ def headline(estimate: Estimate) -> list[Row]:
         rows += [Row("  factories", f"{f.count:,} of {f.protocol}, d={f.distance}") for f in estimate.factories]
         rows.append(row("  error of each state", "magic_state_error", f"{estimate.magic_state_error:.1e}"))
         rows.append(row("  states kept", "magic_state_kept", f"{estimate.magic_state_kept:.1%}"))
-    rows.append(row(f"Logical error ({estimate.noise} noise)", "logical_error", f"{estimate.logical_error:.1e}"))
-    rows.append(Row("  95% range", f"{estimate.logical_error_low:.1e} to {estimate.logical_error_high:.1e}"))
+    rows.append(row(f"Logical error ({estimate.noise} noise)", "logical_error", error_text(estimate.logical_error)))
+    rows.append(Row("  95% range", range_text(estimate)))
     if estimate.phase_flip_error is not None:
         rows.append(row("  phase flips, at most", "phase_flip_error", f"{estimate.phase_flip_error:.1e}"))
     return rows
@@ -102,7 +113,7 @@ def frontier_rows(estimate: Estimate) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("Qubits", "Runtime", "Error", "d", "Factories", "")]
     for point in estimate.frontier:
         is_chosen = (point.physical_qubits, point.runtime_s) == (estimate.physical_qubits, estimate.expected_runtime_s)
-        cost = f"{point.physical_qubits:,}", duration(point.runtime_s), f"{point.logical_error:.1e}"
+        cost = f"{point.physical_qubits:,}", duration(point.runtime_s), error_text(point.logical_error)
         note = "chosen" if is_chosen else "scaled" * point.is_scaled
         rows.append((*cost, str(point.distance), f"{point.factories:,}" * bool(point.factories), note))
     return rows
@@ -115,8 +126,8 @@ def comparison_rows(estimates: Sequence[Estimate]) -> list[tuple[str, ...]]:
     for own in estimates:
         volume = own.physical_qubits * own.expected_runtime_s
         cost = f"{own.physical_qubits:,}", duration(own.expected_runtime_s), f"{volume:.3g}", own.magic_source or ""
-        method = "extrapolated" if own.is_extrapolated else "fitted"
-        rows.append((own.target, own.hardware, str(own.distance), *cost, f"{own.logical_error:.1e}", method))
+        method = method_word(own, "logical_error")
+        rows.append((own.target, own.hardware, str(own.distance), *cost, error_text(own.logical_error), method))
     return rows
 
 

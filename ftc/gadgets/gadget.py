@@ -1,26 +1,28 @@
-"""A gadget carries out one logical operation as calls of steps on blocks."""
+"""A gadget carries out one logical operation as calls of instructions on blocks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
+from ftc.gadgets.instruction import Instruction
 from ftc.logical.conditions import Parity
 from ftc.logical.program import Op
-from ftc.physical.step import Step
 
 
 class Call(NamedTuple):
-    """A step on particular blocks. Until the auxiliary blocks are shared out, their numbers are negative.
+    """An instruction on particular blocks.
 
-    bits     where its results go
-    control  for a Pauli, the parity on which it depends; for a step without ports, its result
-    guarded  it is skipped when the operation's `when` does not hold
-    arm      it is skipped unless this parity of decision bits holds
-    decides  its results are decisions
+    Attributes:
+        blocks: One for each operand. A negative number is an auxiliary block that the gadget borrows.
+        bits: Where its results go.
+        control: For a Pauli, the parity on which it depends. For a classical instruction, its result.
+        guarded: Whether it is skipped when the condition of its operation does not hold.
+        branch: A parity of decision bits. Unless that holds, the call is skipped.
+        decides: Whether its results are decisions, on which later calls may branch.
     """
 
-    step: Step
+    instruction: Instruction
     blocks: tuple[int, ...]
     bits: tuple[int, ...] = ()
     control: Parity | None = None
@@ -30,7 +32,7 @@ class Call(NamedTuple):
 
 
 class Scratch:
-    """Hands out auxiliary blocks and bits."""
+    """Hands out numbers for the auxiliary blocks and the bits that gadgets borrow."""
 
     def __init__(self, first_bit: int) -> None:
         self._blocks = count(-1, -1)
@@ -44,7 +46,7 @@ class Scratch:
 
 
 class Request(NamedTuple):
-    """An operation to carry out. `ending` holds its qubits whose state is not needed afterwards."""
+    """An operation to carry out, with blocks in place of its qubits. `ending` are those not needed afterwards."""
 
     op: Op
     ending: frozenset[int]
@@ -53,7 +55,7 @@ class Request(NamedTuple):
 
 @dataclass(frozen=True)
 class Offer:
-    """A gadget as users see it: the name that pins it, and the operations that it is for."""
+    """A gadget as users see it: the name that pins it, the operations that it is for, and what it does."""
 
     name: str
     operations: tuple[str, ...]
@@ -62,16 +64,16 @@ class Offer:
 
 @dataclass(frozen=True)
 class Gadget(Offer):
-    """`expand` returns the calls for a request, or None if the gadget does not fit it."""
+    """A gadget for blocks of one qubit. `expand` returns its calls, or None if it does not fit the request."""
 
     expand: Callable[[Request], list[Call] | None]
 
 
-def single_step(name: str, steps: dict[str, Step], summary: str) -> Gadget:
-    """A gadget that is one step for each of its operations."""
-    return Gadget(
-        name,
-        tuple(steps),
-        summary,
-        lambda request: [Call(steps[request.op.name], request.op.qubits, control=request.op.control)],
-    )
+def single_instruction(name: str, instructions: Mapping[str, Instruction], summary: str) -> Gadget:
+    """A gadget that is one instruction for each of its operations."""
+
+    def expand(request: Request) -> list[Call]:
+        op = request.op
+        return [Call(instructions[op.name], op.qubits, control=op.control)]
+
+    return Gadget(name, tuple(instructions), summary, expand)

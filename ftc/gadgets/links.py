@@ -7,6 +7,7 @@ results call for are never applied: they enter the detectors of the next round, 
 from functools import cache
 
 from ftc.codes.code import Code, bare_sites
+from ftc.gadgets.instruction import BlockUse, CodeFamily, Instruction
 from ftc.hardware.gates import LINK
 from ftc.physical import clock
 from ftc.physical.step import Gate, Operand, Step, Tick, merge_ticks, renumbered
@@ -14,8 +15,8 @@ from ftc.physical.visits import block_visit
 
 
 @cache
-def link_qubits(code: Code) -> Code:
-    """They stand as the code's data do, so that one move takes each to its partner."""
+def _link_qubits(code: Code) -> Code:
+    """The link qubits for a code. They stand as the code's data do, so that one move takes each to its partner."""
     return bare_sites(f"link qubits for the {code}", code.sites[: code.num_data])
 
 
@@ -30,11 +31,19 @@ def _pairs(near: range, far: range) -> list[Tick]:
     ]
 
 
+def _cx_action(slots: int) -> str:
+    return "CX " + " ".join(f"{slot} {slots + slot}" for slot in range(slots))
+
+
+def _teleport_action(slots: int) -> str:
+    return "\n".join(f"R {slots + slot}\nSWAP {slot} {slots + slot}" for slot in range(slots))
+
+
 @cache
-def remote_cx(idle: Step) -> Step:
-    """The transversal CNOT, by gate teleportation. Its ports are the control, the target, and their link qubits."""
+def _remote_cx(idle: Step) -> Step:
     code = idle.operands[0].code
-    size, n, slots, room = len(code.sites), code.num_data, len(code.logical_x), Operand(None, None, link_qubits(code))
+    size, n = len(code.sites), code.num_data
+    link = Operand(None, None, _link_qubits(code))
     near, far = range(2 * size, 2 * size + n), range(2 * size + n, 2 * size + 2 * n)
     ticks = merge_ticks(
         *_pairs(near, far),
@@ -45,15 +54,13 @@ def remote_cx(idle: Step) -> Step:
         *idle.ticks,
         *renumbered(idle.ticks, range(size, 2 * size)),
     )
-    action = "CX " + " ".join(f"{slot} {slots + slot}" for slot in range(slots))
-    return Step("remote cx", (*idle.operands, *idle.operands, room, room), action, ticks)
+    return Step("remote cx", (*idle.operands, *idle.operands, link, link), _cx_action(len(code.logical_x)), ticks)
 
 
 @cache
-def teleport(idle: Step) -> Step:
-    """Its ports are the block, an empty one whose data are the far halves of the pairs, and the near link qubits."""
+def _teleport(idle: Step) -> Step:
     code = idle.operands[0].code
-    size, n, slots = len(code.sites), code.num_data, len(code.logical_x)
+    size, n = len(code.sites), code.num_data
     near, far = range(2 * size, 2 * size + n), range(size, size + n)
     # The ancillas that no round uses are loaded too, so that a block has one size whatever it holds.
     unused = {*code.ancillas} - {qubit for gate in idle.gates() for qubit in gate.qubits}
@@ -65,6 +72,36 @@ def teleport(idle: Step) -> Step:
         Tick(clock.MEASURE, (Gate("MX", tuple(code.data)), Gate("M", tuple(near)))),
         *renumbered(idle.ticks, range(size, 2 * size)),
     )
-    action = "\n".join(f"R {slots + slot}\nSWAP {slot} {slots + slot}" for slot in range(slots))
-    operands = (Operand(code, None), Operand(None, code), Operand(None, None, link_qubits(code)))
-    return Step(f"teleport {code.name}", operands, action, ticks)
+    operands = (Operand(code, None), Operand(None, code), Operand(None, None, _link_qubits(code)))
+    return Step(f"teleport {code.name}", operands, _teleport_action(len(code.logical_x)), ticks)
+
+
+_LINK_QUBITS = BlockUse(None, None, 0)
+
+
+@cache
+def link_qubits(code: CodeFamily) -> CodeFamily:
+    """The bare qubits that hold a module's halves of the entangled pairs for a block of this code."""
+    return CodeFamily(0, lambda distance: _link_qubits(code.at(distance)))
+
+
+@cache
+def remote_cx(code: CodeFamily) -> Instruction:
+    """The transversal CNOT, by gate teleportation. Its operands are the control, the target, and their link qubits."""
+    operands = (code.kept, code.kept, _LINK_QUBITS, _LINK_QUBITS)
+    return Instruction(
+        "remote cx", operands, _cx_action(code.slots), lambda d: (_remote_cx(*code.idle.steps(d)),), uses_link=True
+    )
+
+
+@cache
+def teleport(code: CodeFamily) -> Instruction:
+    """Moves a block's state to another module.
+
+    Its operands are the block, an empty one whose data are the far halves of the pairs, and the near link qubits.
+    """
+    operands = (BlockUse(code, None, code.slots), BlockUse(None, code, code.slots), _LINK_QUBITS)
+    action = _teleport_action(code.slots)
+    return Instruction(
+        f"{code.prefix}teleport", operands, action, lambda d: (_teleport(*code.idle.steps(d)),), uses_link=True
+    )

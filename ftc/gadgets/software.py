@@ -1,29 +1,18 @@
-"""Gadgets that carry out nothing on encoded qubits."""
+"""Gadgets that the classical controller carries out alone."""
 
-from functools import cache
-from itertools import product
-
-from ftc.codes.code import Code
-from ftc.gadgets.gadget import Call, Gadget, Offer, single_step
+from ftc.gadgets.gadget import Call, Gadget, Offer, Request, single_instruction
+from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.logical.program import Op
-from ftc.physical import clock
-from ftc.physical.step import Gate, Operand, Step, Tick
 
-BARRIER = Step("barrier")
-DECIDE = Step("decide")
-COPY = Step("copy")
-# Every target has these two, which the classical controller carries out alone.
+BARRIER = Instruction.classical("barrier")
+DECIDE = Instruction.classical("decide")
+COPY = Instruction.classical("copy")
+
+# Every target has these two.
 BIT_OFFERS = (
-    Offer("decide", ("decide",), "the controller reads a parity and picks an arm"),
+    Offer("decide", ("decide",), "the controller reads a parity and picks a branch"),
     Offer("assign", ("assign",), "the controller sets a bit to a parity of bits"),
 )
-
-
-@cache
-def loading(code: Code) -> Step:
-    """Reset a block's qubits once, so that a circuit has them whichever arms it holds."""
-    ticks = (Tick(clock.RESET, (Gate("R", tuple(range(len(code.sites)))),)),)
-    return Step(f"load {code.name}", (Operand(None, None, code),), "", ticks)
 
 
 def on_bits(op: Op) -> list[Call]:
@@ -33,24 +22,16 @@ def on_bits(op: Op) -> list[Call]:
     return [Call(DECIDE if decides else COPY, (), (op.bit,), op.control, decides=decides)]
 
 
-class Software:
-    def __init__(self, code: Code, prefix: str = "") -> None:
-        self._paulis = {
-            (pauli, slot): Step(
-                f"{prefix}{pauli.lower()} {slot}".removesuffix(" 0"), (Operand(code, code),), f"{pauli} {slot}"
-            )
-            for pauli, slot in product("XYZ", range(len(code.logical_x)))
-        }
-        self.pauli = {name: self.pauli_on(name.upper(), 0) for name in "xyz"}
-        self.discard = Step(f"{prefix}discard", (Operand(code, None),))
+def software_gadgets(code: CodeFamily) -> list[Gadget]:
+    """The gadgets that take no time, for blocks of one logical qubit."""
 
-    def pauli_on(self, pauli: str, slot: int) -> Step:
-        return self._paulis[pauli, slot]
+    def expand(request: Request) -> list[Call]:
+        return on_bits(request.op)
 
-    def gadgets(self) -> list[Gadget]:
-        return [
-            single_step("frame", self.pauli, "Pauli gates are tracked in software"),
-            single_step("discard", {"discard": self.discard}, "a block that is no longer needed stops its rounds"),
-            single_step("barrier", {"barrier": BARRIER}, "orders the operations on its qubits"),
-            *(Gadget(o.name, o.operations, o.summary, lambda request: on_bits(request.op)) for o in BIT_OFFERS),
-        ]
+    paulis = {name: code.pauli(name.upper()) for name in "xyz"}
+    return [
+        single_instruction("frame", paulis, "Pauli gates are tracked in software"),
+        single_instruction("discard", {"discard": code.discard}, "a block that is no longer needed stops its rounds"),
+        single_instruction("barrier", {"barrier": BARRIER}, "orders the operations on its qubits"),
+        *(Gadget(offer.name, offer.operations, offer.summary, expand) for offer in BIT_OFFERS),
+    ]

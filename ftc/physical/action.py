@@ -1,6 +1,8 @@
 """A step's logical action as stabiliser flows, and what they mean for the Pauli frame."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import stim
@@ -45,13 +47,13 @@ def _frames(pauli: stim.PauliString) -> int:
     return mask([2 * q for q in pauli.pauli_indices("XY")] + [2 * q + 1 for q in pauli.pauli_indices("YZ")])
 
 
-def _flows(step: Step) -> tuple[list[LogicalFlow], int, int, int]:
-    operands = [operand for operand in step.operands for _ in operand.code.logical_x]
-    words = (line.split() for line in step.action.splitlines())
+def _flows(text: str, kept: Sequence[bool], is_diagonal: bool) -> tuple[list[LogicalFlow], int, int]:
+    """The flows, the number of open T gates, and the number of results."""
+    words = (line.split() for line in text.splitlines())
     gates = [Gate(name, tuple(map(int, qubits))) for name, *qubits in words]
-    gates = clifford_proxies(gates) if step.is_diagonal else opened(gates, len(operands))
-    ended = tuple(qubit for qubit, operand in enumerate(operands) if not operand.after)
-    circuit = as_circuit([Gate("I", tuple(range(len(operands)))), *gates, Gate("R", ended)])
+    gates = clifford_proxies(gates) if is_diagonal else opened(gates, len(kept))
+    ended = tuple(qubit for qubit, is_kept in enumerate(kept) if not is_kept)
+    circuit = as_circuit([Gate("I", tuple(range(len(kept)))), *gates, Gate("R", ended)])
     flows, width = [], circuit.num_qubits
     for flow in circuit.flow_generators():
         before, after = (stim.PauliString(width) * side for side in (flow.input_copy(), flow.output_copy()))
@@ -60,11 +62,14 @@ def _flows(step: Step) -> tuple[list[LogicalFlow], int, int, int]:
         results = tuple(r % circuit.num_measurements for r in flow.measurements_copy())
         if before.weight or after.weight or results:
             flows.append(LogicalFlow(before, after, results))
-    return flows, len(operands), width - len(operands), circuit.num_measurements
+    return flows, width - len(kept), circuit.num_measurements
 
 
-def logical_action(step: Step) -> Action:
-    flows, num_qubits, num_open, num_results = _flows(step)
+@lru_cache(4096)
+def logical_action(text: str, kept: tuple[bool, ...], is_diagonal: bool) -> Action:
+    """The action of a stim circuit on logical qubits, of which those that are `kept` still have a state after it."""
+    flows, num_open, num_results = _flows(text, kept, is_diagonal)
+    num_qubits = len(kept)
     num_frames = 2 * num_qubits
     num_unknowns = num_frames + num_results
     equations = [_frames(flow.after) & (1 << num_frames) - 1 | mask(flow.results) << num_frames for flow in flows]
@@ -75,7 +80,7 @@ def logical_action(step: Step) -> Action:
     ]
     flips = [span.solve(1 << index) for index in range(len(flows))]
     if None in flips:
-        raise ValueError(f"no frame absorbs the flows of step '{step.name}'")
+        raise ValueError(f"no frame absorbs the flows of {text!r}")
     # A stand-in is an open T whose spare qubit is measured in X, which leaves that qubit's Z random.
     for spare in range(num_qubits, num_qubits + num_open):
         random_outcomes.append(span.solve(mask(i for i, flow in enumerate(flows) if flow.after[spare] in (2, 3))))
@@ -88,3 +93,8 @@ def logical_action(step: Step) -> Action:
         solution=tuple(tuple(ones(row)) for row in transpose((flip or 0 for flip in flips), num_unknowns)),
         random_outcomes=tuple(tuple(ones(random_outcome)) for random_outcome in random_outcomes if random_outcome),
     )
+
+
+def action_of(step: Step) -> Action:
+    kept = tuple(operand.after is not None for operand in step.operands for _ in operand.code.logical_x)
+    return logical_action(step.action, kept, step.is_diagonal)

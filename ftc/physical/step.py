@@ -164,8 +164,21 @@ class Step:
         return {tick.phase: tick for tick in self.ticks}
 
     @cached_property
-    def is_opening(self) -> bool:
-        return bool(self.operands) and not any(operand.before for operand in self.operands)
+    def unchecked_rounds(self) -> float:
+        """If some of its layers read no check, how many rounds' worth of ticks it has in all; otherwise 0.
+
+        An injection has none, since its faults are counted one by one.
+        """
+        if self.staging or self.postselect or len(self.rounds) <= 1:
+            return 0.0
+        if all(layer.ticks[-1].phase.name == "measure" for layer in self.rounds):
+            return 0.0
+        return len(self.ticks) / max(len(layer.ticks) for layer in self.rounds)
+
+    @cached_property
+    def shuttles(self) -> dict[Phase, Move]:
+        """Its moves from one block to another, whose length depends on where those stand."""
+        return {tick.phase: move for tick in self.ticks if (move := tick.move) and move.source != move.destination}
 
     @cached_property
     def pairs(self) -> int:

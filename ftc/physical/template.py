@@ -14,7 +14,7 @@ import stim
 from ftc.codes.code import Code, Pauli
 from ftc.gf2 import Span, mask, ones
 from ftc.hardware.gates import MEASUREMENTS
-from ftc.physical.action import Action, logical_action
+from ftc.physical.action import Action, action_of
 from ftc.physical.propagation import as_circuit, carry_back, clifford_proxies, opened, signature, to_stim
 from ftc.physical.step import Step
 
@@ -172,7 +172,7 @@ class Derivation:
     """A step's template without its signs, which take a simulation to find."""
 
     def __init__(self, step: Step, *, flows_only: bool = False) -> None:
-        action = logical_action(step)
+        action = action_of(step)
         self.width = width = step.offsets[-1] + action.num_open
         self._gates = gates = (
             clifford_proxies(step.gates()) if step.is_diagonal else opened(step.gates(), step.offsets[-1])

@@ -1,99 +1,149 @@
-"""What a target gives the planner at one distance."""
+"""The interface between an architecture and the rest of the compiler."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from ftc.codes.code import Code, Site
 from ftc.codes.hooks import CircuitDistance
-from ftc.errors import FtcError
 from ftc.gadgets.gadget import Offer
-from ftc.hardware.machine import Machine
+from ftc.gadgets.instruction import CodeFamily, Instruction
+from ftc.hardware.machine import Parameters
 from ftc.hardware.moves import Tile
 from ftc.hardware.network import Network
 from ftc.logical.program import Op, Program
-from ftc.physical.step import Step
-from ftc.planner.plan import Selection
-
-_LONGEST_REACTION = 1000
+from ftc.planner.plan import Plan
 
 
 class Supply(NamedTuple):
-    """States arrive along `channels` lanes: for each T gate, or in these `qubits` of the program."""
+    """Magic states that arrive from factories, along so many routing `channels`.
+
+    If `qubits` are given, the states arrive in those qubits of the program. Otherwise each T gate takes one.
+    """
 
     channels: int
     qubits: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Architecture:
-    """`code` is that of the program's blocks. `distance` is the circuit distance, and `evidence` says how it is known.
+class PlanOptions(NamedTuple):
+    """What a planner is given besides the program.
 
-    select  plans a lowered program that has its lifetimes, at an optimisation level
-    idle    for each code, what a block does in a layer in which no gadget uses it
-    steps   enough of the steps that move atoms to show the room that a tile needs
-    grid    bounds the floor, in tiles
-    rewrite gives simpler operations for one that the target's gadgets do not take in that form
-    supply  is given if magic states come from factories beside the floor
-    faults  the errors that its codes correct: XZ, or X alone
-    cx      the transversal CNOT, if no other step joins two of the program's blocks; only then can there be modules
-    network is given if the machine has modules, each of which `grid` then bounds
-
-    `gate_distances` finds those of single gates, where these differ. `t_notice` is for a program with T gates.
+    Attributes:
+        hardware: The machine's durations and error rates.
+        distance: The distance at which alternatives are compared. The plan is valid at every distance.
+        level: The optimisation level. At 0, every gate is carried out on encoded qubits.
+        effort: How long CP-SAT may search. At 0 it does not run.
+        grid: The most tiles that the layout, or each module, may have.
+        supply: Given if magic states come from factories outside the layout.
+        network: Given if the machine has modules.
     """
 
-    code: Code
-    auxiliary: Code
+    hardware: Parameters
     distance: int
-    evidence: str
-    machine: Machine
-    gadgets: tuple[Offer, ...]
-    select: Callable[[Program, "Architecture", int], Selection]
-    idle: dict[Code, Step]
-    steps: tuple[Step, ...]
+    level: int = 1
+    effort: int = 1
     grid: Tile | None = None
-    rewrite: Callable[[Op], list[Op] | None] = lambda op: None
-    faults: Literal["XZ", "X"] = "XZ"
     supply: Supply | None = None
-    cx: Step | None = None
     network: Network | None = None
-    gate_distances: Callable[[], dict[str, CircuitDistance]] = dict
-    t_notice: str = ""
 
-    @cached_property
-    def round_us(self) -> float:
-        parameters = self.machine.parameters
-        return sum(
-            parameters.move_us(move.path.length()) if move else max(parameters.gate_us(gate.name) for gate in gates)
-            for _, gates, move, _ in self.idle[self.code].ticks
-        )
 
-    @cached_property
-    def reaction_rounds(self) -> int:
-        rounds = math.ceil(self.machine.parameters.reaction_us / self.round_us - 1e-9)
-        if rounds > _LONGEST_REACTION:
-            cause = f"the decoder's reaction takes {rounds:,} rounds, and at most {_LONGEST_REACTION:,} are planned"
-            raise FtcError(cause, "Lower reaction_us.")
-        return rounds
+class Growth(NamedTuple):
+    """The powers of the distance with which a schedule's qubits and its time grow, roughly.
+
+    The search uses them to guess which distance to time next. No figure that ftc gives rests on them.
+    """
+
+    qubits: int
+    time: int
+
+
+class Architecture(ABC):
+    """A family of codes, the instructions on it, and a planner that turns a program into those instructions.
+
+    Attributes:
+        corrects: The errors that its codes correct.
+    """
+
+    growth: Growth = Growth(qubits=2, time=0)
+    corrects: Literal["XZ", "X"] = "XZ"
+
+    @property
+    @abstractmethod
+    def distances(self) -> Sequence[int]:
+        """The circuit distances that it can have, in order."""
+
+    @property
+    @abstractmethod
+    def evidence(self) -> str:
+        """How its circuit distance is known. It begins with a word such as constructed, searched or proved."""
+
+    @property
+    @abstractmethod
+    def code(self) -> CodeFamily:
+        """The code of the blocks that hold the program's qubits."""
+
+    @property
+    @abstractmethod
+    def offers(self) -> Sequence[Offer]:
+        """Its gadgets. Lowering builds every other operation from theirs."""
+
+    @abstractmethod
+    def plan(self, program: Program, options: PlanOptions) -> Plan:
+        """Choose the blocks, and a gadget for each operation of a lowered program."""
+
+    @property
+    def planning_distance(self) -> int:
+        """The distance at which the planner compares its alternatives, whatever distance is asked for."""
+        return self.distances[0]
+
+    @property
+    def auxiliary(self) -> CodeFamily:
+        """The code of a block that holds one magic state."""
+        return self.code
+
+    @property
+    def transversal_cx(self) -> Instruction | None:
+        """The transversal CNOT, if no other instruction joins two of the program's blocks. Modules need it."""
+        return None
 
     @cached_property
     def native(self) -> frozenset[str]:
-        return frozenset(name for gadget in self.gadgets for name in gadget.operations)
+        """The names of the operations that it has gadgets for."""
+        return frozenset(name for offer in self.offers for name in offer.operations)
 
-    @cached_property
-    def _room(self) -> tuple[Site, Site]:
-        xs, ys = zip(*(site for step in (*self.idle.values(), *self.steps) for site in step.room()), strict=True)
-        # Even corners keep all blocks on one sublattice.
-        return (min(xs) // 2 * 2, min(ys) // 2 * 2), (max(xs) // 2 * 2 + 2, max(ys) // 2 * 2 + 2)
+    def rewrite(self, op: Op) -> list[Op] | None:
+        """Simpler operations in place of one that its gadgets do not take as it is, or None to keep it."""
+        return None
 
-    @cached_property
-    def pitch(self) -> Site:
-        """A tile's size in sites."""
-        (left, top), (right, bottom) = self._room
-        return right - left, bottom - top
+    def distance_to_plan_at(self, distance: int, grid: Tile | None) -> int:
+        """The planning distance, unless a bound on the machine makes the plan depend on the real one."""
+        return self.planning_distance
 
-    def origin(self, tile: Tile) -> Site:
-        (left, top), _ = self._room
-        return tile[0] * self.pitch[0] - left, tile[1] * self.pitch[1] - top
+    def least_qubits(self, logical_qubits: int, distance: int) -> int:
+        """A lower bound on the physical qubits of any plan for so many logical ones."""
+        blocks = -(-logical_qubits // self.code.slots)
+        return blocks * len(self.code.at(distance).sites)
+
+    def for_factory(self) -> "Architecture":
+        """The architecture of a factory that stands apart from the program."""
+        return self
+
+    def without_defects(self) -> "Architecture":
+        """The same architecture on a part of the machine that has no dead tiles."""
+        return self
+
+    def t_outcome_distance(self, distance: int) -> int:
+        """The fewest faults that flip the outcome of a T gadget unseen."""
+        return distance
+
+    def entrance_length(self, side: int, block_width: int) -> int:
+        """How many sites of a `side` of the layout a routing channel must touch, to reach all its blocks."""
+        return 3 * block_width
+
+    def gate_distances(self, distance: int) -> dict[str, CircuitDistance]:
+        """The circuit distances of single gates, where these differ."""
+        return {}
+
+    def t_notices(self) -> list[str]:
+        """What the user of a program with T gates should know."""
+        return []

@@ -12,7 +12,7 @@ from ftc.planner.solver import Search, new_model, solve
 # Work is bounded by counts, never by the clock, so that results repeat.
 _SWAP_SEARCH_BLOCKS = 3000
 _SOLVER_BLOCKS = 12
-_SOLVER_EFFORT = 0.25
+_SOLVER_TIME = 0.25
 _WEIGHT_SCALE = 1000
 
 
@@ -44,11 +44,11 @@ class PairModel:
             return [baseline]
         return [baseline, self.descend(baseline), self.descend(self.grow())]
 
-    def improve(self, greedy: list[Tile]) -> tuple[list[Tile], Search]:
-        """CP-SAT runs only if the bound leaves room."""
+    def improve(self, greedy: list[Tile], effort: int) -> tuple[list[Tile], Search]:
+        """A placement that is no worse than `greedy`. CP-SAT runs only if the bound leaves room."""
         solved, bound, calls = greedy, self.bound(), 0
-        if self.cost(greedy) > bound * (1 + 1e-9):
-            solved, proved = self.solve(greedy)
+        if effort and self.cost(greedy) > bound * (1 + 1e-9):
+            solved, proved = self._solve(greedy, effort)
             bound, calls = max(bound, proved), 1
         return solved, Search(self.cost(greedy), self.cost(solved), min(bound, self.cost(solved)), calls)
 
@@ -130,7 +130,7 @@ class PairModel:
                 break
         return tiles
 
-    def solve(self, start: list[Tile]) -> tuple[list[Tile], float]:
+    def _solve(self, start: list[Tile], effort: int) -> tuple[list[Tile], float]:
         """Let CP-SAT move the busiest blocks. Returns its placement, and a bound if it could move them all."""
         busiest = sorted(self.movable, key=lambda block: -sum(self._partners[block].values()))[:_SOLVER_BLOCKS]
         held = {start[block] for block in range(len(start)) if block not in busiest}
@@ -158,7 +158,7 @@ class PairModel:
                 model.add_allowed_assignments([spot[a], spot[b], time], times)
                 terms.append(weight // unit * time)
         model.minimize(sum(terms))
-        solver = solve(model, _SOLVER_EFFORT)
+        solver = solve(model, _SOLVER_TIME * effort)
         if solver is None:
             return start, 0.0
         tiles = [spots[solver.value(spot[b])] if b in spot else tile for b, tile in enumerate(start)]

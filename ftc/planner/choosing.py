@@ -1,65 +1,62 @@
-"""Planning for blocks of one logical qubit: the cheapest gadget for each operation. Block q holds qubit q."""
+"""Planning for blocks of one logical qubit: a block for each qubit, and the cheapest gadget for each operation."""
 
 from collections.abc import Sequence
 
 from ftc.errors import FtcError, plural
-from ftc.gadgets.gadget import Call, Gadget, Request, Scratch
+from ftc.gadgets.gadget import Call, Gadget, Request
+from ftc.gadgets.instruction import CodeFamily
+from ftc.logical.lifetimes import used_qubits
 from ftc.logical.program import Body, Op, Program, element_name
-from ftc.planner.architecture import Architecture
+from ftc.planner.architecture import PlanOptions
 from ftc.planner.layout import pinned_blocks
-from ftc.planner.plan import (
-    Block,
-    Choice,
-    Plan,
-    Section,
-    Selection,
-    candidates,
-    depth,
-    plan_body,
-    scratch_for,
-    weighted,
-)
+from ftc.planner.plan import Block, Choice, Choices, Plan, Sections, candidates, depth, plan_body, scratch_for
 
 
-def choose_gadgets(gadgets: Sequence[Gadget], program: Program, architecture: Architecture, level: int) -> Selection:
-    plan = _Chooser(gadgets, scratch_for(program)).plan(program.body)
-    calls = (call for section, _ in weighted(plan) for choice in section for call in choice.calls)
-    used = sorted({block for call in calls if call.step.operands for block in call.blocks if block >= 0})
-    pinned = {block.qubits[0]: block for block in pinned_blocks(program, architecture)}
-    blocks = [pinned.get(q) or Block(element_name(program.qubit_registers, q), architecture.code, (q,)) for q in used]
-    return Selection(plan, blocks, {qubit: index for index, qubit in enumerate(used)})
-
-
-def _block_rounds(calls: list[Call]) -> int:
-    return depth(calls) * len({block for call in calls for block in call.blocks})
+def choose_gadgets(program: Program, code: CodeFamily, gadgets: Sequence[Gadget], options: PlanOptions) -> Plan:
+    """The plan in which block q holds qubit q."""
+    pinned = {block.qubits[0]: block for block in pinned_blocks(program, code, options)}
+    blocks = {
+        qubit: pinned.get(qubit) or Block(element_name(program.qubit_registers, qubit), code, (qubit,))
+        for qubit in sorted(used_qubits(program))
+    }
+    return Plan(_Chooser(program, gadgets, options.distance).sections(program.body), blocks, code)
 
 
 class _Chooser:
-    def __init__(self, gadgets: Sequence[Gadget], scratch: Scratch) -> None:
-        self._gadgets, self._scratch = gadgets, scratch
+    def __init__(self, program: Program, gadgets: Sequence[Gadget], distance: int) -> None:
+        self._gadgets = gadgets
+        self._scratch = scratch_for(program)
+        self._distance = distance
 
-    def plan(self, body: Body) -> Plan:
-        return plan_body(body, self._section, self.plan)
+    def sections(self, body: Body) -> Sections:
+        return plan_body(body, self._section, self.sections)
 
-    def _section(self, ops: list[Op]) -> Section:
+    def _section(self, ops: list[Op]) -> Choices:
         return tuple(self._choose(op, _ending(ops, index)) for index, op in enumerate(ops))
 
+    def _block_rounds(self, calls: list[Call]) -> int:
+        return depth(calls, self._distance) * len({block for call in calls for block in call.blocks})
+
     def _choose(self, op: Op, ending: frozenset[int]) -> Choice:
-        request, fitting = Request(op, ending, self._scratch), candidates(op, self._gadgets)
-        options = [(g.name, calls) for g in fitting if (calls := g.expand(request)) is not None]
-        if not options:
+        request = Request(op, ending, self._scratch)
+        expansions = {gadget.name: gadget.expand(request) for gadget in candidates(op, self._gadgets)}
+        fitting = {name: calls for name, calls in expansions.items() if calls is not None}
+        if not fitting:
             raise FtcError(f"no gadget fits this '{op.name}'", "See `ftc targets`.", op.where)
-        if len(options) == 1:
-            (name, calls), reason = options[0], "pinned" if op.gadget else "the only gadget for it"
+        names = list(fitting)
+        if len(names) == 1:
+            reason = "pinned" if op.gadget else "the only gadget for it"
         else:
-            options.sort(key=lambda option: _block_rounds(option[1]))
-            costs = ", ".join(f"{name} {plural(_block_rounds(calls), 'block-round')}" for name, calls in options)
-            (name, calls), reason = options[0], f"cheapest of {costs}"
-        return Choice(op, name, reason, tuple(calls))
+            costs = {name: self._block_rounds(calls) for name, calls in fitting.items()}
+            names.sort(key=costs.__getitem__)
+            reason = "cheapest of " + ", ".join(f"{name} {plural(costs[name], 'block-round')}" for name in names)
+        return Choice(op, names[0], reason, tuple(fitting[names[0]]))
 
 
 def _ending(ops: list[Op], index: int) -> frozenset[int]:
-    """The qubits of an operation that are discarded straight after it."""
+    """The qubits of a measurement that are discarded straight after it."""
+    if ops[index].name != "measure":
+        return frozenset()
     qubits = ops[index].qubits
     following = ops[index + 1 : index + 1 + len(qubits)]
     return frozenset(op.qubits[0] for op in following if op.name == "discard" and op.qubits[0] in qubits)

@@ -1,23 +1,24 @@
-"""The plan: a gadget for each operation, and the reason for it."""
+"""The plan: the blocks that an architecture gives a program, and the gadget that it chooses for each operation."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Generic, NamedTuple, TypeVar, cast
 
-from ftc.codes.code import Code, Site
+from ftc.codes.code import Site
 from ftc.errors import FtcError, suggest
 from ftc.gadgets.gadget import Call, Offer, Scratch
+from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.moves import Tile
 from ftc.logical.program import Body, Op, Program, Repeat, operations
-from ftc.physical.step import Step
 
 T = TypeVar("T")
+U = TypeVar("U")
 G = TypeVar("G", bound=Offer)
 
 
 class Choice(NamedTuple):
-    """A gadget carries out `op`, and the `fused` operations after it.
+    """One use of a gadget: its `calls` carry out `op`, and the `fused` operations after it.
 
     A qubit's state is its frame, a Clifford gate, applied to what its block holds. `frames` are those that change,
     and `moves` gives the block and slot of each qubit that does not end up where it was.
@@ -32,60 +33,59 @@ class Choice(NamedTuple):
     moves: tuple[tuple[int, tuple[int, int]], ...] = ()
 
 
-# Straight-line code. Sections run one after another, so a repeat is a barrier.
-Section = tuple[Choice, ...]
-
-
 @dataclass(frozen=True, slots=True)
 class Loop(Generic[T]):
+    """Sections, and further loops, that run `count` times."""
+
     count: int
     body: "tuple[T | Loop[T], ...]"
 
 
-Plan = tuple[Section | Loop[Section], ...]
+# Straight-line code. Sections run one after another, so a loop is a barrier.
+Choices = tuple[Choice, ...]
+Sections = tuple[Choices | Loop[Choices], ...]
 
 
 class Block(NamedTuple):
-    """`qubits` are those of the program in its slots. `pinned` is the tile that it must stand on.
-
-    On a fixed floor the target places every block, and gives the `site` of its origin.
-    """
+    """A block of the machine. `qubits` are those of the program in its slots, and `pinned` the tile that it must take."""
 
     name: str
-    code: Code
+    code: CodeFamily
     qubits: tuple[int | None, ...] = ()
     pinned: Tile | None = None
-    site: Site | None = None
     module: int = 0
 
 
 class Picture(NamedTuple):
-    """Data qubits with the names in their labels, and checks with their data qubits."""
+    """A code as it stands at one moment: data qubits with the names in their labels, and checks with their data."""
 
     title: str
     labels: dict[Site, tuple[str, ...]]
     checks: dict[Site, tuple[Site, ...]]
 
 
-class Selection(NamedTuple):
-    """A plan and the program's blocks. `numbering` leads from the blocks that calls name to these, if they differ.
+class Plan(NamedTuple):
+    """What an architecture's planner decides. Nothing in it depends on the distance.
 
-    `idle` has the steps of any codes that were made for this program; the first is then the one that names the result.
-    `ancilla_kinds` are the kinds of block that gadgets borrow, if there are others than the architecture's auxiliary block.
+    Attributes:
+        sections: The choices, in an order in which they can run.
+        blocks: Each block by the number that calls use for it, in the order of the circuit's qubits.
+        code: The code that names the result, and whose syndrome round sets the round time.
+        auxiliaries: The kinds of block that gadgets borrow. A borrowed block `b` is of kind `~b % len(auxiliaries)`.
+        notes: What was tried, for `--dump plan`.
+        origins: On a fixed grid, gives the site of each block's origin at a distance.
+        travelling: Enough of the instructions that move atoms to show how much room a tile needs.
+        pictures: Draws the deformations of the code at a distance, for `--dump layout`.
     """
 
-    plan: Plan
-    blocks: list[Block]
-    numbering: Mapping[int, int] | None = None
+    sections: Sections
+    blocks: Mapping[int, Block]
+    code: CodeFamily
+    auxiliaries: tuple[Block, ...] = ()
     notes: tuple[str, ...] = ()
-    idle: tuple[Step, ...] = ()
-    pictures: Callable[[], Iterable[Picture]] = tuple
-    ancilla_kinds: tuple[Block, ...] = ()
-
-
-def ancilla_number(kind: int, kinds: int, index: int) -> int:
-    """What a gadget calls its `index`-th borrowed block of one kind. `~number % kinds` is the kind again."""
-    return ~(index * kinds + kind)
+    origins: Callable[[int], list[Site]] | None = None
+    travelling: tuple[Instruction, ...] = ()
+    pictures: Callable[[int], Iterable[Picture]] | None = None
 
 
 def weighted(parts: "tuple[T | Loop[T], ...]", times: int = 1) -> Iterator[tuple[T, int]]:
@@ -98,6 +98,7 @@ def weighted(parts: "tuple[T | Loop[T], ...]", times: int = 1) -> Iterator[tuple
 
 
 def unrolled(parts: "tuple[T | Loop[T], ...]") -> Iterator[T]:
+    """Each section every time that it runs."""
     for part in parts:
         if isinstance(part, Loop):
             for _ in range(part.count):
@@ -106,35 +107,55 @@ def unrolled(parts: "tuple[T | Loop[T], ...]") -> Iterator[T]:
             yield part
 
 
-def weakened_distance(plan: Plan) -> int | None:
-    """The least distance of the steps that do not keep the architecture's, if there are any."""
-    steps = (call.step for section, _ in weighted(plan) for choice in section for call in choice.calls)
-    return min((step.distance for step in steps if step.distance), default=None)
+def mapped(parts: "tuple[T | Loop[T], ...]", change: Callable[[T], U]) -> "tuple[U | Loop[U], ...]":
+    """The same loops, with `change` applied to each section in the order of `weighted`."""
+    return tuple(
+        Loop(part.count, mapped(cast("Loop[T]", part).body, change)) if isinstance(part, Loop) else change(part)
+        for part in parts
+    )
+
+
+def all_choices(sections: Sections) -> Iterator[Choice]:
+    """Each choice once, however often it runs."""
+    return (choice for choices, _ in weighted(sections) for choice in choices)
 
 
 def scratch_for(program: Program) -> Scratch:
+    """Hands out bits that the program does not use."""
     bits = [op.bit + 1 for op in operations(program.body) if op.bit is not None]
     return Scratch(max([program.num_bits, *bits]))
 
 
-def plan_body(body: Body, section: Callable[[list[Op]], Section], loop: Callable[[Body], Plan]) -> Plan:
-    """Plan each run of operations and each repeat's body, in order."""
-    parts: list[Section | Loop[Section]] = []
-    for is_op, group in groupby(body, key=lambda statement: isinstance(statement, Op)):
+def plan_body(
+    body: Body, section: Callable[[list[Op]], T], loop: "Callable[[Body], tuple[T | Loop[T], ...]]"
+) -> "tuple[T | Loop[T], ...]":
+    """Plan each run of operations with `section`, and the body of each `repeat` with `loop`, in order."""
+    parts: list[T | Loop[T]] = []
+    for is_op, statements in groupby(body, key=lambda statement: isinstance(statement, Op)):
         if is_op:
-            parts.append(section(list(operations(group))))
-        else:
-            loops = (Loop(repeat.count, loop(repeat.body)) for repeat in group if isinstance(repeat, Repeat))
-            parts += [part for part in loops if part.body]
+            parts.append(section(list(operations(statements))))
+            continue
+        for repeat in statements:
+            if isinstance(repeat, Repeat) and (inner := loop(repeat.body)):
+                parts.append(Loop(repeat.count, inner))
     return tuple(parts)
+
+
+def ended_with(sections: Sections, closing: Choices) -> Sections:
+    """The sections with further choices at their end, which join the last section unless that is a loop."""
+    if not closing:
+        return sections
+    if isinstance(sections[-1], tuple):
+        return (*sections[:-1], sections[-1] + closing)
+    return (*sections, closing)
 
 
 def candidates(op: Op, gadgets: Sequence[G]) -> list[G]:
     """The gadgets for an operation, or the one that it is pinned to."""
     fitting = [gadget for gadget in gadgets if op.name in gadget.operations]
-    names = [gadget.name for gadget in fitting]
     if op.gadget is None:
         return fitting
+    names = [gadget.name for gadget in fitting]
     if op.gadget not in names:
         known = f"It has: {', '.join(names)}." if names else f"It builds '{op.name}' from other gates: pin those."
         cause = f"this target has no gadget '{op.gadget}' for '{op.name}'"
@@ -142,10 +163,12 @@ def candidates(op: Op, gadgets: Sequence[G]) -> list[G]:
     return [fitting[names.index(op.gadget)]]
 
 
-def depth(calls: Sequence[Call]) -> int:
-    """The layers that calls take, if nothing else holds their blocks."""
-    ends: dict[int, int] = {}
+def depth(calls: Iterable[Call], distance: int) -> int:
+    """The layers that calls take at a distance, if nothing else holds their blocks."""
+    free_at: dict[int, int] = {}
     for call in calls:
-        end = max((ends.get(block, 0) for block in call.blocks), default=0) + len(call.step.rounds)
-        ends.update(dict.fromkeys(call.blocks, end))
-    return max(ends.values(), default=0)
+        if call.blocks:
+            end = max([free_at.get(block, 0) for block in call.blocks]) + call.instruction.duration(distance)
+            for block in call.blocks:
+                free_at[block] = end
+    return max(free_at.values(), default=0)

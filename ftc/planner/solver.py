@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 class Search(NamedTuple):
-    """How a search went: its objective at the start and the end, and the bound that was proved."""
+    """How a search went: its objective after the heuristics and at the end, and the bound that was proved."""
 
     greedy: float
     found: float
@@ -21,13 +21,13 @@ def new_model() -> Any:
     return cp_model.CpModel()
 
 
-def solve(model: "CpModel", effort: float) -> "CpSolver | None":
-    """Solve for `effort` units of deterministic time. None means that no solution was found."""
+def solve(model: "CpModel", deterministic_time: float) -> "CpSolver | None":
+    """Solve for so many units of CP-SAT's deterministic time. None means that no solution was found."""
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.random_seed = 0
-    solver.parameters.max_deterministic_time = effort
+    solver.parameters.max_deterministic_time = deterministic_time
     solver.parameters.catch_sigint_signal = False
     return solver if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None

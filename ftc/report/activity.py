@@ -8,8 +8,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ftc.planner.plan import Loop, weighted
-from ftc.planner.timeline import Layer, Parts, Timeline
 from ftc.resources.profile import bounds
+from ftc.scheduler.timeline import Layer, Parts, Timeline
 
 EMPTY, WAITING = "empty", "waiting"
 
@@ -39,7 +39,7 @@ def _spans(parts: Parts) -> Iterator[tuple[float, "Layer | Loop[object]", Parts]
         if isinstance(part, Loop):
             yield part.count * sum(length for length, *_ in _spans(part.body)), Loop(part.count, ()), part.body
         else:
-            yield from ((sum([s.duration_us for s in layer.slots]), layer, ()) for layer in part.layers if layer.slots)
+            yield from ((sum([s.duration_us for s in layer.ticks]), layer, ()) for layer in part.layers if layer.ticks)
 
 
 def _layers_at(parts: Parts, times: list[float]) -> Iterator[Layer]:
@@ -79,7 +79,7 @@ def activity(timeline: Timeline) -> tuple[list[Cell], list[Moment], float]:
     if not (spans := list(_spans(timeline.parts))) or not timeline.blocks:
         return [], [], 0.0
     (cells, cell_of), total = _cells(timeline), sum(length for length, *_ in spans)
-    layers = sum(times * sum(bool(layer.slots) for layer in s.layers) for s, times in weighted(timeline.parts))
+    layers = sum(times * sum(bool(layer.ticks) for layer in s.layers) for s, times in weighted(timeline.parts))
     count = min(_MOST_MOMENTS, _MOST_STATES // len(cells), layers)
     if count == len(spans) == layers:
         starts = [0.0, *accumulate(length for length, *_ in spans[:-1])]

@@ -51,7 +51,7 @@ def _count(value: float) -> str:
 
 
 def frontier_chart(estimates: Sequence[Estimate]) -> str:
-    """The chosen designs are ringed. Scaled ones are hollow."""
+    """The chosen designs are ringed."""
     points = [
         point for estimate in estimates for point in estimate.frontier if point.runtime_s and point.physical_qubits
     ]
@@ -74,12 +74,12 @@ def frontier_chart(estimates: Sequence[Estimate]) -> str:
         for point in estimate.frontier:
             place = f'cx="{x.at(point.runtime_s)}" cy="{y.at(point.physical_qubits)}"'
             title = f"<title>{point.physical_qubits:,} qubits, {duration(point.runtime_s)}, d={point.distance}</title>"
-            marks.append(f'<circle {place} r="3.5" class="{"hollow" * point.is_scaled}">{title}</circle>')
+            marks.append(f'<circle {place} r="3.5">{title}</circle>')
         place = f'cx="{x.at(estimate.expected_runtime_s)}" cy="{y.at(estimate.physical_qubits)}"'
         marks.append(f'<circle {place} r="8" class="ring"/></g>')
     names = [(f"c{index % COLOURS}", estimate.target) for index, estimate in enumerate(estimates)]
     return (
         f'<svg class="chart" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="Qubits against runtime">'
         f"{''.join(marks)}</svg>\n{legend(names) * (len(names) > 1)}"
-        '<p class="note">The chosen design is ringed. Hollow points are scaled from a plan at another distance.</p>\n'
+        '<p class="note">The chosen design is ringed.</p>\n'
     )

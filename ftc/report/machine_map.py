@@ -6,11 +6,11 @@ from html import escape
 from string import ascii_lowercase
 
 from ftc.formats.summary import duration
-from ftc.planner.timeline import Timeline
 from ftc.report.activity import EMPTY, WAITING, Cell, Moment, activity
 from ftc.report.charts import COLOURS, legend
-from ftc.resources.factory_region import FactoryRegion, Zone
+from ftc.resources.factory_region import Area, FactoryRegion
 from ftc.resources.profile import bounds
+from ftc.scheduler.timeline import Timeline
 
 _MOST_DRAWN_FACTORIES = 60
 _WIDTH, _HEIGHT = 1000, 100
@@ -24,7 +24,7 @@ def _rect(box: tuple[float, ...], style: str, title: str) -> str:
 
 def _modules(timeline: Timeline) -> list[tuple[float, float, float, float]]:
     """Each module's floor, with a margin."""
-    boxes, (width, height) = bounds(timeline), timeline.architecture.pitch
+    boxes, (width, height) = bounds(timeline), timeline.zone.pitch
     left, top = (min(box[axis] for box in boxes) for axis in (0, 1))
     return [
         ((x - 0.2) * width - left, (y - 0.2) * height - top, (columns + 0.4) * width, (rows + 0.4) * height)
@@ -32,8 +32,8 @@ def _modules(timeline: Timeline) -> list[tuple[float, float, float, float]]:
     ]
 
 
-def _plan(cells: list[Cell], zones: list[Zone], modules: Sequence[tuple[float, ...]], first: list[str]) -> str:
-    boxes = [*(cell.box for cell in cells), *(zone[1:] for zone in zones), *modules]
+def _plan(cells: list[Cell], areas: list[Area], modules: Sequence[tuple[float, ...]], first: list[str]) -> str:
+    boxes = [*(cell.box for cell in cells), *(zone[1:] for zone in areas), *modules]
     module_areas = "".join(_rect(box, "module", f"module {index}") for index, box in enumerate(modules))
     left, top = (min(box[axis] for box in boxes) - 1 for axis in (0, 1))
     right, bottom = (max(box[axis] + box[axis + 2] for box in boxes) + 1 for axis in (0, 1))
@@ -41,7 +41,7 @@ def _plan(cells: list[Cell], zones: list[Zone], modules: Sequence[tuple[float, .
     homes = "".join(f"M{x:g} {y:g}h{w:g}v{h:g}h{-w:g}z" for _, (x, y, w, h), is_home in cells if is_home)
     return (
         f'<svg class="floor" viewBox="{left:g} {top:g} {right - left:g} {bottom - top:g}" role="img" '
-        f'aria-label="Floor plan">{module_areas}{"".join(_rect(zone[1:], zone.kind, zone.kind) for zone in zones)}'
+        f'aria-label="Floor plan">{module_areas}{"".join(_rect(zone[1:], zone.kind, zone.kind) for zone in areas)}'
         f'<g class="cells">{blocks}</g><path class="homes" d="{homes}"/></svg>\n'
     )
 
@@ -74,14 +74,14 @@ def map_and_timeline(timeline: Timeline, factory_region: FactoryRegion | None) -
     # The page opens on the busiest moment.
     start = max(range(len(moments)), key=lambda i: (moments[i].blocks["load"] == 0, moments[i].blocks.total()))
     modules = _modules(timeline) if timeline.placement.module_areas else []
-    zones = list(factory_region.zones(_MOST_DRAWN_FACTORIES)) if factory_region else []
+    areas = list(factory_region.areas(_MOST_DRAWN_FACTORIES)) if factory_region else []
     names = [(style, name.replace("_", " ")) for name, style in styles.items()] + [(EMPTY, EMPTY)]
     return (
         f'<div class="player" data-frames="{frames}" data-times="{"|".join(times)}" '
         + f'data-classes="{" ".join(_CLASSES)}">'
-        + _plan(cells, zones, modules, [styles.get(state, EMPTY) for state in moments[start].states])
+        + _plan(cells, areas, modules, [styles.get(state, EMPTY) for state in moments[start].states])
         + legend(
-            [*names, *[("factory", "factory"), ("lane", "lane")] * bool(zones), *[("module", "module")] * bool(modules)]
+            [*names, *[("factory", "factory"), ("lane", "lane")] * bool(areas), *[("module", "module")] * bool(modules)]
         )
         + _timeline(moments, styles)
         + f'<input type="range" min="0" max="{len(moments) - 1}" value="{start}" aria-label="Time">'

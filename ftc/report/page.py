@@ -10,16 +10,18 @@ from ftc.formats.summary import (
     ccz_count,
     comparison_rows,
     duration,
+    error_text,
     frontier_rows,
     headline,
     html_table,
     method_word,
     module_rows,
+    range_text,
 )
-from ftc.planner.timeline import Timeline
 from ftc.report.charts import frontier_chart, share_bars
 from ftc.report.machine_map import map_and_timeline
 from ftc.resources.factory_region import FactoryRegion
+from ftc.scheduler.timeline import Timeline
 
 
 class Subject(NamedTuple):
@@ -34,11 +36,11 @@ def _table(rows: Sequence[Sequence[str]], style: str = "") -> str:
 
 def _cards(estimate: Estimate) -> str:
     time = "expected_runtime_s" if "expected_runtime_s" in estimate.methods else "runtime_s"
-    bounds = f"{estimate.logical_error_low:.1e} to {estimate.logical_error_high:.1e}"
+    bounds = range_text(estimate)
     cards = [
         ("Physical qubits", f"{estimate.physical_qubits:,}", method_word(estimate, "physical_qubits")),
         ("Runtime", duration(estimate.expected_runtime_s), method_word(estimate, time)),
-        ("Logical error", f"{estimate.logical_error:.1e}", f"{method_word(estimate, 'logical_error')},\n{bounds}"),
+        ("Logical error", error_text(estimate.logical_error), f"{method_word(estimate, 'logical_error')},\n{bounds}"),
         ("Distance", str(estimate.distance), estimate.hardware),
         ("T gates", f"{estimate.t_count:,}", method_word(estimate, "t_count")),
     ]

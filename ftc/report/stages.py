@@ -1,6 +1,7 @@
 """The planner's stages as text, for `--dump`."""
 
 from collections.abc import Callable, Iterator
+from typing import TypeVar, cast
 
 from ftc.errors import plural
 from ftc.formats.summary import duration
@@ -8,14 +9,18 @@ from ftc.logical.conditions import TRUE
 from ftc.logical.printing import Printer
 from ftc.planner.plan import Loop
 from ftc.planner.solver import Search
-from ftc.planner.timeline import Parts, TimedSection, Timeline
+from ftc.scheduler.logical import LogicalSchedule
+from ftc.scheduler.section import Section
+from ftc.scheduler.timeline import TimedSection, Timeline
+
+T = TypeVar("T")
 
 
-def _nested(parts: Parts, lines: Callable[[TimedSection], Iterator[str]]) -> Iterator[str]:
+def _nested(parts: "tuple[T | Loop[T], ...]", lines: Callable[[T], Iterator[str]]) -> Iterator[str]:
     for part in parts:
         if isinstance(part, Loop):
             yield f"repeat {part.count} {{"
-            yield from (f"    {line}" for line in _nested(part.body, lines))
+            yield from (f"    {line}" for line in _nested(cast("Loop[T]", part).body, lines))
             yield "}"
         else:
             yield from lines(part)
@@ -40,10 +45,37 @@ def plan_text(timeline: Timeline) -> str:
     return "\n".join([*timeline.notes, *_nested(timeline.parts, lines)]) + "\n"
 
 
+def logical_text(schedule: LogicalSchedule) -> str:
+    """The blocks and their tiles, and then each instruction with its blocks and the instructions that it follows."""
+    printer = Printer(schedule.program)
+    blocks = [
+        f"block {number} at {x},{y}: {block.name}"
+        for number, (block, (x, y)) in enumerate(zip(schedule.blocks, schedule.placement.tiles, strict=True))
+    ]
+
+    def lines(section: Section) -> Iterator[str]:
+        yield "section"
+        for number, (call, blocks, choice, when) in enumerate(section.tasks):
+            text = f"{number:>5}  {section.choices[choice].gadget:<18} {call.instruction.name}"
+            if blocks:
+                text += f" on {', '.join(map(str, blocks))}"
+            if call.control:
+                text += f" by {printer.condition(call.control)}"
+            text += "".join(f" -> {printer.bit(bit)}" for bit in call.bits)
+            if when != TRUE:
+                text += f" if {printer.condition(when)}"
+            if earlier := sorted(set(section.predecessors[number])):
+                text += f"; after {', '.join(map(str, earlier))}"
+            yield text
+
+    return "\n".join([*blocks, *_nested(schedule.parts, lines)]) + "\n"
+
+
 def placement_text(timeline: Timeline) -> str:
-    if any(block.site for block in timeline.blocks):
-        return "".join(f"{block.name}: {block.code}, at site {block.site}\n" for block in timeline.blocks)
-    placement, (width, height) = timeline.placement, timeline.architecture.pitch
+    if timeline.schedule.plan.origins:
+        places = zip(timeline.blocks, timeline.codes, timeline.origins, strict=True)
+        return "".join(f"{block.name}: {code}, at site {site}\n" for block, code, site in places)
+    placement, (width, height) = timeline.placement, timeline.zone.pitch
     names = {tile: block.name for tile, block in zip(placement.tiles, timeline.blocks, strict=True)}
     cell = max(map(len, names.values()), default=1)
     lines = []
@@ -54,8 +86,8 @@ def placement_text(timeline: Timeline) -> str:
             lines.append("  ".join(names.get((x, y), ".").ljust(cell) for x in range(left, left + columns)).rstrip())
     lines += [
         _search("trips, each on its own", placement.search),
-        f"travel, with trips sharing ticks: {duration(placement.travel_us / 1e6)}; "
-        f"placed row-major: {duration(placement.row_major_travel_us / 1e6)}",
+        f"travel, with trips sharing ticks: {duration(timeline.travel_us(placement.tiles) / 1e6)}; "
+        f"placed row-major: {duration(timeline.travel_us(placement.row_major) / 1e6)}",
     ]
     return "\n".join(lines) + "\n"
 
@@ -75,4 +107,4 @@ def schedule_outline(timeline: Timeline) -> str:
                 text += "".join(f" -> {printer.bit(bit)}" for bit in call.bits)
                 yield text if when == TRUE else f"{text} if {printer.condition(when)}"
 
-    return "\n".join([*_nested(timeline.parts, lines), _search("moves of gates", timeline.timing)]) + "\n"
+    return "\n".join([*_nested(timeline.parts, lines), _search("moves of gates", timeline.timing.search)]) + "\n"

@@ -2,24 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 from ftc.formats.calibration import Calibration
-from ftc.resources.exposure import EffectiveNoise
-
-SHIPPED = Path(__file__).parent.parent / "architectures"
-Rounds = Mapping[tuple[str, EffectiveNoise], float]
+from ftc.resources.exposure import EffectiveNoise, ExposedRounds
 
 # Beyond the sampled distances, the slope against d is taken to be uncertain by this much more, for each step of 2.
 _DRIFT = 0.1
-
-
-@cache
-def shipped_calibration(name: str) -> Calibration:
-    return Calibration.model_validate_json(next(SHIPPED.glob(f"*/{name}.json")).read_bytes())
 
 
 def failure(faults: float) -> float:
@@ -42,7 +31,7 @@ class ErrorModel(NamedTuple):
     def _ratio(self, kind: str, effective_noise: EffectiveNoise) -> float:
         return self.noise(effective_noise) / self.calibration.laws.get(kind, self.calibration.other).threshold
 
-    def faults(self, rounds: Rounds, distance: int) -> dict[str, float]:
+    def faults(self, rounds: ExposedRounds, distance: int) -> dict[str, float]:
         """The expected number of logical faults, by gadget."""
         own, found = self.calibration, defaultdict[str, float](float)
         for (kind, effective_noise), count in rounds.items():
@@ -52,7 +41,7 @@ class ErrorModel(NamedTuple):
             found[kind] += count * min(rate, 1.0)
         return found
 
-    def p_over_threshold(self, rounds: Rounds) -> float:
+    def p_over_threshold(self, rounds: ExposedRounds) -> float:
         """The noise over the threshold, for the gadget that has the most faults at a large distance."""
         return self._ratio(*max(rounds, key=lambda key: rounds[key] * self._ratio(*key) ** 8)) if rounds else 0.0
 
@@ -63,7 +52,7 @@ class ErrorModel(NamedTuple):
         beyond = max(0, distance - own.distances[1]) / 2 * _DRIFT
         return math.exp(2 * math.sqrt(own.scatter**2 + prefactor - 2 * power * both + power**2 * threshold + beyond**2))
 
-    def extrapolations(self, rounds: Rounds, distance: int) -> list[str]:
+    def extrapolations(self, rounds: ExposedRounds, distance: int) -> list[str]:
         """How these rounds lie outside what was sampled."""
         own, found = self.calibration, []
         if not own.distances[0] <= distance <= own.distances[1]:

@@ -1,34 +1,35 @@
 """How long each kind of gadget leaves logical qubits open to faults, and how noisy those rounds are."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from functools import cache, partial
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ftc.hardware.noise import Noise
 from ftc.physical import clock
-from ftc.physical.step import Step
-from ftc.planner.packing import Slot
-from ftc.planner.plan import weighted
-from ftc.planner.timeline import Layer, Timeline
-from ftc.resources.visibility import Seen, Share, seen_errors
+from ftc.resources.visibility import Shares
+from ftc.scheduler.packing import MachineTick
+from ftc.scheduler.section import Integers
+from ftc.scheduler.spans import Floats
+from ftc.scheduler.timeline import TimedSection
 
+# The kinds of round that have a fit of their own, besides those of the gadgets.
 IDLE = "idle"
-# For the rounds of blocks that only lend their qubits, whatever the gadget.
-_LENT = "routing"
-# For a step whose faults pile up over several layers in which no check is read. It counts as one, very noisy, round.
+# The rounds of blocks that only lend their qubits, whatever the gadget.
+ROUTING = "routing"
+# A step whose faults pile up over several layers in which no check is read. It counts as one, very noisy, round.
 UNCHECKED = "unchecked"
-# For a step between modules. Its link qubits make a round so many times as noisy, and a pair's error counts for this
-# part of a gate's. Both are fitted (docs/modules.md).
+# A step between modules.
 LINKED = "link"
-_LINKED_ROUND, _LINK_WEIGHT = 1.75, 0.15
-_ALL = Share(1.0, 1.0)
+
+# Link qubits make a round so many times as noisy, and a pair's error counts for this part of a gate's.
+# `benchmarks/model_constants.py links` fits both.
+LINKED_ROUND = 1.75
+LINK_WEIGHT = 0.15
 
 
 class EffectiveNoise(NamedTuple):
-    """A qubit's noise in one layer: of a gate, of a reset or reading, and of all the layer's waits and moves."""
+    """A qubit's noise in one layer: of a gate, of a reset or measurement, and of all the layer's waits and moves."""
 
     gate: float
     readout: float
@@ -36,95 +37,84 @@ class EffectiveNoise(NamedTuple):
     moves: float
 
     def times(self, layers: float) -> "EffectiveNoise":
+        """The noise that piles up over several layers with one measurement."""
         return EffectiveNoise(self.gate * layers, self.readout, self.waiting * layers, self.moves * layers)
 
 
-class Exposure(NamedTuple):
-    """`rounds` are those of logical qubits, by gadget and its mean noise, times the share of errors that are seen.
-
-    `qubit_ticks` are those of physical qubits, where a Z error would go uncorrected and be seen.
-    """
-
-    rounds: dict[tuple[str, EffectiveNoise], float]
-    qubit_ticks: float
-    is_whole: bool
+# The rounds of logical qubits, by their kind and its mean noise.
+ExposedRounds = Mapping[tuple[str, EffectiveNoise], float]
+# For each kind: its rounds of logical qubits, and then the four parts of their noise, summed over those rounds.
+ExposureSums = dict[str, Floats]
 
 
-def effective_noise_of(slots: tuple[Slot, ...], noise: Noise) -> EffectiveNoise:
-    waits = (noise.wait(slot.duration_us, slot.phase in (clock.RESET, clock.MEASURE)) for slot in slots)
-    moves = noise.move * sum(slot.is_move for slot in slots)
-    return EffectiveNoise(noise.two_qubit, (noise.reset + noise.measurement) / 2, sum(waits), moves)
+def effective_noise_of(ticks: tuple[MachineTick, ...], noise: Noise) -> EffectiveNoise:
+    waiting = sum([noise.wait(tick.duration_us, tick.phase in (clock.RESET, clock.MEASURE)) for tick in ticks])
+    moves = noise.move * sum([tick.is_move for tick in ticks])
+    return EffectiveNoise(noise.two_qubit, (noise.reset + noise.measurement) / 2, waiting, moves)
 
 
-@cache
-def _slots(step: Step) -> tuple[int, int]:
-    """Those of the blocks that hold a state, and of the others. A step that only resets qubits can spoil nothing."""
-    own = sum(len(operand.code.logical_x) for operand in step.operands if operand.before or operand.after)
-    return own, sum(len(operand.code.logical_x) for operand in step.operands) - own if own else 0
+def averaged(sums: ExposureSums) -> ExposedRounds:
+    """A logical error is made of faults from several rounds, so each kind is taken at its mean noise."""
+    return {
+        (kind, EffectiveNoise(*(row[1:] / row[0]).tolist())): float(row[0]) for kind, row in sums.items() if row[0] > 0
+    }
 
 
-@cache
-def _unchecked_layers(step: Step) -> float:
-    """In rounds' worth of ticks. An injection's faults are counted apart."""
-    if (
-        step.staging
-        or step.postselect
-        or all(tick.phase == clock.MEASURE for *_, tick in (b.ticks for b in step.rounds))
-    ):
-        return 0
-    return len(step.ticks) / max(len(round_index.ticks) for round_index in step.rounds) if len(step.rounds) > 1 else 0
+def _slots_of_runs(timed: TimedSection) -> tuple[Floats, Floats]:
+    """For each run, the logical qubits that hold a state, and those that are lent. A mere reset can spoil nothing."""
+    rows = []
+    for instruction in timed.section.instructions:
+        held = sum([use.slots for use in instruction.operands if use.before or use.after])
+        rows.append((held, sum([use.slots for use in instruction.operands]) - held if held else 0))
+    table = np.array(rows, dtype=np.float64).reshape(-1, 2)[timed.section.instruction_of[timed.spans.task_of]]
+    return table[:, 0], table[:, 1]
 
 
-def _everything(timeline: Timeline) -> Iterator[tuple[Layer, int, Seen]]:
-    for section, times in weighted(timeline.parts):
-        for layer, length in section.runs():
-            yield layer, times * length, Seen([_ALL] * len(layer.tasks), Share(layer.idle_slots, layer.idle_slots))
+def _kinds_of_runs(timed: TimedSection) -> tuple[list[str], Integers]:
+    """The names of the kinds, and for each run the index of the gadget that it counts for."""
+    names = {IDLE: 0, ROUTING: 1, UNCHECKED: 2, LINKED: 3}
+    kinds = (IDLE if choice.op.name == "idle" and not choice.op.gadget else choice.gadget for choice in timed.choices)
+    of_choice = np.array([names.setdefault(kind, len(names)) for kind in kinds], dtype=np.int64)
+    return list(names), of_choice[timed.section.choice_of[timed.spans.task_of]]
 
 
-def _averaged(rounds: Mapping[EffectiveNoise, Mapping[str, float]]) -> dict[tuple[str, EffectiveNoise], float]:
-    """A logical error is made of faults from several rounds, so one noisy round counts for less than a noisy run."""
-    kinds = defaultdict[str, dict[EffectiveNoise, float]](dict)
-    for effective_noise, counts in rounds.items():
-        for kind, count in counts.items():
-            kinds[kind] |= {effective_noise: count} if count else {}
-    means = {kind: np.average([*own], axis=0, weights=[*own.values()]) for kind, own in kinds.items() if own}
-    return {(kind, EffectiveNoise(*mean.tolist())): sum(kinds[kind].values()) for kind, mean in means.items()}
+def exposure_of(timed: TimedSection, noise: Noise, shares: Shares, *, corrects_z: bool) -> ExposureSums:
+    """The rounds of one pass through a section, each weighted by the share of its errors that would be seen."""
+    spans = timed.spans
+    layer_noise = np.array([(1.0, *effective_noise_of(ticks, noise)) for ticks in spans.tick_lists]).reshape(-1, 5)
+    span_noise = layer_noise[spans.tick_list_of] * spans.lengths[:, None]
+    run_noise = spans.runs.sums(span_noise)
+    held, lent = _slots_of_runs(timed)
+    names, kinds = _kinds_of_runs(timed)
+    x_seen, z_seen = shares.tasks[spans.task_of].T
+
+    # A fault on a route reaches all the blocks on one side of it, so it is seldom unseen.
+    routing = (lent * (np.maximum(x_seen, z_seen) if corrects_z else x_seen)) @ run_noise
+    wait_seen = shares.waits.mean(axis=1) if corrects_z else shares.waits[:, 0]
+    waiting = (timed.wait_slots * wait_seen) @ spans.waits.sums(span_noise)
+
+    weights = held * ((x_seen + z_seen) / 2 if corrects_z else x_seen)
+    outlines = np.array([(rounds.unchecked, rounds.share, rounds.step.pairs) for rounds in spans.outlines])
+    unchecked, share, pairs = outlines.reshape(-1, 3)[spans.outline_of].T
+    is_unchecked = unchecked > 0
+    kinds[is_unchecked] = names.index(UNCHECKED)
+    weights[is_unchecked] *= share[is_unchecked]
+    run_noise[np.ix_(is_unchecked, [1, 3, 4])] *= unchecked[is_unchecked, None]
+    is_linked = pairs > 0
+    kinds[is_linked] = names.index(LINKED)
+    run_noise[is_linked, 1:] *= LINKED_ROUND
+    run_noise[is_linked, 1] += LINK_WEIGHT * noise.link * run_noise[is_linked, 0]
+
+    table = np.stack([np.bincount(kinds, weights * column, len(names)) for column in run_noise.T], axis=1)
+    sums = dict(zip(names, table.astype(np.float64), strict=True))
+    sums[IDLE] += waiting
+    sums[ROUTING] += routing
+    return sums
 
 
-def _kinds(timeline: Timeline) -> dict[int, list[str]]:
-    """For each layer, by its identity: the name under which each of its section's choices counts."""
-    found = {}
-    for section, _ in weighted(timeline.parts):
-        kinds = [IDLE if own.op.name == "idle" and not own.op.gadget else own.gadget for own in section.choices]
-        found.update(dict.fromkeys(map(id, section.layers), kinds))
-    return found
-
-
-def exposure_of(timeline: Timeline, noise: Noise) -> Exposure:
-    seen, only_x, kinds_in = seen_errors(timeline), timeline.architecture.faults == "X", _kinds(timeline)
-    rounds, qubit_ticks = defaultdict[EffectiveNoise, defaultdict[str, float]](lambda: defaultdict(float)), 0.0
-    effective_noises = cache(partial(effective_noise_of, noise=noise))
-    for layer, times, (shares, waiting) in seen or _everything(timeline):
-        if not layer.slots:
-            continue
-        own, kinds = rounds[effective_noise := effective_noises(layer.slots)], kinds_in[id(layer)]
-        own[IDLE] += times * (waiting.x if only_x else (waiting.x + waiting.z) / 2)
-        qubits = layer.idle_qubits * bool(waiting.z)
-        for task, (x, z) in zip(layer.tasks, shares, strict=True):
-            if not (step := task.call.step).ticks:
-                continue
-            (held, lent), share = _slots(step), times * (x if only_x else (x + z) / 2)
-            if piled := _unchecked_layers(step):
-                rounds[effective_noise.times(piled)][UNCHECKED] += held * share / len(step.rounds)
-            elif step.pairs:
-                gate, *others = (_LINKED_ROUND * part for part in effective_noise)
-                rounds[EffectiveNoise(gate + _LINK_WEIGHT * noise.link, *others)][LINKED] += held * share
-            else:
-                own[kinds[task.choice]] += held * share
-            if lent:
-                # A fault on a route reaches all the blocks on one side of it, so it is seldom unseen.
-                own[_LENT] += times * lent * (x if only_x else max(x, z))
-            if only_x and z:
-                qubits += step.offsets[-1]
-        qubit_ticks += times * len(layer.slots) * qubits
-    return Exposure(_averaged(rounds), qubit_ticks * only_x, seen is None)
+def unprotected_qubit_ticks(timed: TimedSection, shares: Shares) -> float:
+    """The ticks of physical qubits in which a Z error would be seen, for a code that does not correct those."""
+    spans = timed.spans
+    is_seen = shares.tasks[:, 1] > 0
+    busy = spans.runs.sums(timed.ticks_in_span) @ (timed.task_qubits * is_seen)[spans.task_of]
+    return float(busy + spans.waits.sums(timed.ticks_in_span) @ (timed.wait_qubits * (shares.waits[:, 1] > 0)))

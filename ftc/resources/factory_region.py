@@ -11,10 +11,8 @@ from typing import NamedTuple
 
 from ftc.codes.code import Site
 
-_PORTS = 3
 
-
-class Zone(NamedTuple):
+class Area(NamedTuple):
     """A rectangle in sites, from the floor's top left corner."""
 
     kind: str
@@ -25,19 +23,19 @@ class Zone(NamedTuple):
 
 
 class FactoryRegion(NamedTuple):
-    """`units` factories of this `extent`. Where the floor has no ports, a lane runs along the whole of its side."""
+    """`units` factories of this `extent`. `entrances` are how far a channel runs along a horizontal and a vertical side."""
 
     floor: Site
     extent: Site
     units: int
     channels: int
     pitch: int
-    has_ports: bool
+    entrances: Site
 
     def _arms(self) -> Iterator[tuple[int, int, float, float]]:
         """For each lane: its number, its factories, the length of its foot, and how far out its factories begin."""
         for channel in range(min(self.channels, self.units)):
-            foot = _PORTS * self.pitch if self.has_ports else self.floor[channel // 2]
+            foot = self.entrances[channel // 2]
             # Those on the east and west keep clear of those on the north and south.
             gap = max(0.0, max(self.extent) + (self.pitch - self.floor[0]) / 2) if channel > 1 else 0.0
             yield channel, (self.units - channel - 1) // self.channels + 1, foot, max(gap, self.pitch)
@@ -55,7 +53,7 @@ class FactoryRegion(NamedTuple):
         own = sum(foot - self.pitch + self._length(factories, start) for _, factories, foot, start in self._arms())
         return own + max(0, self.channels - self.units) * sum(self.floor) / 2
 
-    def zones(self, most: int) -> Iterator[Zone]:
+    def areas(self, most: int) -> Iterator[Area]:
         """Past `most` factories on a lane, neighbours are drawn as one."""
         short, long, half = min(self.extent), max(self.extent), self.pitch / 2
         for channel, factories, foot, start in self._arms():
@@ -70,4 +68,4 @@ class FactoryRegion(NamedTuple):
             for kind, across, out, width, depth in boxes:
                 along, side = self.floor[channel // 2] / 2 + across, self.floor[1 - channel // 2]
                 away = side + out if channel in (1, 2) else -out - depth
-                yield Zone(kind, along, away, width, depth) if channel < 2 else Zone(kind, away, along, depth, width)
+                yield Area(kind, along, away, width, depth) if channel < 2 else Area(kind, away, along, depth, width)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ftc.errors import FtcError
 from ftc.formats.calibration import Calibration, Fit, Sample
-from ftc.resources.error_model import ErrorModel, Rounds, exponent, failure
-from ftc.resources.exposure import IDLE, UNCHECKED
+from ftc.resources.error_model import ErrorModel, exponent, failure
+from ftc.resources.exposure import IDLE, UNCHECKED, ExposedRounds
 
 Vector = NDArray[np.float64]
 
@@ -30,7 +30,7 @@ class Observation(NamedTuple):
     """`known` faults are those that the model is not meant to explain."""
 
     sample: Sample
-    rounds: Rounds
+    rounds: ExposedRounds
     known: float
 
 

@@ -1,74 +1,79 @@
-"""All that an estimate needs of one plan, and the same scaled to a distance at which no plan was made."""
+"""All that the search for a design needs to know of one timeline."""
 
 from dataclasses import dataclass, replace
 
 from ftc.codes.code import Site
 from ftc.hardware.noise import Noise
-from ftc.logical.program import Op, is_magic
-from ftc.planner.packing import Packer
-from ftc.planner.timeline import Timeline
-from ftc.resources.counts import Counts, count
-from ftc.resources.error_model import Rounds
-from ftc.resources.exposure import UNCHECKED, EffectiveNoise, Exposure, effective_noise_of, exposure_of
+from ftc.resources.counts import Counts
+from ftc.resources.exposure import UNCHECKED, EffectiveNoise, ExposedRounds, averaged, effective_noise_of
 from ftc.resources.magic import StateQuality, state_quality
 from ftc.resources.stalls import Demands, demands_of, retries, totals
+from ftc.resources.summary import Summary, summarise
+from ftc.scheduler.timeline import Timeline
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Profile:
-    """`timeline` and `counts` are those of the plan itself. The other figures may be scaled from it.
+    """The size, the time and the exposure of a logical schedule at one distance.
 
-    block     the qubits and the length of a block that holds or carries one magic state
-    resting   the noise of a plain round
-    injection the worst of its injected states, and `retry_us` the expected time for those that are discarded
+    A profile that `is_guessed` was made from that of another distance. It steers the search, and is never quoted.
+
+    Attributes:
+        extent: The width and the height of the layout, in sites.
+        state_qubits, state_width: The size of a block that holds or carries one magic state.
+        resting: The noise of a plain round.
+        phase_flips: The expected Z errors that the code cannot correct.
+        demands: When it takes states from factories outside.
+        injection: The worst of its injected states.
+        retry_us: The expected time to make discarded injected states again.
     """
 
     timeline: Timeline
     counts: Counts
+    summary: Summary
     distance: int
     qubits: int
     extent: Site
-    block: tuple[int, int]
+    state_qubits: int
+    state_width: int
     runtime_us: float
-    exposure: Exposure
+    rounds: ExposedRounds
     resting: EffectiveNoise
     phase_flips: float
     demands: Demands
     injection: StateQuality | None
     retry_us: float
-
-    @property
-    def is_scaled(self) -> bool:
-        return self.distance != self.timeline.architecture.distance
-
-    @property
-    def rounds(self) -> Rounds:
-        return self.exposure.rounds
+    is_guessed: bool = False
 
     @property
     def round_us(self) -> float:
-        return self.timeline.architecture.round_us
+        return self.timeline.zone.round_us
 
     @property
     def states(self) -> int:
         return totals(self.demands)[0]
 
-    def scaled(self, distance: int, qubit_power: int, time_power: int) -> "Profile":
+    def guess_at(self, distance: int) -> "Profile":
+        """What the profile at another distance is likely to be, by the architecture's rough powers."""
+        growth = self.timeline.architecture.growth
         width = (distance + 1) / (self.distance + 1)
-        size, time = width**qubit_power, width**time_power
-        rounds = {
-            (kind, effective_noise.times(time) if kind == UNCHECKED else effective_noise): count
-            * (1 if kind == UNCHECKED else time)
-            for (kind, effective_noise), count in self.rounds.items()
-        }
+        size, time = width**growth.qubits, width**growth.time
+        rounds = {}
+        for (kind, noise), count in self.rounds.items():
+            if kind == UNCHECKED:
+                rounds[kind, noise.times(time)] = count
+            else:
+                rounds[kind, noise] = count * time
         return replace(
             self,
+            is_guessed=True,
             distance=distance,
             qubits=round(self.qubits * size),
             extent=(round(self.extent[0] * size / width), round(self.extent[1] * width)),
-            block=(round(self.block[0] * size), round(self.block[1] * width)),
+            state_qubits=round(self.state_qubits * size),
+            state_width=round(self.state_width * width),
             runtime_us=self.runtime_us * time,
-            exposure=self.exposure._replace(rounds=rounds),
+            rounds=rounds,
             phase_flips=self.phase_flips * size * time,
         )
 
@@ -76,45 +81,52 @@ class Profile:
 def bounds(timeline: Timeline) -> list[tuple[int, int, int, int]]:
     """The left, top, width and height of each block, in sites."""
     boxes = {}
-    for code in {block.code for block in timeline.blocks}:
+    for code in set(timeline.codes):
         xs, ys = zip(*code.sites or [(0, 0)], strict=True)
         boxes[code] = min(xs), min(ys), max(xs) - min(xs) + 1, max(ys) - min(ys) + 1
-    placed = ((x, y, *boxes[block.code]) for block, (x, y) in zip(timeline.blocks, timeline.origins, strict=True))
+    placed = ((x, y, *boxes[code]) for code, (x, y) in zip(timeline.codes, timeline.origins, strict=True))
     return [(x + left, y + top, width, height) for x, y, left, top, width, height in placed]
 
 
-def profile_of(timeline: Timeline, noise: Noise) -> Profile:
-    architecture, counts, exposure = timeline.architecture, count(timeline), exposure_of(timeline, noise)
-    parameters, delivered = (
-        architecture.machine.parameters,
-        architecture.supply.qubits[::3] if architecture.supply else (),
-    )
+def _extent(timeline: Timeline) -> Site:
     boxes = bounds(timeline) or [(0, 0, 1, 1)]
-    width, height = (max(b[axis] + b[axis + 2] for b in boxes) - min(b[axis] for b in boxes) for axis in (0, 1))
-    # Sources with the same actions are mirror images of each other.
-    sources = {tuple(step.action for step in steps): steps for steps in counts.sources}.values()
-    states = [(state_quality(steps, noise, parameters), sum(len(s.rounds) for s in steps)) for steps in sources]
-    injection = StateQuality(max(s.error for s, _ in states), min(s.kept for s, _ in states)) if states else None
-    attempt_us = max((rounds for _, rounds in states), default=0) * architecture.round_us
-    sites = architecture.auxiliary.sites
+    width = max(left + width for left, _, width, _ in boxes) - min(left for left, *_ in boxes)
+    return width, max(top + height for _, top, _, height in boxes) - min(top for _, top, *_ in boxes)
 
-    def takes_state(op: Op) -> bool:
-        return op.name == "measure" and len(op.qubits) > 1 and op.qubits[-1] in delivered if delivered else is_magic(op)
 
+def _injection(timeline: Timeline, counts: Counts, noise: Noise) -> tuple[StateQuality | None, int]:
+    """The quality of the worst injected state, and the rounds of the longest attempt."""
+    zone = timeline.zone
+    # Injections with the same actions are mirror images of each other.
+    distinct = {tuple(each.action for each in injection): injection for injection in counts.injections}.values()
+    attempts = [tuple(step for each in injection for step in each.steps(zone.distance)) for injection in distinct]
+    if not attempts:
+        return None, 0
+    qualities = [state_quality(steps, noise, zone.hardware) for steps in attempts]
+    worst = StateQuality(max(state.error for state in qualities), min(state.kept for state in qualities))
+    return worst, max(sum(len(step.rounds) for step in steps) for steps in attempts)
+
+
+def profile_of(timeline: Timeline, counts: Counts, noise: Noise) -> Profile:
+    zone = timeline.zone
+    summary = summarise(timeline, counts, noise)
+    injection, attempt_rounds = _injection(timeline, counts, noise)
+    state_sites = timeline.architecture.auxiliary.at(zone.distance).sites
+    flip_rate = noise.phase_flip(noise.worst(zone.hardware.longest_us)) if summary.unprotected_qubit_ticks else 0.0
     return Profile(
         timeline=timeline,
         counts=counts,
-        distance=architecture.distance,
+        summary=summary,
+        distance=timeline.distance,
         qubits=timeline.num_qubits,
-        extent=(width, height),
-        block=(len(sites), max(max(axis) - min(axis) + 1 for axis in zip(*sites, strict=True))),
-        runtime_us=counts.runtime_us,
-        exposure=exposure,
-        resting=effective_noise_of(Packer(architecture).slots([], [architecture.code], []), noise),
-        phase_flips=noise.phase_flip(noise.worst(parameters.longest_us)) * exposure.qubit_ticks
-        if architecture.faults == "X"
-        else 0.0,
-        demands=demands_of(timeline.parts, takes_state) if architecture.supply else (),
+        extent=_extent(timeline),
+        state_qubits=len(state_sites),
+        state_width=max(max(axis) - min(axis) + 1 for axis in zip(*state_sites, strict=True)),
+        runtime_us=summary.runtime_us,
+        rounds=averaged(summary.exposure),
+        resting=effective_noise_of(timeline.packer.ticks(frozenset([zone.round])), noise),
+        phase_flips=flip_rate * summary.unprotected_qubit_ticks,
+        demands=demands_of(timeline.parts, counts.states_taken) if counts.states_taken else (),
         injection=injection,
-        retry_us=retries(counts.attempts, injection.kept) * attempt_us if injection else 0.0,
+        retry_us=retries(summary.attempts, injection.kept) * attempt_rounds * zone.round_us if injection else 0.0,
     )

@@ -1,13 +1,15 @@
 """When a schedule takes its magic states, and how long it must wait for them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import count, takewhile
 from typing import NamedTuple
 
-from ftc.logical.program import Op
-from ftc.planner.plan import Loop, weighted
-from ftc.planner.timeline import Parts, TimedSection
+import numpy as np
+
+from ftc.planner.plan import Loop, mapped, weighted
+from ftc.scheduler.section import Integers, Section
+from ftc.scheduler.timeline import Parts, TimedSection
 
 # The queue is followed for about this many states of a loop, which then stand for the rest.
 _FOLLOWED = 1500
@@ -23,26 +25,25 @@ class Demand(NamedTuple):
 Demands = tuple[Demand | Loop[Demand], ...]
 
 
-def _demand(section: TimedSection, takes_state: Callable[[Op], bool]) -> Demand:
-    """A gadget takes its states at even intervals, from its first call that joins blocks."""
-    states = [sum(map(takes_state, (choice.op, *choice.fused))) for choice in section.choices]
-    starts, ends, now = dict[int, float](), dict[int, float](), 0.0
-    for layer, length in section.runs():
-        before, now = now, now + length * sum([slot.duration_us for slot in layer.slots])
-        for task in layer.tasks:
-            if states[task.choice] and task.call.step.ticks:
-                ends[task.choice] = now
-                if len(task.call.blocks) > 1:
-                    starts.setdefault(task.choice, before)
-    spans = ((starts.get(index, end), end, states[index]) for index, end in ends.items())
-    return Demand(sorted(a + (b - a) * i / n for a, b, n in spans for i in range(n)), now)
+def _demand(timed: TimedSection, states: Integers) -> Demand:
+    """A gadget takes its `states` at even intervals, from its first instruction that joins blocks until its end."""
+    spans, section = timed.spans, timed.section
+    times_us = np.concatenate([[0.0], np.cumsum(timed.span_us)])
+    choice_of_run = section.choice_of[spans.task_of]
+    ends = np.zeros(len(states))
+    np.maximum.at(ends, choice_of_run, times_us[spans.runs.stop])
+    is_joint = np.array([len(instruction.operands) > 1 for instruction in section.instructions], dtype=bool)
+    joins = is_joint[section.instruction_of[spans.task_of]]
+    starts = ends.copy()
+    np.minimum.at(starts, choice_of_run[joins], times_us[spans.runs.first[joins]])
+    taker = np.repeat(np.arange(len(states)), states)
+    earlier_states = np.arange(len(taker)) - np.searchsorted(taker, taker)
+    taken_at = starts[taker] + (ends - starts)[taker] * earlier_states / states[taker]
+    return Demand(np.sort(taken_at).tolist(), float(times_us[-1]))
 
 
-def demands_of(parts: Parts, takes_state: Callable[[Op], bool]) -> Demands:
-    return tuple(
-        Loop(part.count, demands_of(part.body, takes_state)) if isinstance(part, Loop) else _demand(part, takes_state)
-        for part in parts
-    )
+def demands_of(parts: Parts, states_taken: Mapping[Section, Integers]) -> Demands:
+    return mapped(parts, lambda timed: _demand(timed, states_taken[timed.section]))
 
 
 def totals(demands: Demands) -> tuple[int, float]:

@@ -1,70 +1,71 @@
 """Which logical errors of a Clifford program would change its outputs.
 
-Each logical operator and bit has the pattern of outputs that it flips, carried back through the steps' actions. An
-error is harmless if the program's own coin tosses give the same pattern.
+Each logical operator and each bit has a pattern: the set of outputs that it flips. Patterns are carried back through
+the instructions' actions. An error is harmless if the program's random outcomes give the same pattern.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, reduce
 from operator import xor
 from typing import NamedTuple
 
-from ftc.gadgets.gadget import Call
+import numpy as np
+
+from ftc.gadgets.instruction import Instruction
 from ftc.gf2 import Span
 from ftc.logical.program import operations
-from ftc.physical.action import logical_action
+from ftc.physical.action import Action, logical_action
 from ftc.planner.plan import Loop, weighted
-from ftc.planner.timeline import Layer, Parts, Timeline
+from ftc.scheduler.dependencies import Task
+from ftc.scheduler.logical import LogicalSchedule, Parts
+from ftc.scheduler.section import BOUNDARY, Section
+from ftc.scheduler.spans import Floats
 
+# Past so many tasks, with loops unrolled, every error is counted.
 _MOST_TASKS = 50_000
-_action = cache(logical_action)
 
 
-class Share(NamedTuple):
-    """Of a layer, the part of all logical X errors and of all Z errors that would be seen."""
+class Shares(NamedTuple):
+    """For each task and each wait of a section, a row: the part of its X errors, and of its Z errors, that is seen."""
 
-    x: float
-    z: float
-
-
-class Seen(NamedTuple):
-    """For each of a layer's tasks, its share; and summed over the slots of its waiting blocks."""
-
-    tasks: list[Share]
-    waiting: Share
+    tasks: Floats
+    waits: Floats
 
 
 def _sum(patterns: Iterable[int]) -> int:
     return reduce(xor, patterns, 0)
 
 
-def _is_still(parts: Parts) -> bool:
-    return not any(task.call.step.action for s, _ in weighted(parts) for layer in s.layers for task in layer.tasks)
+def _only_waits(parts: Parts) -> bool:
+    return not any(instruction.action for section, _ in weighted(parts) for instruction in section.instructions)
+
+
+def _passes(loop: Loop[Section]) -> int:
+    """A loop that only waits is walked once, however long it is."""
+    return 1 if _only_waits(loop.body) else loop.count
 
 
 def _size(parts: Parts) -> int:
-    return sum(
-        _size(part.body) * (1 if _is_still(part.body) else part.count)
-        if isinstance(part, Loop)
-        else sum(len(layer.tasks) for layer in part.layers)
-        for part in parts
-    )
+    return sum(_size(part.body) * _passes(part) if isinstance(part, Loop) else len(part.tasks) for part in parts)
 
 
-def _layers(parts: Parts, times: int = 1) -> Iterator[tuple[Layer, int]]:
-    """A loop that only waits is walked once, however long it is."""
-    for part in parts:
-        if not isinstance(part, Loop):
-            yield from ((layer, times) for layer in part.layers)
-        elif _is_still(part.body):
-            yield from _layers(part.body, times * part.count)
+def _backwards(parts: Parts) -> Iterator[Section]:
+    for part in reversed(parts):
+        if isinstance(part, Loop):
+            for _ in range(_passes(part)):
+                yield from _backwards(part.body)
         else:
-            for _ in range(part.count):
-                yield from _layers(part.body, times)
+            yield part
 
 
-class _Backwards:
-    """A block's patterns are, for each slot, that of a Z error and then that of an X error."""
+def _action(instruction: Instruction) -> Action:
+    kept = tuple(use.after is not None for use in instruction.operands for _ in range(use.slots))
+    return logical_action(instruction.action, kept, instruction.is_diagonal)
+
+
+class _Patterns:
+    """The patterns at one moment. A block has, for each slot, that of a Z error and then that of an X error."""
 
     def __init__(self, outputs: Iterable[int]) -> None:
         self.bits = {bit: 1 << index for index, bit in enumerate(outputs)}
@@ -75,67 +76,77 @@ class _Backwards:
         for bit in bits:
             self.bits[bit] = self.bits.get(bit, 0) ^ pattern
 
-    def undo(self, call: Call) -> list[int]:
-        """Returns the patterns of the errors that the call could make. A wrong result counts as either kind."""
-        step, results = call.step, [self.bits.pop(bit, 0) for bit in call.bits]
-        if not step.operands:
+    def undo(self, task: Task) -> list[int]:
+        """Go back over a task, and return the patterns of the errors it could make. A wrong result counts as both."""
+        call = task.call
+        operands = call.instruction.operands
+        results = [self.bits.pop(bit, 0) for bit in call.bits]
+        if not operands:
             self._flip(call.control.bits if call.control else (), _sum(results))
             return []
-        sizes = [2 * len(operand.code.logical_x) for operand in step.operands]
-        after = [self.blocks.pop(block, [0] * size) for block, size in zip(call.blocks, sizes, strict=True)]
-        unknowns, action = [pattern for own in after for pattern in own] + results, _action(step)
+        after = [self.blocks.pop(block, [0, 0] * use.slots) for block, use in zip(task.blocks, operands, strict=True)]
+        unknowns = [pattern for patterns in after for pattern in patterns] + results
+        action = _action(call.instruction)
         if call.control:
-            pauli, slot = step.action.split()
+            pauli, slot = call.instruction.action.split()
             self._flip(call.control.bits, _sum(unknowns[2 * int(slot) + i] for i in (0, 1) if pauli != "XZ"[i]))
         for members in action.random_outcomes:
             self.random_outcomes.add(_sum(unknowns[index] for index in members))
-        before, made = [0] * sum(sizes), [pattern for pattern in results for _ in "ZX"]
+        before = [0] * (len(unknowns) - len(results))
         for pattern, equations in zip(unknowns, action.solution, strict=True):
-            for index in (index for equation in equations for index in action.reads[equation] if pattern):
-                before[index] ^= pattern
-        for block, operand, size, own in zip(call.blocks, step.operands, sizes, after, strict=True):
-            made += own * bool(operand.after) + before[:size] * bool(operand.before)
-            self.blocks |= {block: before[:size]} if operand.before else {}
-            before = before[size:]
-        return made
+            for equation in equations if pattern else ():
+                for index in action.reads[equation]:
+                    before[index] ^= pattern
+        errors = [pattern for pattern in results for _ in "ZX"]
+        for block, use, patterns in zip(task.blocks, operands, after, strict=True):
+            if use.after:
+                errors += patterns
+            if use.before:
+                self.blocks[block] = before[: len(patterns)]
+                errors += self.blocks[block]
+            before = before[len(patterns) :]
+        return errors
 
 
-def seen_errors(timeline: Timeline) -> list[tuple[Layer, int, Seen]] | None:
-    """Each layer, how often it runs, and what would be seen. None if every error must be counted.
+def _must_count_all(parts: Parts) -> bool:
+    tasks = (task for section, _ in weighted(parts) for task in section.tasks)
+    return any(task.call.decides or task.call.instruction.is_diagonal for task in tasks) or _size(parts) > _MOST_TASKS
+
+
+def seen_errors(schedule: LogicalSchedule) -> dict[Section, Shares] | None:
+    """What is seen in each section, on average over its passes, or None if every error must be counted.
 
     That is so for a program that decides, is not Clifford, is long, or has no fixed output.
     """
-    choices = (choice for section, _ in weighted(timeline.parts) for choice in section.choices)
-    calls = (call for choice in choices for call in choice.calls)
-    if any(call.decides or call.step.is_diagonal for call in calls) or _size(timeline.parts) > _MOST_TASKS:
+    if _must_count_all(schedule.parts):
         return None
-    written = {op.bit for op in operations(timeline.program.body) if op.bit is not None}
-    num_outputs = timeline.program.num_outputs
-    outputs = sorted(bit for bit in written if bit < num_outputs)
-    state = _Backwards(outputs)
-    made: dict[tuple[int, ...], list[int]] = {}
-    found = []
-    for layer, times in reversed(list(_layers(timeline.parts))):
-        timed = [task for task in layer.tasks if task.call.step.ticks]
-        busy = {block for task in timed for block in task.call.blocks}
-        waiting = [own for block, own in state.blocks.items() if block not in busy]
-        for call, _, _, round_index in timed:
-            if round_index + 1 == len(call.step.rounds):
-                made[call.blocks] = state.undo(call)
-        found.append((layer, times, [made[t.call.blocks] if t.call.step.ticks else [] for t in layer.tasks], waiting))
-        for task in reversed(layer.tasks):
-            if not task.call.step.ticks:
-                state.undo(task.call)
+    program = schedule.program
+    written = {op.bit for op in operations(program.body) if op.bit is not None}
+    state = _Patterns(sorted(bit for bit in written if bit < program.num_outputs))
+    # A section, whether it is a wait, its number, and the patterns of its errors.
+    found: list[tuple[Section, bool, int, list[int]]] = []
+    passes = Counter[Section]()
+    for section in _backwards(schedule.parts):
+        passes[section] += 1
+        waits_after = defaultdict(list)
+        for index, wait in enumerate(section.waits):
+            waits_after[wait.after].append((index, wait.block))
+        for node in range(len(section.tasks) - 1, BOUNDARY - 1, -1):
+            found += [(section, True, index, state.blocks.get(block, [])) for index, block in waits_after.get(node, ())]
+            if node != BOUNDARY:
+                errors = state.undo(section.tasks[node])
+                if section.tasks[node].call.instruction.takes_time:
+                    found.append((section, False, node, errors))
 
     @cache
     def is_seen(pattern: int) -> bool:
         return pattern not in state.random_outcomes
 
-    def share(patterns: list[int], total: float) -> Share:
-        return Share(*(sum(map(is_seen, patterns[kind::2])) / (total or 1) for kind in (1, 0)))
-
-    shares = [
-        (layer, times, Seen([share(own, len(own) / 2) for own in tasks], share([p for own in idle for p in own], 1)))
-        for layer, times, tasks, idle in found
-    ]
-    return shares if any(any(own) for _, _, seen in shares for own in seen.tasks) else None
+    shares = {
+        section: Shares(np.zeros((len(section.tasks), 2)), np.zeros((len(section.waits), 2))) for section in passes
+    }
+    for section, is_wait, index, errors in found:
+        seen = sum(map(is_seen, errors[1::2])), sum(map(is_seen, errors[::2]))
+        if any(seen):
+            shares[section][is_wait][index] += np.divide(seen, len(errors) / 2 * passes[section])
+    return shares if any(each.tasks.any() for each in shares.values()) else None

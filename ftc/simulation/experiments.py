@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ftc.architectures.registry import find_targets
+from ftc.architectures.registry import find_target
 from ftc.design.options import Options
 from ftc.errors import FtcError, suggest
 from ftc.frontend.loading import load
@@ -68,9 +68,8 @@ def experiment_point(
 ) -> Point:
     if basis not in ("X", "Z"):
         raise FtcError(f"'{basis}' is not a basis for an experiment", "Choose X, Z or both.")
-    found = find_targets(target)[0]
-    architecture = (found.switched(found) if found.switched and magic == "switch" else found).architectures(distance)[0]
-    rounds = rounds or architecture.distance
-    program = load(experiment(name, basis, rounds, architecture.gadgets))
+    found = find_target("surface" if target in ("auto", "all") else target).for_source(magic)
+    rounds = rounds or found.distance_for(distance)
+    program = load(experiment(name, basis, rounds, found.architectures[0].offers))
     result = Result(compile_program(program, Options(target, distance, None, 0, noise, magic, modules)))
     return point_of(result._output, decoder, name, basis=basis, rounds=rounds)

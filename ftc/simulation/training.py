@@ -11,6 +11,7 @@ from ftc.formats.calibration import Calibration, Sample
 from ftc.frontend.loading import load
 from ftc.pipeline import compile_for
 from ftc.progress import track
+from ftc.resources.counts import count
 from ftc.resources.fitting import Observation, fit
 from ftc.resources.profile import profile_of
 from ftc.result import Result
@@ -42,7 +43,7 @@ class Case(NamedTuple):
     noise: str
 
     def compiled(self, target: Target) -> Result:
-        magic = "switch" if target.switched and self.name.startswith("t in") else "auto"
+        magic = "switch" if "switch" in target.magic and self.name.startswith("t in") else "auto"
         options = Options(target.name, self.distance, None, self.level, self.noise, magic, 1)
         return Result(compile_for(load(self.source), target, options, []))
 
@@ -91,9 +92,10 @@ def calibrate(target: Target, chosen: list[Case], limits: Limits, csv: Path | No
         seen = [(case, result, point) for case, result in made if (point := case.point(result))]
         rates = sweep([point for *_, point in seen], limits, csv=csv, workers=workers, cluster=None) if seen else []
         for (case, result, _), rate in zip(seen, rates, strict=True):
-            profile = profile_of(result._compilation.timeline, result._compilation.noise)
+            timeline = result._compilation.timeline
+            profile = profile_of(timeline, count(timeline.schedule), result._compilation.noise)
             parameters = rate.model_dump(include={"program", "distance", "decoder", "shots", "errors"})
             observations.append(
                 Observation(Sample(**parameters, noise=case.noise, fitted=0), profile.rounds, profile.phase_flips)
             )
-    return fit(target.calibrating.name, observations)
+    return fit(target.base or target.name, observations)

@@ -1,94 +1,111 @@
-"""A target: a family of codes, its gadgets and its hardware."""
+"""A target: some hardware, and the architectures that a program may have on it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from ftc.errors import FtcError
+from ftc.errors import FtcError, Location, Source
 from ftc.formats.calibration import Calibration
 from ftc.hardware.machine import Machine
 from ftc.hardware.moves import Tile
 from ftc.hardware.network import LINK_SOURCES, Network
 from ftc.hardware.noise import Noise
 from ftc.planner.architecture import Architecture
-from ftc.resources.error_model import ErrorModel, shipped_calibration
+from ftc.resources.error_model import ErrorModel
+from ftc.targets.toml_errors import key_location
 
-SOURCES = ("inject", "distill", "cultivate")
+ALL_SOURCES = ("inject", "distill", "cultivate")
 MIXTURES = 6
 
 
 class Calibrating(NamedTuple):
-    """The name of the shipped calibration, and the distances and further noise models at which it is sampled.
+    """What `ftc calibrate` samples for a target by default.
 
-    `encoded` are the gates, t or ccz, that need no magic state, and so are sampled like the others.
-    `mixtures` is the number of random programs, each longer than the last.
+    Attributes:
+        distances: The distances to sample.
+        noises: Noise models to sample besides the hardware's.
+        encoded: The gates, t or ccz, that need no magic state, and so are sampled like the others.
+        mixtures: The number of random programs, each longer than the last.
     """
 
-    name: str
-    distances: tuple[int, ...]
-    noises: tuple[str, ...]
+    distances: tuple[int, ...] = (3, 5)
+    noises: tuple[str, ...] = ("uniform:1e-3", "si1000:1e-3")
     encoded: tuple[str, ...] = ()
     mixtures: int = MIXTURES
 
 
-class Growth(NamedTuple):
-    """About which powers of the distance a plan's qubits and its time grow with."""
-
-    qubits: int
-    time: int
-
-
-def reduced_merge_rounds(distance: int) -> int:
-    """In a factory a wrong result of a T gadget is only a faulty input, so it need not be repeated for as long."""
-    return distance // 2 + 1 | 1
+@cache
+def _read_calibration(path: Path) -> Calibration:
+    return Calibration.model_validate_json(path.read_bytes())
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """`distances` are the circuit distances that it can have, in order. `magic` starts with the default.
+    """What `--target` names.
 
-    `build` gives the members of the family that the planner may choose from at one of those distances.
+    Attributes:
+        architectures: The members of its family of codes. A program gets the one that needs the fewest qubits.
+        magic: Its sources of magic states, the default first.
+        calibration: Its fitted error model, or the file that has it. Without one, no logical error is estimated.
+        grid: The most tiles that a layout may have.
+        network: Given if the machine has modules.
+        base: The name of the target that a target file made this one from.
+        has_custom_code: Whether a target file gave it codes that its calibration was not sampled on.
     """
 
     name: str
     summary: str
     machine: Machine
-    distances: Sequence[int]
-    magic: tuple[str, ...]
-    calibrating: Calibrating
-    growth: Growth
-    build: Callable[["Target", int], list[Architecture]]
+    architectures: tuple[Architecture, ...]
+    magic: tuple[str, ...] = ("inject", "distill")
+    calibration: Calibration | Path | None = None
+    calibrating: Calibrating = field(default_factory=Calibrating)
     grid: Tile | None = None
-    # The tiles that cannot be used, or None if the target has no such notion.
-    dead: frozenset[Tile] | None = None
-    # Whether its T gadgets take `reduced_merge_rounds`, or None if they have no rounds to spare.
-    is_hasty: bool | None = None
-    # Whether its planner routes each delivered state from a port on the floor's edge.
-    has_ports: bool = False
-    calibration: Calibration | None = None
-    has_own_code: bool = False
     network: Network | None = None
-    # Gives the same machine with T gates by code switching.
-    switched: Callable[["Target"], "Target"] | None = None
+    base: str = ""
+    has_custom_code: bool = False
+
+    @cached_property
+    def distances(self) -> Sequence[int]:
+        """The circuit distances that it can have, in order."""
+        return sorted({distance for architecture in self.architectures for distance in architecture.distances})
+
+    @property
+    def error_model(self) -> ErrorModel | None:
+        calibration = _read_calibration(self.calibration) if isinstance(self.calibration, Path) else self.calibration
+        return ErrorModel(calibration) if calibration else None
 
     def noise(self) -> Noise:
+        """The hardware's noise model."""
         return replace(self.machine.parameters.noise(), link=self.network.link_error if self.network else 0.0)
 
+    def distance_for(self, least: int) -> int:
+        """Its smallest circuit distance that is at least `least`."""
+        for distance in self.distances:
+            if distance >= least:
+                return distance
+        cause = f"target '{self.name}' has no code of distance {least}"
+        raise FtcError(cause, f"Its largest has distance {self.distances[-1]}.")
+
     def in_modules(self, network: Network) -> "Target":
-        if not self.architectures(1)[0].cx:
-            name = f"target '{self.name}'" + " with code switching" * (self.magic == ("switch",))
-            raise FtcError(f"{name} has no gadgets between modules", "Use one module, or `-t surface`.")
+        if not self.architectures[0].transversal_cx:
+            source = f" with --magic {self.magic[0]}" if self.magic and self.magic[0] not in ALL_SOURCES else ""
+            cause = f"target '{self.name}'{source} has no gadgets between modules"
+            raise FtcError(cause, "Use one module, or `-t surface`.")
         sources = LINK_SOURCES | self.machine.sources
         return replace(self, network=network, machine=self.machine.model_copy(update={"sources": sources}))
 
-    @property
-    def error_model(self) -> ErrorModel:
-        return ErrorModel(self.calibration or shipped_calibration(self.calibrating.name))
+    def for_source(self, magic: str) -> "Target":
+        """The target with the architectures that a source of magic states needs, if those are others."""
+        return self
 
-    def architectures(self, distance: int) -> list[Architecture]:
-        """The smallest members whose circuit distance is at least `distance`."""
-        for member in self.distances:
-            if member >= distance:
-                return self.build(self, member)
-        cause = f"target '{self.name}' has no code of distance {distance}"
-        raise FtcError(cause, f"Its largest has distance {self.distances[-1]}.")
+    def with_dead_tiles(self, tiles: frozenset[Tile], where: Location) -> "Target":
+        """The target with a target file's `dead` tiles."""
+        raise FtcError(f"the preset '{self.base}' has no fixed tiles", "Remove `dead`.", where)
+
+    def with_code(self, table: dict[str, Any], source: Source) -> "Target":
+        """The target with a target file's `[code]`."""
+        remedy = 'Write base = "bb", whose gadgets work on any CSS code.'
+        raise FtcError(f"the preset '{self.base}' takes no code of your own", remedy, key_location(source, "code"))

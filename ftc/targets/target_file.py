@@ -2,15 +2,14 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from ftc.architectures.qldpc.code_table import with_code
-from ftc.errors import FtcError, Location, Source, suggest
+from ftc.errors import FtcError, Location, Source
 from ftc.files import not_text, read_source
 from ftc.formats.calibration import Calibration
 from ftc.hardware.machine import Machine
@@ -41,9 +40,7 @@ class _TargetFile(BaseModel):
     modules: dict[str, Any] | None = None
 
 
-def _dead_tiles(file: _TargetFile, preset: Target, where: Location | None) -> frozenset[tuple[int, int]]:
-    if preset.dead is None:
-        raise FtcError(f"the preset '{file.base}' has no fixed tiles", "Remove `dead`.", where)
+def _dead_tiles(file: _TargetFile, where: Location) -> frozenset[tuple[int, int]]:
     for x, y in file.dead:
         if file.grid and not (x < file.grid[0] and y < file.grid[1]):
             raise FtcError(f"the dead tile {x, y} is off the grid", "Tiles are counted from 0.", where)
@@ -72,7 +69,10 @@ def _calibration(path: Path, base: str, where: Location | None) -> Calibration:
     return calibration
 
 
-def read_target_file(source: Source, presets: Mapping[str, Target], *, reads_calibration: bool = True) -> Target:
+def read_target_file(
+    source: Source, named: Callable[[str, Location], Target], *, reads_calibration: bool = True
+) -> Target:
+    """The target that a file describes. `named` finds the one that it is based on."""
     if garbled := re.search("^[^#\n]*?(\ufffd)", source.text, re.MULTILINE):
         raise not_text(source.at_offset(garbled.start(1)))
     try:
@@ -85,27 +85,21 @@ def read_target_file(source: Source, presets: Mapping[str, Target], *, reads_cal
         raise FtcError(f"{source.name} is nested too deeply", "See docs/targets.md.") from None
     except ValidationError as error:
         raise refusal(source, error, _TargetFile, _REMEDIES) from None
-    if file.base not in presets:
-        remedy = suggest(file.base, presets, f"Choose {', '.join(presets)}.")
-        raise FtcError(f"there is no preset '{file.base}'", remedy, key_location(source, "base"))
-    preset, path = presets[file.base], Path(source.name)
+    preset = named(file.base, key_location(source, "base"))
+    path = Path(source.name)
     try:
         parameters = preset.machine.parameters.model_validate(preset.machine.parameters.model_dump() | file.hardware)
     except ValidationError as error:
         raise refusal(source, error, type(preset.machine.parameters), {}) from None
     sources = preset.machine.sources | dict.fromkeys([*file.hardware, *(file.modules or ())], path.name)
     machine = Machine(name=preset.machine.name, parameters=parameters, sources=sources)
-    target = replace(preset, name=file.name or path.stem, machine=machine, grid=file.grid)
+    target = replace(preset, name=file.name or path.stem, machine=machine, grid=file.grid, base=file.base)
     if file.modules is not None:
         target = _in_modules(target, file.modules, source)
     if file.dead:
-        target = replace(target, dead=_dead_tiles(file, preset, key_location(source, "dead")))
+        where = key_location(source, "dead")
+        target = target.with_dead_tiles(_dead_tiles(file, where), where)
     if file.calibration is not None and reads_calibration:
         where = key_location(source, "calibration")
         target = replace(target, calibration=_calibration(path.parent / file.calibration, file.base, where))
-    if file.code is None:
-        return target
-    if file.base not in ("lacross", "bb"):
-        cause = f"the preset '{file.base}' takes no code of your own"
-        raise FtcError(cause, 'Write base = "bb", whose gadgets work on any CSS code.', key_location(source, "code"))
-    return with_code(target, file.code, source)
+    return target if file.code is None else target.with_code(file.code, source)

@@ -1,34 +1,74 @@
-"""What the targets with one qubit in a block share: transversal gates, on atoms that move."""
+"""What the architectures with one qubit in a block share: transversal gates, on atoms that move."""
 
-from functools import partial
+from abc import abstractmethod
+from functools import cache, cached_property
+from typing import Generic, TypeVar
 
 from ftc.gadgets.gadget import Gadget
-from ftc.gadgets.software import Software
+from ftc.gadgets.injection import Injection, InjectionPattern
+from ftc.gadgets.instruction import CodeFamily, Instruction, InstructionSet
+from ftc.gadgets.software import software_gadgets
 from ftc.gadgets.transversal.gadgets import TransversalGadgets
 from ftc.gadgets.transversal.steps import CliffordSteps
-from ftc.planner.architecture import Architecture
+from ftc.logical.program import Program
+from ftc.planner.architecture import Architecture, PlanOptions
 from ftc.planner.choosing import choose_gadgets
-from ftc.targets.target import Target
+from ftc.planner.plan import Block, Plan
+
+Steps = TypeVar("Steps", bound=CliffordSteps)
 
 
-def clifford_gadgets(steps: CliffordSteps, hadamard: str, phase: tuple[str, str]) -> list[Gadget]:
-    """`hadamard` is that gadget's summary, and `phase` the name and summary of the one for S."""
-    software = Software(steps.code)
-    return [*TransversalGadgets(steps, software).gadgets(hadamard, phase), *software.gadgets()]
+class TransversalArchitecture(Architecture, Generic[Steps]):
+    """An architecture in which each block holds one qubit, and each Clifford gate is one step.
 
+    A subclass gives its `distances`, its `evidence`, its `steps` at a distance, and an `injection_pattern`.
 
-def transversal_architecture(
-    target: Target, steps: CliffordSteps, gadgets: tuple[Gadget, ...], distance: int, evidence: str
-) -> Architecture:
-    return Architecture(
-        code=steps.code,
-        auxiliary=steps.code,
-        distance=distance,
-        evidence=evidence,
-        machine=target.machine,
-        gadgets=gadgets,
-        select=partial(choose_gadgets, gadgets),
-        idle={steps.code: steps.idle},
-        steps=(*steps.gates.values(), steps.cx_and_measure),
-        grid=target.grid,
-    )
+    Attributes:
+        hadamard_summary: How it does H, as `ftc targets` says it.
+        phase_gadget: The name of its gadget for S.
+        phase_summary: How it does S.
+    """
+
+    hadamard_summary = "H on each atom"
+    phase_gadget = "transversal_s"
+    phase_summary = "S on each atom"
+
+    @abstractmethod
+    def steps(self, distance: int) -> Steps:
+        """The steps of a block at one distance."""
+
+    def injection_pattern(self, steps: Steps) -> InjectionPattern:
+        """The states in which a block's data start when a magic state is injected."""
+        raise NotImplementedError(f"{type(self).__name__} needs an injection_pattern, or other t_gadgets")
+
+    def t_gadgets(self) -> list[Gadget]:
+        """Its gadgets for T. The default teleports an injected state."""
+        injection = cache(lambda steps: Injection(steps, self.injection_pattern(steps)))
+        return [self.gadgets.injected_t(self.instructions, injection)]
+
+    @cached_property
+    def instructions(self) -> InstructionSet[Steps]:
+        return InstructionSet(self.steps, self.planning_distance)
+
+    @cached_property
+    def gadgets(self) -> TransversalGadgets:
+        return TransversalGadgets(self.instructions)
+
+    @property
+    def code(self) -> CodeFamily:
+        return self.gadgets.code
+
+    @cached_property
+    def offers(self) -> list[Gadget]:
+        cliffords = self.gadgets.cliffords(self.hadamard_summary, self.phase_gadget, self.phase_summary)
+        return [*cliffords, *software_gadgets(self.code), *self.t_gadgets()]
+
+    @property
+    def transversal_cx(self) -> Instruction | None:
+        return self.gadgets.gates["cx"]
+
+    def plan(self, program: Program, options: PlanOptions) -> Plan:
+        return choose_gadgets(program, self.code, self.offers, options)._replace(
+            auxiliaries=(Block("auxiliary", self.auxiliary),),
+            travelling=(*self.gadgets.gates.values(), self.gadgets.cx_and_measure),
+        )

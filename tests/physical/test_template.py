@@ -2,7 +2,7 @@ import pytest
 
 from ftc.codes.code import Check, Code, Pauli
 from ftc.codes.surface import rotated_surface_code
-from ftc.gadgets.transversal.steps import TransversalSteps
+from ftc.gadgets.transversal.steps import SurfaceSteps
 from ftc.physical.rounds import syndrome_round
 from ftc.physical.step import Gate, Operand, Phase, Step, Tick
 from ftc.physical.template import Relation, derive
@@ -47,7 +47,7 @@ def test_a_step_that_does_not_do_its_action_is_refused():
 
 
 def test_detectors_stay_local_as_the_distance_grows():
-    steps = TransversalSteps(rotated_surface_code(9))
+    steps = SurfaceSteps(rotated_surface_code(9))
     for step in (steps.idle, steps.cx_and_measure, *steps.gates.values(), *steps.prepare.values()):
         template = derive(step)
         assert max(len(relation.checks) + len(relation.records) for relation, _ in template.detectors) <= 6

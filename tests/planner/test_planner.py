@@ -10,8 +10,9 @@ import ftc
 from ftc.architectures.surface.target import SURFACE
 from ftc.design.options import Options
 from ftc.pipeline import compile_program
-from ftc.planner.packing import Packer, Travel
-from ftc.planner.placement import place
+from ftc.scheduler.packing import Packer, Travel
+from ftc.scheduler.placement import place
+from ftc.scheduler.zone import Zone
 from ftc.planner.plan import Block
 
 
@@ -48,25 +49,25 @@ def test_a_block_is_prepared_just_before_it_is_needed():
 
 
 def test_cp_sat_improves_on_the_greedy_timing_and_reports_a_true_bound():
-    searches = [timeline(random_circuit(seed, 6, 50)).timing for seed in range(6)]
+    searches = [timeline(random_circuit(seed, 6, 50)).timing.search for seed in range(6)]
     assert all(search.bound <= search.found <= search.greedy for search in searches)
     assert any(search.found < search.greedy for search in searches)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_small_placement_is_the_best_there_is(seed):
-    rng, architecture = random.Random(seed), SURFACE.architectures(3)[0]
-    packer, path = Packer(architecture), architecture.steps[-1].ticks[1].move.path
+    rng, gadgets = random.Random(seed), SURFACE.architectures[0].gadgets
+    packer = Packer(Zone(gadgets.code, 3, SURFACE.machine.parameters, (gadgets.cx_and_measure,)))
+    path = gadgets.cx_and_measure.steps(3)[0].ticks[1].move.path
     travels = Counter(Travel(path, (tuple(rng.sample(range(6), 2)),)) for _ in range(14))
 
     def cost(tiles):
         return sum(times * packer.travel_ticks(travel, tiles)[0][0] for travel, times in travels.items())
 
-    placement = place([Block(str(i), architecture.code) for i in range(6)], (3, 2), travels, packer)
+    placement = place([Block(str(i), gadgets.code) for i in range(6)], (3, 2), travels, packer, effort=1)
     best = min(map(cost, permutations(product(range(3), range(2)))))
-    assert placement.travel_us == pytest.approx(cost(placement.tiles))
     # The solver's model takes a trip and its reverse to be equally long; they differ by the last site.
-    assert placement.travel_us == pytest.approx(best, rel=0.02)
+    assert cost(placement.tiles) == pytest.approx(best, rel=0.02)
     assert placement.search.bound == pytest.approx(placement.search.found, rel=0.01)
 
 
@@ -115,7 +116,7 @@ def test_the_cheaper_gadget_is_chosen_unless_another_is_pinned():
         ("pin q[0] to a; pin q[1] to a", "holds exactly one qubit"),
         ("pin q[0] to a; pin q[0] to b", "already in block 'a'"),
         ("pin q[0] to a at (1, 1); pin q[1] to b at (1, 1)", "already stands on"),
-        ("pin q[0] to a at (-1, 0)", "off the floor"),
+        ("pin q[0] to a at (-1, 0)", "off the grid"),
         ("h q via fold_s", "It has: transversal_h"),
         ("cz q[0], q[1] via transversal_cx", "builds 'cz' from other gates"),
     ],

@@ -13,7 +13,6 @@ from support import EXAMPLES
 import ftc
 from ftc.architectures.registry import PRESETS
 from ftc.formats.calibration import Sample
-from ftc.resources.error_model import SHIPPED, shipped_calibration
 from ftc.resources.exposure import EffectiveNoise
 from ftc.resources.fitting import Observation, fit
 from ftc.resources.visibility import seen_errors
@@ -21,12 +20,14 @@ from ftc.simulation.training import cases
 
 
 def waiting_shares(source):
-    found = seen_errors(ftc.compile(source, level=0)._compilation.timeline)
-    return next(
-        tuple(sum(share[kind] for share in seen.tasks) for kind in (0, 1))
-        for layer, _, seen in found
-        if any(task.call.step.name == "idle" for task in layer.tasks)
-    )
+    seen = seen_errors(ftc.compile(source, level=0)._compilation.timeline.schedule)
+    rows = [
+        row
+        for section, shares in seen.items()
+        for task, row in zip(section.tasks, shares.tasks, strict=True)
+        if task.call.instruction.name == "idle"
+    ]
+    return tuple(np.sum(rows, axis=0))
 
 
 @pytest.mark.parametrize(
@@ -49,7 +50,7 @@ def test_only_errors_that_change_a_fixed_parity_are_seen(source, x_and_z):
 def test_some_error_is_seen_just_when_the_circuit_has_an_observable(body):
     result = ftc.compile(text(body), level=0)
     if not result.schedule.decisions:
-        assert (seen_errors(result._compilation.timeline) is not None) == bool(result.circuit.num_observables)
+        assert (seen_errors(result._compilation.timeline.schedule) is not None) == bool(result.circuit.num_observables)
 
 
 def test_the_fit_recovers_a_known_law():
@@ -70,12 +71,12 @@ def test_the_fit_recovers_a_known_law():
 @pytest.mark.parametrize("name", PRESETS)
 def test_the_shipped_fit_is_that_of_todays_schedules(name):
     """If the planner changes a sampled circuit much, `ftc calibrate` must be run again."""
-    target, calibration = PRESETS[name], shipped_calibration(name)
+    target, calibration = PRESETS[name], PRESETS[name].error_model.calibration
     fitted = {(own.program, own.distance, own.noise): own.fitted for own in calibration.samples}
     chosen = [case for case in cases((3,), target.calibrating.noises) if case.name in ("cx in Z", "mixture 1")]
     for case in chosen:
         assert case.compiled(target).estimate.logical_error == pytest.approx(fitted[case.name, 3, case.noise], rel=0.1)
-    assert calibration.text() == next(SHIPPED.glob(f"*/{name}.json")).read_text()
+    assert calibration.text() == target.calibration.read_text()
 
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])

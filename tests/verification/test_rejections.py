@@ -11,9 +11,11 @@ from support import EXAMPLES
 import ftc
 from ftc.architectures.qldpc.planner.contents import Contents
 from ftc.architectures.qldpc.planner.whole import WholeBlocks
-from ftc.architectures.surface import target
+from ftc.architectures.registry import PRESETS
+from ftc.architectures.surface.target import SurfaceArchitecture
+from dataclasses import replace
 from ftc.codes import surface
-from ftc.gadgets.injection import Injection
+from ftc.gadgets.transversal.gadgets import TransversalGadgets
 from ftc.logical import rules
 
 PROGRAM = """
@@ -62,13 +64,11 @@ def ghz(tmp_path):
 
 
 @pytest.fixture
-def fresh_gadgets():
-    caches = (target._gadgets, surface.rotated_surface_code)
-    for cache in caches:
-        cache.cache_clear()
+def fresh_gadgets(monkeypatch):
+    monkeypatch.setitem(PRESETS, "surface", replace(PRESETS["surface"], architectures=(SurfaceArchitecture(),)))
+    surface.rotated_surface_code.cache_clear()
     yield
-    for cache in caches:
-        cache.cache_clear()
+    surface.rotated_surface_code.cache_clear()
 
 
 def some(indices):
@@ -251,13 +251,13 @@ def test_a_compiler_with_a_wrong_decomposition(monkeypatch):
 
 
 def test_a_compiler_that_corrects_t_on_the_wrong_outcome(monkeypatch, fresh_gadgets):
-    teleport = Injection._teleport
+    teleport = TransversalGadgets._teleport_t
 
-    def wrong(self, steps, request):
-        *calls, last = teleport(self, steps, request)
+    def wrong(self, request, magic):
+        *calls, last = teleport(self, request, magic)
         return [*calls, last._replace(branch=type(last.branch)(last.branch.bits, not last.branch.flip))]
 
-    monkeypatch.setattr(Injection, "_teleport", wrong)
+    monkeypatch.setattr(TransversalGadgets, "_teleport_t", wrong)
     with pytest.raises(ftc.VerificationError, match="does not carry out 't' for the outcome 0"):
         ftc.verify(ftc.compile("qubit q; h q; t q"))
 

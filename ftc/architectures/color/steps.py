@@ -2,7 +2,7 @@
 
 from ftc.architectures.color.cat_states import cat_round
 from ftc.architectures.color.code import ColorCode
-from ftc.gadgets.injection import Injection, Pattern
+from ftc.gadgets.injection import InjectionPattern
 from ftc.gadgets.transversal.steps import CliffordSteps
 
 # Faces within so many lattice steps of the corner are post-selected.
@@ -20,9 +20,9 @@ class ColorSteps(CliffordSteps):
             "cx": self.cx,
         }
 
-    def injection(self) -> Injection:
+    def injection_pattern(self) -> InjectionPattern:
         """One side from the corner is a logical X, and starts in |+> with its half of the patch. The rest is |0>."""
         points = self._color.points
         near = (cat for cat in self._color.cats if min(sum(points[q]) for q in cat.data) < _POSTSELECTED_STEPS)
         plus = tuple(qubit for qubit, (i, j) in enumerate(points) if i >= j)
-        return Injection(self, Pattern(0, plus, frozenset(ancilla for cat in near for ancilla in cat.ancillas)))
+        return InjectionPattern(0, plus, frozenset(ancilla for cat in near for ancilla in cat.ancillas))

@@ -5,10 +5,13 @@ times, since the frame that they give is applied before the transversal T. Readi
 the colour code again, and gives the values of the X checks.
 """
 
+from functools import cache
+
 from ftc.architectures.color.cat_states import cat_round
 from ftc.architectures.color.code import stacked_code
+from ftc.architectures.color.steps import ColorSteps
 from ftc.gadgets.gadget import Call, Gadget, Request
-from ftc.gadgets.software import loading
+from ftc.gadgets.instruction import InstructionSet
 from ftc.gadgets.transversal.steps import BlockSteps
 from ftc.logical.conditions import TRUE
 from ftc.physical import clock
@@ -16,7 +19,9 @@ from ftc.physical.interactions import Interaction, before_round, frame_tick
 from ftc.physical.step import Gate, Operand, Step, Tick, merge_ticks, renumbered
 
 
-class Switching:
+class SwitchingSteps:
+    """The steps of the stacked code of a colour block, and those that switch `up` to it and `down` again."""
+
     def __init__(self, steps: BlockSteps) -> None:
         flat, stacked = steps.code, stacked_code(steps.code.distance)
         self.code = code = stacked.code
@@ -48,21 +53,37 @@ class Switching:
             for name, gate, inverse in (("t", "S[T]", "S_DAG[T]"), ("tdg", "S_DAG[T]", "S[T]"))
         }
 
-    def gadget(self) -> Gadget:
-        return Gadget("switch_t", ("t", "tdg"), "switch to the stacked code, whose T is transversal", self._expand)
-
-    def _expand(self, request: Request) -> list[Call]:
-        op, stack = request.op, request.scratch.block()
-        return [
-            *[Call(loading(self.code), (stack,), guarded=False)] * (op.when != TRUE),
-            Call(self.up, (stack, *op.qubits)),
-            *[Call(self.idle, (stack,))] * (self.code.distance - 1),
-            Call(self.gates[op.name], (stack,)),
-            Call(self.down, (stack, *op.qubits)),
-        ]
-
     def whole(self) -> Step:
         """All of a T gate as one step, for the search for its distance."""
         steps = [self.up, *[self.idle] * (self.code.distance - 1), self.gates["t"], self.down]
         operands = (Operand(None, None, self.code), Operand(self.up.operands[1].before, self.down.operands[1].after))
         return Step("switch t", operands, "S[T] 1", tuple(t for step in steps for t in step.ticks), is_diagonal=True)
+
+
+switching_steps = cache(SwitchingSteps)
+
+
+class SwitchingGadget:
+    """The T gadget, as instructions that are added to those of the colour code."""
+
+    def __init__(self, instructions: InstructionSet[ColorSteps]) -> None:
+        instructions.code(lambda steps: steps.idle)
+        self.stack = instructions.code(lambda steps: switching_steps(steps).idle, "stack ")
+        self.up = instructions.instruction(lambda steps: switching_steps(steps).up)
+        self._down = instructions.instruction(lambda steps: switching_steps(steps).down)
+        self._gates = instructions.instructions(lambda steps: switching_steps(steps).gates)
+        self._checks = self.stack.idling("check", lambda distance: distance - 1)
+
+    def gadget(self) -> Gadget:
+        return Gadget("switch_t", ("t", "tdg"), "switch to the stacked code, whose T is transversal", self._expand)
+
+    def _expand(self, request: Request) -> list[Call]:
+        op = request.op
+        stack = request.scratch.block()
+        calls = [
+            Call(self.up, (stack, *op.qubits)),
+            Call(self._checks, (stack,)),
+            Call(self._gates[op.name], (stack,)),
+            Call(self._down, (stack, *op.qubits)),
+        ]
+        return calls if op.when == TRUE else [Call(self.stack.load, (stack,), guarded=False), *calls]

@@ -1,73 +1,89 @@
 """Hexagonal colour blocks with transversal Clifford gates, on atoms that move."""
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import cached_property
+from pathlib import Path
 
 from ftc.architectures.color.code import color_code
 from ftc.architectures.color.steps import ColorSteps
-from ftc.architectures.color.switching import Switching
+from ftc.architectures.color.switching import SwitchingGadget, switching_steps
+from ftc.codes.hooks import CircuitDistance
 from ftc.gadgets.gadget import Gadget
+from ftc.gadgets.injection import InjectionPattern
+from ftc.gadgets.instruction import CodeFamily
 from ftc.hardware.atoms import MOVABLE_ATOMS
+from ftc.logical.program import Program
 from ftc.physical.faults import step_distance
-from ftc.planner.architecture import Architecture
-from ftc.targets.target import Calibrating, Growth, Target
-from ftc.targets.transversal import clifford_gadgets, transversal_architecture
-
-_EVIDENCE = "constructed, as the code's distance, which flagged cat states keep"
-_SWITCHING_EVIDENCE = "constructed for Clifford gates, and searched for the stand-in of T"
-_SUMMARIES = "H on each atom", ("transversal_s", "S on each atom")
-_NO_THRESHOLD = (
-    "The stacked code has no threshold: its boundary checks grow with the distance, and its X checks are read only "
-    "after the T gate."
-)
+from ftc.planner.architecture import PlanOptions
+from ftc.planner.plan import Plan
+from ftc.targets.target import Calibrating, Target
+from ftc.targets.transversal import TransversalArchitecture
 
 
-@cache
-def _steps(distance: int) -> ColorSteps:
-    return ColorSteps(color_code(distance))
+class ColorArchitecture(TransversalArchitecture[ColorSteps]):
+    """H, S and the CNOT are transversal, and T takes a magic state."""
+
+    distances = range(3, 40, 2)
+    evidence = "constructed, as the code's distance, which flagged cat states keep"
+
+    def steps(self, distance: int) -> ColorSteps:
+        return ColorSteps(color_code(distance))
+
+    def injection_pattern(self, steps: ColorSteps) -> InjectionPattern:
+        return steps.injection_pattern()
 
 
-@cache
-def _injecting(distance: int) -> tuple[Gadget, ...]:
-    steps = _steps(distance)
-    return (*clifford_gadgets(steps, *_SUMMARIES), steps.injection().gadget(steps))
+class SwitchingArchitecture(ColorArchitecture):
+    """T is done by switching to a stacked code, in which it is transversal."""
+
+    distances = range(3, 6, 2)
+    evidence = "constructed for Clifford gates, and searched for the Clifford proxy of T"
+    transversal_cx = None
+
+    @cached_property
+    def _switching(self) -> SwitchingGadget:
+        return SwitchingGadget(self.instructions)
+
+    @property
+    def auxiliary(self) -> CodeFamily:
+        return self._switching.stack
+
+    def t_gadgets(self) -> list[Gadget]:
+        return [self._switching.gadget()]
+
+    @cached_property
+    def offers(self) -> list[Gadget]:
+        """The only auxiliary blocks are stacks, so no measurement borrows an ancilla block."""
+        return [gadget for gadget in super().offers if gadget.name != "ancilla"]
+
+    def plan(self, program: Program, options: PlanOptions) -> Plan:
+        plan = super().plan(program, options)
+        return plan._replace(travelling=(*plan.travelling, self.auxiliary.idle, self._switching.up))
+
+    def gate_distances(self, distance: int) -> dict[str, CircuitDistance]:
+        return {"t": step_distance(switching_steps(self.instructions.at(distance)).whole())}
+
+    def t_notices(self) -> list[str]:
+        return [
+            "The stacked code has no threshold: its boundary checks grow with the distance, and its X checks are read "
+            "only after the T gate."
+        ]
 
 
-@cache
-def _switching(distance: int) -> tuple[Switching, tuple[Gadget, ...]]:
-    """The only auxiliary blocks are stacks, so no measurement borrows a spare block."""
-    switching, gadgets = Switching(_steps(distance)), clifford_gadgets(_steps(distance), *_SUMMARIES)
-    return switching, (*(gadget for gadget in gadgets if gadget.name != "ancilla"), switching.gadget())
+_SWITCHING = SwitchingArchitecture()
 
 
-def _build(target: Target, distance: int) -> list[Architecture]:
-    steps = _steps(distance)
-    return [replace(transversal_architecture(target, steps, _injecting(distance), distance, _EVIDENCE), cx=steps.cx)]
+class ColorTarget(Target):
+    def for_source(self, magic: str) -> Target:
+        return replace(self, architectures=(_SWITCHING,), magic=("switch",)) if magic == "switch" else self
 
 
-def _build_switching(target: Target, distance: int) -> list[Architecture]:
-    switching, gadgets = _switching(distance)
-    plain = transversal_architecture(target, _steps(distance), gadgets, distance, _SWITCHING_EVIDENCE)
-    return [
-        replace(
-            plain,
-            auxiliary=switching.code,
-            idle=plain.idle | {switching.code: switching.idle},
-            steps=(*plain.steps, switching.up),
-            gate_distances=lambda: {"t": step_distance(switching.whole())},
-            t_notice=_NO_THRESHOLD,
-        )
-    ]
-
-
-COLOR = Target(
+COLOR = ColorTarget(
     name="color",
     summary="hexagonal colour blocks, transversal H, S and CNOT, code switching",
     machine=MOVABLE_ATOMS,
-    distances=range(3, 40, 2),
+    architectures=(ColorArchitecture(),),
     magic=("inject", "distill", "switch"),
-    calibrating=Calibrating("color", (3, 5), ("uniform:2e-4", "si1000:5e-4"), ("t",)),
-    growth=Growth(qubits=2, time=0),
-    build=_build,
-    switched=partial(replace, distances=(3, 5), magic=("switch",), build=_build_switching, switched=None),
+    calibration=Path(__file__).with_name("color.json"),
+    calibrating=Calibrating((3, 5), ("uniform:2e-4", "si1000:5e-4"), encoded=("t",)),
 )

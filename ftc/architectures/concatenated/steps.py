@@ -2,7 +2,6 @@
 
 from ftc.architectures.concatenated.code import INNER_LINE, INNER_PLANE, OUTER_LINE, Concatenated
 from ftc.architectures.concatenated.correction import steane_round
-from ftc.gadgets.gadget import Call, Gadget
 from ftc.gadgets.transversal.steps import CliffordSteps
 from ftc.physical.interactions import Interaction, before_round, cnot, frame_tick
 from ftc.physical.step import Step
@@ -45,12 +44,3 @@ class ConcatenatedSteps(CliffordSteps):
         layers = [*gather, [Interaction(physical, (qubit,), qubit) for qubit in root.values()], *reversed(gather)]
         ticks = [frame_tick(self.code.data), *before_round([self.code], layers)]
         return self.then_round(name, f"{gate} 0", ticks, is_diagonal=True)
-
-    def t_gadget(self) -> Gadget:
-        """A round comes first, so that a decoder has two to tell the frame by."""
-        return Gadget(
-            "gathered_t",
-            ("t", "tdg"),
-            "transversal on the three inner blocks of a logical Z",
-            lambda request: [Call(step, request.op.qubits) for step in (self.idle, self.t_gates[request.op.name])],
-        )

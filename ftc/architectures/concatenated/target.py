@@ -1,41 +1,47 @@
 """The Steane code over the Reed-Muller code, whose H, T and CNOT need no magic states."""
 
-from dataclasses import replace
-from functools import cache, partial
+from pathlib import Path
 
 from ftc.architectures.concatenated.code import OUTER, OUTER_LINE, concatenated_code
 from ftc.architectures.concatenated.steps import ConcatenatedSteps
 from ftc.codes.hooks import CircuitDistance
-from ftc.gadgets.gadget import Gadget
+from ftc.gadgets.gadget import Call, Gadget, Request
 from ftc.hardware.atoms import MOVABLE_ATOMS
 from ftc.physical.faults import step_distance
-from ftc.planner.architecture import Architecture
-from ftc.targets.target import Calibrating, Growth, Target
-from ftc.targets.transversal import clifford_gadgets, transversal_architecture
-
-_EVIDENCE = "proved for the weakest gates, H and the stand-in of T, by an exhaustive search"
+from ftc.targets.target import Calibrating, Target
+from ftc.targets.transversal import TransversalArchitecture
 
 
-@cache
-def steps_for(encoded: tuple[int, ...]) -> ConcatenatedSteps:
-    return ConcatenatedSteps(concatenated_code(encoded))
+class ConcatenatedArchitecture(TransversalArchitecture[ConcatenatedSteps]):
+    """The Steane code, with the qubits that are `encoded` each replaced by a Reed-Muller block."""
 
+    distances = (3,)
+    evidence = "proved for the weakest gates, H and the Clifford proxy of T, by an exhaustive search"
+    hadamard_summary = "H on each outer qubit, through CNOTs within an inner block"
+    transversal_cx = None
 
-@cache
-def _gadgets(steps: ConcatenatedSteps) -> tuple[Gadget, ...]:
-    hadamard = "H on each outer qubit, through CNOTs within an inner block"
-    return (*clifford_gadgets(steps, hadamard, ("transversal_s", "S on each atom")), steps.t_gadget())
+    def __init__(self, encoded: tuple[int, ...]) -> None:
+        self._encoded = encoded
+        self._gate_distances: dict[str, CircuitDistance] = {}
 
+    def steps(self, distance: int) -> ConcatenatedSteps:
+        return ConcatenatedSteps(concatenated_code(self._encoded))
 
-@cache
-def _distances(steps: ConcatenatedSteps) -> dict[str, CircuitDistance]:
-    return {name: step_distance((steps.gates | steps.t_gates)[name]) for name in ("cx", "h", "t")}
+    def t_gadgets(self) -> list[Gadget]:
+        gates = self.instructions.instructions(lambda steps: steps.t_gates)
 
+        def expand(request: Request) -> list[Call]:
+            # A round comes first, so that a decoder has two to tell the frame by.
+            return [Call(self.code.idle, request.op.qubits), Call(gates[request.op.name], request.op.qubits)]
 
-def _build(encoded: tuple[int, ...], target: Target, distance: int) -> list[Architecture]:
-    steps = steps_for(encoded)
-    plain = transversal_architecture(target, steps, _gadgets(steps), distance, _EVIDENCE)
-    return [replace(plain, gate_distances=partial(_distances, steps))]
+        return [Gadget("gathered_t", ("t", "tdg"), "transversal on the three inner blocks of a logical Z", expand)]
+
+    def gate_distances(self, distance: int) -> dict[str, CircuitDistance]:
+        if not self._gate_distances:
+            steps = self.instructions.at(distance)
+            gates = steps.gates | steps.t_gates
+            self._gate_distances = {name: step_distance(gates[name]) for name in ("cx", "h", "t")}
+        return self._gate_distances
 
 
 def _target(name: str, encoded: tuple[int, ...], which: str) -> Target:
@@ -43,12 +49,12 @@ def _target(name: str, encoded: tuple[int, ...], which: str) -> Target:
         name=name,
         summary=f"the Steane code with {which} of its qubits in Reed-Muller blocks, Steane error correction",
         machine=MOVABLE_ATOMS,
-        distances=(3,),
+        architectures=(ConcatenatedArchitecture(encoded),),
         magic=(),
-        calibrating=Calibrating(name, (3,), ("uniform:1e-4", "si1000:3e-4"), ("t",)),
-        growth=Growth(qubits=2, time=0),
-        build=partial(_build, encoded),
+        calibration=Path(__file__).with_name(f"{name}.json"),
+        calibrating=Calibrating((3,), ("uniform:1e-4", "si1000:3e-4"), encoded=("t",)),
     )
 
 
-CONCAT49, CONCAT105 = _target("concat49", OUTER_LINE, "three"), _target("concat105", tuple(OUTER), "all")
+CONCAT49 = _target("concat49", OUTER_LINE, "three")
+CONCAT105 = _target("concat105", tuple(OUTER), "all")

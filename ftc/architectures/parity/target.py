@@ -1,40 +1,56 @@
 """The parity code, on a fixed grid of noise-biased qubits."""
 
-from ftc.architectures.parity.planner.rewriting import rewrite
+from pathlib import Path
+
+from ftc.architectures.parity.instructions import column_instructions
+from ftc.architectures.parity.planner import rewriting
 from ftc.architectures.parity.planner.selection import OFFERS, choose_layout
-from ftc.architectures.parity.steps.columns import columns_of
+from ftc.gadgets.instruction import CodeFamily
 from ftc.hardware.cats import CAT_QUBITS
-from ftc.planner.architecture import Architecture
-from ftc.targets.target import Calibrating, Growth, Target
+from ftc.hardware.moves import Tile
+from ftc.logical.program import Op, Program
+from ftc.planner.architecture import Architecture, Growth, PlanOptions
+from ftc.planner.plan import Plan
+from ftc.targets.target import Calibrating, Target
 
 
-def _build(target: Target, distance: int) -> list[Architecture]:
-    columns = columns_of(distance)
-    architecture = Architecture(
-        code=columns.code,
-        auxiliary=columns.code,
-        distance=distance,
-        evidence="constructed, against X errors only: the length of every line, column and deformation",
-        machine=target.machine,
-        gadgets=OFFERS,
-        select=choose_layout,
-        idle={columns.code: columns.steps.idle},
-        steps=(),
-        grid=target.grid,
-        rewrite=rewrite,
-        faults="X",
-    )
-    return [architecture]
+class ParityArchitecture(Architecture):
+    """Bands of a classical parity code, which is deformed to bring products of Z to stations of repetition codes."""
+
+    distances = range(3, 50)
+    planning_distance = 5
+    growth = Growth(qubits=1, time=1)
+    corrects = "X"
+    evidence = "constructed, against X errors only: the length of every line, column and deformation"
+    offers = OFFERS
+
+    @property
+    def code(self) -> CodeFamily:
+        """A column. The bands' codes depend on the program."""
+        return column_instructions().code
+
+    def plan(self, program: Program, options: PlanOptions) -> Plan:
+        return choose_layout(program, options)
+
+    def rewrite(self, op: Op) -> list[Op] | None:
+        return rewriting.rewrite(op)
+
+    def distance_to_plan_at(self, distance: int, grid: Tile | None) -> int:
+        """Its grid is measured in sites, so which layouts fit depends on the distance."""
+        return distance if grid else self.planning_distance
+
+    def entrance_length(self, side: int, block_width: int) -> int:
+        """No route leads from one station to another, so a routing channel runs past them all."""
+        return side
 
 
 PARITY = Target(
     name="parity",
     summary="parity code, deformation and teleportation",
     machine=CAT_QUBITS,
-    distances=range(3, 50),
+    architectures=(ParityArchitecture(),),
     # Cultivation needs gates that break the bias.
     magic=("inject", "distill"),
-    calibrating=Calibrating("parity", (3, 4, 5), ("biased:1e-3:1e9", "biased:4e-3:1e9")),
-    growth=Growth(qubits=1, time=1),
-    build=_build,
+    calibration=Path(__file__).with_name("parity.json"),
+    calibrating=Calibrating((3, 4, 5), ("biased:1e-3:1e9", "biased:4e-3:1e9")),
 )

@@ -1,29 +1,98 @@
-"""What the qLDPC targets share: blocks of any CSS code, addressed through Bacon-Shor blocks, on atoms that move."""
+"""Architectures whose blocks hold several logical qubits, each reached through an auxiliary Bacon-Shor block."""
 
-from functools import cache, partial
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from ftc.architectures.qldpc.codes.addressing import Addressing
+from ftc.architectures.qldpc.codes.css import CssCode
+from ftc.architectures.qldpc.codes.lacross import codewords, lacross_addressing, shortest_length
 from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets
 from ftc.architectures.qldpc.planner.selection import OFFERS, choose_slots
-from ftc.planner.architecture import Architecture
-from ftc.targets.target import Target
+from ftc.gadgets.gadget import Offer
+from ftc.gadgets.instruction import CodeFamily, Instruction
+from ftc.logical.program import Program
+from ftc.planner.architecture import Architecture, PlanOptions
+from ftc.planner.plan import Plan
 
-gadgets_for = cache(BaconShorGadgets)
+
+class BaconShorArchitecture(Architecture):
+    """A family of CSS codes with one number of logical qubits, and the Bacon-Shor gadgets on it."""
+
+    offers: Sequence[Offer] = OFFERS
+
+    @abstractmethod
+    def addressing(self, distance: int) -> Addressing:
+        """The member at a distance, with the representatives of its logical operators."""
+
+    @cached_property
+    def gadgets(self) -> BaconShorGadgets:
+        return BaconShorGadgets(self.addressing, self.planning_distance)
+
+    @property
+    def code(self) -> CodeFamily:
+        return self.gadgets.code
+
+    @property
+    def auxiliary(self) -> CodeFamily:
+        return self.gadgets.auxiliary
+
+    @property
+    def transversal_cx(self) -> Instruction | None:
+        return self.gadgets.cx
+
+    def plan(self, program: Program, options: PlanOptions) -> Plan:
+        return choose_slots(program, self.gadgets, self.offers, options)
 
 
-def addressed_architecture(target: Target, addressing: Addressing, distance: int, evidence: str) -> Architecture:
-    gadgets = gadgets_for(addressing)
-    auxiliary = gadgets.auxiliary
-    return Architecture(
-        code=addressing.code,
-        auxiliary=auxiliary.code,
-        distance=distance,
-        evidence=evidence,
-        machine=target.machine,
-        gadgets=OFFERS,
-        select=partial(choose_slots, gadgets),
-        idle={step.operands[0].code: step for step in (gadgets.idle, auxiliary.idle, auxiliary.surface_idle)},
-        steps=(gadgets.cx, auxiliary.fold),
-        grid=target.grid,
-        cx=gadgets.cx,
-    )
+class LaCrossArchitecture(BaconShorArchitecture):
+    """The La-cross codes of one degree, which hold its square of logical qubits. A `length` picks a single one."""
+
+    evidence = "constructed, as the classical code's distance, which a hypergraph product keeps in any order of checks"
+
+    def __init__(self, degree: int, length: int | None = None) -> None:
+        self._degree = degree
+        self._fixed_length = length
+
+    @cached_property
+    def distances(self) -> Sequence[int]:
+        return (codewords(self._fixed_length, self._degree)[0].bit_count(),) if self._fixed_length else range(3, 32)
+
+    def _length(self, distance: int) -> int:
+        return self._fixed_length or shortest_length(self._degree, distance)
+
+    def addressing(self, distance: int) -> Addressing:
+        return lacross_addressing(self._length(distance), self._degree)
+
+    def least_qubits(self, logical_qubits: int, distance: int) -> int:
+        """It is found without building the code: the data and the ancillas of a block fill a square."""
+        blocks = -(-logical_qubits // self._degree**2)
+        return blocks * (2 * self._length(distance) - self._degree) ** 2
+
+
+class CssArchitecture(BaconShorArchitecture):
+    """One CSS code, which `find` gives when it is first needed. Smaller auxiliary blocks take it down to `least`."""
+
+    def __init__(self, find: Callable[[], CssCode], least: int | None = None) -> None:
+        self._find = find
+        self._least = least
+
+    @cached_property
+    def css_code(self) -> CssCode:
+        return self._find()
+
+    @cached_property
+    def distances(self) -> Sequence[int]:
+        largest = self.css_code.circuit_distance.found
+        return range(self._least or largest, largest + 1)
+
+    @property
+    def evidence(self) -> str:
+        return str(self.css_code.circuit_distance)
+
+    def addressing(self, distance: int) -> Addressing:
+        return self.css_code.addressing(distance)
+
+    def least_qubits(self, logical_qubits: int, distance: int) -> int:
+        code = self.css_code.code
+        return -(-logical_qubits // len(code.logical_x)) * len(code.sites)

@@ -2,17 +2,16 @@
 
 import re
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from itertools import product
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from ftc.architectures.qldpc.bicycle import build_css
+from ftc.architectures.qldpc.architecture import CssArchitecture, LaCrossArchitecture
 from ftc.architectures.qldpc.codes.bicycle import Bicycle, Polynomial
 from ftc.architectures.qldpc.codes.css import CssCode, measured_code, searched_orders
-from ftc.architectures.qldpc.codes.lacross import codewords
-from ftc.architectures.qldpc.lacross import LACROSS, build_lacross
 from ftc.codes.matrices import CheckMatrices
 from ftc.codes.orders import as_written, one_after_another, without_gaps
 from ftc.errors import FtcError, Source, plural
@@ -77,9 +76,13 @@ def with_code(target: Target, table: dict[str, Any], source: Source) -> Target:
     else:
         remedy = "Give hx and hz; or l, m, a and b for a BB code; or k for a La-cross code."
         raise FtcError("this table describes no code", remedy, key_location(source, "code"))
-    return replace(
-        target, distances=(code.circuit_distance.found,), build=partial(build_css, [code]), has_own_code=True
-    )
+    is_sampled = not isinstance(target.calibration, Path)
+    return replace(target, architectures=(_css_architecture(code),), has_custom_code=not is_sampled)
+
+
+@cache
+def _css_architecture(code: CssCode) -> CssArchitecture:
+    return CssArchitecture(lambda: code)
 
 
 def _with_lacross(target: Target, table: _LaCross, source: Source) -> Target:
@@ -87,8 +90,7 @@ def _with_lacross(target: Target, table: _LaCross, source: Source) -> Target:
         raise FtcError(
             f"a lattice of {table.n} has no checks", f"Make n more than {table.k}.", key_location(source, "n")
         )
-    distances = LACROSS.distances if table.n is None else (codewords(table.n, table.k)[0].bit_count(),)
-    return replace(target, distances=distances, build=partial(build_lacross, (table.k,), table.n))
+    return replace(target, architectures=(LaCrossArchitecture(table.k, table.n),))
 
 
 def _check_size(num_qubits: int, source: Source) -> None:

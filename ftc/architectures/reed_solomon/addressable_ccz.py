@@ -1,11 +1,13 @@
 """The CCZ on any three logical qubits of one, two or three Reed-Solomon blocks."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import chain, combinations, product
 
-from ftc.architectures.qldpc.gadgets.slots import Factor
+from ftc.architectures.qldpc.gadgets.gadgets import Factor
 from ftc.architectures.reed_solomon.code import ReedSolomon
 from ftc.gadgets.gadget import Call
+from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.gf2 import transpose
 from ftc.hardware.gates import CCZ
 from ftc.physical.interactions import Interaction, before_round, frame_tick
@@ -34,18 +36,35 @@ def ccz_layers(family: ReedSolomon, operands: Operands, size: int) -> Iterator[l
         ]
 
 
+def _name(operands: Operands) -> str:
+    return f"ccz {' '.join(f'{operand}.{slot}' for operand, slot in operands)}"
+
+
+def _action(operands: Operands, slots: int) -> str:
+    return f"{CCZ} {' '.join(str(operand * slots + slot) for operand, slot in operands)}"
+
+
 class AddressableCcz:
-    def __init__(self, family: ReedSolomon, idle: Step) -> None:
-        self._family, self._idle, self._code = family, idle, idle.operands[0].code
-        self._steps: dict[Operands, Step] = {}
+    """The CCZ instructions of one Reed-Solomon code. Each is made when it is first needed."""
+
+    def __init__(self, family: ReedSolomon, code: CodeFamily, distance: int) -> None:
+        self._family = family
+        self._code_family = code
+        self._code = code.at(distance)
+        (self._idle,) = code.idle.steps(distance)
+        self._instructions: dict[Operands, Instruction] = {}
 
     def calls(self, factors: Sequence[Factor]) -> list[Call]:
         """Two rounds come first, so that a decoder has three to tell the frame by."""
+        code = self._code_family
         blocks = tuple(dict.fromkeys(factor.block for factor in factors))
         operands = tuple((blocks.index(factor.block), factor.slot) for factor in factors)
-        if operands not in self._steps:
-            self._steps[operands] = self._step(operands, len(blocks))
-        return [*(Call(self._idle, (block,)) for block in blocks * 2), Call(self._steps[operands], blocks)]
+        if operands not in self._instructions:
+            steps = cache(lambda distance: (self._step(operands, len(blocks)),))
+            uses = (code.kept,) * len(blocks)
+            action = _action(operands, code.slots)
+            self._instructions[operands] = Instruction(_name(operands), uses, action, steps, is_diagonal=True)
+        return [*(Call(code.idle, (block,)) for block in blocks * 2), Call(self._instructions[operands], blocks)]
 
     def _step(self, operands: Operands, blocks: int) -> Step:
         code, size = self._code, len(self._code.sites)
@@ -55,9 +74,9 @@ class AddressableCcz:
         )
         frame = frame_tick(operand * size + qubit for operand in range(blocks) for qubit in code.data)
         return Step(
-            f"ccz {' '.join(f'{operand}.{slot}' for operand, slot in operands)}",
+            _name(operands),
             self._idle.operands * blocks,
-            f"{CCZ} {' '.join(str(operand * len(code.logical_x) + slot) for operand, slot in operands)}",
+            _action(operands, len(code.logical_x)),
             merge_ticks(frame, *before_round([code] * blocks, layers), *chain(*rounds)),
             is_diagonal=True,
             distance=None if blocks == len(operands) else self._shared_distance(layers),

@@ -1,46 +1,69 @@
 """Rotated surface patches with lattice surgery, on a fixed grid."""
 
-from functools import partial
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from ftc.architectures.surgery.planner.offers import OFFERS, rewrite
-from ftc.architectures.surgery.planner.selection import choose_floor
-from ftc.architectures.surgery.steps.patch import patch_steps
-from ftc.architectures.surgery.tiles import tile_layout
+from ftc.architectures.surgery.instructions import merge_rounds, patch_instructions
+from ftc.architectures.surgery.planner import offers
+from ftc.architectures.surgery.planner.selection import choose_layout
+from ftc.errors import Location
+from ftc.gadgets.instruction import CodeFamily
+from ftc.hardware.moves import Tile
 from ftc.hardware.superconducting import SUPERCONDUCTING
-from ftc.planner.architecture import Architecture
-from ftc.targets.target import SOURCES, Calibrating, Growth, Target, reduced_merge_rounds
+from ftc.logical.program import Op, Program
+from ftc.planner.architecture import Architecture, Growth, PlanOptions
+from ftc.planner.plan import Plan
+from ftc.targets.target import ALL_SOURCES, Calibrating, Target
 
 
-def _build(target: Target, distance: int) -> list[Architecture]:
-    layout = tile_layout(distance)
-    steps = [patch_steps(layout, is_turned) for is_turned in (False, True)]
-    magic_rounds = reduced_merge_rounds(distance) if target.is_hasty else None
-    architecture = Architecture(
-        code=steps[0].code,
-        auxiliary=steps[0].code,
-        distance=distance,
-        evidence="constructed, as the width of each patch and corridor and the length of each merge",
-        machine=target.machine,
-        gadgets=OFFERS,
-        select=partial(choose_floor, target.dead or frozenset(), magic_rounds),
-        idle={own.code: own.idle for own in steps},
-        steps=(),
-        grid=target.grid,
-        rewrite=rewrite,
-    )
-    return [architecture]
+@dataclass(frozen=True)
+class SurgeryArchitecture(Architecture):
+    """Patches on tiles, which are joined through routing tiles. No patch or route uses a `dead` tile.
+
+    If it `is_factory`, the merges of its T gadgets take about d/2 rounds.
+    """
+
+    dead: frozenset[Tile] = frozenset()
+    is_factory: bool = False
+
+    distances = range(3, 100, 2)
+    # Most programs with T gates need about this distance.
+    planning_distance = 9
+    growth = Growth(qubits=2, time=1)
+    evidence = "constructed, as the width of each patch and route and the length of each merge"
+    offers = offers.OFFERS
+
+    @property
+    def code(self) -> CodeFamily:
+        return patch_instructions()[0].code
+
+    def plan(self, program: Program, options: PlanOptions) -> Plan:
+        return choose_layout(program, options, self.dead, is_factory=self.is_factory)
+
+    def rewrite(self, op: Op) -> list[Op] | None:
+        return offers.rewrite(op)
+
+    def for_factory(self) -> Architecture:
+        return replace(self, is_factory=True)
+
+    def without_defects(self) -> Architecture:
+        return replace(self, dead=frozenset())
+
+    def t_outcome_distance(self, distance: int) -> int:
+        return merge_rounds(distance, self.is_factory)
 
 
-SURGERY = Target(
+class SurgeryTarget(Target):
+    def with_dead_tiles(self, tiles: frozenset[Tile], where: Location) -> Target:
+        return replace(self, architectures=(SurgeryArchitecture(dead=tiles),))
+
+
+SURGERY = SurgeryTarget(
     name="surgery",
     summary="rotated surface patches, lattice surgery",
     machine=SUPERCONDUCTING,
-    distances=range(3, 100, 2),
-    magic=SOURCES,
-    calibrating=Calibrating("surgery", (3, 5, 7, 9), ("uniform:2e-3", "si1000:2e-3")),
-    growth=Growth(qubits=2, time=1),
-    is_hasty=False,
-    has_ports=True,
-    build=_build,
-    dead=frozenset(),
+    architectures=(SurgeryArchitecture(),),
+    magic=ALL_SOURCES,
+    calibration=Path(__file__).with_name("surgery.json"),
+    calibrating=Calibrating((3, 5, 7, 9), ("uniform:2e-3", "si1000:2e-3")),
 )

@@ -46,14 +46,25 @@ class Plaquette(NamedTuple):
     lies_flat: bool
 
 
+def tile_pitch(distance: int) -> int:
+    """The sites from one tile to the next."""
+    return 2 * distance + 2
+
+
+def padding_rounds(distance: int) -> int:
+    """The rounds between a merge through a junction and a patch's preparation or readout.
+
+    In a junction, faults spread along each of its branches. Where one ends in a preparation or a readout, that
+    shortens the way to the far wall.
+    """
+    return distance // 4
+
+
 class TileLayout:
     """For an odd distance. `qubit_at` also numbers the seams on the north and west, after the tile's own qubits."""
 
     def __init__(self, distance: int) -> None:
-        self.distance, self.pitch = distance, 2 * distance + 2
-        # In a junction, faults spread along each arm. Where an arm ends in a patch's preparation or reading, that
-        # shortens the way to the far wall, so the two are kept this many rounds apart.
-        self.padding = distance // 4
+        self.distance = distance
         surface, odd, end = rotated_surface_code(distance), range(1, 2 * distance, 2), 2 * distance + 1
         ancillas = product(range(0, end, 2), range(0, end, 2))
         east, south = [(end, y) for y in odd], [(x, end) for x in odd]

@@ -76,8 +76,8 @@ class CliffordSteps(BlockSteps):
         )
 
 
-class TransversalSteps(CliffordSteps):
-    """Those of a rotated surface block."""
+class SurfaceSteps(CliffordSteps):
+    """The steps of a rotated surface block."""
 
     def __init__(self, code: Code) -> None:
         super().__init__(code, syndrome_round(code))

@@ -1,85 +1,112 @@
 """One gadget's calls, once its blocks are in modules. An auxiliary block is teleported to each block that it meets."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 
-from ftc.codes.code import Code
 from ftc.gadgets.gadget import Call
+from ftc.gadgets.instruction import CodeFamily
 from ftc.gadgets.links import link_qubits, remote_cx, teleport
-from ftc.gadgets.software import loading
 from ftc.logical.conditions import TRUE
 from ftc.planner.architecture import Architecture
-from ftc.planner.plan import Block, Choice, ancilla_number
+from ftc.planner.plan import Block, Choice
+
+# For one of the plan's blocks: the block of the machine that now holds it, and that block's module.
+Locate = Callable[[int], tuple[int, int]]
 
 
-def interactions_of(calls: Sequence[Call]) -> Iterator[tuple[int, int, int]]:
-    """Two of the program's blocks, and the pairs that are taken if they are in different modules."""
+def interactions_of(calls: Sequence[Call]) -> Iterator[tuple[int, int, CodeFamily]]:
+    """Two of the program's blocks, and the code whose data cross a link if those are in different modules."""
     last_met: dict[int, int] = {}
     for call in calls:
-        own = [block for block in call.blocks if block >= 0]
-        if len(own) > 1 and call.step.operands:
-            yield own[0], own[1], call.step.operands[0].code.num_data
-        for block, operand in zip(call.blocks, call.step.operands, strict=False):
-            if block < 0 and not operand.before:
+        held = [block for block in call.blocks if block >= 0]
+        for block, (before, after, _) in zip(call.blocks, call.instruction.operands, strict=False):
+            code = after or before
+            if code and len(held) > 1 and block == held[0]:
+                yield held[0], held[1], code
+            if block < 0 and not before:
                 last_met.pop(block, None)
-            if block < 0 and own:
-                if last_met.setdefault(block, own[0]) != own[0]:
-                    yield last_met[block], own[0], operand.code.num_data
-                last_met[block] = own[0]
+            if code and block < 0 and held:
+                if last_met.setdefault(block, held[0]) != held[0]:
+                    yield last_met[block], held[0], code
+                last_met[block] = held[0]
 
 
 class Linker:
-    """`ancilla_kinds` are the kinds of block that gadgets borrow: auxiliary blocks and link qubits, in each module."""
+    """Rewrites gadgets for modules. `auxiliaries` are the auxiliary blocks and link qubits that each module lends."""
 
     def __init__(self, architecture: Architecture, modules: int) -> None:
         self._architecture = architecture
-        codes = {architecture.auxiliary: "auxiliary"}
-        codes |= {link_qubits(code): "link" for code in (architecture.code, architecture.auxiliary)}
-        self._kinds = {(code, m): kind for kind, (m, code) in enumerate((m, c) for m in range(modules) for c in codes)}
-        self.ancilla_kinds = tuple(Block(codes[code], code, module=module) for code, module in self._kinds)
+        names = {architecture.auxiliary: "auxiliary"}
+        names |= {link_qubits(code): "link" for code in (architecture.code, architecture.auxiliary)}
+        self.auxiliaries = tuple(Block(names[code], code, module=module) for module in range(modules) for code in names)
+        self._kinds = {(block.code, block.module): kind for kind, block in enumerate(self.auxiliaries)}
+        self._loans = count()
+        self._links: dict[tuple[CodeFamily, int], int] = {}
 
-    def _spare(self, code: Code, module: int, index: int = 0) -> int:
-        return ancilla_number(self._kinds[code, module], len(self.ancilla_kinds), index)
+    def _borrow(self, code: CodeFamily, module: int) -> int:
+        return ~(next(self._loans) * len(self.auxiliaries) + self._kinds[code, module])
 
-    def teleportation(self, code: Code, source: int, destination: int, module: int) -> Call:
-        """From a block in `module`."""
-        step = teleport(self._architecture.idle[code])
-        return Call(step, (source, destination, self._spare(link_qubits(code), module)))
+    def _link(self, code: CodeFamily, module: int) -> int:
+        """The link qubits for a block of this code. One gadget uses the same ones each time."""
+        if (code, module) not in self._links:
+            self._links[code, module] = self._borrow(link_qubits(code), module)
+        return self._links[code, module]
 
-    def linked(self, choice: Choice, place: Callable[[int], tuple[int, int]]) -> tuple[Call, ...]:
-        """`place` gives the block that now holds one of the plan's, and its module."""
-        architecture, calls = self._architecture, list[Call]()
-        # For each auxiliary block: its module, the call that made its state, and all the blocks that have stood for it.
-        modules, made, copies = dict[int, int](), dict[int, Call](), dict[int, dict[int, None]]()
+    def block_teleportation(self, source: int, destination: int, module: int) -> Call:
+        """The call that takes one of the program's blocks out of `module`, as a gadget in itself."""
+        code = self._architecture.code
+        return Call(teleport(code), (source, destination, self._borrow(link_qubits(code), module)))
 
-        def copy(block: int, module: int) -> int:
-            modules[block] = module
-            number = self._spare(architecture.auxiliary, module, [*made].index(block))
-            copies.setdefault(block, {})[number] = None
-            return number
+    def linked(self, choice: Choice, locate: Locate) -> tuple[Call, ...]:
+        """A choice's calls, with remote CNOTs and teleportations where its blocks are in different modules."""
+        architecture = self._architecture
+        self._links = {}
+        calls: list[Call] = []
+        # For each auxiliary block: its module, the call that made its state, and its copy in each module that it sees.
+        module_of: dict[int, int] = {}
+        made_by: dict[int, Call] = {}
+        copies: dict[int, dict[int, int]] = {}
+
+        def copy_in(block: int, module: int) -> int:
+            module_of[block] = module
+            if module not in copies.setdefault(block, {}):
+                copies[block][module] = self._borrow(architecture.auxiliary, module)
+            return copies[block][module]
 
         for index, call in enumerate(choice.calls):
-            if call.step.operands and not call.step.ticks and call.blocks[0] < 0:
-                calls += [call._replace(blocks=(own,)) for own in copies[call.blocks[0]]]
+            instruction = call.instruction
+            if instruction.operands and not instruction.takes_time and call.blocks[0] < 0:
+                calls += [call._replace(blocks=(copy,)) for copy in copies[call.blocks[0]].values()]
                 continue
-            homes = [place(block)[1] for block in call.blocks if block >= 0]
-            for block, operand in zip(call.blocks, call.step.operands, strict=False):
-                if block < 0 and not operand.before:
-                    met = (b for later in choice.calls[index:] if block in later.blocks for b in later.blocks if b >= 0)
-                    made[block], modules[block] = call, place(next(met))[1]
-                elif block < 0 and homes and (module := modules[block]) != homes[0]:
-                    journey = self.teleportation(operand.code, copy(block, module), copy(block, homes[0]), module)
-                    # It goes in every arm in which it has a state, so that later calls find it in one place.
-                    calls.append(journey._replace(guarded=made[block].guarded, branch=made[block].branch))
-            blocks = tuple(place(block)[0] if block >= 0 else copy(block, modules[block]) for block in call.blocks)
-            if call.step.operands and len({*homes}) > 1:
-                assert call.step is architecture.cx
-                links = (self._spare(link_qubits(architecture.code), module) for module in homes)
-                call, blocks = call._replace(step=remote_cx(architecture.idle[architecture.code])), (*blocks, *links)
-            calls.append(call._replace(blocks=blocks))
-        return (*self._loaded(calls, choice.op.when != TRUE), *calls)
+            modules = [locate(block)[1] for block in call.blocks if block >= 0]
+            for block, use in zip(call.blocks, instruction.operands, strict=False):
+                if block < 0 and not use.before:
+                    partners = (
+                        other for later in choice.calls[index:] if block in later.blocks for other in later.blocks
+                    )
+                    made_by[block] = call
+                    module_of[block] = locate(next(other for other in partners if other >= 0))[1]
+                elif block < 0 and use.before and modules and (origin := module_of[block]) != modules[0]:
+                    blocks = (
+                        copy_in(block, origin),
+                        copy_in(block, modules[0]),
+                        self._link(architecture.auxiliary, origin),
+                    )
+                    # It goes in every branch in which it has a state, so that later calls find it in one place.
+                    maker = made_by[block]
+                    calls.append(Call(teleport(use.before), blocks, guarded=maker.guarded, branch=maker.branch))
+            located = [locate(block)[0] if block >= 0 else copy_in(block, module_of[block]) for block in call.blocks]
+            if instruction.operands and len(set(modules)) > 1:
+                assert instruction is architecture.transversal_cx
+                instruction = remote_cx(architecture.code)
+                located += [self._link(architecture.code, module) for module in modules]
+            calls.append(call._replace(instruction=instruction, blocks=tuple(located)))
+        return (*self._loads(calls, is_conditional=choice.op.when != TRUE), *calls)
 
-    def _loaded(self, calls: list[Call], is_guarded: bool) -> Iterator[Call]:
-        """A block that only one arm uses is loaded in both, so that the machine's size is the same in every branch."""
-        sure = {b for c in calls if c.step.ticks and not (c.branch or (is_guarded and c.guarded)) for b in c.blocks}
-        for block in dict.fromkeys(b for call in calls for b in call.blocks if b < 0 and b not in sure):
-            yield Call(loading(self.ancilla_kinds[~block % len(self.ancilla_kinds)].code), (block,), guarded=False)
+    def _loads(self, calls: list[Call], *, is_conditional: bool) -> Iterator[Call]:
+        """A block that only one branch uses is loaded in both, so that the machine has one size in every branch."""
+        certain = [call for call in calls if not (call.branch or (is_conditional and call.guarded))]
+        sure = {block for call in certain if call.instruction.takes_time for block in call.blocks}
+        for block in dict.fromkeys(block for call in calls for block in call.blocks):
+            if block < 0 and block not in sure:
+                yield Call(self.auxiliaries[~block % len(self.auxiliaries)].code.load, (block,), guarded=False)

@@ -17,7 +17,7 @@ _MOST_EPOCHS = 48
 _SOLVER_CHOICES = 400
 _SOLVER_TRAVELLERS = 12
 _LARGEST_WEIGHT = 100_000
-_EFFORT = 0.2
+_SOLVER_TIME = 0.2
 
 Weights = Counter[tuple[int, int]]
 # For each epoch, the module of each block.
@@ -95,7 +95,7 @@ class _Epochs:
                 load.update({*way[epoch : epoch + 2]})
         return homes
 
-    def solved(self, start: Homes, free: set[int]) -> tuple[Homes, float]:
+    def solved(self, start: Homes, free: set[int], effort: int) -> tuple[Homes, float]:
         """The best that CP-SAT finds for the `free` blocks, and its bound if those are all."""
         model, modules, terms = new_model(), self._modules, list[Any]()
         unit = max((w for own in self._weights for w in own.values()), default=0) // _LARGEST_WEIGHT + 1
@@ -138,7 +138,7 @@ class _Epochs:
                 model.add(sum(held) <= self._capacity)
             inside.append(row)
         model.minimize(sum(terms))
-        if (solver := solve(model, _EFFORT)) is None:
+        if (solver := solve(model, _SOLVER_TIME * effort)) is None:
             return start, 0.0
         found = [[[solver.value(flag) for flag in flags].index(1) for flags in row] for row in inside]
         return min(start, found, key=self.cost), solver.best_objective_bound * unit * (len(free) == len(self._blocks))
@@ -211,21 +211,25 @@ def _by_epoch(interactions: Sequence[Interaction], moments: list[int]) -> list[W
     return weights
 
 
-def partition(blocks: int, modules: int, capacity: int, fare: int, interactions: Sequence[Interaction]) -> Itinerary:
+def partition(
+    blocks: int, modules: int, capacity: int, fare: int, interactions: Sequence[Interaction], effort: int
+) -> Itinerary:
     """The blocks start evenly spread. A teleportation counts as `fare` pairs. `interactions` are in order."""
     (weights,) = _by_epoch(interactions, [0])
     fixed = _Epochs(blocks, modules, capacity, fare, [weights])
     homes = min(([start] for start in _starts(blocks, modules, weights)), key=fixed.cost)
     greedy, bound, calls = fixed.cost(homes), 0.0, 0
-    if greedy:
+    if greedy and effort:
         busiest = [block for block, _ in fixed.costs(homes).most_common()] + [*range(blocks)]
         free = set(islice(dict.fromkeys(busiest), max(2, _SOLVER_CHOICES // modules)))
-        (homes, bound), calls = fixed.solved(homes, free), 1
+        (homes, bound), calls = fixed.solved(homes, free, effort), 1
     moments = _turning_points(interactions, homes[0], fare)
     if len(moments) == 1:
         return Itinerary(moments, homes, Search(greedy, fixed.cost(homes), bound, calls))
     moving = _Epochs(blocks, modules, capacity, fare, _by_epoch(interactions, moments))
     homes = moving.with_journeys(homes[0])
+    if not effort:
+        return Itinerary(moments, homes, Search(greedy, moving.cost(homes), 0.0, 0))
     busiest = [block for block, _ in moving.costs(homes).most_common()] + [*range(blocks)]
-    homes, bound = moving.solved(homes, set(islice(dict.fromkeys(busiest), _SOLVER_TRAVELLERS)))
+    homes, bound = moving.solved(homes, set(islice(dict.fromkeys(busiest), _SOLVER_TRAVELLERS)), effort)
     return Itinerary(moments, homes, Search(greedy, moving.cost(homes), bound, calls + 1))

@@ -1,179 +1,198 @@
-"""A plan for one floor, as one for several modules."""
+"""A plan for one layout, rewritten for several modules."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ftc.errors import FtcError, plural
+from ftc.gadgets.instruction import CodeFamily
 from ftc.gadgets.links import link_qubits, remote_cx, teleport
 from ftc.hardware.network import MOST_MODULES, Network
 from ftc.logical.program import Op, Program
-from ftc.planner.architecture import Architecture
+from ftc.planner.architecture import Architecture, PlanOptions
 from ftc.planner.layout import pinned_blocks
 from ftc.planner.modules.linking import Linker, interactions_of
 from ftc.planner.modules.partition import Interaction, Itinerary, partition
-from ftc.planner.plan import Block, Choice, Loop, Plan, Section, Selection, weighted
+from ftc.planner.plan import Block, Choice, Choices, Loop, Plan, Sections, all_choices, mapped, weighted
 
 
 class ModuleSizeError(FtcError):
-    """A smaller distance may still fit."""
+    """The blocks do not fit in the modules at this distance. At a smaller one they may."""
 
 
-def _numbered(plan: Plan, selection: Selection) -> Plan:
-    """With the blocks' own numbers. A barrier may name qubits that have no block."""
-    if (numbers := selection.numbering) is None:
-        return plan
+def _numbered_in_order(plan: Plan) -> Sections:
+    """The sections with the blocks numbered from 0. A barrier may name qubits that have no block."""
+    numbers = {number: index for index, number in enumerate(plan.blocks)}
 
     def numbered(choice: Choice) -> Choice:
         calls = (
-            call._replace(blocks=tuple(b if b < 0 else numbers[b] for b in call.blocks if b < 0 or b in numbers))
+            call._replace(
+                blocks=tuple(numbers.get(block, block) for block in call.blocks if block < 0 or block in numbers)
+            )
             for call in choice.calls
         )
         return choice._replace(calls=tuple(calls))
 
-    return tuple(
-        Loop(part.count, _numbered(part.body, selection)) if isinstance(part, Loop) else tuple(map(numbered, part))
-        for part in plan
-    )
+    return mapped(plan.sections, lambda choices: tuple(map(numbered, choices)))
 
 
-def _moments(plan: Plan) -> Iterator[Choice | Loop[Section]]:
-    """Every pass of a loop must start alike, so blocks change modules only outside loops."""
-    for part in plan:
+def _moments(sections: Sections) -> Iterator[Choice | Loop[Choices]]:
+    """What a block may change its module between. A loop is one moment, since all its passes must start alike."""
+    for part in sections:
         yield from [part] if isinstance(part, Loop) else part
 
 
-def _meetings(plan: Plan) -> list[Interaction]:
-    parts: Iterator[Plan] = ((part if isinstance(part, Loop) else (part,),) for part in _moments(plan))
-    return [
-        Interaction(moment, first, second, pairs * times)
-        for moment, part in enumerate(parts)
-        for section, times in weighted(part)
-        for choice in section
-        for first, second, pairs in interactions_of(choice.calls)
-    ]
+def _interactions(sections: Sections, distance: int) -> list[Interaction]:
+    found = []
+    for moment, part in enumerate(_moments(sections)):
+        inner: Sections = (part,) if isinstance(part, Loop) else ((part,),)
+        for choices, times in weighted(inner):
+            for choice in choices:
+                for first, second, code in interactions_of(choice.calls):
+                    found.append(Interaction(moment, first, second, code.at(distance).num_data * times))
+    return found
 
 
-def _room(plan: Plan, blocks: int, architecture: Architecture, network: Network) -> tuple[int, int]:
+def _module_sizes(plan: Plan, architecture: Architecture, options: PlanOptions, network: Network) -> tuple[int, int]:
     """The number of modules, and how many of the program's blocks each may hold at once."""
-    choices = [choice for section, _ in weighted(plan) for choice in section]
-    borrowed = max((len({b for call in c.calls for b in call.blocks if b < 0}) for c in choices), default=0)
-    code, grid, auxiliaries = architecture.code, architecture.grid, [architecture.auxiliary] * borrowed
-    links = [*{link_qubits(own) for own in (code, *auxiliaries)}]
+    blocks = len(plan.blocks)
+    borrowed = (
+        {block for call in choice.calls for block in call.blocks if block < 0} for choice in all_choices(plan.sections)
+    )
+    others = [architecture.auxiliary] * max(map(len, borrowed), default=0)
 
-    def fitting(ancilla_kinds: list[int]) -> int:
-        by_qubits = (network.qubits - sum(ancilla_kinds)) // len(code.sites) if network.qubits else blocks + 1
-        return min(by_qubits, grid[0] * grid[1] - len(ancilla_kinds) if grid else by_qubits)
+    def qubits(*codes: CodeFamily) -> int:
+        return sum(len(code.at(options.distance).sites) for code in codes)
 
-    if (network.count or 1) == 1 and fitting([len(own.sites) for own in auxiliaries]) >= blocks:
+    def room() -> int:
+        """The blocks that fit in a module beside the `others`."""
+        by_qubits = (network.qubits - qubits(*others)) // qubits(architecture.code) if network.qubits else blocks + 1
+        return min(by_qubits, options.grid[0] * options.grid[1] - len(others)) if options.grid else by_qubits
+
+    if (network.count or 1) == 1 and room() >= blocks:
         return 1, blocks
-    ancilla_kinds = [len(own.sites) for own in auxiliaries + links * (network.count != 1 and blocks > 1)]
-    most = fitting(ancilla_kinds)
-    count = max(1, min(blocks, network.count or min(MOST_MODULES, -(-blocks // max(1, most)))))
-    if (share := -(-blocks // count)) > most:
-        qubits, tiles = share * len(code.sites) + sum(ancilla_kinds), share + len(ancilla_kinds)
+    if network.count != 1 and blocks > 1:
+        others += {link_qubits(code) for code in (architecture.code, *others)}
+    modules = max(1, min(blocks, network.count or min(MOST_MODULES, math.ceil(blocks / max(1, room())))))
+    share = math.ceil(blocks / modules)
+    if share > room():
+        needed = f"{share * qubits(architecture.code) + qubits(*others):,} qubits on {share + len(others):,} tiles"
         raise ModuleSizeError(
-            f"a module is too small: at d={architecture.distance} it needs {qubits:,} qubits on {tiles:,} tiles, for "
-            f"{plural(share, 'block')} and its auxiliary and link qubits",
+            f"a module is too small: at d={options.distance} it needs {needed}, for {plural(share, 'block')} and its "
+            "auxiliary and link qubits",
             "Allow larger modules, or more of them." if share > 1 else "Allow larger modules.",
         )
     # One more than its share, so that a block can be teleported in.
-    return count, min(most, share + 1)
+    return modules, min(room(), share + 1)
 
 
 class _Spreader:
-    """Walks the plan in order. Each of the plan's blocks is always held by one of the machine's."""
+    """Walks the plan in order, and keeps track of which of the machine's `blocks` holds each of the plan's."""
 
-    def __init__(self, blocks: list[Block], itinerary: Itinerary, linker: Linker) -> None:
-        self._own, self._itinerary, self._linker = blocks, itinerary, linker
-        self.blocks = [block._replace(module=home) for block, home in zip(blocks, itinerary.homes[0], strict=True)]
-        self._holder = list(range(len(blocks)))
-        self._slot = {q: (b, s) for b, block in enumerate(blocks) for s, q in enumerate(block.qubits) if q is not None}
-        self._live: list[set[int]] = [set() for _ in blocks]
+    def __init__(self, planned: list[Block], itinerary: Itinerary, linker: Linker) -> None:
+        self._planned = planned
+        self._itinerary = itinerary
+        self._linker = linker
+        self.blocks = [block._replace(module=home) for block, home in zip(planned, itinerary.homes[0], strict=True)]
+        self._holder = list(range(len(planned)))
+        self._place_of = {
+            qubit: (index, slot)
+            for index, block in enumerate(planned)
+            for slot, qubit in enumerate(block.qubits)
+            if qubit is not None
+        }
+        self._live_qubits: list[set[int]] = [set() for _ in planned]
 
-    def _place(self, block: int) -> tuple[int, int]:
+    def _locate(self, block: int) -> tuple[int, int]:
         return self._holder[block], self.blocks[self._holder[block]].module
 
-    def _moved(self, qubits: tuple[int, ...]) -> tuple[tuple[int, tuple[int, int]], ...]:
-        return tuple((q, (self._holder[self._slot[q][0]], self._slot[q][1])) for q in qubits)
+    def _moves(self, qubits: tuple[int, ...]) -> tuple[tuple[int, tuple[int, int]], ...]:
+        places = (self._place_of[qubit] for qubit in qubits)
+        return tuple(zip(qubits, ((self._holder[block], slot) for block, slot in places), strict=True))
 
-    def _journey(self, block: int, module: int) -> Iterator[Choice]:
-        """A block that holds no state is just made anew in the other module."""
-        source, origin = self._place(block)
-        code, held = self._own[block].code, {*self._holder}
-        free = (index for index, own in enumerate(self.blocks) if own.module == module and index not in held)
+    def _teleport(self, block: int, module: int) -> Iterator[Choice]:
+        """Take a block to another module. One that holds no state is just made anew there."""
+        source, origin = self._locate(block)
+        taken = set(self._holder)
+        free = (index for index, other in enumerate(self.blocks) if other.module == module and index not in taken)
         self._holder[block] = destination = next(free, len(self.blocks))
         if destination == len(self.blocks):
-            name = f"landing {destination - len(self._own)}"
-            self.blocks.append(Block(name, code, (None,) * len(code.logical_x), module=module))
-        if qubits := tuple(sorted(self._live[block])):
-            call = self._linker.teleportation(code, source, destination, origin)
+            code = self._planned[block].code
+            name = f"landing {destination - len(self._planned)}"
+            self.blocks.append(Block(name, code, (None,) * code.slots, module=module))
+        if qubits := tuple(sorted(self._live_qubits[block])):
+            call = self._linker.block_teleportation(source, destination, origin)
             reason = f"to module {module}, for fewer pairs than remote gates would take"
-            yield Choice(Op("move", qubits), "teleport", reason, (call,), moves=self._moved(qubits))
+            yield Choice(Op("move", qubits), "teleport", reason, (call,), moves=self._moves(qubits))
 
     def _choice(self, choice: Choice) -> Choice:
-        ops, linked = (choice.op, *choice.fused), choice._replace(calls=self._linker.linked(choice, self._place))
+        ops = (choice.op, *choice.fused)
+        linked = choice._replace(calls=self._linker.linked(choice, self._locate))
         for call in choice.calls:
-            for block, operand in zip(call.blocks, call.step.operands, strict=False):
-                if block >= 0 and not (operand.before and operand.after):
-                    own = {q for op in ops for q in op.qubits if self._slot[q][0] == block}
-                    self._live[block] = own if operand.after else set()
-        for op in (op for op in ops if op.name in ("prepare", "reset", "discard")):
-            block, _ = self._slot[op.qubits[0]]
-            (self._live[block].discard if op.name == "discard" else self._live[block].add)(op.qubits[0])
-            if op.name != "discard" and self._holder[block] != block:
-                linked = linked._replace(moves=linked.moves + self._moved(op.qubits))
-        is_remote = choice.gadget == "transversal_cx" and len(linked.calls[-1].blocks) > 2
-        return linked._replace(gadget="remote_cx", reason="its blocks are in two modules") if is_remote else linked
+            for block, use in zip(call.blocks, call.instruction.operands, strict=False):
+                if block >= 0 and not (use.before and use.after):
+                    inside = {qubit for op in ops for qubit in op.qubits if self._place_of[qubit][0] == block}
+                    self._live_qubits[block] = inside if use.after else set()
+        for op in ops:
+            if op.name == "discard":
+                self._live_qubits[self._place_of[op.qubits[0]][0]].discard(op.qubits[0])
+            elif op.name in ("prepare", "reset"):
+                block, _ = self._place_of[op.qubits[0]]
+                self._live_qubits[block].add(op.qubits[0])
+                if self._holder[block] != block:
+                    linked = linked._replace(moves=linked.moves + self._moves(op.qubits))
+        if choice.gadget == "transversal_cx" and len(linked.calls[-1].blocks) > 2:
+            return linked._replace(gadget="remote_cx", reason="its blocks are in two modules")
+        return linked
 
-    def _inside(self, plan: Plan) -> Plan:
-        return tuple(
-            Loop(part.count, self._inside(part.body)) if isinstance(part, Loop) else tuple(map(self._choice, part))
-            for part in plan
-        )
-
-    def plan(self, plan: Plan, interactions: list[Interaction]) -> Plan:
-        interaction: dict[int, set[int]] = {}
+    def spread(self, sections: Sections, interactions: list[Interaction]) -> Sections:
+        interacting: dict[int, set[int]] = {}
         for moment, first, second, _ in interactions:
-            interaction.setdefault(moment, set()).update((first, second))
-        parts: list[Section | Loop[Section]] = []
-        section: list[Choice] = []
-        for moment, part in enumerate(_moments(plan)):
+            interacting.setdefault(moment, set()).update((first, second))
+        parts: list[Choices | Loop[Choices]] = []
+        choices: list[Choice] = []
+        for moment, part in enumerate(_moments(sections)):
             homes = self._itinerary.homes[bisect_right(self._itinerary.moments, moment) - 1]
-            for block in sorted(interaction.get(moment, ())):
-                section += self._journey(block, homes[block]) if self._place(block)[1] != homes[block] else ()
+            for block in sorted(interacting.get(moment, ())):
+                if self._locate(block)[1] != homes[block]:
+                    choices += self._teleport(block, homes[block])
             if isinstance(part, Loop):
-                parts += [*[tuple(section)] * bool(section), *self._inside((part,))]
-                section = []
+                body = mapped(part.body, lambda inner: tuple(map(self._choice, inner)))
+                parts += [tuple(choices), Loop(part.count, body)]
+                choices = []
             else:
-                section.append(self._choice(part))
-        return (*parts, *[tuple(section)] * bool(section))
+                choices.append(self._choice(part))
+        return tuple(part for part in (*parts, tuple(choices)) if part)
 
 
-def select_in_modules(program: Program, architecture: Architecture, level: int) -> tuple[Selection, Architecture]:
-    """The architecture that comes back has room in its tiles for the link qubits' visits."""
-    network, code = architecture.network, architecture.code
-    assert network
-    # The grid bounds each module, and not the plan for one floor.
-    pinned_blocks(program, architecture)
-    selection = architecture.select(program, replace(architecture, grid=None, network=None), level)
-    plan, blocks = _numbered(selection.plan, selection), selection.blocks
-    count, capacity = _room(plan, len(blocks), architecture, network)
-    if count == 1:
-        return selection, architecture
+def plan_in_modules(program: Program, architecture: Architecture, options: PlanOptions) -> Plan:
+    """The architecture's plan, with its blocks spread over the modules of the network."""
+    assert options.network
+    # The grid bounds each module and its pins, and not the plan for one layout.
+    pinned_blocks(program, architecture.code, options)
+    plan = architecture.plan(program, options._replace(grid=None, network=None))
+    modules, capacity = _module_sizes(plan, architecture, options, options.network)
+    if modules == 1:
+        return plan
+    sections = _numbered_in_order(plan)
+    interactions = _interactions(sections, options.distance)
     # A teleportation also takes a block to land in, so it must save more pairs than it uses.
-    interactions, fare = _meetings(plan), code.num_data * 3 // 2
-    itinerary, linker = partition(len(blocks), count, capacity, fare, interactions), Linker(architecture, count)
-    spreader = _Spreader(blocks, itinerary, linker)
-    plan, search = spreader.plan(plan, interactions), itinerary.search
+    fare = architecture.code.at(options.distance).num_data * 3 // 2
+    itinerary = partition(len(plan.blocks), modules, capacity, fare, interactions, options.effort)
+    linker = Linker(architecture, modules)
+    spreader = _Spreader(list(plan.blocks.values()), itinerary, linker)
+    sections = spreader.spread(sections, interactions)
+    search = itinerary.search
     notes = [
         f"modules: {search.greedy:,.0f} pairs greedy, {search.found:,.0f} after "
-        f"{plural(search.solver_calls, 'CP-SAT run')}, where a teleportation counts as {fare}",
-        *(
-            f"module {module}: {', '.join(b.name for b in spreader.blocks if b.module == module)}"
-            for module in range(count)
-        ),
+        f"{plural(search.solver_calls, 'CP-SAT run')}, where a teleportation counts as {fare}"
     ]
-    steps = (remote_cx(architecture.idle[code]), teleport(architecture.idle[architecture.auxiliary]))
-    spread = Selection(plan, spreader.blocks, notes=(*selection.notes, *notes), ancilla_kinds=linker.ancilla_kinds)
-    return spread, replace(architecture, steps=(*architecture.steps, *steps))
+    for module in range(modules):
+        notes.append(f"module {module}: {', '.join(block.name for block in spreader.blocks if block.module == module)}")
+    return plan._replace(
+        sections=sections,
+        blocks=dict(enumerate(spreader.blocks)),
+        auxiliaries=linker.auxiliaries,
+        notes=(*plan.notes, *notes),
+        travelling=(*plan.travelling, remote_cx(architecture.code), teleport(architecture.auxiliary)),
+    )

@@ -14,8 +14,9 @@ from ftc.gadgets.software import BARRIER, on_bits
 from ftc.logical.conditions import TRUE, Parity, bits_read
 from ftc.logical.program import PAULIS, Body, Op, is_magic
 from ftc.logical.rules import decompose
+from ftc.planner.architecture import PlanOptions
 from ftc.planner.fresh import Fresh
-from ftc.planner.plan import Plan, Section, candidates, depth, plan_body
+from ftc.planner.plan import Choices, Sections, candidates, depth, ended_with, plan_body
 
 # The verifier proves every combination of a gadget's arms.
 _MOST_T_GATES = 4
@@ -23,8 +24,9 @@ _MOST_GATES = 500
 
 
 class Chooser:
-    def __init__(self, machine: Machine, packer: Packer, offers: Sequence[Offer], *, folds: bool) -> None:
-        self._folds = folds
+    def __init__(self, machine: Machine, packer: Packer, offers: Sequence[Offer], options: PlanOptions) -> None:
+        self._folds = options.level > 0
+        self._distance = options.distance
         self._machine, self._packer, self._offers = machine, packer, offers
         self._recorder = Recorder(machine)
         self._fresh: dict[int, Fresh] = {}
@@ -32,10 +34,10 @@ class Chooser:
         self._in_layer: set[int] = set()
         self._readout = Readout(self._recorder)
 
-    def plan(self, body: Body) -> Plan:
+    def plan(self, body: Body) -> Sections:
         return plan_body(body, self._section, self._loop)
 
-    def _loop(self, body: Body) -> Plan:
+    def _loop(self, body: Body) -> Sections:
         """Every pass must start alike, so it relies on no known line and puts the qubits back where they were."""
         state, recorder = self._machine.state, self._recorder
         before = state.copy()
@@ -47,11 +49,9 @@ class Chooser:
             if qubit in state.live and qubit not in state.split:
                 recorder.split_off(qubit, position, None)
         closing, recorder.choices = tuple(recorder.choices), []
-        if closing and isinstance(plan[-1], tuple):
-            return (*plan[:-1], plan[-1] + closing)
-        return (*plan, closing) if closing else plan
+        return ended_with(plan, closing)
 
-    def _section(self, ops: list[Op]) -> Section:
+    def _section(self, ops: list[Op]) -> Choices:
         last = last_measurements(ops, folds=self._folds)
         fused = {index for indices in last.values() for index in indices}
         for index, op in enumerate(ops):
@@ -109,7 +109,7 @@ class Chooser:
 
     def _station_for(self, qubit: int, op: Op) -> tuple[int, int]:
         if qubit in self._fresh:
-            self._start([qubit], self._recorder.free_station(op, self._machine.floor.position[qubit]))
+            self._start([qubit], self._recorder.free_station(op, self._machine.layout.position[qubit]))
         return self._machine.station(self._recorder.station_for(qubit, op))
 
     def _single(self, op: Op) -> None:
@@ -158,8 +158,8 @@ class Chooser:
 
     def _idle(self, op: Op) -> None:
         """One round serves every qubit of a band."""
-        block, _, steps = self._machine.place(op.qubits[0])
-        call, choices = Call(steps.idle, (block,)), self._recorder.choices
+        block, _, instructions = self._machine.place(op.qubits[0])
+        call, choices = Call(instructions.code.idle, (block,)), self._recorder.choices
         for index in range(len(choices) - 1, -1, -1):
             earlier = choices[index]
             ops = (earlier.op, *earlier.fused)
@@ -211,12 +211,12 @@ class Chooser:
         self._start([qubit for op in ops for qubit in op.qubits])
         start, before = len(choices), machine.snapshot()
         self._rotations(ops)
-        layers = depth([call for choice in choices[start:] for call in choice.calls])
+        layers = depth([call for choice in choices[start:] for call in choice.calls], self._distance)
         gates = [part for op in ops for part in (decompose(op) or [op] if len(op.qubits) > 1 else [op])]
         cnots = sum(gate.name == "cx" for gate in gates)
         if not cnots or any(op.gadget for op in ops):
             return
-        other = -(-cnots // len(machine.floor.codes)) * (machine.floor.design.distance + 1)
+        other = -(-cnots // len(machine.layout.bands)) * (self._distance + 1)
         if other < layers:
             by_rotations, after = choices[start:], machine.snapshot()
             del choices[start:]
@@ -224,7 +224,7 @@ class Chooser:
             for gate in gates:
                 self._next(gate)
             self._flush_layer()
-            other = depth([call for choice in choices[start:] for call in choice.calls])
+            other = depth([call for choice in choices[start:] for call in choice.calls], self._distance)
             if other < layers:
                 choices[start] = choices[start]._replace(reason=f"{other} layers, against {layers} on parity qubits")
                 return
@@ -237,7 +237,7 @@ class Chooser:
     def _rotations(self, ops: list[Op]) -> None:
         machine, terms = self._machine, terms_of(ops)
         remote = [term for term in terms if needs_station(machine, term)]
-        if machine.floor.design.reach and len(remote) > 2 * len(machine.state.split):
+        if machine.layout.design.reach and len(remote) > 2 * len(machine.state.split):
             for qubit in list(machine.state.split):
                 self._recorder.join(qubit, ops[0], "for a wide layer")
         if remote:

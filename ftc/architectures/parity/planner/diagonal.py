@@ -84,7 +84,7 @@ def carry_out(machine: Machine, packer: Packer, ops: Sequence[Op]) -> int:
                 machine.pauli("Z", term.qubits, machine.read((left,), "X"))
             else:
                 # The copies are removed in the tick that reads the resource state.
-                machine.calls.append(Call(machine.columns.states.phase, (right,)))
+                machine.calls.append(Call(machine.columns.make_plus_i, (right,)))
                 result = machine.read((left, right), "XZ")
                 machine.pauli("Z", term.qubits, result if term.sign > 0 else result ^ TRUE)
     return len(passes)

@@ -1,56 +1,65 @@
-"""Where everything stands: bands side by side, a workspace below each, and stations below that."""
+"""Where everything stands: bands side by side, a workspace below each, and stations below that.
+
+The planner sees a `Layout`, in which the lines have the positions 0, 1, 2 and so on. A band is wider than its lines, by
+more at a larger distance, so only the `Geometry` of one distance has sites.
+"""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, cached_property, partial
+from itertools import accumulate
 from typing import NamedTuple
 
-from ftc.architectures.parity.code import Checks, parity_code, repetition_code
-from ftc.architectures.parity.steps.merge import Placed, merge_step
-from ftc.architectures.parity.steps.networks import Product, bus, top_of_columns, triangle
+from ftc.architectures.parity.code import Checks
+from ftc.architectures.parity.instructions import band_instructions, column_instructions
+from ftc.architectures.parity.steps.merge import Placed, merge_action, merge_outline, merge_step
+from ftc.architectures.parity.steps.networks import Network, Product, bus, top_of_columns
 from ftc.codes.code import Code, Site, bare_sites
 from ftc.gadgets.gadget import Call
+from ftc.gadgets.instruction import BlockUse, CodeFamily, Instruction
 from ftc.physical.step import Step
 from ftc.planner.plan import Block
 
+_WORKSPACE = BlockUse(None, None, 0)
+
 
 class Key(NamedTuple):
-    """A block: a band or workspace by its number, or a station's left or right column by its position."""
+    """A block: a band or a workspace by its number, or a station's left or right column by its position."""
 
     kind: str
     number: int
 
 
 class Design(NamedTuple):
-    """`bands` are names and lines. `reach` is the farthest apart that lines may be for the triangle to join them."""
+    """The choices that make a layout.
+
+    Attributes:
+        bands: The name and the lines of each band.
+        margin: How much more distance the bands have than the machine.
+        reach: The farthest apart that two lines may be for the triangle to join them.
+        stations: The positions that have a station.
+    """
 
     bands: tuple[tuple[str, tuple[int, ...]], ...]
-    distance: int
-    band_distance: int
+    margin: int = 1
     reach: int = 0
     stations: tuple[int, ...] = ()
-    # The sites that the networks use, once they are known.
-    workspace: frozenset[Site] | None = None
 
 
-class Floor:
-    """Lines and stations have positions along one axis. A block is made when it is first asked for."""
+class Layout:
+    """The blocks and the networks of a plan. A block gets its number when it is first asked for."""
 
     def __init__(self, design: Design) -> None:
-        self.design, self.top = design, top_of_columns(design.reach)
-        self.codes = [parity_code(len(lines), design.band_distance) for _, lines in design.bands]
-        self.starts, self.position, self.band_at = [0], dict[int, int](), list[int]()
-        for band, (_, lines) in enumerate(design.bands):
-            self.position |= {qubit: self.starts[-1] + slot for slot, qubit in enumerate(lines)}
-            size = len(lines)
-            if band + 1 < len(design.bands):
-                size = (
-                    max(x for x, _ in self.codes[band].sites) - min(x for x, _ in self.codes[band + 1].sites)
-                ) // 2 + 1
-            self.band_at += [band] * size
-            self.starts.append(self.starts[-1] + size)
+        self.design = design
+        self.top = top_of_columns(design.reach)
+        self.bands = [band_instructions(len(lines), design.margin) for _, lines in design.bands]
+        self.starts = [0, *accumulate(len(lines) for _, lines in design.bands)]
+        self.band_at = [band for band, (_, lines) in enumerate(design.bands) for _ in lines]
+        in_order = (qubit for _, lines in design.bands for qubit in lines)
+        self.position = {qubit: position for position, qubit in enumerate(in_order)}
         self.numbers: dict[Key, int] = {}
-        self.used: set[Site] = set()
-        self._merges: dict[tuple[tuple[Product, ...], bool], tuple[Step, list[Key], Checks]] = {}
-        self._workspaces: dict[int, Code] = {}
+        self.merges: dict[Network, tuple[Instruction, list[Key]]] = {}
+        # The workspace has the sites of every network, so this is only asked for once the plan is whole.
+        self.geometry = cache(partial(Geometry, self))
 
     def block(self, kind: str, number: int) -> int:
         return self.numbers.setdefault(Key(kind, number), len(self.numbers))
@@ -61,59 +70,132 @@ class Floor:
     def slot_of(self, qubit: int) -> int:
         return self.position[qubit] - self.starts[self.band_of(qubit)]
 
-    def _workspace(self, band: int) -> Code:
-        if band not in self._workspaces:
-            left, right, sites = 2 * self.starts[band], 2 * self.starts[band + 1], self.design.workspace
-            own = [(x, y) for y in range(1, self.top) for x in range(left, right) if sites is None or (x, y) in sites]
-            self._workspaces[band] = bare_sites(f"workspace {band}", own)
-        return self._workspaces[band]
+    def code(self, key: Key) -> CodeFamily:
+        if key.kind == "workspace":
+            return CodeFamily(0, lambda distance: self.geometry(distance).workspaces[key.number])
+        return self.bands[key.number].code if key.kind == "band" else column_instructions().code
+
+    def _merge(self, network: Network) -> tuple[Instruction, list[Key]]:
+        factors = [
+            [(Key("band", self.band_at[line]), line - self.starts[self.band_at[line]]) for line in lines]
+            + [(Key("left", station), 0) for station in stations]
+            for lines, stations in network.products
+        ]
+        spans = (product.span for product in network.products)
+        crossed = {band for span in spans for band in range(self.band_at[span[0]], self.band_at[span[-1]] + 1)}
+        keys = sorted({key for product in factors for key, _ in product} | {Key("workspace", band) for band in crossed})
+        uses = tuple(_WORKSPACE if key.kind == "workspace" else self.code(key).kept for key in keys)
+        first_slot = dict(zip(keys, accumulate((use.slots for use in uses), initial=0), strict=False))
+        action = merge_action([[first_slot[key] + slot for key, slot in product] for product in factors])
+
+        @cache
+        def steps(distance: int) -> tuple[Step, ...]:
+            geometry = self.geometry(distance)
+            blocks = [geometry.placed(key) for key in keys]
+            return (merge_step(str(network), blocks, geometry.checks(network), action, distance),)
+
+        codes = frozenset(use.after for use in uses if use.after)
+        outline = partial(merge_outline, codes, network.layers, network.adds_qubits(self.top))
+        return Instruction(str(network), uses, action, steps, quick_outline=outline), keys
+
+    def merge(self, network: Network, bits: Sequence[int]) -> Call:
+        """The call that measures a network's products into `bits`."""
+        if network not in self.merges:
+            self.merges[network] = self._merge(network)
+        instruction, keys = self.merges[network]
+        return Call(instruction, tuple([self.block(*key) for key in keys]), tuple(bits))
+
+    def blocks(self) -> dict[int, Block]:
+        blocks = {}
+        for key, index in self.numbers.items():
+            kind, number = key
+            if kind == "band":
+                name, qubits = self.design.bands[number]
+                blocks[index] = Block(name, self.code(key), qubits, (2 * self.starts[number], 0))
+            elif kind == "workspace":
+                blocks[index] = Block(f"workspace {number}", self.code(key), (), (2 * self.starts[number], 1))
+            else:
+                blocks[index] = Block(
+                    f"station {number}, {kind}", self.code(key), (), (2 * number + (kind == "right"), 2)
+                )
+        return blocks
+
+
+class Geometry:
+    """A layout at one distance. Neighbouring lines stand two sites apart, and bands as near as they can."""
+
+    def __init__(self, layout: Layout, distance: int) -> None:
+        self._layout = layout
+        self._column = column_instructions().code.at(distance)
+        self._bands = [band.code.at(distance) for band in layout.bands]
+        # For each position of the layout, half the x of its line.
+        self._columns: list[int] = []
+        start = 0
+        for band, code in enumerate(self._bands):
+            if band:
+                start += (max(x for x, _ in self._bands[band - 1].sites) - min(x for x, _ in code.sites)) // 2 + 1
+            self._columns += range(start, start + len(code.logical_x))
+
+    def column_at(self, position: int) -> int:
+        return self._columns[position]
+
+    def _spread(self, product: Product) -> Product:
+        return Product(*(tuple(map(self.column_at, positions)) for positions in product))
+
+    def checks(self, network: Network) -> Checks:
+        return Network(tuple(map(self._spread, network.products)), network.is_triangle).checks(self._layout.top)
+
+    def _networks_in_brief(self) -> Iterator[Checks]:
+        """Checks that take the same sites as all the networks do. Most networks only repeat parts of others."""
+        networks = self._layout.merges
+        yield from (self.checks(network) for network in networks if network.is_triangle)
+        products = {product for network in networks if not network.is_triangle for product in network.products}
+        links = {
+            position for first, last in {(p.span[0], p.span[-1]) for p in products} for position in range(first, last)
+        }
+        parts = [Product((position, position + 1), ()) for position in links]
+        parts += {Product((line,), ()) for product in products for line in product.lines}
+        parts += {Product((), (station,)) for product in products for station in product.stations}
+        yield from (bus([self._spread(part)], self._layout.top) for part in parts)
+
+    @cached_property
+    def workspaces(self) -> list[Code]:
+        """For each band, the qubits between it and the stations that some network uses."""
+        layout = self._layout
+        sites = {
+            site
+            for checks in self._networks_in_brief()
+            for ancilla, legs in checks.items()
+            for site in (ancilla, *legs)
+        }
+        ordered = sorted((site for site in sites if 0 < site[1] < layout.top), key=lambda site: site[::-1])
+        lefts = [2 * self.column_at(start) for start in layout.starts[:-1]]
+        rights = [*lefts[1:], max((x for x, _ in ordered), default=0) + 1]
+        return [
+            bare_sites(f"workspace {band}", (site for site in ordered if left <= site[0] < right))
+            for band, (left, right) in enumerate(zip(lefts, rights, strict=False))
+        ]
 
     def placed(self, key: Key) -> Placed:
         if key.kind == "band":
-            return Placed(self.codes[key.number], (2 * self.starts[key.number], 0))
+            return Placed(self._bands[key.number], (2 * self.column_at(self._layout.starts[key.number]), 0))
         if key.kind == "workspace":
-            return Placed(self._workspace(key.number), (0, 0))
-        return Placed(repetition_code(self.design.distance), (2 * key.number + (key.kind == "right"), self.top))
+            return Placed(self.workspaces[key.number], (0, 0))
+        return Placed(self._column, (2 * self.column_at(key.number) + (key.kind == "right"), self._layout.top))
 
-    def _merge(self, products: tuple[Product, ...], is_triangle: bool) -> tuple[Step, list[Key], Checks]:
-        checks = (triangle if is_triangle else bus)(products, self.top)
-        factors = [
-            [(Key("band", self.band_at[p]), p - self.starts[self.band_at[p]]) for p in lines]
-            + [(Key("left", p), 0) for p in stations]
-            for lines, stations in products
-        ]
-        spaces = {Key("workspace", self.band_at[x // 2]) for x, _ in self._lent(checks)}
-        keys = sorted({key for own in factors for key, _ in own} | spaces)
-        words = (
-            "*".join([*(f"line {p}" for p in lines), *(f"column {p}" for p in stations)])
-            for lines, stations in products
-        )
-        name = f"{'triangle' if is_triangle else 'merge'} {', '.join(words)}"
-        slots = [[(keys.index(key), slot) for key, slot in own] for own in factors]
-        return merge_step(name, list(map(self.placed, keys)), checks, slots, self.design.distance), keys, checks
+    @cached_property
+    def _corners(self) -> tuple[Site, Site]:
+        blocks = map(self.placed, self._layout.numbers)
+        sites = [(x + dx, y + dy) for code, (x, y) in blocks for dx, dy in code.sites] or [(0, 0)]
+        xs, ys = zip(*sites, strict=True)
+        return (min(xs), min(ys)), (max(xs), max(ys))
 
-    def _lent(self, checks: Checks) -> Iterator[Site]:
-        return (site for ancilla, legs in checks.items() for site in (ancilla, *legs) if 0 < site[1] < self.top)
+    @property
+    def extent(self) -> Site:
+        """The width and the height of the machine, in sites."""
+        (left, top), (right, bottom) = self._corners
+        return right - left + 1, bottom - top + 1
 
-    def merge(self, products: Sequence[Product], is_triangle: bool, bits: Sequence[int]) -> tuple[Call, Checks]:
-        key = (tuple(products), is_triangle)
-        if key not in self._merges:
-            self._merges[key] = self._merge(*key)
-        step, keys, checks = self._merges[key]
-        self.used.update(self._lent(checks))
-        return Call(step, tuple(self.block(*key) for key in keys), tuple(bits)), checks
-
-    def sites(self) -> list[Site]:
-        placed = (self.placed(key) for key in self.numbers if key.kind != "workspace")
-        return [*self.used, *((x + dx, y + dy) for code, (x, y) in placed for dx, dy in code.sites)]
-
-    def blocks(self) -> list[Block]:
-        left, top = (-min((site[axis] for site in self.sites()), default=0) for axis in (0, 1))
-        blocks = []
-        for kind, number in self.numbers:
-            code, (x, y) = self.placed(Key(kind, number))
-            name, qubits = self.design.bands[number] if kind == "band" else (code.name, ())
-            tile = (2 * self.starts[number], int(kind == "workspace")) if kind in ("band", "workspace") else (x, 2)
-            name = f"station {number}, {kind}" if tile[1] == 2 else name
-            blocks.append(Block(name, code, qubits, tile, (x + left, y + top)))
-        return blocks
+    def origins(self) -> list[Site]:
+        (left, top), _ = self._corners
+        return [(x - left, y - top) for _, (x, y) in map(self.placed, self._layout.numbers)]

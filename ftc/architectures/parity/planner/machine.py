@@ -4,11 +4,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ftc.architectures.parity.code import Checks
-from ftc.architectures.parity.planner.floor import Floor, Key
-from ftc.architectures.parity.steps.blocks import ClassicalSteps, classical_steps
-from ftc.architectures.parity.steps.columns import columns_of
-from ftc.architectures.parity.steps.networks import Product
+from ftc.architectures.parity.instructions import BandInstructions, BlockInstructions, column_instructions
+from ftc.architectures.parity.planner.floor import Key, Layout
+from ftc.architectures.parity.steps.networks import Network, Product
 from ftc.gadgets.gadget import Call, Scratch
 from ftc.logical.conditions import Parity
 
@@ -34,7 +32,7 @@ class State:
 class Deformation(NamedTuple):
     """For pictures: the network that is added, or the qubit whose line is taken out, and where the qubits are."""
 
-    checks: Checks
+    network: Network | None
     line: int | None
     split: dict[int, int]
     open: frozenset[int]
@@ -55,71 +53,71 @@ class Request(NamedTuple):
 class Machine:
     """Each method adds to `calls`. A band is prepared in X unless one of its qubits `wants_z`."""
 
-    def __init__(self, floor: Floor, scratch: Scratch, wants_z: Collection[int]) -> None:
-        self.floor, self.scratch, self._wants_z = floor, scratch, wants_z
-        self.columns = columns_of(floor.design.distance)
+    def __init__(self, layout: Layout, scratch: Scratch, wants_z: Collection[int]) -> None:
+        self.layout, self.scratch, self._wants_z = layout, scratch, wants_z
+        self.columns = column_instructions()
         self.state = State()
         self.calls: list[Call] = []
         self.deformations: list[Deformation] = []
         self.cuts_lines = False
 
     def snapshot(self) -> Snapshot:
-        return self.state.copy(), dict(self.floor.numbers), list(self.deformations)
+        return self.state.copy(), dict(self.layout.numbers), list(self.deformations)
 
     def restore(self, snapshot: Snapshot) -> None:
-        self.state, self.floor.numbers, self.deformations = snapshot
+        self.state, self.layout.numbers, self.deformations = snapshot
 
-    def band(self, qubit: int) -> tuple[int, ClassicalSteps]:
-        band = self.floor.band_of(qubit)
-        return self.floor.block("band", band), classical_steps(self.floor.codes[band])
+    def band(self, qubit: int) -> tuple[int, BandInstructions]:
+        band = self.layout.band_of(qubit)
+        return self.layout.block("band", band), self.layout.bands[band]
 
     def neighbours(self, qubit: int) -> tuple[int, ...]:
-        return self.floor.design.bands[self.floor.band_of(qubit)][1]
+        return self.layout.design.bands[self.layout.band_of(qubit)][1]
 
     def on_lines(self, qubit: int) -> list[int]:
         """The live qubits on the lines of this qubit's band."""
         return [q for q in self.neighbours(qubit) if q in self.state.live and q not in self.state.split]
 
     def station(self, position: int) -> tuple[int, int]:
-        return self.floor.block("left", position), self.floor.block("right", position)
+        return self.layout.block("left", position), self.layout.block("right", position)
 
-    def place(self, qubit: int) -> tuple[int, int, ClassicalSteps]:
-        """The block, the slot, and the block's steps."""
+    def place(self, qubit: int) -> tuple[int, int, BlockInstructions]:
+        """The block, the slot, and the block's instructions."""
         if qubit in self.state.split:
-            return self.floor.block("right", self.state.split[qubit]), 0, self.columns.steps
-        block, steps = self.band(qubit)
-        return block, self.floor.slot_of(qubit), steps
+            return self.layout.block("right", self.state.split[qubit]), 0, self.columns
+        block, instructions = self.band(qubit)
+        return block, self.layout.slot_of(qubit), instructions
 
     def position(self, qubit: int) -> int:
-        return self.state.split.get(qubit, self.floor.position[qubit])
+        return self.state.split.get(qubit, self.layout.position[qubit])
 
     def free_stations(self) -> list[int]:
         taken = {*self.state.split.values()}
-        return [position for position in self.floor.design.stations if position not in taken]
+        return [position for position in self.layout.design.stations if position not in taken]
 
     def pauli(self, pauli: str, qubits: Sequence[int], control: Parity | None = None) -> None:
-        for block, slot, steps in map(self.place, qubits):
-            self.calls.append(Call(steps.software.pauli_on(pauli, slot), (block,), control=control))
+        for block, slot, instructions in map(self.place, qubits):
+            self.calls.append(Call(instructions.code.pauli(pauli, slot), (block,), control=control))
 
     def prepare(self, column: int, basis: str) -> None:
-        self.calls.append(Call(self.columns.steps.prepare[basis], (column,)))
+        self.calls.append(Call(self.columns.prepare[basis], (column,)))
 
     def read(self, step_blocks: tuple[int, ...], reads: str) -> Parity:
         """Read a column, or make a transversal CNOT between two and read it. Returns the parity of the results."""
         bits = tuple(self.scratch.bit() for _ in reads)
-        step = self.columns.cx[reads] if len(step_blocks) == 2 else self.columns.steps.measure[reads]
+        step = self.columns.cx[reads] if len(step_blocks) == 2 else self.columns.measure[reads]
         self.calls.append(Call(step, step_blocks, bits))
         return Parity(bits)
 
-    def _record(self, checks: Checks, line: int | None, tails: tuple[int, ...] = ()) -> None:
+    def _record(self, network: Network | None, line: int | None, tails: tuple[int, ...] = ()) -> None:
         self.cuts_lines |= line is not None
         if len(self.deformations) < _MOST_PICTURES:
             self.deformations.append(
-                Deformation(checks, line, dict(self.state.split), frozenset(self.state.open), tails)
+                Deformation(network, line, dict(self.state.split), frozenset(self.state.open), tails)
             )
 
     def product(self, request: Request) -> Product:
-        split, position = self.state.split, self.floor.position
+        split, position = self.state.split, self.layout.position
         stations = [split[q] for q in request.qubits if q in split]
         stations += [] if request.station is None else [request.station]
         return Product(tuple(sorted(position[q] for q in request.qubits if q not in split)), tuple(sorted(stations)))
@@ -130,20 +128,21 @@ class Machine:
         for _, left, right in lent:
             self.prepare(left, "Z")
             self.calls.append(Call(self.columns.cx[""], (right, left)))
-        tails = {self.floor.block("left", s): i for i, (_, s) in enumerate(requests) if s is not None}
+        tails = {self.layout.block("left", s): i for i, (_, s) in enumerate(requests) if s is not None}
         for left in tails:
             self.prepare(left, "X")
         bits = bits or [self.scratch.bit() for _ in requests]
-        call, checks = self.floor.merge(list(map(self.product, requests)), is_triangle, bits)
+        network = Network(tuple(map(self.product, requests)), is_triangle)
+        call = self.layout.merge(network, bits)
         self.calls += [call, *(self.columns.pauli("X", left, Parity((bits[i],))) for left, i in tails.items())]
-        self._record(checks, None, tuple(station for _, station in requests if station is not None))
+        self._record(network, None, tuple(station for _, station in requests if station is not None))
         for qubit, left, _ in lent:
             self.pauli("Z", [qubit], self.read((left,), "X"))
 
     def measure_line(self, qubit: int, bit: int) -> None:
-        block, steps = self.band(qubit)
-        self.calls.append(Call(steps.measure_line(self.floor.slot_of(qubit)), (block,), (bit,)))
-        self._record({}, qubit)
+        block, instructions = self.band(qubit)
+        self.calls.append(Call(instructions.measure_line(self.layout.slot_of(qubit)), (block,), (bit,)))
+        self._record(None, qubit)
 
     def measure(self, qubit: int, basis: str, bit: int) -> None:
         """One qubit, which lives on."""
@@ -164,12 +163,12 @@ class Machine:
         return result
 
     def start_line(self, qubit: int, basis: str) -> None:
-        state, band = self.state, self.floor.band_of(qubit)
+        state, band = self.state, self.layout.band_of(qubit)
         if band not in state.open:
-            block, steps = self.band(qubit)
+            block, instructions = self.band(qubit)
             others = (q for q in self.neighbours(qubit) if q not in state.live)
             first = "Z" if basis == "Z" or any(q in self._wants_z for q in others if q != qubit) else "X"
-            self.calls.append(Call(steps.prepare[first], (block,)))
+            self.calls.append(Call(instructions.prepare[first], (block,)))
             state.open.add(band)
             state.known |= dict.fromkeys(self.neighbours(qubit), first)
         if state.known.pop(qubit, None) != basis:
@@ -177,19 +176,19 @@ class Machine:
         state.live.add(qubit)
 
     def close_band(self, qubit: int) -> None:
-        self.state.open.discard(self.floor.band_of(qubit))
+        self.state.open.discard(self.layout.band_of(qubit))
         for other in self.neighbours(qubit):
             self.state.known.pop(other, None)
 
     def discard(self, qubit: int) -> None:
         """A block that holds no qubit stops its rounds."""
         if qubit in self.state.split:
-            self.calls.append(Call(self.columns.steps.software.discard, (self.place(qubit)[0],)))
+            self.calls.append(Call(self.columns.code.discard, (self.place(qubit)[0],)))
         self.state.split.pop(qubit, None)
         self.state.live.discard(qubit)
-        if ("band", self.floor.band_of(qubit)) in self.floor.numbers and not self.on_lines(qubit):
-            block, steps = self.band(qubit)
-            self.calls.append(Call(steps.software.discard, (block,)))
+        if ("band", self.layout.band_of(qubit)) in self.layout.numbers and not self.on_lines(qubit):
+            block, instructions = self.band(qubit)
+            self.calls.append(Call(instructions.code.discard, (block,)))
             self.close_band(qubit)
 
     def split_off(self, qubit: int, position: int) -> None:
@@ -199,11 +198,11 @@ class Machine:
         self.prepare(right, "Z")
         moved = self.read((left, right), "X")
         if self.on_lines(qubit) == [qubit]:
-            block, steps = self.band(qubit)
+            block, instructions = self.band(qubit)
             bits = tuple(self.scratch.bit() for _ in self.neighbours(qubit))
-            self.calls.append(Call(steps.measure["X"], (block,), bits))
+            self.calls.append(Call(instructions.measure["X"], (block,), bits))
             self.close_band(qubit)
-            result = Parity((bits[self.floor.slot_of(qubit)],))
+            result = Parity((bits[self.layout.slot_of(qubit)],))
         else:
             result = self.project(qubit, "X")
             self.state.known[qubit] = "X"
@@ -217,8 +216,8 @@ class Machine:
         self.prepare(left, "Z")
         moved, bit = self.read((right, left), "X"), self.scratch.bit()
         self.start_line(qubit, "X")
-        call, checks = self.floor.merge([Product((self.floor.position[qubit],), (position,))], False, [bit])
-        self.calls.append(call)
-        self._record(checks, None, (position,))
+        network = Network((Product((self.layout.position[qubit],), (position,)),))
+        self.calls.append(self.layout.merge(network, [bit]))
+        self._record(network, None, (position,))
         self.pauli("X", [qubit], Parity((bit,)))
         self.pauli("Z", [qubit], moved ^ self.read((left,), "X"))

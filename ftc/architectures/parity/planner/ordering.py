@@ -11,7 +11,7 @@ Interactions = Mapping[tuple[int, int], int]
 
 _MOST_SOLVED = 16
 _SWEEPS = 12
-_EFFORT = 0.1
+_SOLVER_TIME = 0.1
 _LARGEST_WEIGHT = 1000
 
 
@@ -51,15 +51,15 @@ def _bound(interactions: Interactions, count: int) -> int:
     return sum(times * gap for times, gap in zip(sorted(interactions.values(), reverse=True), gaps, strict=False))
 
 
-def order_lines(qubits: Sequence[int], all_meetings: Interactions) -> tuple[list[int], Search]:
+def order_lines(qubits: Sequence[int], all_interactions: Interactions, effort: int) -> tuple[list[int], Search]:
     members = {*qubits}
-    interactions = {pair: times for pair, times in all_meetings.items() if members.issuperset(pair)}
+    interactions = {pair: times for pair, times in all_interactions.items() if members.issuperset(pair)}
     orders = [sorted(qubits), list(qubits)]
     for _ in range(_SWEEPS):
         orders.append(_towards_partners(orders[-1], interactions))
     best = min(orders, key=lambda order: _length(order, interactions))
     greedy, bound = _length(best, interactions), _bound(interactions, len(qubits))
-    if greedy == bound or len(qubits) > _MOST_SOLVED:
+    if not effort or greedy == bound or len(qubits) > _MOST_SOLVED:
         return best, Search(greedy, greedy, bound, 0)
     model, unit = new_model(), max(interactions.values()) // _LARGEST_WEIGHT + 1
     place = {qubit: model.new_int_var(0, len(qubits) - 1, "") for qubit in best}
@@ -70,7 +70,7 @@ def order_lines(qubits: Sequence[int], all_meetings: Interactions) -> tuple[list
     for (a, b), gap in gaps.items():
         model.add_abs_equality(gap, place[a] - place[b])
     model.minimize(sum(interactions[pair] // unit * gap for pair, gap in gaps.items()))
-    if solver := solve(model, _EFFORT):
+    if solver := solve(model, _SOLVER_TIME * effort):
         found = sorted(best, key=lambda qubit: solver.value(place[qubit]))
         best = min(best, found, key=lambda order: _length(order, interactions))
         bound = max(bound, int(solver.best_objective_bound) * unit)

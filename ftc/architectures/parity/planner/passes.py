@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ftc.architectures.parity.planner.floor import Floor
+from ftc.architectures.parity.planner.floor import Layout
 from ftc.architectures.parity.steps.networks import Product, station_below
 from ftc.planner.solver import new_model, solve
 
@@ -75,8 +75,8 @@ def _solved(products: dict[int, Product], stations: Sequence[int], count: int) -
 class Packer:
     """CP-SAT gets the first `solver_calls` layers whose greedy packing is above the bound."""
 
-    def __init__(self, floor: Floor, solver_calls: int) -> None:
-        self._floor, self._left = floor, solver_calls
+    def __init__(self, layout: Layout, solver_calls: int) -> None:
+        self._layout, self._left = layout, solver_calls
         self._known: dict[tuple[tuple[Product, ...], tuple[int, ...]], list[Pass]] = {}
 
     def passes(self, products: Sequence[Product], stations: Sequence[int]) -> list[Pass]:
@@ -95,8 +95,8 @@ class Packer:
         """A pass for each distance between lines, if it has pairs whose spans overlap."""
         rows: defaultdict[int, dict[int, int]] = defaultdict(dict)
         for index, (lines, others) in products.items():
-            if len(lines) == 2 and not others and lines[1] - lines[0] <= self._floor.design.reach:
-                station, is_near = station_below(*lines), len({self._floor.band_at[line] for line in lines}) == 1
+            if len(lines) == 2 and not others and lines[1] - lines[0] <= self._layout.design.reach:
+                station, is_near = station_below(*lines), len({self._layout.band_at[line] for line in lines}) == 1
                 if is_near and station in stations:
                     rows[lines[1] - lines[0]].setdefault(station, index)
         passes = (Pass({index: station for station, index in rows[gap].items()}, True) for gap in sorted(rows))

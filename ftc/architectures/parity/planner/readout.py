@@ -61,11 +61,11 @@ class Readout:
 
     def _read(self, qubits: list[int]) -> None:
         machine, groups = self._machine, [self.waiting.pop(qubit) for qubit in qubits]
-        block, _, steps = machine.place(qubits[0])
+        block, _, instructions = machine.place(qubits[0])
         wanted = {machine.place(qubit)[1]: ops[-1].bit for qubit, ops in zip(qubits, groups, strict=True)}
-        bits = (wanted.get(slot) for slot in range(len(steps.code.logical_x)))
+        bits = (wanted.get(slot) for slot in range(instructions.code.slots))
         results = tuple(machine.scratch.bit() if bit is None else bit for bit in bits)
-        machine.calls.append(Call(steps.measure[_basis(groups[0])], (block,), results))
+        machine.calls.append(Call(instructions.measure[_basis(groups[0])], (block,), results))
         if machine.state.split.pop(qubits[0], None) is None:
             machine.close_band(qubits[0])
         machine.state.live.difference_update(qubits)

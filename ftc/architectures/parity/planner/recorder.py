@@ -20,8 +20,10 @@ class Recorder:
         calls, machine.calls = machine.calls, []
         if ops[0].when != TRUE:
             # A column may have been left half used by the arm that runs.
-            spare = dict.fromkeys(call.blocks[0] for call in calls if call.step.is_opening and len(call.blocks) == 1)
-            calls += [Call(machine.columns.steps.software.discard, (block,), guarded=False) for block in spare]
+            spare = dict.fromkeys(
+                call.blocks[0] for call in calls if call.instruction.is_opening and len(call.blocks) == 1
+            )
+            calls += [Call(machine.columns.code.discard, (block,), guarded=False) for block in spare]
         moves = tuple((qubit, machine.place(qubit)[:2]) for qubit in placed)
         self.choices.append(Choice(ops[0], gadget, reason, tuple(calls), tuple(ops[1:]), moves=moves))
 
@@ -45,6 +47,6 @@ class Recorder:
         """Split the qubit off, unless it already is."""
         split = self.machine.state.split
         if qubit not in split:
-            self.split_off(qubit, self.free_station(op, self.machine.floor.position[qubit]), op)
+            self.split_off(qubit, self.free_station(op, self.machine.layout.position[qubit]), op)
         split[qubit] = split.pop(qubit)
         return split[qubit]

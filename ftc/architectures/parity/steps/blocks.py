@@ -3,7 +3,6 @@
 from functools import cache
 
 from ftc.codes.code import Code
-from ftc.gadgets.software import Software
 from ftc.gadgets.transversal.steps import BlockSteps
 from ftc.gf2 import ones
 from ftc.physical import clock
@@ -17,7 +16,6 @@ class ClassicalSteps(BlockSteps):
     def __init__(self, code: Code) -> None:
         self._prefix = f"{len(code.logical_x)} lines " if code.name == "parity code" else ""
         super().__init__(code, syndrome_round(code), self._prefix)
-        self.software = Software(code, self._prefix)
         self._lines: dict[int, Step] = {}
 
     def measure_line(self, slot: int) -> Step:

@@ -66,3 +66,34 @@ def triangle(products: Sequence[Product], top: int) -> Checks:
             checks[x + 1, y] = ((x, y), (x + 1, y + 1))
         checks |= _copies(x + x % 2, y + x % 2, top)
     return checks
+
+
+class Network(NamedTuple):
+    """Products that are measured together, on the bus or on the triangle."""
+
+    products: tuple[Product, ...]
+    is_triangle: bool = False
+
+    def __str__(self) -> str:
+        words = (
+            "*".join([*(f"line {line}" for line in lines), *(f"column {station}" for station in stations)])
+            for lines, stations in self.products
+        )
+        return f"{'triangle' if self.is_triangle else 'merge'} {', '.join(words)}"
+
+    def checks(self, top: int) -> Checks:
+        return triangle(self.products, top) if self.is_triangle else bus(self.products, top)
+
+    @property
+    def _is_wide(self) -> bool:
+        return self.is_triangle or any(len(product.span) > 1 for product in self.products)
+
+    @property
+    def layers(self) -> frozenset[int]:
+        """The layers of a round in which its checks meet a line or their sides. A column has the others anyway."""
+        sideways = {2, 3} if self._is_wide else set()
+        return frozenset(sideways | {1 for product in self.products if product.lines})
+
+    def adds_qubits(self, top: int) -> bool:
+        """Whether it has data qubits, or only checks between those of the blocks."""
+        return self._is_wide or (top > top_of_columns(0) and any(product.stations for product in self.products))

@@ -30,10 +30,10 @@ class States:
             [Gate("R", (helper,))],
         ]
         growth = [[Gate("CX", pair)] for pair in pairwise(line)]
-        confirm = Step("confirm", steps.idle.operands, "", steps.idle.ticks, near)
-        self.magic = {
-            "X": (self._made("inject HTH", "R 0\nSQRT_X[T] 0", x_type + growth, near), confirm),
-            "Z": (self._made("inject T", "RX 0\nS[T] 0", z_type + growth, near), confirm),
+        self.confirm = Step("confirm", steps.idle.operands, "", steps.idle.ticks, near)
+        self.inject = {
+            "X": self._made("inject HTH", "R 0\nSQRT_X[T] 0", x_type + growth, near),
+            "Z": self._made("inject T", "RX 0\nS[T] 0", z_type + growth, near),
         }
 
     def _quarter_turn(self) -> list[list[Gate]]:

@@ -17,21 +17,48 @@ from ftc.physical.routing import in_turn, route
 from ftc.physical.step import Gate, Move, Operand, Step, Tick, merge_ticks, renumbered
 
 
+def control_action(basis: str, slots: int, control: int, *, reads: bool) -> str:
+    """The logical action on a mask of slots, where the auxiliary block's qubit has the number `control`."""
+    lines = [f"C{basis} {control} {slot}" for slot in ones(slots)]
+    return "\n".join([*lines, f"MX {control}"] if reads else lines)
+
+
 class ControlSteps:
+    """The steps in which an auxiliary block controls logical operators of a block, at one distance."""
+
     def __init__(self, addressing: Addressing, idle: Step, auxiliary: AuxiliarySteps) -> None:
         self._addressing, self._auxiliary = addressing, auxiliary
         self._size = size = len(addressing.code.sites)
         atoms = range(size, size + len(auxiliary.code.sites))
         self._round, self._last_round = (
-            merge_ticks(*idle.ticks, *renumbered(step.ticks, atoms)) for step in (auxiliary.idle, auxiliary.read)
+            merge_ticks(*idle.ticks, *renumbered(step.ticks, atoms))
+            for step in (auxiliary.idle, auxiliary.steps["read"])
         )
         self._steps: dict[tuple[str, int, bool], Step] = {}
 
-    def step(self, basis: str, slots: int, *, reads: bool) -> Step:
-        """If it `reads`, the auxiliary block is measured in X along with its last round."""
-        if (basis, slots, reads) not in self._steps:
-            self._steps[basis, slots, reads] = self._build(basis, slots, reads)
-        return self._steps[basis, slots, reads]
+    def groups(self, basis: str, slots: int) -> list[int]:
+        """Split a mask of slots into masks that one step each can reach."""
+        representatives = self._addressing.representatives
+        if representatives(basis, slots):
+            return [slots]
+        groups: list[int] = []
+        for slot in ones(slots):
+            for index, group in enumerate(groups):
+                if representatives(basis, group | 1 << slot):
+                    groups[index] |= 1 << slot
+                    break
+            else:
+                groups.append(1 << slot)
+        return groups
+
+    def steps(self, basis: str, slots: int, *, reads: bool) -> tuple[Step, ...]:
+        """Control the product of a mask of slots. If it `reads`, the last round also measures the auxiliary block."""
+        groups = self.groups(basis, slots)
+        keys = [(basis, group, reads and group == groups[-1]) for group in groups]
+        for key in keys:
+            if key not in self._steps:
+                self._steps[key] = self._build(*key)
+        return tuple(self._steps[key] for key in keys)
 
     def _build(self, basis: str, slots: int, reads: bool) -> Step:
         code, cat, rows = self._addressing.code, self._auxiliary.code, self._addressing.rows
@@ -40,12 +67,10 @@ class ControlSteps:
             rounds = self._last_round if reads and first + len(representatives) >= rows else self._round
             visit = self._visit(f"C{basis}", first, representatives[: rows - first])
             ticks += [tick._replace(round_index=round_index) for tick in (*visit, *rounds)]
-        control = len(code.logical_x)
-        action = [f"C{basis} {control} {slot}" for slot in ones(slots)] + [f"MX {control}"] * reads
         return Step(
             f"control {'*'.join(f'{basis}{slot}' for slot in ones(slots))}{' and read' * reads}",
             (Operand(code, code), Operand(cat, None if reads else cat)),
-            "\n".join(action),
+            control_action(basis, slots, len(code.logical_x), reads=reads),
             tuple(ticks),
         )
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ftc.architectures.qldpc.gadgets.slots import Factor, SlotGadgets
+from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets, Factor
 from ftc.architectures.qldpc.planner.contents import Contents
 from ftc.architectures.qldpc.planner.frames import (
     TURNS,
@@ -42,7 +42,7 @@ def one_qubit_gate(op: Op) -> str | None:
 class Addressed:
     """A guarded operation may not run, so it has to leave every frame as it was."""
 
-    def __init__(self, gadgets: SlotGadgets, contents: Contents, scratch: Scratch) -> None:
+    def __init__(self, gadgets: BaconShorGadgets, contents: Contents, scratch: Scratch) -> None:
         self._gadgets, self._contents, self._scratch = gadgets, contents, scratch
 
     def _turns(self, qubit: int, axes: str, auxiliary: int) -> list[Call]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
-from ftc.architectures.qldpc.gadgets.slots import Ccz, SlotGadgets
+from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets, Ccz
 from ftc.architectures.qldpc.planner.addressed import CONTROLLED, Addressed, Way, one_qubit_gate
 from ftc.architectures.qldpc.planner.agenda import agenda
 from ftc.architectures.qldpc.planner.contents import Contents
@@ -13,12 +13,7 @@ from ftc.gadgets.gadget import Call, Offer, Scratch
 from ftc.gadgets.software import BARRIER, on_bits
 from ftc.logical.conditions import TRUE
 from ftc.logical.program import Body, Op, is_magic, is_toffoli, operations
-from ftc.planner.plan import Block, Choice, Plan, Section, candidates, depth, plan_body
-
-
-def _cost(calls: Sequence[Call]) -> tuple[int, int]:
-    """The layers for which the program's blocks are held, and then all layers."""
-    return depth([call for call in calls if max(call.blocks, default=-1) >= 0]), depth(calls)
+from ftc.planner.plan import Block, Choice, Choices, Sections, candidates, depth, ended_with, plan_body
 
 
 class Chooser:
@@ -26,7 +21,7 @@ class Chooser:
 
     def __init__(
         self,
-        gadgets: SlotGadgets,
+        gadgets: BaconShorGadgets,
         offers: Sequence[Offer],
         blocks: Sequence[Block],
         scratch: Scratch,
@@ -39,14 +34,19 @@ class Chooser:
         self._addressed, self._whole = Addressed(gadgets, contents, scratch), WholeBlocks(gadgets, contents, scratch)
         self._choices: list[Choice] = []
 
-    def plan(self, body: Body) -> Plan:
+    def _cost(self, calls: Sequence[Call]) -> tuple[int, int]:
+        """The layers for which the program's blocks are held, and then all layers."""
+        distance = self._gadgets.planning_distance
+        return depth([call for call in calls if max(call.blocks, default=-1) >= 0], distance), depth(calls, distance)
+
+    def plan(self, body: Body) -> Sections:
         self._whole.foresee(body)
         return self._plan(body)
 
-    def _plan(self, body: Body) -> Plan:
+    def _plan(self, body: Body) -> Sections:
         return plan_body(body, self._section, self._loop)
 
-    def _loop(self, body: Body) -> Plan:
+    def _loop(self, body: Body) -> Sections:
         """Every pass must start alike, so it relies on no known state and ends with the frames that it began with."""
         contents = self._contents
         frames, live = dict(contents.frames), set[int]().union(*contents.live)
@@ -59,9 +59,7 @@ class Chooser:
         contents.known |= {place: basis for place, basis in known.items() if place not in contents.disturbed}
         contents.disturbed |= disturbed
         closing, self._choices = tuple(self._choices), []
-        if closing and isinstance(plan[-1], tuple):
-            return (*plan[:-1], plan[-1] + closing)
-        return (*plan, closing) if closing else plan
+        return ended_with(plan, closing)
 
     def _group_of(self, op: Op, is_last: bool) -> Hashable:
         candidates(op, self._offers)
@@ -78,7 +76,7 @@ class Chooser:
             self._contents.live[self._contents.place[ops[0].qubits[0]][0]]
         )
 
-    def _section(self, ops: list[Op]) -> Section:
+    def _section(self, ops: list[Op]) -> Choices:
         for group, is_last in agenda(ops, self._group_of, self._is_ripe):
             key, op = self._group_of(group[0], is_last), group[0]
             if key and op.name in CONTROLLED:
@@ -87,7 +85,9 @@ class Chooser:
                 self._readout(group)
             elif op.name == "idle":
                 block = self._contents.place[op.qubits[0]][0]
-                self._choices.append(Choice(op, "round", "", (Call(self._gadgets.idle, (block,)),), tuple(group[1:])))
+                self._choices.append(
+                    Choice(op, "round", "", (Call(self._gadgets.code.idle, (block,)),), tuple(group[1:]))
+                )
             else:
                 self._single(op)
         section, self._choices = tuple(self._choices), []
@@ -113,9 +113,13 @@ class Chooser:
                 needs = next(offer.summary for offer in self._offers if offer.name == op.gadget)
                 cause = f"gadget '{op.gadget}' does not fit this '{op.name}'"
                 raise FtcError(cause, f"Remove it, or `pin` qubits to blocks so that this holds: {needs}.", op.where)
-        ways.sort(key=lambda way: _cost(way.calls))
-        costs = ", ".join("{} {} ({} with its state)".format(w.gadget, *_cost(w.calls)) for w in ways if len(ways) > 1)
-        self._take([op], ways[0], "pinned" if op.gadget else costs and f"fewest layers of {costs}")
+        reason = ""
+        if len(ways) > 1:
+            costed = sorted(((self._cost(way.calls), way) for way in ways), key=lambda option: option[0])
+            ways = [way for _, way in costed]
+            costs = (f"{way.gadget} {held} ({layers} with its state)" for (held, layers), way in costed)
+            reason = f"fewest layers of {', '.join(costs)}"
+        self._take([op], ways[0], "pinned" if op.gadget else reason)
 
     def _single(self, op: Op) -> None:
         contents, addressed = self._contents, self._addressed
@@ -173,11 +177,11 @@ class Chooser:
 
     def _gates(self, ops: list[Op]) -> None:
         """Gates between equal slots of two blocks: one transversal CNOT, if it and its turns are the quicker."""
-        apart = sum(min(_cost(way.calls) for way in self._addressed.controlled(op))[0] for op in ops)
+        apart = sum(min(self._cost(way.calls) for way in self._addressed.controlled(op))[0] for op in ops)
         options = []
         for blocks, turns in self._whole.alignments(ops):
             calls = [call for qubit, axes in turns.items() for call in self._addressed.turn(qubit, axes).calls]
-            options.append((_cost(calls)[0] + 1, blocks, turns))
+            options.append((self._cost(calls)[0] + 1, blocks, turns))
         is_pinned = any(op.gadget for op in ops)
         if not options or (min(options)[0] > apart and not is_pinned):
             for op in ops:

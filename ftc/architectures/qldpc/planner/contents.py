@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from ftc.architectures.qldpc.gadgets.slots import Factor
+from ftc.architectures.qldpc.gadgets.gadgets import Factor
 from ftc.architectures.qldpc.planner.frames import stored
 from ftc.planner.plan import Block
 

@@ -14,7 +14,7 @@ _MOST_QUBITS = 48
 _MOST_LAYERS = 8
 _MOST_MERGES = 24
 _LARGEST_WEIGHT = 10_000
-_EFFORT = 0.15
+_SOLVER_TIME = 0.15
 
 
 class _Model:
@@ -64,7 +64,7 @@ class _Model:
 
 
 def reseated(
-    start: Seating, pinned: Seating, demand: Demand, merges: Callable[[str, int], bool]
+    start: Seating, pinned: Seating, demand: Demand, merges: Callable[[str, int], bool], effort: int
 ) -> tuple[Seating, str]:
     """The best seating found on as many blocks, and an account of the search."""
     size, count = len(start[0]), sum(qubit is not None for block in start for qubit in block)
@@ -89,7 +89,7 @@ def reseated(
         saved.append(demand.layers[pairs] // unit * 2 * (sum(carried) - sum(used)))
         saved += [2 * (total + 1) * (flag - 1) for flag in carried if pairs in demand.pinned]
     seats.model.minimize(total + busiest - sum(saved))
-    solver = solve(seats.model, _EFFORT)
+    solver = solve(seats.model, _SOLVER_TIME * effort)
     if solver is None:
         return start, "CP-SAT found nothing in its time"
     found: Seating = [[None] * size for _ in start]

@@ -1,8 +1,8 @@
-"""The plan for blocks of several slots: each seating is planned in full, and the cheapest is kept."""
+"""The plan for blocks of several slots: each allocation of qubits to slots is planned, and the cheapest is kept."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from ftc.architectures.qldpc.gadgets.slots import Ccz, SlotGadgets
+from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets, Ccz
 from ftc.architectures.qldpc.planner.chooser import Chooser
 from ftc.architectures.qldpc.planner.demand import Demand
 from ftc.architectures.qldpc.planner.reseating import reseated
@@ -13,10 +13,10 @@ from ftc.gadgets.software import BIT_OFFERS
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.printing import Printer
 from ftc.logical.program import Program, is_toffoli, operations
-from ftc.planner.architecture import Architecture
-from ftc.planner.auxiliary import share_auxiliaries
+from ftc.planner.architecture import PlanOptions
 from ftc.planner.layout import layout_size, pinned_blocks
-from ftc.planner.plan import Block, Selection, scratch_for, weighted
+from ftc.planner.plan import Block, Plan, all_choices, scratch_for
+from ftc.scheduler.auxiliary import share_auxiliaries
 
 _ONE_QUBIT = ("h", "s", "sdg", "sx", "sxdg")
 _TWO_QUBIT = ("cx", "cy", "cz")
@@ -39,59 +39,69 @@ OFFERS = (
     *BIT_OFFERS,
 )
 
-CCZ_OFFER = Offer("addressable_ccz", ("ccx", "ccz"), "physical CCZs, for any three qubits of up to three blocks")
-
 # Qubits times layers leaves out the faults of moving cat states, which a transversal CNOT does without.
 _TRANSVERSAL_DISCOUNT = 1.5
 
 
-def _seatings(program: Program, gadgets: SlotGadgets, pins: list[Block], slots: int) -> Iterator[tuple[Seating, str]]:
-    qubits, demand = used_qubits(program), Demand(program.body)
+def _allocations(
+    program: Program, gadgets: BaconShorGadgets, pins: list[Block], effort: int
+) -> Iterator[tuple[Seating, str]]:
+    """The allocations that are worth planning, each with where it comes from."""
+    slots = gadgets.code.slots
+    qubits = used_qubits(program)
     pinned: Seating = [[*block.qubits, *[None] * (slots - len(block.qubits))] for block in pins]
     if toffolis := {op.qubits for op in operations(program.body) if is_toffoli(op)}:
         yield apart(pinned, qubits, slots, toffolis), "with each CCZ on three blocks, which keeps the distance"
         return
+    demand = Demand(program.body)
     starts = {"packed": packed(pinned, qubits, slots), "aligned": aligned(pinned, qubits, slots, demand)}
     for name, start in starts.items():
         yield start, name
     # With as many blocks, the solver's problem is the same.
-    for start in {len(start): start for start in starts.values() if start}.values():
-        yield reseated(start, pinned, demand, gadgets.merges)
+    for start in {len(start): start for start in starts.values() if start and effort}.values():
+        yield reseated(start, pinned, demand, gadgets.merges, effort)
 
 
 def choose_slots(
-    gadgets: SlotGadgets, program: Program, architecture: Architecture, level: int, ccz: Ccz | None = None
-) -> Selection:
-    code, used = architecture.code, {*used_qubits(program)}
+    program: Program, gadgets: BaconShorGadgets, offers: Sequence[Offer], options: PlanOptions, ccz: Ccz | None = None
+) -> Plan:
+    """Give each qubit a slot of a block, and each operation a gadget."""
+    used = set(used_qubits(program))
     pins = [
-        pin._replace(qubits=tuple(q for q in pin.qubits if q in used)) for pin in pinned_blocks(program, architecture)
+        pin._replace(qubits=tuple(qubit for qubit in pin.qubits if qubit in used))
+        for pin in pinned_blocks(program, gadgets.code, options)
+        if used.intersection(pin.qubits)
     ]
-    pins = [pin for pin in pins if pin.qubits]
-    found: list[tuple[float, Selection]] = []
+    auxiliaries = (Block("auxiliary", gadgets.auxiliary),)
+    found: list[tuple[float, Plan]] = []
     tried, notes, refusals = [], [], []
-    for seating, origin in _seatings(program, gadgets, pins, len(code.logical_x)):
-        if seating in tried:
-            notes += [f"seating, {origin}: as before"] * origin.startswith("CP-SAT")
+    for allocation, origin in _allocations(program, gadgets, pins, options.effort):
+        if allocation in tried:
+            if origin.startswith("CP-SAT"):
+                notes.append(f"allocation, {origin}: as before")
             continue
-        tried.append(seating)
-        blocks = [pin._replace(qubits=tuple(qubits)) for pin, qubits in zip(pins, seating, strict=False)]
-        rest = [tuple(qubits) for qubits in seating[len(pins) :] if {*qubits} != {None}]
-        blocks += [Block(f"block {index}", code, qubits) for index, qubits in enumerate(rest)]
+        tried.append(allocation)
+        blocks = [pin._replace(qubits=tuple(qubits)) for pin, qubits in zip(pins, allocation, strict=False)]
+        others = [tuple(qubits) for qubits in allocation[len(pins) :] if set(qubits) != {None}]
+        blocks += [Block(f"block {index}", gadgets.code, qubits) for index, qubits in enumerate(others)]
         try:
-            chooser = Chooser(gadgets, architecture.gadgets, blocks, scratch_for(program), folds=level > 0, ccz=ccz)
-            plan = chooser.plan(program.body)
-            selection = Selection(plan, blocks)
-            pool = share_auxiliaries(selection, architecture)
-            layout_size(blocks + pool.blocks, architecture.grid)
+            chooser = Chooser(gadgets, offers, blocks, scratch_for(program), folds=options.level > 0, ccz=ccz)
+            plan = Plan(chooser.plan(program.body), dict(enumerate(blocks)), gadgets.code, auxiliaries)
+            sharing = share_auxiliaries(plan, options)
+            layout_size(blocks + sharing.blocks, options.grid)
         except FtcError as refusal:
             refusals.append(refusal)
             continue
-        is_transversal = any(c.gadget == "transversal_cx" and c.fused for part, _ in weighted(plan) for c in part)
-        found.append((pool.cost / _TRANSVERSAL_DISCOUNT**is_transversal, selection))
-        notes.append(f"seating, {origin}: {plural(pool.qubits, 'qubit')} for {plural(pool.layers, 'layer')}")
+        is_transversal = any(
+            choice.gadget == "transversal_cx" and choice.fused for choice in all_choices(plan.sections)
+        )
+        found.append((sharing.cost / _TRANSVERSAL_DISCOUNT if is_transversal else sharing.cost, plan))
+        notes.append(f"allocation, {origin}: {plural(sharing.qubits, 'qubit')} for {plural(sharing.layers, 'layer')}")
     if not found:
         raise refusals[0]
     _, best = min(found, key=lambda option: option[0])
     printer = Printer(program)
-    notes += [f"{b.name}: {' '.join('.' if q is None else printer.qubit(q) for q in b.qubits)}" for b in best.blocks]
-    return best._replace(notes=tuple(notes))
+    for block in best.blocks.values():
+        names = ("." if qubit is None else printer.qubit(qubit) for qubit in block.qubits)
+        notes.append(f"{block.name}: {' '.join(names)}")
+    return best._replace(notes=tuple(notes), travelling=gadgets.travelling)

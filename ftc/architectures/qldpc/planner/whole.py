@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ftc.architectures.qldpc.gadgets.slots import SlotGadgets
+from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets
 from ftc.architectures.qldpc.planner.addressed import CONTROLLED, Way, one_qubit_gate
 from ftc.architectures.qldpc.planner.contents import Contents
 from ftc.architectures.qldpc.planner.frames import Axis, compose, frame_with, inverse, stored, turns_to
@@ -15,17 +15,17 @@ _PLAIN = PAULIS | {"prepare", "reset", "measure", "idle", "barrier", "discard", 
 
 
 class WholeBlocks:
-    def __init__(self, gadgets: SlotGadgets, contents: Contents, scratch: Scratch) -> None:
+    def __init__(self, gadgets: BaconShorGadgets, contents: Contents, scratch: Scratch) -> None:
         self._gadgets, self._contents, self._scratch = gadgets, contents, scratch
         # For each qubit, the basis that suits it when it first does more than a one-qubit Clifford gate.
         self._first_basis: dict[int, str] = {}
-        self._settling = 0
+        self._must_settle = False
 
     def foresee(self, body: Body) -> None:
         gates: dict[int, str] = {}
         for op in operations(body):
             if op.name not in _PLAIN or op.paulis not in ("", "X", "Z"):
-                self._settling = self._gadgets.settling_rounds
+                self._must_settle = True
             gate = one_qubit_gate(op) if op.when == TRUE and not (op.control or op.gadget) else None
             for qubit in op.qubits:
                 if op.name in ("prepare", "reset"):
@@ -37,6 +37,9 @@ class WholeBlocks:
                     if op.name in CONTROLLED and qubit == op.qubits[1] and not self._contents.are_aligned(op.qubits):
                         # The gate can be a measurement, which then leaves no frame.
                         self._first_basis[qubit] = CONTROLLED[op.name][1]
+
+    def _settling(self, block: int) -> list[Call]:
+        return [Call(self._gadgets.settle, (block,))] if self._must_settle else []
 
     def reset(self, op: Op) -> Way | None:
         """A slot that is still fresh needs only a frame. A block with no other qubit is made anew."""
@@ -53,10 +56,7 @@ class WholeBlocks:
             basis = max("ZX", key=states.count)
             contents.disturb(contents.places(block))
             contents.known |= dict.fromkeys(contents.places(block), basis)
-            calls = [
-                Call(self._gadgets.prepare[basis], (block,)),
-                *[Call(self._gadgets.idle, (block,))] * self._settling,
-            ]
+            calls = [Call(self._gadgets.prepare[basis], (block,)), *self._settling(block)]
         return Way("transversal_reset", calls, {qubit: frame_with((op.paulis, Axis(contents.known[place])))})
 
     def discard(self, qubit: int) -> list[Call]:
@@ -65,7 +65,7 @@ class WholeBlocks:
         if self._contents.live[block]:
             return []
         self._contents.disturb(self._contents.places(block))
-        return [Call(self._gadgets.discard, (block,))]
+        return [Call(self._gadgets.code.discard, (block,))]
 
     def _spectators(self, ops: list[Op], blocks: tuple[int, int]) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
         """The pairs of slots that have no gate, and that a transversal CNOT would change."""
@@ -113,5 +113,5 @@ class WholeBlocks:
                 bits[slot] = op.bit
         contents.live[block].clear()
         contents.disturb(contents.places(block))
-        settling = [Call(self._gadgets.idle, (block,))] * self._settling
+        settling = self._settling(block)
         return Way("readout", [*settling, Call(self._gadgets.read[basis], (block,), tuple(bits)), *copies], {})

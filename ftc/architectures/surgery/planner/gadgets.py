@@ -6,7 +6,7 @@ from ftc.architectures.surgery.planner.floor import neighbours
 from ftc.architectures.surgery.planner.machine import Machine, NoRouteError, Patch, Product
 from ftc.architectures.surgery.planner.packing import RoutePacker
 from ftc.architectures.surgery.planner.routing import Request, Route
-from ftc.architectures.surgery.tiles import other
+from ftc.architectures.surgery.tiles import other, padding_rounds
 from ftc.gadgets.software import COPY
 from ftc.hardware.moves import Tile
 from ftc.logical.conditions import Parity
@@ -45,13 +45,13 @@ class Gadgets:
 
     def product_request(self, product: Product, t_rotations: int = 0) -> Request:
         """For its measurement, or for a rotation about it by `t_rotations` of a turn."""
-        layout = self._machine.layout
         if t_rotations % 2 and (port := self._router.port(product[0][0].tile)):
             *first, last = (plain := self.product_request(product)).groups
             return plain._replace(groups=(*first, (*last, (port, None))), port=port)
-        lead = (_INJECTION_ROUNDS if t_rotations % 2 else layout.distance // 2 + 2) + layout.padding * (
-            len(product) > 1
-        )
+        distance = self._machine.distance
+        lead = _INJECTION_ROUNDS if t_rotations % 2 else distance // 2 + 2
+        if len(product) > 1:
+            lead += padding_rounds(distance)
         return _request(_halves(product), _count_y(product) % 2 == 1, lead if t_rotations else None)
 
     def controlled_request(self, sides: Sequence[Product]) -> Request:
@@ -128,7 +128,7 @@ class Gadgets:
     def measure(self, product: Product, bit: int) -> None:
         raw = self._machine.scratch.bit()
         flip, _ = self._measure(product, raw)
-        self._machine.call(COPY, (), [bit], Parity((raw,), flip))
+        self._machine.call(COPY, (), (bit,), Parity((raw,), flip))
 
     def turn(self, product: Product, t_rotations: int) -> Parity:
         """Rotate about the product, but for the product itself, which is still to be applied if the parity holds.

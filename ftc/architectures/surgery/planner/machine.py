@@ -4,15 +4,15 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
+from ftc.architectures.surgery.instructions import PatchInstructions, merge_instruction, patch_instructions
 from ftc.architectures.surgery.planner.floor import elbows, side_towards
 from ftc.architectures.surgery.planner.routing import Router, Terminal, Tree, sides_of
-from ftc.architectures.surgery.steps.merge import Part, merge_step
-from ftc.architectures.surgery.steps.patch import PatchSteps, patch_steps
-from ftc.architectures.surgery.tiles import TileLayout, edge_axis, other
+from ftc.architectures.surgery.steps.merge import Part
+from ftc.architectures.surgery.tiles import edge_axis, other
 from ftc.gadgets.gadget import Call, Scratch
+from ftc.gadgets.instruction import Instruction
 from ftc.hardware.moves import Tile
 from ftc.logical.conditions import Parity
-from ftc.physical.step import Step
 
 _STRIDE = 1 << 20
 
@@ -26,20 +26,22 @@ class NoRouteError(Exception):
     pass
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Patch:
-    """Its qubit's state is what it holds, with H applied if it `has_h`.
+    """A patch on its tile. Its qubit's state is what it holds, with H applied if it `has_h`.
 
-    One that is `waiting` is yet to be prepared, in that basis of its qubit. Until then it can face either way. It
-    is `young` for as many rounds as it must wait before it joins a junction, and `owes` some before it is read.
+    Attributes:
+        waiting: If it is yet to be prepared, the basis of its qubit in which. Until then it can face either way.
+        since_preparation: The rounds since it was prepared, while it may need padding before it joins a junction.
+        since_junction: The rounds since it left a junction, while it may need padding before it is measured.
     """
 
     tile: Tile
     is_turned: bool = False
     has_h: bool = False
     waiting: str | None = None
-    young: int = 0
-    owes: int = 0
+    since_preparation: int | None = None
+    since_junction: int | None = None
 
     def stored(self, pauli: str) -> str:
         return other(pauli) if self.has_h and pauli != "Y" else pauli
@@ -53,15 +55,18 @@ Product = Sequence[tuple[Patch, str]]
 
 
 class Machine:
-    """Times each call as the timeline will, so that routes can keep clear of the tiles that are busy.
+    """Records calls, and times each at the planning `distance`, so that routes can keep clear of busy tiles.
 
-    A merge with a magic state takes `magic_rounds`, and a decision `reaction` more.
+    A decision is known `reaction` rounds after its measurement. In a factory, a merge with a magic state is reduced.
     """
 
-    def __init__(self, layout: TileLayout, router: Router, scratch: Scratch, magic_rounds: int, reaction: int) -> None:
-        self.layout, self.router, self.scratch = layout, router, scratch
-        self._magic_rounds, self._reaction = magic_rounds, reaction
-        self.is_factory = magic_rounds != layout.distance
+    def __init__(self, router: Router, scratch: Scratch, distance: int, reaction: int, is_factory: bool) -> None:
+        self.router = router
+        self.scratch = scratch
+        self.distance = distance
+        self.is_factory = is_factory
+        self._reaction = reaction
+        self._instructions = patch_instructions()
         self.calls: list[Call] = []
         self.bit_times: dict[int, int] = {}
         # What `free_at` held before the calls so far, so that they can be taken back.
@@ -80,75 +85,101 @@ class Machine:
     def in_every_branch(self) -> AbstractContextManager[None]:
         return self.under(None, is_guarded=False)
 
-    def steps(self, patch: Patch) -> PatchSteps:
-        return patch_steps(self.layout, patch.is_turned)
+    def instructions(self, patch: Patch) -> PatchInstructions:
+        return self._instructions[patch.is_turned]
 
     def call(
         self,
-        step: Step,
+        instruction: Instruction,
         tiles: Sequence[Tile],
-        bits: Sequence[int] = (),
+        bits: tuple[int, ...] = (),
         control: Parity | None = None,
         *,
         decides: bool = False,
     ) -> None:
-        free_at, times = self.router.free_at, self.bit_times
-        reads = [times.get(bit, 0) for parity in (control, self.branch) if parity for bit in parity.bits]
-        end = max([self.not_before * self.is_guarded, *reads, *[free_at.get(t, 0) for t in tiles]]) + len(step.rounds)
-        for tile in tiles if step.operands else free_at.keys() & tiles:
-            self.earlier.setdefault(tile, free_at.get(tile))
+        free_at, bit_times = self.router.free_at, self.bit_times
+        start = self.not_before if self.is_guarded else 0
+        for tile in tiles:
+            if free_at.get(tile, 0) > start:
+                start = free_at[tile]
+        for parity in (control, self.branch):
+            for bit in parity.bits if parity else ():
+                if bit_times.get(bit, 0) > start:
+                    start = bit_times[bit]
+        end = start + instruction.duration(self.distance)
+        for tile in tiles if instruction.operands else free_at.keys() & tiles:
+            if tile not in self.earlier:
+                self.earlier[tile] = free_at.get(tile)
             free_at[tile] = end
-        times.update(dict.fromkeys(bits, end + self._reaction * decides))
+        for bit in bits:
+            bit_times[bit] = end + self._reaction if decides else end
         blocks = tuple(map(number, tiles))
-        self.calls.append(Call(step, blocks, tuple(bits), control, self.is_guarded, self.branch, decides))
+        self.calls.append(Call(instruction, blocks, bits, control, self.is_guarded, self.branch, decides))
 
     def pauli(self, product: Product, control: Parity | None = None) -> None:
         for patch, pauli in product:
-            self.call(self.steps(patch).software.pauli_on(patch.stored(pauli), 0), [patch.tile], control=control)
+            self.call(self.instructions(patch).code.pauli(patch.stored(pauli)), (patch.tile,), (), control)
+
+    def _mend_y(self, patch: Patch, basis: str) -> None:
+        """Under H a patch stores -Y."""
+        if patch.has_h and basis == "Y":
+            self.pauli([(patch, "Z")])
 
     def prepare(self, patch: Patch) -> None:
         if patch.waiting:
-            self.call(self.steps(patch).preparing(patch.stored(patch.waiting)), [patch.tile])
-            self.pauli([(patch, "Z")] * (patch.has_h and patch.waiting == "Y"))
-            self.begin(patch)
+            self.call(self.instructions(patch).prepare(patch.stored(patch.waiting)), (patch.tile,))
+            self._mend_y(patch, patch.waiting)
+            self._begin(patch)
 
     def inject(self, patch: Patch, basis: str = "Z") -> None:
         """Make |T>, for a merge in `basis`. On a port it is delivered instead."""
-        steps = self.steps(patch)
-        for step in steps.injections[basis] if self.router.is_on_floor(patch.tile) else [steps.delivery]:
-            self.call(step, [patch.tile])
-        self.begin(patch)
+        made = self.instructions(patch)
+        for instruction in made.injection(basis) if self.router.is_on_floor(patch.tile) else [made.delivery]:
+            self.call(instruction, (patch.tile,))
+        self._begin(patch)
 
-    def begin(self, patch: Patch) -> None:
-        patch.waiting, patch.young = None, self.layout.padding
+    def _begin(self, patch: Patch) -> None:
+        patch.waiting = None
+        patch.since_preparation = 0
 
-    def idle(self, patch: Patch, rounds: int = 1) -> None:
-        for _ in range(rounds):
-            self.call(self.steps(patch).idle, [patch.tile])
-        self._pass(patch, rounds)
+    @property
+    def _is_certain(self) -> bool:
+        """Whether the next call is sure to run. Only then do its rounds count as padding."""
+        return not self.is_conditional and not self.branch
 
-    def _pass(self, patch: Patch, rounds: int) -> None:
-        """Rounds count only if they are sure to run."""
-        if not self.is_conditional and not self.branch:
-            patch.young, patch.owes = max(0, patch.young - rounds), max(0, patch.owes - rounds)
+    def _count_round(self, patch: Patch) -> None:
+        if self._is_certain and patch.since_preparation is not None:
+            patch.since_preparation += 1
+        if self._is_certain and patch.since_junction is not None:
+            patch.since_junction += 1
+
+    def _pad(self, patch: Patch, passed: int | None) -> None:
+        if passed is not None:
+            self.call(self.instructions(patch).padding(passed), (patch.tile,))
+
+    def idle(self, patch: Patch) -> None:
+        self.call(self.instructions(patch).code.idle, (patch.tile,))
+        self._count_round(patch)
 
     def read(self, patch: Patch, pauli: str, bit: int, *, decides: bool = False, is_across: bool = False) -> None:
-        """A patch owes no rounds if it `is_across`: read in the basis that its last merge did not measure."""
+        """Measure a patch. It needs no padding if that `is_across`: in the basis that its last merge did not measure."""
         self.prepare(patch)
         if not is_across:
-            self.idle(patch, patch.owes)
-        self.pauli([(patch, "Z")] * (patch.has_h and pauli == "Y"))
-        self.call(self.steps(patch).reading(patch.stored(pauli)), [patch.tile], [bit], decides=decides)
+            self._pad(patch, patch.since_junction)
+            if self._is_certain:
+                patch.since_junction = None
+        self._mend_y(patch, pauli)
+        self.call(self.instructions(patch).measure(patch.stored(pauli)), (patch.tile,), (bit,), decides=decides)
 
     def discard(self, patch: Patch) -> None:
         with self.in_every_branch():
-            self.call(self.steps(patch).software.discard, [patch.tile])
+            self.call(self.instructions(patch).code.discard, (patch.tile,))
 
     def hadamard(self, patch: Patch) -> None:
-        """The patch then faces the other way, so one that outlives an `if` must take it in every arm."""
-        self.call(self.steps(patch).hadamard, [patch.tile])
+        """The patch then faces the other way, so one that outlives an `if` must take it in every branch."""
+        self.call(self.instructions(patch).hadamard, (patch.tile,))
         patch.is_turned = not patch.is_turned
-        self._pass(patch, 1)
+        self._count_round(patch)
 
     def reframe(self, patch: Patch) -> None:
         """Exchange what the patch stores as X and as Z. The qubit keeps its state, and each Pauli its edge."""
@@ -195,13 +226,15 @@ class Machine:
             )
         for patch in patches.values():
             is_at_junction = len(joined[joined[patch.tile][0]]) > 2
-            self.idle(patch, patch.young * is_at_junction)
-            self._pass(patch, self.layout.distance)
+            if is_at_junction:
+                self._pad(patch, patch.since_preparation)
+            if self._is_certain:
+                patch.since_preparation = patch.since_junction = None
             patch.waiting = None
             if is_at_junction:
-                patch.owes = self.layout.padding
-        rounds = self._magic_rounds if decides else self.layout.distance
-        self.call(merge_step(self.layout, basis, tuple(parts), rounds), sorted(joined), bits, decides=decides)
+                patch.since_junction = 0
+        instruction = merge_instruction(basis, tuple(parts), decides and self.is_factory)
+        self.call(instruction, sorted(joined), tuple(bits), decides=decides)
 
     def move(self, patch: Patch, path: Sequence[Tile]) -> None:
         """Along `path` to its last tile, in d rounds. A corner on the way turns the patch."""

@@ -145,9 +145,7 @@ class Runner:
             self._carry_out(job, spare)
         for qubit in self.patches.keys() & job.fresh:
             machine.prepare(self.patches[qubit])
-        reason = ["pinned"] * bool(ops[-1].gadget) + [plural(gadgets.corridor, "corridor tile")] * bool(
-            gadgets.corridor
-        )
+        reason = ["pinned"] * bool(ops[-1].gadget) + [plural(gadgets.corridor, "routing tile")] * bool(gadgets.corridor)
         reason += ["fused"] * (len(ops) > 1)
         ops += [Op("discard", ops[-1].qubits, where=ops[-1].where)] * job.ends
         self._record(ops, gadget_for((job.ops or ops)[0]), ", ".join(reason), before)
@@ -189,9 +187,9 @@ class Runner:
             assert op.bit is not None
             gadgets.measure(self._product(job, op), op.bit)
         elif op.name == "decide":
-            machine.call(DECIDE, (), [op.bit or 0], op.control, decides=True)
+            machine.call(DECIDE, (), (op.bit or 0,), op.control, decides=True)
         elif op.name == "assign":
-            machine.call(COPY, (), [op.bit or 0], op.control)
+            machine.call(COPY, (), (op.bit or 0,), op.control)
         elif op.name == "barrier":
             machine.call(BARRIER, [self.homes[qubit] for qubit in op.qubits if qubit in self.homes])
         else:
@@ -234,7 +232,7 @@ class Runner:
     def forget_ages(self) -> None:
         """A pass through a loop may follow anything."""
         for patch in self.patches.values():
-            patch.young = patch.owes = self._machine.layout.padding
+            patch.since_preparation = patch.since_junction = 0
 
     def restore(self, wanted: Mapping[int, Patch]) -> None:
         """Each pass through a loop leaves the patches facing as it found them."""

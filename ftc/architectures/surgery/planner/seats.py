@@ -62,7 +62,7 @@ class Seats:
             heapq.heappush(leaving, (last[seat].end, seat))
         return [seat for _, seat in leaving]
 
-    def place(self, floor: Floor, ports: Mapping[int, Tile], *, solves: bool) -> tuple[dict[int, Tile], Search | None]:
+    def place(self, floor: Floor, ports: Mapping[int, Tile], effort: int) -> tuple[dict[int, Tile], Search | None]:
         """Patches that touch are no nearer than those with a tile between them, since most gadgets need that tile."""
         pinned = [ports.get(qubits[0], tile) for qubits, tile in zip(self.qubits, self.pinned, strict=True)]
         homes = iter(floor.homes)
@@ -73,6 +73,6 @@ class Seats:
             time[0, 0] = 0
             model = PairModel(pinned, self._weights, time, floor.homes)
             tiles = min(model.starts(tiles), key=model.cost)
-            if solves and self._weights.total() >= _MEETINGS_FOR_SOLVER:
-                tiles, search = model.improve(tiles)
+            if effort and self._weights.total() >= _MEETINGS_FOR_SOLVER:
+                tiles, search = model.improve(tiles, effort)
         return {qubit: tile for tile, qubits in zip(tiles, self.qubits, strict=True) for qubit in qubits}, search

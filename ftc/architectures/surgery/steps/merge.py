@@ -22,15 +22,38 @@ class Part(NamedTuple):
     begins: bool = False
     ends: bool = False
 
-    def __str__(self) -> str:
-        kind = "" if self.is_turned is None else "[" * self.begins + "o" + "]" * self.ends
-        return f"{self.tile[0]},{self.tile[1]}{kind}{''.join('NESW'[side] for side in self.sides)}"
+
+@cache
+def _part_name(part: Part) -> str:
+    """Its tile; o for a patch, in brackets that open if it begins and close if it ends; and its open sides."""
+    kind = "" if part.is_turned is None else ("[" if part.begins else "") + "o" + ("]" if part.ends else "")
+    return f"{part.tile[0]},{part.tile[1]}{kind}{''.join('NESW'[side] for side in part.sides)}"
+
+
+def merge_name(basis: str, parts: tuple[Part, ...]) -> str:
+    return f"merge {basis} {' '.join(map(_part_name, parts))}"
+
+
+def merge_action(basis: str, parts: tuple[Part, ...]) -> str:
+    """Its results are the product, and then the measurements of the patches that end."""
+    patches = [index for index, part in enumerate(parts) if part.is_turned is not None]
+    root, *others = patches
+    reset, measure, readout = ("RX", "M", "MX") if basis == "Z" else ("R", "MX", "M")
+    gather = [f"CX {patch} {root}" if basis == "Z" else f"CX {root} {patch}" for patch in others]
+    lines = [f"{reset} {patch}" for patch in patches if parts[patch].begins]
+    lines += [*gather, f"{measure} {root}", *gather]
+    lines += [f"{readout} {patch}" for patch in patches if parts[patch].ends]
+    return "\n".join(lines)
+
+
+def merge_depth(parts: tuple[Part, ...]) -> int:
+    """The layers of CNOTs in each round: four along a straight route, and five if it has a corner."""
+    return 4 if len({side % 2 for part in parts for side in part.sides}) == 1 else 5
 
 
 @cache
 def merge_step(layout: TileLayout, basis: str, parts: tuple[Part, ...], rounds: int) -> Step:
-    """Its results are the product, and then those of the patches that end."""
-    operands, suffix = [], "X" * (basis == "Z")
+    operands = []
     for part in parts:
         code = layout.patches[bool(part.is_turned)]
         if part.is_turned is None or (part.begins and part.ends):
@@ -38,15 +61,10 @@ def merge_step(layout: TileLayout, basis: str, parts: tuple[Part, ...], rounds: 
         else:
             operands.append(Operand(None if part.begins else code, None if part.ends else code))
         assert part.is_turned is None or [side % 2 for side in part.sides] == [edge_axis(basis, part.is_turned)]
-    root, *others = patches = [index for index, part in enumerate(parts) if part.is_turned is not None]
-    gather = [f"CX {patch} {root}" if basis == "Z" else f"CX {root} {patch}" for patch in others]
-    action = [f"R{suffix} {patch}" for patch in patches if parts[patch].begins]
-    action += [*gather, f"M{basis.strip('Z')} {root}", *gather]
-    action += [f"M{suffix} {patch}" for patch in patches if parts[patch].ends]
-    depth = 4 if len({side % 2 for part in parts for side in part.sides}) == 1 else 5
+    depth = merge_depth(parts)
     staging = Staging((round_outline(depth),) * rounds, partial(_stages, layout, basis, parts, depth, rounds))
-    name = f"merge {basis} {' '.join(map(str, parts))}" + f" in {rounds} rounds" * (rounds != layout.distance)
-    return Step.staged(name, tuple(operands), "\n".join(action), staging)
+    name = merge_name(basis, parts) + ("" if rounds == layout.distance else f" in {rounds} rounds")
+    return Step.staged(name, tuple(operands), merge_action(basis, parts), staging)
 
 
 def _stages(layout: TileLayout, basis: str, parts: tuple[Part, ...], depth: int, rounds: int) -> tuple[Stage, ...]:

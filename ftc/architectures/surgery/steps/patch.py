@@ -8,8 +8,7 @@ from ftc.architectures.surgery.steps.rounds import staging_of
 from ftc.architectures.surgery.steps.y_basis import preparing_stages, reading_stages
 from ftc.architectures.surgery.tiles import TileLayout
 from ftc.codes.code import Check
-from ftc.gadgets.injection import Injection
-from ftc.gadgets.software import Software
+from ftc.gadgets.injection import Injection, rotated_surface_pattern
 from ftc.gadgets.transversal.steps import BlockSteps
 from ftc.physical import clock
 from ftc.physical.rounds import syndrome_round
@@ -24,7 +23,6 @@ class PatchSteps(BlockSteps):
         self._qubits = layout.mirror if is_turned else range(len(layout.sites))
         code = layout.patches[is_turned]
         super().__init__(code, syndrome_round(code), self._prefix)
-        self.software = Software(code, self._prefix)
 
     def preparing(self, basis: str) -> Step:
         return self._prepare_y if basis == "Y" else self.prepare[basis]
@@ -78,7 +76,7 @@ class PatchSteps(BlockSteps):
     @cached_property
     def injections(self) -> dict[str, tuple[Step, Step]]:
         """For a merge in each basis: the steps that make |T>, or for X its image under H."""
-        upright = Injection(patch_steps(self._layout, False))
+        upright = Injection(patch_steps(self._layout, False), rotated_surface_pattern(self._layout.patches[0]))
         inject, turned, confirm = (
             replace(
                 step,
@@ -87,7 +85,7 @@ class PatchSteps(BlockSteps):
                 ticks=tuple(renumbered(step.ticks, self._qubits)),
                 postselect=frozenset(self._qubits[qubit] for qubit in step.postselect),
             )
-            for step in (upright.inject, upright.turned("H"), upright.confirm)
+            for step in (upright.inject, upright.followed_by("H"), upright.confirm)
         )
         return {"Z": (inject, confirm), "X": (turned, confirm)}
 

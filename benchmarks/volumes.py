@@ -1,0 +1,74 @@
+"""Qubits times time of each program on each target, to compare two releases.
+
+python benchmarks/volumes.py measure PROGRAMS OUT.json     with each release
+python benchmarks/volumes.py compare OLD.json NEW.json
+"""
+
+import json
+import math
+import re
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+import ftc
+
+BUDGETED = ("surface", "surgery", "color")
+TARGETS = (*BUDGETED, "lacross", "bb", "parity", "concat49", "concat105", "reed-solomon")
+# Few programs meet a budget on the other targets, so those are compared at a distance, on programs up to this long.
+MOST_T_GATES = 300
+MOST_ON_REED_SOLOMON = 60
+WEIGHTS = {r"^\s*t(dg)? ": 1, r"^\s*cc[xz] ": 7, r"^\s*(rotate|r[xyz])\(": 40}
+
+
+def requests(target, t_count):
+    if target in BUDGETED and (target != "color" or t_count <= MOST_T_GATES):
+        yield {"error_budget": 1e-2}
+    if t_count <= (MOST_ON_REED_SOLOMON if target == "reed-solomon" else MOST_T_GATES):
+        yield {"distance": 3}
+        yield {"distance": 5}
+
+
+def t_gates_in(program):
+    """Roughly, and without planning: a rotation by any other angle counts as 40."""
+    text = str(program)
+    return sum(weight * len(re.findall(pattern, text, re.MULTILINE)) for pattern, weight in WEIGHTS.items())
+
+
+def measure(folder, output, targets):
+    volumes = {}
+    for path in sorted(Path(folder).rglob("*.qasm")):
+        try:
+            program = ftc.load(path)
+            t_count = t_gates_in(program)
+        except ftc.FtcError:
+            continue
+        for target in targets or TARGETS:
+            for request in requests(target, t_count):
+                try:
+                    estimate = ftc.estimate(program, target, **request)
+                except ftc.FtcError:
+                    continue
+                ((option, value),) = request.items()
+                volumes[f"{target}|{option}={value}|{path.stem}"] = estimate.physical_qubits * estimate.expected_runtime_s
+        Path(output).write_text(json.dumps(volumes))
+
+
+def compare(old_path, new_path):
+    old, new = (json.loads(Path(path).read_text()) for path in (old_path, new_path))
+    ratios = defaultdict(dict)
+    for key, volume in old.items():
+        target, request, program = key.split("|")
+        ratios[target, request][program] = new.get(key, math.inf) / volume
+    print("| Target | Request | Programs | Geometric mean | Largest | Above 1.05 |\n|---|---|---|---|---|---|")
+    for (target, request), found in sorted(ratios.items()):
+        mean = math.exp(sum(map(math.log, found.values())) / len(found))
+        above = ", ".join(f"{program} {ratio:.2f}" for program, ratio in found.items() if ratio > 1.05)
+        print(f"| `{target}` | {request} | {len(found)} | {mean:.3f} | {max(found.values()):.3f} | {above} |")
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "measure":
+        measure(sys.argv[2], sys.argv[3], sys.argv[4:])
+    else:
+        compare(sys.argv[2], sys.argv[3])

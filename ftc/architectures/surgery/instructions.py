@@ -1,0 +1,106 @@
+"""The instructions of lattice surgery: those of one patch, and the merge of several."""
+
+from collections.abc import Callable
+from functools import cache, cached_property, lru_cache
+
+from ftc.architectures.surgery.steps.merge import Part, merge_action, merge_depth, merge_name, merge_step
+from ftc.architectures.surgery.steps.patch import PatchSteps, patch_steps
+from ftc.architectures.surgery.steps.rounds import round_outline
+from ftc.architectures.surgery.tiles import padding_rounds, tile_layout
+from ftc.gadgets.instruction import BlockUse, Instruction, InstructionSet, Rounds
+from ftc.physical.step import Step
+
+_SMALLEST_DISTANCE = 3
+_ROUTING_TILE = BlockUse(None, None, 1)
+
+BothWays = tuple[PatchSteps, PatchSteps]
+
+
+def merge_rounds(distance: int, is_reduced: bool) -> int:
+    """The rounds of a merge: d, or about half as many if it is reduced.
+
+    In a factory a wrong outcome of a T gadget is only one more faulty input, so it need not be measured as often
+    (Litinski, arXiv:1905.06903).
+    """
+    return distance // 2 + 1 | 1 if is_reduced else distance
+
+
+class PatchInstructions:
+    """The instructions of a patch that stands upright, or is turned. Each is made when it is first needed."""
+
+    def __init__(self, instructions: InstructionSet[BothWays], is_turned: bool) -> None:
+        self._instructions = instructions
+        self._is_turned = is_turned
+        self.code = instructions.code(lambda both: both[is_turned].idle, "turned " if is_turned else "")
+        self.prepare = cache(self._prepare)
+        self.measure = cache(self._measure)
+        self.injection = cache(self._injection)
+        self.padding = cache(self._padding)
+
+    def _made(self, pick: Callable[[PatchSteps], Step]) -> Instruction:
+        return self._instructions.instruction(lambda both: pick(both[self._is_turned]))
+
+    def _prepare(self, basis: str) -> Instruction:
+        return self._made(lambda steps: steps.preparing(basis))
+
+    def _measure(self, basis: str) -> Instruction:
+        return self._made(lambda steps: steps.reading(basis))
+
+    def _injection(self, basis: str) -> tuple[Instruction, Instruction]:
+        """Make and confirm the magic state for a merge in this basis."""
+        return self._made(lambda steps: steps.injections[basis][0]), self._made(
+            lambda steps: steps.injections[basis][1]
+        )
+
+    def _padding(self, passed: int) -> Instruction:
+        """The rounds that keep a junction apart from a preparation or a readout, less those that have `passed`."""
+        name = f"pad after {passed}" if passed else "pad"
+        return self.code.idling(name, lambda distance: max(0, padding_rounds(distance) - passed))
+
+    @cached_property
+    def hadamard(self) -> Instruction:
+        return self._made(lambda steps: steps.hadamard)
+
+    @cached_property
+    def delivery(self) -> Instruction:
+        return self._made(lambda steps: steps.delivery)
+
+
+@cache
+def patch_instructions() -> tuple[PatchInstructions, PatchInstructions]:
+    """Those of an upright patch, and those of a turned one."""
+
+    def build(distance: int) -> BothWays:
+        return patch_steps(tile_layout(distance), False), patch_steps(tile_layout(distance), True)
+
+    instructions = InstructionSet(build, _SMALLEST_DISTANCE)
+    return PatchInstructions(instructions, False), PatchInstructions(instructions, True)
+
+
+@cache
+def _merge_outline(depth: int, is_reduced: bool) -> Callable[[int], tuple[Rounds, ...]]:
+    return cache(lambda distance: (Rounds(round_outline(depth), merge_rounds(distance, is_reduced)),))
+
+
+@cache
+def _use(is_turned: bool | None, begins: bool, ends: bool) -> BlockUse:
+    if is_turned is None:
+        return _ROUTING_TILE
+    code = patch_instructions()[is_turned].code
+    return BlockUse(None if begins else code, None if ends else code, 1)
+
+
+@lru_cache(1 << 16)
+def merge_instruction(basis: str, parts: tuple[Part, ...], is_reduced: bool) -> Instruction:
+    """Measure the product of some patches in X or in Z. Its results are the product, and then the patches that end."""
+
+    def steps(distance: int) -> tuple[Step, ...]:
+        return (merge_step(tile_layout(distance), basis, parts, merge_rounds(distance, is_reduced)),)
+
+    return Instruction(
+        name=merge_name(basis, parts) + (" in fewer rounds" if is_reduced else ""),
+        operands=tuple([_use(*part[2:]) for part in parts]),
+        action=merge_action(basis, parts),
+        steps=steps,
+        quick_outline=_merge_outline(merge_depth(parts), is_reduced),
+    )

@@ -1,0 +1,139 @@
+"""What an estimate says about itself: the method behind each figure, and what its reader should know."""
+
+from ftc.design.design import Design
+from ftc.design.options import Options
+from ftc.errors import plural
+
+_COUNTED = "counted from the schedule"
+_SCHEDULED = ("physical_qubits", "rounds", "runtime_s", "t_count", "move_time_s", "row_major_move_time_s")
+_PHASE_FLIPS = (
+    "counted, as an upper bound: each qubit in use, in each tick, with the phase flips of the worst operation"
+)
+_SINGLE_FAULTS = "counted from the single faults of the injection on its own, to first order"
+_PUBLISHED = "published figures for noise of 0.001 (Gidney, Shutty and Jones, arXiv:2409.17595); no circuit is built"
+_DISTILLED = "modelled: exact for faulty inputs, from the protocol's program, plus the factory's fitted logical faults"
+_DISTILLED_ALONE = "modelled: exact for faulty inputs, without the factory's logical faults, which have no fit"
+_FALLBACK = "modelled: 0.53 log2(1/precision) + 4.86 for each rotation (mixed fallback, arXiv:2203.10064)"
+_CLIFFORD_PROXIES = (
+    "The distance and the error of an encoded T or CCZ are those of its Clifford proxy, and the feedback before it "
+    "stands for a decoded frame. The real gate may fail more often."
+)
+
+
+def factory_distances(design: Design) -> list[int]:
+    """The distances of the distilling factories outside the program's zone, from the last level."""
+    return [level.distance for level in design.source.levels if level.zone] if design.source else []
+
+
+def extrapolations(design: Design) -> list[str]:
+    """How a design lies outside what its error model was fitted to."""
+    target = design.variant.target
+    if not (model := target.error_model):
+        return []
+    found = model.extrapolations(design.profile.rounds, design.profile.distance)
+    largest = model.calibration.distances[1]
+    found += [f"a factory's d={d} is past the sampled {largest}" for d in factory_distances(design) if d > largest]
+    if target.has_custom_code:
+        found.append("the fit is for other codes than this one")
+    return found
+
+
+def _error_method(design: Design) -> str:
+    target = design.variant.target
+    if not (model := target.error_model):
+        return f"unknown: the target has no calibration. `ftc calibrate -t {target.name}` fits one"
+    calibration = model.calibration
+    parts = [f"fitted to {len(calibration.samples)} sampled circuits on {calibration.target}, for each gadget"]
+    parts.append(
+        "only errors that change an output count" if design.profile.counts.seen else "every logical error is counted"
+    )
+    if design.variant.inline:
+        parts.append("also those that a factory would reject")
+    beyond = " and ".join(extrapolations(design))
+    return (f"extrapolated, since {beyond}: " if beyond else "") + "; ".join(parts)
+
+
+def _magic_methods(design: Design) -> dict[str, str]:
+    distilled = _DISTILLED if design.variant.target.error_model else _DISTILLED_ALONE
+    if design.source:
+        is_cultivated = design.source.name == "cultivate"
+        parts = "the schedule" if is_cultivated else "the schedule and of each factory's"
+        methods = {
+            "physical_qubits": f"modelled: the counts of {parts}, with the routing channels and buffers between them"
+        }
+        methods["rounds"] = methods["runtime_s"] = (
+            "modelled: the schedule's count, and a queue for each factory's states"
+        )
+        methods["magic_state_error"] = methods["magic_state_kept"] = _PUBLISHED if is_cultivated else distilled
+        if not all(level.zone for level in design.source.levels):
+            methods["factories"] = _PUBLISHED
+        return methods
+    if not design.states:
+        return {}
+    return {
+        **dict.fromkeys(
+            ("magic_state_error", "magic_state_kept"), distilled if design.variant.inline else _SINGLE_FAULTS
+        ),
+        "runtime_s": f"{_COUNTED}, for a run in which every state is kept",
+        "expected_runtime_s": "modelled: the machine waits while a discarded state is made again",
+    }
+
+
+def methods_of(design: Design, options: Options) -> dict[str, str]:
+    """For each figure of the estimate, how it was found. The first word says whether it was counted, fitted or so."""
+    timeline, prepared = design.profile.timeline, design.variant.prepared
+    methods = dict.fromkeys(_SCHEDULED, _COUNTED)
+    methods |= {"distance": timeline.evidence, "logical_error": _error_method(design)}
+    if gates := timeline.architecture.gate_distances(timeline.zone.distance):
+        proved = ", ".join(f"{distance.proved} for {name}" for name, distance in gates.items())
+        methods["gate_distances"] = (
+            "searched over the faults of each gate, or its Clifford proxy, and its round: the lightest error found. "
+            f"An exhaustive search finds none of fewer than {proved}"
+        )
+    if timeline.placement.module_areas:
+        methods["link_pairs"] = f"{_COUNTED}, in both branches of each decision"
+        methods["link_time_s"] = f"{_COUNTED}: a layer resets its link qubits, and waits for the busiest link's pairs"
+    if prepared.rotations:
+        methods["synthesis_error"] = "counted: the precision of each rotation, in operator norm, times their number"
+    if timeline.architecture.corrects == "X":
+        methods["phase_flip_error"] = _PHASE_FLIPS
+    methods |= _magic_methods(design)
+    if prepared.operations:
+        excerpts = f"extrapolated from excerpts, which are planned in place of all {prepared.operations:,} operations"
+        keys = [key for key in (*_SCHEDULED, "link_pairs", "link_time_s") if key in methods]
+        methods |= {key: excerpts for key in keys if key != "t_count" or prepared.rotations}
+    if prepared.rotations and options.synthesis == "mixed-fallback":
+        methods["t_count"] = f"{_FALLBACK}, without its ancilla's Clifford gates"
+        methods["synthesis_error"] = "modelled: the precision of each rotation, in diamond norm, times their number"
+        for key in ("rounds", "runtime_s"):
+            methods[key] = f"modelled: with as many T gates in place of the rotations, {methods[key]}"
+    return methods
+
+
+def notices_of(design: Design, options: Options) -> list[str]:
+    profile, target = design.profile, design.variant.target
+    timeline, model = profile.timeline, target.error_model
+    notices = []
+    if profile.distance == 1:
+        notices.append("The circuit distance is 1: a single fault can change an output unseen.")
+    if not model:
+        notices.append(f"Target '{target.name}' has no calibration, so its logical error is not estimated.")
+    elif model.p_over_threshold(profile.rounds) >= 1:
+        notices.append("The noise is above the fitted threshold, so a larger distance makes the error worse.")
+    if design.variant.inline and options.error_budget:
+        notices.append("A circuit's factories have the program's distance. `ftc estimate` may find cheaper ones.")
+    if profile.counts.t_count:
+        notices += timeline.architecture.t_notices()
+    if profile.counts.encoded:
+        notices.append(_CLIFFORD_PROXIES)
+    if profile.distance < design.distance:
+        notices.append(
+            f"A CCZ has several qubits in one block, which lowers the circuit distance to {profile.distance}."
+        )
+    network = timeline.schedule.options.network
+    used = len(timeline.placement.module_areas) or 1
+    if network and network.count and used < network.count:
+        notices.append(f"The program fills only {plural(used, 'block')}, so the other modules stay empty.")
+    if network and design.source:
+        notices.append("Factories are counted outside the modules, and their states reach each module without a link.")
+    return notices

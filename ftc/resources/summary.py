@@ -1,0 +1,130 @@
+"""The cost of a timeline, in a form that composes: each section is summarised once, and a loop multiplies."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ftc.hardware.noise import Noise
+from ftc.physical import clock
+from ftc.planner.plan import weighted
+from ftc.resources.counts import Counts
+from ftc.resources.exposure import ExposureSums, exposure_of, unprotected_qubit_ticks
+from ftc.resources.visibility import Shares
+from ftc.scheduler.packing import MachineTick
+from ftc.scheduler.spans import Floats
+from ftc.scheduler.timeline import TimedSection, Timeline
+
+REACTION = "decoder reaction"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What some code costs at one distance, if it never waits for a magic state.
+
+    Attributes:
+        pairs: The entangled pairs that links make.
+        gadget_us: Each layer's time, but for its wait on links, shared between the gadgets in it.
+        attempts: How many layers begin so many injections at once.
+        exposure: The rounds in which logical qubits are open to faults.
+        unprotected_qubit_ticks: Where the code corrects no Z errors, the qubit-ticks in which one would be seen.
+    """
+
+    rounds: int = 0
+    block_rounds: int = 0
+    runtime_us: float = 0.0
+    move_us: float = 0.0
+    link_us: float = 0.0
+    pairs: int = 0
+    gadget_us: Mapping[str, float] = field(default_factory=dict)
+    attempts: Mapping[int, int] = field(default_factory=dict)
+    exposure: ExposureSums = field(default_factory=dict)
+    unprotected_qubit_ticks: float = 0.0
+
+    def then(self, other: "Summary") -> "Summary":
+        """The cost of this code followed by the other."""
+
+        def added(first: Any, second: Any) -> Any:
+            if isinstance(first, Mapping):
+                return {key: first.get(key, 0) + second.get(key, 0) for key in {**first, **second}}
+            return first + second
+
+        return Summary(*(added(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)))
+
+    def repeat(self, times: int) -> "Summary":
+        """The cost of this code run so many times."""
+
+        def multiplied(value: Any) -> Any:
+            if isinstance(value, Mapping):
+                return {key: multiplied(part) for key, part in value.items()}
+            return value * (times if isinstance(value, int) else float(times))
+
+        return Summary(*(multiplied(getattr(self, part.name)) for part in fields(self)))
+
+
+def _move_us(ticks: tuple[MachineTick, ...]) -> float:
+    return sum([tick.duration_us for tick in ticks if tick.is_move])
+
+
+def _link_us(ticks: tuple[MachineTick, ...]) -> float:
+    return sum([tick.duration_us for tick in ticks if tick.phase <= clock.LINK and tick.phase != clock.FRAME])
+
+
+def _gadget_us(timed: TimedSection, span_us: Floats) -> dict[str, float]:
+    """A span in which no gadget runs is a wait for the decoder."""
+    spans = timed.spans
+    running = spans.runs.cover(len(spans))
+    run_us = spans.runs.sums(span_us / np.maximum(running, 1))
+    choice_us = np.bincount(timed.section.choice_of[spans.task_of], run_us, len(timed.choices))
+    times = {REACTION: float(span_us[running == 0].sum())}
+    for choice, time in zip(timed.choices, choice_us.tolist(), strict=True):
+        times[choice.gadget] = times.get(choice.gadget, 0.0) + time
+    return times
+
+
+def _attempts(timed: TimedSection) -> Counter[int]:
+    section = timed.section
+    begins = np.array([each.is_postselected and each.is_opening for each in section.instructions], dtype=bool)
+    _, at_once = np.unique(timed.starts[begins[section.instruction_of]], return_counts=True)
+    return Counter(at_once.tolist())
+
+
+def _section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, shares: Shares) -> Summary:
+    spans, section = timed.spans, timed.section
+    round_phases = {frozenset(tick.phase for tick in idle.ticks if tick.gates) for idle in timeline.idle_steps.values()}
+
+    def is_round(ticks: tuple[MachineTick, ...]) -> bool:
+        phases = {tick.phase for tick in ticks}
+        return any(needed <= phases for needed in round_phases)
+
+    link_us = spans.totals(_link_us) if timeline.schedule.options.network else np.zeros(len(spans))
+    run_layers = spans.runs.sums(spans.lengths.astype(np.float64))
+    blocks = np.array([len(instruction.operands) for instruction in section.instructions], dtype=np.int64)
+    pairs = np.array([rounds.step.pairs for rounds in spans.outlines], dtype=np.int64)
+    waiting = spans.waits.cover(len(spans)) @ spans.lengths
+    corrects_z = timeline.architecture.corrects == "XZ"
+    return Summary(
+        rounds=round(spans.totals(is_round).sum()),
+        block_rounds=round(float(run_layers @ blocks[section.instruction_of[spans.task_of]] + waiting)),
+        runtime_us=float(timed.span_us.sum()),
+        move_us=float(spans.totals(_move_us).sum()),
+        link_us=float(link_us.sum()),
+        pairs=round(float(run_layers @ pairs[spans.outline_of])),
+        gadget_us=_gadget_us(timed, timed.span_us - link_us),
+        attempts=_attempts(timed),
+        exposure=exposure_of(timed, noise, shares, corrects_z=corrects_z),
+        unprotected_qubit_ticks=0.0 if corrects_z else unprotected_qubit_ticks(timed, shares),
+    )
+
+
+def summarise(timeline: Timeline, counts: Counts, noise: Noise) -> Summary:
+    summaries = []
+    for timed, times in weighted(timeline.parts):
+        section = timed.section
+        everything = Shares(np.ones((len(section.tasks), 2)), np.ones((len(section.waits), 2)))
+        shares = counts.seen[section] if counts.seen else everything
+        summaries.append(_section_summary(timeline, timed, noise, shares).repeat(times))
+    return reduce(Summary.then, summaries, Summary())

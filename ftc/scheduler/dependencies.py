@@ -1,0 +1,127 @@
+"""The calls of a section as a graph, in which each waits for the earlier users of its blocks and bits."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ftc.gadgets.gadget import Call
+from ftc.gadgets.instruction import Instruction
+from ftc.logical.conditions import TRUE, Condition, bits_read, join
+from ftc.planner.plan import Choice
+from ftc.scheduler.zone import Zone
+
+# The decoder's reaction. It holds back a decision's bits, or blocks whose frame must be decoded, and has no steps.
+REACTION = Instruction("react", (), "", lambda distance: (), takes_time=False)
+
+# For each node, those that must end before it starts. They all have smaller numbers.
+Predecessors = list[list[int]]
+
+
+class Task(NamedTuple):
+    """A call on the machine's `blocks`, the index of its choice in the section, and the condition under which it runs."""
+
+    call: Call
+    blocks: tuple[int, ...]
+    choice: int
+    when: Condition
+
+
+def tasks_of(index: int, choice: Choice, *, has_reaction: bool) -> list[Task]:
+    """The tasks of one choice, on the blocks that its calls name."""
+    tasks = []
+    for call in choice.calls:
+        when = choice.op.when if call.guarded else TRUE
+        if call.branch:
+            when = call.branch if when is TRUE else join([when, call.branch], needs_all=True)
+        if has_reaction and call.instruction.is_diagonal:
+            tasks.append(Task(Call(REACTION, call.blocks), call.blocks, index, TRUE))
+        tasks.append(Task(call, call.blocks, index, when))
+        if has_reaction and call.decides:
+            tasks.append(Task(Call(REACTION, (), call.bits), (), index, TRUE))
+    return tasks
+
+
+def duration_in(zone: Zone, instruction: Instruction) -> int:
+    """The layers that an instruction takes in a zone."""
+    return zone.reaction_rounds if instruction is REACTION else instruction.duration(zone.distance)
+
+
+def durations_in(zone: Zone, tasks: Sequence[Task]) -> list[int]:
+    instructions = [task.call.instruction for task in tasks]
+    table = {instruction: duration_in(zone, instruction) for instruction in dict.fromkeys(instructions)}
+    return [table[instruction] for instruction in instructions]
+
+
+class BitOrder:
+    """The order that classical bits impose: a reader follows the last writer, and a writer all earlier users."""
+
+    def __init__(self) -> None:
+        self._writer: dict[int, int] = {}
+        self._readers: dict[int, list[int]] = {}
+
+    def add(self, node: int, reads: Iterable[int], writes: Iterable[int]) -> list[int]:
+        """Record what the next node reads and writes, and return the nodes that it must follow."""
+        earlier = []
+        for bit in reads:
+            if bit in self._writer:
+                earlier.append(self._writer[bit])
+            self._readers.setdefault(bit, []).append(node)
+        for bit in writes:
+            if bit in self._readers:
+                earlier += self._readers.pop(bit)
+            if bit in self._writer:
+                earlier.append(self._writer[bit])
+            self._writer[bit] = node
+        return [other for other in earlier if other != node]
+
+
+def dependencies(tasks: Iterable[Task]) -> Predecessors:
+    """What each task waits for, if the users of each block keep their order."""
+    last_user: dict[int, int] = {}
+    last_barrier: dict[int, int] = {}
+    bits = BitOrder()
+    predecessors = []
+    for node, (call, blocks, _, when) in enumerate(tasks):
+        instruction = call.instruction
+        earlier = [last_user[block] for block in blocks if block in last_user]
+        # A barrier orders operations. It does not hold back the preparation of a block that holds nothing.
+        if last_barrier and not instruction.is_opening:
+            earlier += [last_barrier[block] for block in blocks if block in last_barrier]
+        latest = last_user if instruction.operands else last_barrier
+        for block in blocks:
+            latest[block] = node
+        if call.bits or call.control or when is not TRUE:
+            reads = call.control.bits if call.control else ()
+            earlier += bits.add(node, reads if when is TRUE else (*bits_read(when), *reads), call.bits)
+        predecessors.append(list(set(earlier)) if len(earlier) > 2 else earlier)
+    return predecessors
+
+
+def earliest_ends(predecessors: Predecessors, durations: Sequence[int]) -> list[int]:
+    """The layer before which each node has ended, if all start as soon as they can."""
+    ends: list[int] = []
+    for earlier, duration in zip(predecessors, durations, strict=True):
+        start = 0
+        for node in earlier:
+            if ends[node] > start:
+                start = ends[node]
+        ends.append(start + duration)
+    return ends
+
+
+def latest_starts(predecessors: Predecessors, durations: Sequence[int], depth: int) -> list[int]:
+    """The last layer in which each node can start, if all must end within `depth` layers."""
+    ends = [depth] * len(durations)
+    for node in reversed(range(len(ends))):
+        start = ends[node] - durations[node]
+        for earlier in predecessors[node]:
+            if ends[earlier] > start:
+                ends[earlier] = start
+    return [end - duration for end, duration in zip(ends, durations, strict=True)]
+
+
+def successors_of(predecessors: Predecessors) -> list[list[int]]:
+    successors: list[list[int]] = [[] for _ in predecessors]
+    for node, earlier in enumerate(predecessors):
+        for predecessor in earlier:
+            successors[predecessor].append(node)
+    return successors

@@ -1,0 +1,150 @@
+"""The ticks of a layer. Steps share a tick where their phases are equal and their moves can be made together."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ftc.codes.code import Site
+from ftc.gadgets.instruction import Instruction
+from ftc.hardware.moves import Shuttle, Tile, batches
+from ftc.hardware.network import Network
+from ftc.physical import clock
+from ftc.physical.step import Path, Phase, Step, Tick
+from ftc.scheduler.section import Section
+from ftc.scheduler.zone import Zone
+
+# A step of one layer, and the blocks that it acts on.
+StepOnBlocks = tuple[Step, tuple[int, ...]]
+# The phases of the moves that an instruction adds to a plain round.
+MoveKind = frozenset[Phase]
+
+
+class MachineTick(NamedTuple):
+    """One tick of a layer, for those of `steps` that run. If it moves whole blocks, those are its `travellers`."""
+
+    phase: Phase
+    duration_us: float
+    steps: frozenset[Step]
+    is_move: bool = False
+    travellers: frozenset[int] | None = None
+
+
+class _Shuttling(NamedTuple):
+    """A phase in which blocks go to other blocks. Its length and its number of ticks depend on the placement."""
+
+    phase: Phase
+    path: Path
+    steps: frozenset[Step]
+
+
+class Travel(NamedTuple):
+    """The pairs of blocks, from and to, that follow one path in the same phase of a layer."""
+
+    path: Path
+    pairs: tuple[tuple[int, int], ...]
+
+
+def _travels(placed: Iterable[StepOnBlocks]) -> dict[tuple[Phase, Path], Travel]:
+    pairs: defaultdict[tuple[Phase, Path], list[tuple[int, int]]] = defaultdict(list)
+    for step, blocks in placed:
+        for phase, move in step.shuttles.items():
+            pairs[phase, move.path].append((blocks[move.source], blocks[move.destination]))
+    return {(phase, path): Travel(path, tuple(sorted(found))) for (phase, path), found in pairs.items()}
+
+
+def travels_in(section: Section, starts: Sequence[int], distance: int) -> Iterator[Travel]:
+    """Each travel of a section, if its tasks start in these layers."""
+    placed: defaultdict[int, list[StepOnBlocks]] = defaultdict(list)
+    for task, layer in zip(section.tasks, starts, strict=True):
+        for rounds in task.call.instruction.outline(distance) if len(task.blocks) > 1 else ():
+            for offset in range(rounds.length) if rounds.step.shuttles else ():
+                placed[layer + offset].append((rounds.step, task.blocks))
+            layer += rounds.length
+    for layer in sorted(placed):
+        yield from _travels(placed[layer]).values()
+
+
+class Packer:
+    """Packs the steps of a layer into ticks, in one zone. With a `network`, `modules` gives that of each block."""
+
+    def __init__(self, zone: Zone, network: Network | None = None, modules: Sequence[int] = ()) -> None:
+        self.zone = zone
+        self._network = network
+        self._modules = modules
+        self._outlines: dict[frozenset[Step], list[MachineTick | _Shuttling]] = {}
+        self._shuttle_times: dict[tuple[frozenset[Site], int, int], float] = {}
+        self._overheads: dict[Instruction, tuple[MoveKind, int]] = {}
+
+    def shuttle_us(self, path: Path, dx: int, dy: int) -> float:
+        """The time to follow `path` to a block that is (dx, dy) tiles away."""
+        key = path.offsets, dx, dy
+        if key not in self._shuttle_times:
+            width, height = self.zone.pitch
+            self._shuttle_times[key] = self.zone.hardware.move_us(path.length(dx * width, dy * height))
+        return self._shuttle_times[key]
+
+    def _tick_us(self, tick: Tick) -> float:
+        """A move to another block is taken to go to the next tile."""
+        if tick.move:
+            return self.shuttle_us(tick.move.path, int(tick.move.source != tick.move.destination), 0)
+        return max(self.zone.hardware.gate_us(gate.name) for gate in tick.gates)
+
+    def overhead(self, instruction: Instruction) -> tuple[MoveKind, int]:
+        """The moves that an instruction adds to a plain round, and about how many microseconds they take."""
+        if instruction not in self._overheads:
+            plain = self.zone.round.at_phase
+            steps = (rounds.step for rounds in instruction.outline(self.zone.distance))
+            ticks = [tick for step in steps for tick in step.ticks if tick.move and tick.phase not in plain]
+            kind = frozenset(tick.phase for tick in ticks)
+            self._overheads[instruction] = kind, round(sum(map(self._tick_us, ticks)))
+        return self._overheads[instruction]
+
+    def _outline(self, steps: frozenset[Step]) -> list[MachineTick | _Shuttling]:
+        # Tiles are alike and in line, so a move within a block's room is legal for any number of blocks at once.
+        groups: defaultdict[tuple[Phase, Path | None, bool], dict[Step, Tick]] = defaultdict(dict)
+        for step in sorted(steps, key=lambda step: step.name):
+            for tick in step.ticks:
+                path = tick.move.path if tick.move else None
+                groups[tick.phase, path, tick.phase in step.shuttles][step] = tick
+        outline: list[MachineTick | _Shuttling] = []
+        for (phase, path, is_shuttle), ticks in sorted(groups.items(), key=lambda group: group[0][0]):
+            if path and is_shuttle:
+                outline.append(_Shuttling(phase, path, frozenset(ticks)))
+            else:
+                duration_us = max(map(self._tick_us, ticks.values()))
+                outline.append(MachineTick(phase, duration_us, frozenset(ticks), is_move=path is not None))
+        return outline
+
+    def travel_ticks(self, travel: Travel, tiles: Sequence[Tile]) -> list[tuple[float, list[Shuttle]]]:
+        """The duration of each tick that a travel takes, and the shuttles in it."""
+        return [
+            (max([self.shuttle_us(travel.path, x1 - x0, y1 - y0) for (x0, y0), (x1, y1) in batch]), batch)
+            for batch in batches([(tiles[source], tiles[destination]) for source, destination in travel.pairs])
+        ]
+
+    def _link_us(self, placed: Iterable[StepOnBlocks]) -> float:
+        """The layer waits for the busiest link. Pairs are made when they are needed, and none is stored."""
+        assert self._network
+        pairs: Counter[frozenset[int]] = Counter()
+        for step, blocks in placed:
+            pairs[frozenset(self._modules[block] for block in blocks)] += step.pairs
+        return 1e6 * max(pairs.values()) / self._network.pair_rate_hz
+
+    def ticks(
+        self, steps: frozenset[Step], placed: Sequence[StepOnBlocks] = (), tiles: Sequence[Tile] = ()
+    ) -> tuple[MachineTick, ...]:
+        """The ticks of a layer in which `steps` may run. `placed` are those that move blocks or use links."""
+        if steps not in self._outlines:
+            self._outlines[steps] = self._outline(steps)
+        travels = _travels(placed)
+        ticks = []
+        for part in self._outlines[steps]:
+            if isinstance(part, MachineTick):
+                ticks.append(part._replace(duration_us=self._link_us(placed)) if part.phase == clock.LINK else part)
+                continue
+            travel = travels[part.phase, part.path]
+            block_on = {tiles[block]: block for block, _ in travel.pairs}
+            for duration_us, batch in self.travel_ticks(travel, tiles):
+                travellers = frozenset([block_on[start] for start, _ in batch])
+                ticks.append(MachineTick(part.phase, duration_us, part.steps, True, travellers))
+        return tuple(ticks)

@@ -1,0 +1,121 @@
+"""A section of a logical schedule: straight-line code as tasks on the machine's blocks, and what each waits for."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ftc.gadgets.instruction import CodeFamily, Instruction
+from ftc.logical.conditions import TRUE
+from ftc.planner.plan import Choices
+from ftc.scheduler.dependencies import Predecessors, Task, duration_in, successors_of
+from ftc.scheduler.zone import Zone
+
+Integers = NDArray[np.int64]
+# The codes that each block may be in, in any branch. A block that is sure to hold no state is left out.
+BlockStates = dict[int, frozenset[CodeFamily]]
+# In place of a task's number: the start of the section, or its end.
+BOUNDARY = -1
+
+
+class Wait(NamedTuple):
+    """A block runs plain syndrome rounds, in one of these codes, from the end of task `after` until task `until`."""
+
+    block: int
+    codes: frozenset[CodeFamily]
+    after: int
+    until: int
+
+
+class Section:
+    """Tasks in an order in which they can run.
+
+    Attributes:
+        choices: The gadgets that the tasks belong to, in the program's order.
+        instructions: The distinct instructions of the tasks.
+        instruction_of, choice_of: For each task, the index of its instruction, and that of its choice.
+        waits: The stretches between tasks in which a block holds a state.
+        skippable: For each code, the tasks that may be skipped, which then leaves a block idling in that code.
+        states_after: What the blocks may hold at its end.
+    """
+
+    def __init__(self, choices: Choices, tasks: list[Task], predecessors: Predecessors, states: BlockStates) -> None:
+        self.choices = choices
+        self.tasks = tasks
+        self.predecessors = predecessors
+        index: dict[Instruction, int] = {}
+        numbers = [index.setdefault(task.call.instruction, len(index)) for task in tasks]
+        self.instructions = list(index)
+        self.instruction_of: Integers = np.array(numbers, dtype=np.int64)
+        self.choice_of: Integers = np.array([task.choice for task in tasks], dtype=np.int64)
+        self.waits: list[Wait] = []
+        self.skippable: dict[CodeFamily, list[int]] = {}
+        self.states_after = self._follow_blocks(dict(states))
+
+    def _follow_blocks(self, states: BlockStates) -> BlockStates:
+        """Walk the tasks, and record each wait. A task that finds a block in the wrong code is a fault of the planner."""
+        waiting_since = dict.fromkeys(states, BOUNDARY)
+        nothing = frozenset[CodeFamily]()
+        for node, (call, blocks, _, when) in enumerate(self.tasks):
+            instruction = call.instruction
+            for block, (before, after, _) in zip(blocks, instruction.operands, strict=False):
+                codes = states.get(block, nothing)
+                if before and before not in codes and (after or instruction.takes_time):
+                    raise ValueError(f"'{instruction.name}' needs a state that block {block} does not hold")
+                if not (codes or after) or (before is after and not instruction.takes_time):
+                    continue
+                if codes:
+                    self.waits.append(Wait(block, codes, waiting_since[block], node))
+                waiting_since[block] = node
+                if when is TRUE or when == TRUE:
+                    if not after:
+                        del states[block]
+                    elif len(codes) != 1 or after not in codes:
+                        states[block] = frozenset([after])
+                    continue
+                for code in codes:
+                    self.skippable.setdefault(code, []).append(node)
+                if after:
+                    states[block] = codes | {after}
+        self.waits += [Wait(block, codes, waiting_since[block], BOUNDARY) for block, codes in states.items()]
+        return states
+
+    def durations(self, zone: Zone) -> Integers:
+        """The layers that each task takes in a zone."""
+        table = np.array([duration_in(zone, instruction) for instruction in self.instructions], dtype=np.int64)
+        return table[self.instruction_of]
+
+    @cached_property
+    def wait_table(self) -> Integers:
+        """A row for each wait: its block, the task that it follows, and the task that ends it."""
+        rows = [(block, after, until) for block, _, after, until in self.waits]
+        return np.array(rows, dtype=np.int64).reshape(-1, 3)
+
+    @cached_property
+    def waits_in(self) -> dict[CodeFamily, list[int]]:
+        """For each code, the waits in which a block may be in it."""
+        found: dict[CodeFamily, list[int]] = {}
+        for index, wait in enumerate(self.waits):
+            for code in wait.codes:
+                found.setdefault(code, []).append(index)
+        return found
+
+    @cached_property
+    def successors(self) -> list[list[int]]:
+        return successors_of(self.predecessors)
+
+    @cached_property
+    def preparations(self) -> list[int]:
+        """The tasks that make the state of a block which has not yet met another."""
+        alone: set[int] = set()
+        found = []
+        for node, (call, blocks, _, _) in enumerate(self.tasks):
+            operands = call.instruction.operands
+            if call.instruction.is_opening:
+                alone.update(blocks)
+            if len(operands) == 1 and operands[0].after and blocks[0] in alone:
+                found.append(node)
+            elif operands:
+                alone.difference_update(blocks)
+        return found

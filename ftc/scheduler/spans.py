@@ -1,0 +1,157 @@
+"""A timed section as spans: runs of layers in which nothing starts or ends, and which therefore have the same ticks.
+
+There are about as many spans as tasks at any distance, so an estimate never has to visit each layer.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ftc.gadgets.instruction import Rounds
+from ftc.hardware.moves import Tile
+from ftc.physical.step import Step
+from ftc.scheduler.packing import MachineTick, Packer, StepOnBlocks
+from ftc.scheduler.section import Integers, Section
+
+Floats = NDArray[np.float64]
+_WORD_BITS = 62
+
+
+class Intervals(NamedTuple):
+    """Some intervals of spans, or of layers: each is from its `first` up to, but without, its `stop`."""
+
+    first: Integers
+    stop: Integers
+
+    def pick(self, indices: Sequence[int] | Integers | NDArray[np.bool_]) -> "Intervals":
+        return Intervals(self.first[indices], self.stop[indices])
+
+    def cover(self, size: int, weights: Integers | Floats | None = None) -> Floats:
+        """For each of `size` spans, the total weight of the intervals that hold it."""
+        change = np.bincount(self.first, weights, size + 1) - np.bincount(self.stop, weights, size + 1)
+        return np.cumsum(change[:size], dtype=np.float64)
+
+    def sums(self, values: Floats) -> Floats:
+        """For each interval, the sum of the values of its spans. The values may be rows."""
+        totals = np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0)])
+        sums: Floats = totals[self.stop] - totals[self.first]
+        return sums
+
+
+class Spans:
+    """The spans of one section at one distance, and what runs in each.
+
+    A run is one entry of a task's outline: some equal layers.
+
+    Attributes:
+        edges: The first layer of each span, and then the depth of the section.
+        lengths: The layers of each span.
+        tasks, waits, runs: The spans that each task, each wait and each run takes.
+        outlines: The outlines of the section's instructions, one after another.
+        outline_of, task_of: For each run, its index in `outlines`, and its task.
+        tick_lists: The distinct lists of ticks that a layer has.
+        tick_list_of: For each span, the index of its list of ticks.
+    """
+
+    def __init__(
+        self, section: Section, starts: Integers, durations: Integers, packer: Packer, tiles: Sequence[Tile]
+    ) -> None:
+        self._section = section
+        self._distance = packer.zone.distance
+        ends = starts + durations
+        depth = int(ends.max(initial=0))
+        runs = self._find_runs(starts)
+        self.edges: Integers = np.unique(np.concatenate([[0, depth], starts, ends, runs.first]))
+        self.lengths: Integers = np.diff(self.edges)
+        self.runs = self._in_spans(*runs)
+        self.tasks = self._in_spans(starts, ends)
+        _, after, until = section.wait_table.T
+        # The boundary of the section has the index -1, and so finds the value that is appended.
+        self.waits = Intervals(np.append(self.tasks.stop, 0)[after], np.append(self.tasks.first, len(self))[until])
+        self.tick_lists: list[tuple[MachineTick, ...]] = []
+        self.tick_list_of = self._pack(packer, tiles)
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    def totals(self, of_layer: Callable[[tuple[MachineTick, ...]], float]) -> Floats:
+        """For each span, the sum over its layers of a function of their ticks."""
+        values = np.array([of_layer(ticks) for ticks in self.tick_lists], dtype=np.float64)
+        return values[self.tick_list_of] * self.lengths
+
+    def _in_spans(self, first_layers: Integers, stop_layers: Integers) -> Intervals:
+        return Intervals(np.searchsorted(self.edges, first_layers), np.searchsorted(self.edges, stop_layers))
+
+    def _find_runs(self, starts: Integers) -> Intervals:
+        """Set out the outline of each task, and return the layers of each run."""
+        outlines = [instruction.outline(self._distance) for instruction in self._section.instructions]
+        self.outlines: list[Rounds] = [rounds for outline in outlines for rounds in outline]
+        sizes = np.array([len(outline) for outline in outlines], dtype=np.int64)
+        lengths = np.array([rounds.length for rounds in self.outlines], dtype=np.int64)
+        instruction_of = self._section.instruction_of
+        self.task_of: Integers = np.repeat(np.arange(len(starts)), sizes[instruction_of])
+        first_entry = (np.cumsum(sizes) - sizes)[instruction_of][self.task_of]
+        place_in_outline = np.arange(len(self.task_of)) - np.searchsorted(self.task_of, self.task_of)
+        self.outline_of: Integers = first_entry + place_in_outline
+        layers_before = np.cumsum(lengths) - lengths
+        first = starts[self.task_of] + layers_before[self.outline_of] - layers_before[first_entry]
+        return Intervals(first, first + lengths[self.outline_of])
+
+    def _where_steps_run(self) -> dict[Step, list[Intervals]]:
+        """The spans in which each step may run, with a plain round for every block that may be idle."""
+        numbers: dict[Step, int] = {}
+        steps = np.array([numbers.setdefault(rounds.step, len(numbers)) for rounds in self.outlines], dtype=np.int64)
+        step_of_run = steps[self.outline_of]
+        found = {step: [self.runs.pick(step_of_run == number)] for step, number in numbers.items()}
+        for table, intervals in ((self._section.waits_in, self.waits), (self._section.skippable, self.tasks)):
+            for code, indices in table.items():
+                found.setdefault(code.idle.steps(self._distance)[0], []).append(intervals.pick(indices))
+        return found
+
+    def _step_sets(self) -> tuple[list[frozenset[Step]], Integers]:
+        """The distinct sets of steps that share a layer, and for each span the index of its set."""
+        places = self._where_steps_run()
+        # A span's steps are first written as bits of a few words, so that numpy can find the distinct sets.
+        words = np.zeros((len(self), len(places) // _WORD_BITS + 1), dtype=np.int64)
+        for number, groups in enumerate(places.values()):
+            is_running = np.sum([intervals.cover(len(self)) for intervals in groups], axis=0) > 0
+            words[:, number // _WORD_BITS] |= is_running.astype(np.int64) << number % _WORD_BITS
+        if words.shape[1] == 1:
+            distinct, index = np.unique(words[:, 0], return_inverse=True)
+        else:
+            distinct, index = np.unique(words, axis=0, return_inverse=True)
+        sets = [
+            frozenset(step for bit, step in enumerate(places) if row[bit // _WORD_BITS] >> bit % _WORD_BITS & 1)
+            for row in distinct.reshape(-1, words.shape[1]).tolist()
+        ]
+        return sets, index.reshape(-1)
+
+    def _placed_steps(self) -> dict[int, list[StepOnBlocks]]:
+        """By span: the steps whose time depends on where their blocks stand."""
+        is_placed = np.array([bool(rounds.step.shuttles or rounds.step.pairs) for rounds in self.outlines], dtype=bool)
+        runs = np.stack([self.outline_of, self.task_of, *self.runs], axis=1)[is_placed[self.outline_of]]
+        placed = defaultdict(list)
+        for entry, task, first, stop in runs.tolist():
+            for span in range(first, stop):
+                placed[span].append((self.outlines[entry].step, self._section.tasks[task].blocks))
+        return placed
+
+    def _pack(self, packer: Packer, tiles: Sequence[Tile]) -> Integers:
+        sets, set_of_span = self._step_sets()
+        placed = self._placed_steps()
+        tick_list_of = np.zeros(len(self), dtype=np.int64)
+        is_plain = np.ones(len(self), dtype=bool)
+        is_plain[list(placed)] = False
+        plain_sets, tick_list_of[is_plain] = np.unique(set_of_span[is_plain], return_inverse=True)
+        self.tick_lists += [packer.ticks(sets[index]) for index in plain_sets.tolist()]
+        known: dict[tuple[int, frozenset[StepOnBlocks]], int] = {}
+        for span, steps in placed.items():
+            key = int(set_of_span[span]), frozenset(steps)
+            if key not in known:
+                known[key] = len(self.tick_lists)
+                self.tick_lists.append(packer.ticks(sets[key[0]], steps, tiles))
+            tick_list_of[span] = known[key]
+        return tick_list_of

@@ -1,0 +1,77 @@
+"""A zone: a part of a machine whose blocks have one distance, and run their syndrome rounds in step."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from ftc.codes.code import Code, Site
+from ftc.errors import FtcError
+from ftc.gadgets.instruction import CodeFamily, Instruction
+from ftc.hardware.machine import Parameters
+from ftc.hardware.moves import Tile
+from ftc.physical.step import Step
+
+_LONGEST_REACTION = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """A code family at one distance on some hardware, with the round time and the tile size that follow.
+
+    The program has a zone, and so has each level of factories. `travelling` are enough of the instructions that move
+    atoms to show how much room a tile needs.
+    """
+
+    family: CodeFamily
+    distance: int
+    hardware: Parameters
+    travelling: tuple[Instruction, ...] = ()
+
+    @property
+    def code(self) -> Code:
+        return self.family.at(self.distance)
+
+    @cached_property
+    def round(self) -> Step:
+        """The plain syndrome round of its code."""
+        return self.family.idle.steps(self.distance)[0]
+
+    @cached_property
+    def round_us(self) -> float:
+        total = 0.0
+        for tick in self.round.ticks:
+            if tick.move:
+                total += self.hardware.move_us(tick.move.path.length())
+            else:
+                total += max(self.hardware.gate_us(gate.name) for gate in tick.gates)
+        return total
+
+    @cached_property
+    def reaction_rounds(self) -> int:
+        """The whole rounds from a measurement until the controller can act on it."""
+        if not self.hardware.reaction_us:
+            return 0
+        rounds = math.ceil(self.hardware.reaction_us / self.round_us - 1e-9)
+        if rounds > _LONGEST_REACTION:
+            cause = f"the decoder's reaction takes {rounds:,} rounds, and at most {_LONGEST_REACTION:,} are planned"
+            raise FtcError(cause, "Lower reaction_us.")
+        return rounds
+
+    @cached_property
+    def _corners(self) -> tuple[Site, Site]:
+        """The top left and bottom right of the sites that a block's atoms may take, from the block's origin."""
+        steps = [self.round, *(step for instruction in self.travelling for step in instruction.steps(self.distance))]
+        xs, ys = zip(*(site for step in steps for site in step.room()), strict=True)
+        # Even corners keep all blocks on one sublattice.
+        return (min(xs) // 2 * 2, min(ys) // 2 * 2), (max(xs) // 2 * 2 + 2, max(ys) // 2 * 2 + 2)
+
+    @cached_property
+    def pitch(self) -> Site:
+        """A tile's width and height, in sites."""
+        (left, top), (right, bottom) = self._corners
+        return right - left, bottom - top
+
+    def origin(self, tile: Tile) -> Site:
+        """The site of the origin of the block that stands on a tile."""
+        (left, top), _ = self._corners
+        return tile[0] * self.pitch[0] - left, tile[1] * self.pitch[1] - top
