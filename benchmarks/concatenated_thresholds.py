@@ -15,12 +15,12 @@ from itertools import product
 import numpy as np
 import stim
 
-from ftc.architectures.concatenated.code import INNER, OUTER
-from ftc.architectures.concatenated.target import steps_for
+from ftc.architectures.concatenated.code import INNER, OUTER, concatenated_code
+from ftc.architectures.concatenated.steps import ConcatenatedSteps
 from ftc.gf2 import ones
 from ftc.physical import clock
 
-STEPS = steps_for(tuple(OUTER))
+STEPS = ConcatenatedSteps(concatenated_code(tuple(OUTER)))
 N = STEPS.code.num_data
 # The thesis's pseudo-threshold, and the two strengths through which a line is drawn, on log scales.
 GATES = {"t": (4.89e-4, (4e-4, 8e-4)), "h": (4.47e-5, (4e-5, 1.6e-4)), "cx": (2.11e-3, (1.7e-3, 2.2e-3))}

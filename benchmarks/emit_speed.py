@@ -12,7 +12,7 @@ from pathlib import Path
 
 import stim
 
-from ftc import api, pipeline
+import ftc
 
 GATES = {"Clifford": ["h", "s", "cx", "cx"], "Clifford+T": ["h", "s", "t", "cx", "cx"]}
 
@@ -27,26 +27,20 @@ def random_program(gates, qubits, names):
 
 def measure(gates, kind, noise):
     """One compilation, with cold caches."""
-    text, plan, planner = random_program(gates, 20, GATES[kind]), pipeline.place_and_time, []
-
-    def timed_plan(*arguments):
-        start = time.perf_counter()
-        timeline = plan(*arguments)
-        planner.append(time.perf_counter() - start)
-        return timeline
-
-    pipeline.place_and_time = timed_plan
+    text = random_program(gates, 20, GATES[kind])
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        api.compile(text, distance=7, level=0, noise=noise).save(folder, verify=False)
+        result = ftc.compile(text, distance=7, level=0, noise=noise)
+        planner = time.perf_counter() - start
+        result.save(folder, verify=False)
         total = time.perf_counter() - start
         peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
         path, start = Path(folder) / "circuit.stim", time.perf_counter()
         stim.Circuit.from_file(path)
         read = time.perf_counter() - start
         return {
-            "rest": total - planner[0],
-            "planner": planner[0],
+            "rest": total - planner,
+            "planner": planner,
             "read": read,
             "peak": peak_mb,
             "mb": path.stat().st_size / 1e6,
@@ -61,7 +55,7 @@ def main():
     if options.one:
         print(json.dumps(measure(int(options.one[0]), *options.one[1:])))
         return
-    print("| Gates | Noise | Circuit MB | Compile and write s | stim reads s | Ratio | Planner s | Peak MB | Growth |")
+    print("| Gates | Noise | Circuit MB | Emit and write s | stim reads s | Ratio | Plan s | Peak MB | Growth |")
     print("|---|---|---|---|---|---|---|---|---|")
     for kind, noise in (("Clifford", "none"), ("Clifford", "hardware"), ("Clifford+T", "hardware")):
         rows = []

@@ -8,7 +8,7 @@ import time
 from ftc import cache
 from ftc.architectures.color.target import COLOR
 from ftc.architectures.concatenated.target import CONCAT49, CONCAT105
-from ftc.architectures.qldpc.bicycle import BICYCLES
+from ftc.architectures.qldpc.target import BICYCLES
 from ftc.architectures.reed_solomon.target import REED_SOLOMON
 
 
@@ -20,10 +20,10 @@ def main():
             start, css = time.perf_counter(), bicycle.css_code
             print(f"{css.code}: order {bicycle.best_order()}, {css.circuit_distance}", end=", ")
             print(f"{time.perf_counter() - start:.0f} s", flush=True)
-        print(REED_SOLOMON.architectures(3)[0].evidence, flush=True)
-        for target in (CONCAT49, CONCAT105, COLOR.switched(COLOR)):
+        print(REED_SOLOMON.architectures[0].evidence, flush=True)
+        for target in (CONCAT49, CONCAT105, COLOR.for_source("switch")):
             for distance in target.distances:
-                for gate, found in target.architectures(distance)[0].gate_distances().items():
+                for gate, found in target.architectures[0].gate_distances(distance).items():
                     print(f"{target.name}, d={distance}, {gate}: {found.proved} to {found.found}", flush=True)
         shutil.copytree(folder, cache.SHIPPED)
     cache.SHIPPED.chmod(0o755)

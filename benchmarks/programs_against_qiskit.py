@@ -23,7 +23,7 @@ from ftc.limits import lifted
 from ftc.logical.conditions import Parity, bits_read, equals, holds, join, negate
 from ftc.logical.outputs import with_final_measurements
 from ftc.logical.preparation import lowered_variant, prepare, variants
-from ftc.logical.program import Repeat, operations
+from ftc.logical.statements import Repeat, operations
 
 MOST_QUBITS = 12
 GATES = {
@@ -172,7 +172,7 @@ def lowered_forms(program, target, level):
     """Every form that the planner may choose from."""
     if not any(op.name == "measure" for op in operations(program.body)):
         program = with_final_measurements(program)
-    native = PRESETS[target].architectures(3)[0]
+    native = PRESETS[target].architectures[0]
     for chain in variants(program, level, may_be_pauli_based="rotate" in native.native):
         yield prepare(lowered_variant(program, chain, level, native.native, native.rewrite), 1e-3, may_sample=False)
 

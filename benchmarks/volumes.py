@@ -50,7 +50,9 @@ def measure(folder, output, targets):
                 except ftc.FtcError:
                     continue
                 ((option, value),) = request.items()
-                volumes[f"{target}|{option}={value}|{path.stem}"] = estimate.physical_qubits * estimate.expected_runtime_s
+                volumes[f"{target}|{option}={value}|{path.stem}"] = (
+                    estimate.physical_qubits * estimate.expected_runtime_s
+                )
         Path(output).write_text(json.dumps(volumes))
 
 

@@ -11,7 +11,8 @@ from ftc.hardware.network import Network
 from ftc.hardware.noise import parse_noise
 from ftc.limits import current_limits
 from ftc.logical.outputs import with_final_measurements
-from ftc.logical.program import Program, operations
+from ftc.logical.program import Program
+from ftc.logical.statements import operations
 from ftc.result import Compilation
 from ftc.targets.target import Target
 

@@ -10,7 +10,7 @@ from qiskit.quantum_info import Pauli
 import ftc
 from ftc.logical.conditions import holds
 from ftc.logical.outputs import with_final_measurements
-from ftc.logical.program import If, Repeat, operations
+from ftc.logical.statements import If, Repeat, operations
 
 
 @cache

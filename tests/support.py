@@ -13,8 +13,8 @@ from qiskit.quantum_info import Operator, Pauli
 
 import ftc
 from ftc.logical.conditions import holds
-from ftc.logical.program import If, Op
 from ftc.logical.sampling import Run
+from ftc.logical.statements import If, Op
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"

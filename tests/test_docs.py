@@ -14,8 +14,8 @@ from support import EXAMPLES, ROOT, sample_with_real_t, unitary
 
 import ftc
 from ftc.cli.main import main
-from ftc.logical.program import operations
 from ftc.logical.sampling import Run
+from ftc.logical.statements import operations
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from ftc.design.design import Design
 from ftc.design.methods import extrapolations, factory_distances, methods_of, notices_of
 from ftc.design.options import Options
-from ftc.formats.estimate import Estimate, Factory, Figure, Module, Point, Zone
+from ftc.formats.estimate import Estimate
+from ftc.formats.estimate_keys import Factory, Figure, Module, Point, Zone
 from ftc.hardware.network import LINK_SOURCES
 from ftc.logical.lifetimes import used_qubits
 from ftc.resources.error_model import failure

@@ -13,7 +13,8 @@ from ftc.errors import FtcError
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE
 from ftc.formats.summary import duration
 from ftc.hardware.noise import Noise
-from ftc.logical.program import Op, Program, is_magic, is_toffoli
+from ftc.logical.program import Program
+from ftc.logical.statements import Op, is_magic, is_toffoli
 from ftc.planner.architecture import PlanOptions
 from ftc.resources.error_model import ErrorModel, failure
 from ftc.resources.profile import Profile

@@ -34,7 +34,7 @@ _CLEARLY_BETTER = 0.8
 
 
 class Level(NamedTuple):
-    """So many `units` of equal factories, each of so many `qubits`. Cultivation has no `zone`, since it has no schedule."""
+    """So many `units` of equal factories, each of so many `qubits`. Cultivation has no schedule, and so no `zone`."""
 
     protocol: str
     units: int

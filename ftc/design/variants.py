@@ -26,7 +26,8 @@ from ftc.logical.preparation import (
     tally,
     variants,
 )
-from ftc.logical.program import Op, Program, is_magic, is_toffoli, operations
+from ftc.logical.program import Program
+from ftc.logical.statements import Op, is_magic, is_toffoli, operations
 from ftc.logical.synthesis import is_inexact, with_words
 from ftc.planner.architecture import PlanOptions, Supply
 from ftc.resources.exposure import IDLE

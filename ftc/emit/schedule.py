@@ -8,7 +8,8 @@ from ftc.emit.trace import Trace
 from ftc.formats import schedule as stored
 from ftc.logical.conditions import TRUE, Condition, Parity
 from ftc.logical.preparation import Prepared
-from ftc.logical.program import Op, Program
+from ftc.logical.program import Program
+from ftc.logical.statements import Op
 from ftc.physical.stages import stages_of, template_of
 from ftc.physical.step import Move, Step, Tick
 from ftc.physical.template import Relation

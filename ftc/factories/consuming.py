@@ -6,11 +6,11 @@ from itertools import count
 
 from ftc.factories.protocols import Protocol
 from ftc.logical.conditions import Parity, substitute
-from ftc.logical.program import (
+from ftc.logical.program import Program
+from ftc.logical.statements import (
     Body,
     If,
     Op,
-    Program,
     Register,
     Repeat,
     Statement,

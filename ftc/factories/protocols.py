@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ftc.frontend.loading import load
 from ftc.gf2 import mask, ones
 from ftc.logical.matrices import Matrix, applied, matrix_of, pauli_matrix
-from ftc.logical.program import Op, Program, is_magic, operations
+from ftc.logical.program import Program
+from ftc.logical.statements import Op, is_magic, operations
 
 FIFTEEN_TO_ONE, EIGHT_TO_CCZ = "15-to-1", "8t-to-ccz"
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
 
-from ftc.formats.estimate import Estimate
+from ftc.formats.estimate_keys import EstimateKeys
 
 _SOURCES = {"inject": "injection", "distill": "distillation", "cultivate": "cultivation"}
 
@@ -36,23 +36,23 @@ def error_text(error: float | None) -> str:
     return "unknown" if error is None else f"{error:.1e}"
 
 
-def range_text(estimate: Estimate) -> str:
+def range_text(estimate: EstimateKeys) -> str:
     """The 95% range of the logical error."""
     if estimate.logical_error is None:
         return "no calibration"
     return f"{error_text(estimate.logical_error_low)} to {error_text(estimate.logical_error_high)}"
 
 
-def ccz_count(estimate: Estimate) -> int:
+def ccz_count(estimate: EstimateKeys) -> int:
     return estimate.gadgets.get("addressable_ccz", 0)
 
 
-def method_word(estimate: Estimate, key: str) -> str:
+def method_word(estimate: EstimateKeys, key: str) -> str:
     """The first word of the estimate's full account of a figure."""
     return estimate.methods[key].replace(",", " ").replace(":", " ").split()[0]
 
 
-def headline(estimate: Estimate) -> list[Row]:
+def headline(estimate: EstimateKeys) -> list[Row]:
     def row(label: str, key: str, value: str) -> Row:
         return Row(label, value, method_word(estimate, key))
 
@@ -101,7 +101,7 @@ def headline(estimate: Estimate) -> list[Row]:
     return rows
 
 
-def module_rows(estimate: Estimate) -> list[tuple[str, ...]]:
+def module_rows(estimate: EstimateKeys) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("Module", "Program blocks", "Qubits", "Link qubits", "Floor")]
     for index, own in enumerate(estimate.modules):
         counts = (f"{count:,}" for count in (own.blocks, own.physical_qubits, own.link_qubits))
@@ -109,7 +109,7 @@ def module_rows(estimate: Estimate) -> list[tuple[str, ...]]:
     return rows
 
 
-def frontier_rows(estimate: Estimate) -> list[tuple[str, ...]]:
+def frontier_rows(estimate: EstimateKeys) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("Qubits", "Runtime", "Error", "d", "Factories", "")]
     for point in estimate.frontier:
         is_chosen = (point.physical_qubits, point.runtime_s) == (estimate.physical_qubits, estimate.expected_runtime_s)
@@ -119,7 +119,7 @@ def frontier_rows(estimate: Estimate) -> list[tuple[str, ...]]:
     return rows
 
 
-def comparison_rows(estimates: Sequence[Estimate]) -> list[tuple[str, ...]]:
+def comparison_rows(estimates: Sequence[EstimateKeys]) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [
         ("Target", "Hardware", "d", "Qubits", "Runtime", "Qubit-seconds", "Magic states", "Logical error", "")
     ]
@@ -137,7 +137,7 @@ def html_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "<table>\n" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>\n"
 
 
-def csv_text(estimates: Sequence[Estimate]) -> str:
+def csv_text(estimates: Sequence[EstimateKeys]) -> str:
     """A name that a spreadsheet would run as a formula gets a quote before it."""
     text = io.StringIO()
     rows = [{key: value for key, value in own if not isinstance(value, dict | list)} for own in estimates]

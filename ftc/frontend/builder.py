@@ -15,7 +15,8 @@ from ftc.logical.angles import LARGEST_PLAIN_ANGLE, recognised, reduced
 from ftc.logical.conditions import FALSE, TRUE, Condition, Parity
 from ftc.logical.outputs import with_bit_registers
 from ftc.logical.printing import angle_text
-from ftc.logical.program import Body, If, Op, Pin, Program, Register, Repeat, Statement, element_name, is_toffoli
+from ftc.logical.program import Program
+from ftc.logical.statements import Body, If, Op, Pin, Register, Repeat, Statement, element_name, is_toffoli
 
 _MOST_PASSES = 10**24
 

@@ -24,7 +24,8 @@ from ftc.frontend.unitaries import gates_for
 from ftc.limits import exceeded, limit
 from ftc.logical.conditions import Parity, negate
 from ftc.logical.matrices import evolved
-from ftc.logical.program import Op, Program, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import Op, Statement
 
 _WIDEST_PHASE_CHECK = 14
 

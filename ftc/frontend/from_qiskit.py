@@ -37,7 +37,8 @@ from ftc.frontend.standard_gates import STANDARD_GATES, finished, global_phase
 from ftc.frontend.unitaries import WIDEST_MATRIX, gates_for
 from ftc.logical.angles import decimals
 from ftc.logical.conditions import TRUE, Condition, negate
-from ftc.logical.program import Op, Program, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import Op, Statement
 
 # A name says nothing: a user's own gate may be called `h` or `measure`.
 _STANDARD = {

@@ -14,7 +14,8 @@ from ftc.frontend.builder import Builder, assignment
 from ftc.frontend.standard_gates import STANDARD_GATES, rotation
 from ftc.limits import exceeded, limit
 from ftc.logical.conditions import FALSE, TRUE, Parity
-from ftc.logical.program import CLIFFORDS, If, Op, Program, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import CLIFFORDS, If, Op, Statement
 
 _NAMES = {stim_name: name for name, stim_name in CLIFFORDS.items()}
 _T_AXES = {"S": "Z", "SQRT_X": "X", "SQRT_Y": "Y", "SPP": ""}

@@ -8,7 +8,7 @@ from ftc.errors import FtcError, Location, Source
 from ftc.files import read_source
 from ftc.frontend.builder import Builder
 from ftc.limits import exceeded, limit
-from ftc.logical.program import Statement
+from ftc.logical.statements import Statement
 
 _BUILT_IN = ("qelib1.inc", "stdgates.inc")
 

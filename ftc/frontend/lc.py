@@ -13,7 +13,8 @@ from ftc.frontend.expressions import Number, unquoted, written_decimals
 from ftc.frontend.lc_scope import Scope
 from ftc.frontend.parsing import Node, parse
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate, rotation
-from ftc.logical.program import If, Op, Pin, Program, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import If, Op, Pin, Statement
 
 _GATES = {**STANDARD_GATES, "idle": StandardGate(0, 1, lambda q: [Op("idle", (q,))])}
 

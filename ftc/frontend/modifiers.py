@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection, Sequence
 
 from ftc.frontend.standard_gates import STANDARD_GATES, controlled_rotation, global_phase, phase_gate
-from ftc.logical.program import Op, Repeat, Statement, as_t_rotations, operations, rewritten
 from ftc.logical.rules import INVERSES
+from ftc.logical.statements import Op, Repeat, Statement, as_t_rotations, operations, rewritten
 
 # Takes a count and the qubits in use, and gives that many others in |0>.
 Spare = Callable[[int, Collection[int]], list[int]]

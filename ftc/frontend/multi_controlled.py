@@ -17,7 +17,7 @@ from ftc.frontend.builder import Builder
 from ftc.frontend.modifiers import controlled_on
 from ftc.frontend.standard_gates import global_phase, phase_gate
 from ftc.logical.matrices import Matrix, evolved
-from ftc.logical.program import CLIFFORDS, Op, Statement, as_t_rotations
+from ftc.logical.statements import CLIFFORDS, Op, Statement, as_t_rotations
 
 GATES = {*CLIFFORDS, "t", "tdg", "ccx", "ccz", "rotate", "phase"}
 # Exporters write about ten decimals.

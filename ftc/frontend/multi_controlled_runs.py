@@ -24,7 +24,7 @@ from ftc.frontend.multi_controlled import (
 )
 from ftc.frontend.standard_gates import finished
 from ftc.logical.matrices import Matrix, evolved
-from ftc.logical.program import Body, If, Op, Repeat, Statement
+from ftc.logical.statements import Body, If, Op, Repeat, Statement
 
 _WIDEST_WINDOW = 12
 _LONGEST_WINDOW = 2500

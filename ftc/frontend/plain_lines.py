@@ -8,7 +8,7 @@ from typing import Protocol
 from ftc.errors import FtcError, Location, Source
 from ftc.frontend.builder import Builder, Wires
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate
-from ftc.logical.program import Op, Statement
+from ftc.logical.statements import Op, Statement
 
 _LINE = re.compile(r"[ \t]*([A-Za-z]\w*)(?:\(([-+*/., 0-9epi]+)\)[ \t]*|[ \t]+)([^;/(){}]+);[ \t]*(?://.*)?", re.ASCII)
 _QUBIT = re.compile(r" *([A-Za-z_]\w*)\[(0|[1-9][0-9]{0,8})\] *", re.ASCII)

@@ -11,7 +11,7 @@ from ftc.frontend.modifiers import PHASES, inverted
 from ftc.frontend.standard_gates import phase_gate
 from ftc.frontend.unitaries import WIDEST_MATRIX, gates_for
 from ftc.logical.matrices import Matrix, matrix_of
-from ftc.logical.program import Op, Repeat, Statement, as_t_rotations, operations
+from ftc.logical.statements import Op, Repeat, Statement, as_t_rotations, operations
 
 # A `repeat` holds up all qubits, so a shorter run of gates is written out.
 _MOST_WRITTEN_OUT = 10_000

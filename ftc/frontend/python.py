@@ -11,7 +11,8 @@ from ftc.frontend.modifiers import controlled
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate, finished, rotation
 from ftc.logical.angles import decimals
 from ftc.logical.conditions import equals
-from ftc.logical.program import If, Op, Program, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import If, Op, Statement
 
 Operand = int | Sequence[int]
 

@@ -20,7 +20,8 @@ from ftc.frontend.plain_lines import PlainLines
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate, finished
 from ftc.frontend.vendor_gates import HQSLIB_GATES, STIM_GATES, STIM_RECORD, notice_product_formula
 from ftc.logical.conditions import Parity
-from ftc.logical.program import If, Program, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import If, Statement
 
 _LONGEST_INTEGER = 4000
 _HQSLIB = ("hqslib1.inc", "hqslib1_dev.inc")

@@ -10,7 +10,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ftc.errors import Location
-from ftc.logical.program import CLIFFORDS, If, Op, Repeat, Statement, as_t_rotations
+from ftc.logical.statements import CLIFFORDS, If, Op, Repeat, Statement, as_t_rotations
 
 
 class StandardGate(NamedTuple):

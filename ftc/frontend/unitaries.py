@@ -13,7 +13,7 @@ from ftc.frontend.modifiers import controlled_on
 from ftc.frontend.standard_gates import global_phase, u_gate
 from ftc.logical.angles import recognised
 from ftc.logical.matrices import Matrix, matrix_of
-from ftc.logical.program import CLIFFORDS, Op, Statement
+from ftc.logical.statements import CLIFFORDS, Op, Statement
 
 WIDEST_MATRIX = 6
 _NAMES = {stim_name: name for name, stim_name in CLIFFORDS.items()}

@@ -8,7 +8,7 @@ import stim
 from ftc.errors import Location, Source
 from ftc.frontend.builder import Builder
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate, global_phase, phase_gate, rotate
-from ftc.logical.program import Op
+from ftc.logical.statements import Op
 
 
 def _phase_on(values: str, angle: float, *qubits: int) -> list[Op]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ftc.gadgets.instruction import Instruction
 from ftc.logical.conditions import Parity
-from ftc.logical.program import Op
+from ftc.logical.statements import Op
 
 
 class Call(NamedTuple):

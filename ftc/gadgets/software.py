@@ -2,7 +2,7 @@
 
 from ftc.gadgets.gadget import Call, Gadget, Offer, Request, single_instruction
 from ftc.gadgets.instruction import CodeFamily, Instruction
-from ftc.logical.program import Op
+from ftc.logical.statements import Op
 
 BARRIER = Instruction.classical("barrier")
 DECIDE = Instruction.classical("decide")

@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import groupby
 
 from ftc.logical.lifetimes import used_qubits
-from ftc.logical.program import Body, Op, Program, Repeat, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import Body, Op, Repeat, Statement
 
 _EXCERPT = 4000
 _EXCERPTS = 4

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Body, Op, Program, Repeat, Statement, operations
+from ftc.logical.program import Program
+from ftc.logical.statements import Body, Op, Repeat, Statement, operations
 
 
 def with_lifetimes(program: Program) -> Program:

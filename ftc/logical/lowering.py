@@ -5,19 +5,9 @@ from dataclasses import replace
 
 from ftc.errors import FtcError, Location
 from ftc.logical.conditions import FALSE, TRUE, Condition, Parity, join, negate, substitute
-from ftc.logical.program import (
-    Body,
-    If,
-    Op,
-    Program,
-    Repeat,
-    Statement,
-    as_t_rotations,
-    is_pauli,
-    is_toffoli,
-    operations,
-)
+from ftc.logical.program import Program
 from ftc.logical.rules import as_rotations, decompose
+from ftc.logical.statements import Body, If, Op, Repeat, Statement, as_t_rotations, is_pauli, is_toffoli, operations
 
 Rewrite = Callable[[Op], list[Op] | None]
 

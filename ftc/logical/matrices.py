@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from ftc.logical.program import Op
+from ftc.logical.statements import Op
 
 Matrix = NDArray[np.complex128]
 

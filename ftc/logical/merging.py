@@ -7,9 +7,9 @@ commutes with it. The gates stay where they are: only the angles move.
 from collections.abc import Iterable, Iterator
 
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Body, If, Op, Repeat, Statement, as_t_rotations, is_toffoli, operations
 from ftc.logical.pullback import Pullback, sign_of
 from ftc.logical.rules import decompose
+from ftc.logical.statements import Body, If, Op, Repeat, Statement, as_t_rotations, is_toffoli, operations
 
 _HALF_TURNS = {"t": 0.25, "tdg": -0.25}
 # How far back a rotation looks for its partner, which bounds the time for each gate.

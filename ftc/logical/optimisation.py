@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from ftc.logical.conditions import TRUE
 from ftc.logical.merging import merge_rotations
-from ftc.logical.program import CLIFFORDS, Body, Op, Program, Repeat, Statement
+from ftc.logical.program import Program
 from ftc.logical.rules import INVERSES, PHASE_GATES
+from ftc.logical.statements import CLIFFORDS, Body, Op, Repeat, Statement
 
 _T_ROTATIONS = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}
 # Each gate's inverse, and the phase gates, which merge with one another.

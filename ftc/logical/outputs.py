@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from ftc.logical.conditions import Parity, substitute
 from ftc.logical.lifetimes import used_qubits
-from ftc.logical.program import Body, If, Op, Program, Register, Repeat, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import Body, If, Op, Register, Repeat, Statement
 
 
 def renumbered(body: Body, numbers: Mapping[int, int]) -> Iterator[Statement]:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ftc.logical.program import Body, If, Op, Program, Repeat, Statement, is_toffoli, operations
+from ftc.logical.program import Program
 from ftc.logical.pullback import S_ROTATIONS, Pullback, sign_of, spelled
 from ftc.logical.rules import as_rotations
+from ftc.logical.statements import Body, If, Op, Repeat, Statement, is_toffoli, operations
 
 _DIAGONAL = {"z", "s", "sdg", "t", "tdg", "cz", "ccz"}
 

@@ -15,8 +15,9 @@ from ftc.logical.lowering import Rewrite, lower
 from ftc.logical.merging import merge_rotations
 from ftc.logical.optimisation import cancel, optimise
 from ftc.logical.outputs_only import pauli_based, without_unseen_gates
-from ftc.logical.program import Body, If, Op, Program, Repeat, is_magic, is_toffoli, operations, rewritten
+from ftc.logical.program import Program
 from ftc.logical.rules import as_rotations
+from ftc.logical.statements import Body, If, Op, Repeat, is_magic, is_toffoli, operations, rewritten
 from ftc.logical.synthesis import (
     FINEST,
     Words,

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ftc.logical.angles import decimals, recognised
 from ftc.logical.conditions import TRUE, Condition, Parity
-from ftc.logical.program import Body, If, Op, Program, Register, Repeat, locate
+from ftc.logical.statements import Body, If, Op, ProgramParts, Register, Repeat, locate
 
 KEYWORDS = frozenset(
     {"and", "at", "barrier", "bit", "const", "def", "else", "false", "for", "if", "in", "measure", "not"}
@@ -42,7 +42,7 @@ def _element(registers: tuple[Register, ...], index: int) -> str:
 class Printer:
     """Prints a program. A lowered one also shows scratch bits (`%0`), which are not `.lc`."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: ProgramParts) -> None:
         self._program = program
         self._num_bits = program.num_bits
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ftc.gf2 import ones
-from ftc.logical.program import Op, as_t_rotations
+from ftc.logical.statements import Op, as_t_rotations
 
 # i^k X^x Z^z, as (x, z, k).
 Pauli = tuple[int, int, int]

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ftc.logical.conditions import TRUE, Condition, Parity
 from ftc.logical.printing import angle_text
-from ftc.logical.program import Body, If, Op, Program, Register, Repeat, locate
 from ftc.logical.rules import Gates, basis_change, inverse, parity_tree
+from ftc.logical.statements import Body, If, Op, ProgramParts, Register, Repeat, locate
 
 # Keywords, constants and the gates of stdgates.inc: a register cannot have one of these names.
 _RESERVED = frozenset(
@@ -20,12 +20,12 @@ _RESERVED = frozenset(
 _SPELLED = {"sxdg": "inv @ sx", "ccz": "ctrl @ cz", "idle": "id"}
 
 
-def qasm_text(program: Program) -> str:
+def qasm_text(program: ProgramParts) -> str:
     return "\n".join([*_Printer(program).lines(), ""])
 
 
 class _Printer:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: ProgramParts) -> None:
         self._program = program
 
     def _name(self, register: Register) -> str:

@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from ftc.logical.program import Op, as_t_rotations
+from ftc.logical.statements import Op, as_t_rotations
 
 Gates = list[tuple[str, tuple[int, ...]]]
 

@@ -9,8 +9,8 @@ import stim
 
 from ftc.gf2 import mask
 from ftc.logical.conditions import holds
-from ftc.logical.program import CLIFFORDS, Op
 from ftc.logical.rules import decompose
+from ftc.logical.statements import CLIFFORDS, Op
 
 _MOST_TERMS = 1 << 12
 _MOST_WORK = 2_000_000

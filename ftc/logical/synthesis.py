@@ -10,8 +10,8 @@ from pathlib import Path
 from ftc.cache import remembered
 from ftc.errors import FtcError
 from ftc.logical.optimisation import cancel
-from ftc.logical.program import Body, Op, as_t_rotations, rewritten
 from ftc.logical.rules import INVERSES, basis_change, in_place_of, inverse, parity_tree
+from ftc.logical.statements import Body, Op, as_t_rotations, rewritten
 
 # For each angle in half turns, the gates of a rotation about Z.
 Words = Mapping[float, tuple[str, ...]]

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ftc.logical.conditions import Parity
-from ftc.logical.program import Body, If, Op, Program, Register, Repeat, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import Body, If, Op, Register, Repeat, Statement
 
 
 def _measured(op: Op, ancilla: int, bit: int) -> list[Statement]:

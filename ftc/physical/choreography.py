@@ -1,30 +1,53 @@
 """Writing a step's moves, one tick at a time, while keeping track of where each atom is."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ftc.codes.code import Site
 from ftc.physical.step import Move, Path, Phase, Tick
 
 
 class Choreography:
-    """Moves within one block's room. Each is a tick of `phase`, numbered from 1."""
+    """A series of moves of one block's atoms, which start on `sites`.
 
-    def __init__(self, sites: Sequence[Site], phase: Phase) -> None:
+    >>> moves = Choreography([(0, 0), (2, 0)])
+    >>> moves.shift([1], 0, 1)
+    >>> moves.sites
+    [(0, 0), (2, 1)]
+    """
+
+    def __init__(self, sites: Sequence[Site]) -> None:
         self.sites = list(sites)
-        self.ticks: list[Tick] = []
-        self._phase = phase
+        self._moves: list[Move] = []
 
     def shift(self, qubits: Iterable[int], dx: int, dy: int) -> None:
+        """Carry these atoms by (dx, dy) sites, in one move."""
         moved = tuple(qubits)
         starts = tuple(self.sites[qubit] for qubit in moved)
         path = Path(starts, tuple((x + dx, y + dy) for x, y in starts))
         for qubit, site in zip(moved, path.ends, strict=True):
             self.sites[qubit] = site
-        self.ticks.append(Tick(self._phase._replace(number=len(self.ticks) + 1), move=Move(moved, path)))
+        self._moves.append(Move(moved, path))
+
+    def carry(self, strides: Mapping[int, int], dx: int, dy: int) -> None:
+        """Carry each atom by (dx, dy) times its number of `strides`, in one move for each binary digit.
+
+        A move cannot reorder rows or columns, so a reflection has to be a sum of translations. With the lowest
+        digit first, no two atoms of a reflection meet on the way.
+        """
+        for digit in range(max(strides.values()).bit_length()):
+            self.shift((qubit for qubit, count in strides.items() if count >> digit & 1), dx << digit, dy << digit)
+
+    def ticks(self, phase: Phase) -> list[Tick]:
+        """The moves, as ticks of a phase that are numbered from 1."""
+        return _numbered(self._moves, phase)
 
     def undone(self, phase: Phase) -> list[Tick]:
-        moves = [tick.move for tick in reversed(self.ticks) if tick.move]
-        return [Tick(phase._replace(number=index + 1), move=reverse(move)) for index, move in enumerate(moves)]
+        """The ticks that take every atom back the way it came."""
+        return _numbered([reverse(move) for move in reversed(self._moves)], phase)
+
+
+def _numbered(moves: list[Move], phase: Phase) -> list[Tick]:
+    return [Tick(phase._replace(number=number), move=move) for number, move in enumerate(moves, start=1)]
 
 
 def reverse(move: Move) -> Move:

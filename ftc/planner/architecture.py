@@ -11,7 +11,8 @@ from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.machine import Parameters
 from ftc.hardware.moves import Tile
 from ftc.hardware.network import Network
-from ftc.logical.program import Op, Program
+from ftc.logical.program import Program
+from ftc.logical.statements import Op
 from ftc.planner.plan import Plan
 
 

@@ -6,7 +6,8 @@ from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Gadget, Request
 from ftc.gadgets.instruction import CodeFamily
 from ftc.logical.lifetimes import used_qubits
-from ftc.logical.program import Body, Op, Program, element_name
+from ftc.logical.program import Program
+from ftc.logical.statements import Body, Op, element_name
 from ftc.planner.architecture import PlanOptions
 from ftc.planner.layout import pinned_blocks
 from ftc.planner.plan import Block, Choice, Choices, Plan, Sections, candidates, depth, plan_body, scratch_for

@@ -1,6 +1,6 @@
 """A qubit that has been reset and has met no other. Its first Paulis and Hadamards are fused into its preparation."""
 
-from ftc.logical.program import PAULIS, Op
+from ftc.logical.statements import PAULIS, Op
 
 
 class Fresh:

@@ -10,7 +10,8 @@ from ftc.errors import FtcError, suggest
 from ftc.gadgets.gadget import Call, Offer, Scratch
 from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.moves import Tile
-from ftc.logical.program import Body, Op, Program, Repeat, operations
+from ftc.logical.program import Program
+from ftc.logical.statements import Body, Op, Repeat, operations
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -47,7 +48,7 @@ Sections = tuple[Choices | Loop[Choices], ...]
 
 
 class Block(NamedTuple):
-    """A block of the machine. `qubits` are those of the program in its slots, and `pinned` the tile that it must take."""
+    """A block of the machine, with the program's `qubits` in its slots. If it is `pinned`, it must take that tile."""
 
     name: str
     code: CodeFamily

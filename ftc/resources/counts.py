@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from ftc.gadgets.instruction import Instruction
-from ftc.logical.program import Op, is_magic
+from ftc.logical.statements import Op, is_magic
 from ftc.planner.architecture import Supply
 from ftc.planner.plan import weighted
 from ftc.resources.visibility import Shares, seen_errors

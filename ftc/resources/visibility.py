@@ -14,7 +14,7 @@ import numpy as np
 
 from ftc.gadgets.instruction import Instruction
 from ftc.gf2 import Span
-from ftc.logical.program import operations
+from ftc.logical.statements import operations
 from ftc.physical.action import Action, logical_action
 from ftc.planner.plan import Loop, weighted
 from ftc.scheduler.dependencies import Task

@@ -17,7 +17,7 @@ Predecessors = list[list[int]]
 
 
 class Task(NamedTuple):
-    """A call on the machine's `blocks`, the index of its choice in the section, and the condition under which it runs."""
+    """A call on the machine's `blocks`, the index of its choice in the section, and the condition for it to run."""
 
     call: Call
     blocks: tuple[int, ...]

@@ -54,7 +54,7 @@ class Section:
         self.states_after = self._follow_blocks(dict(states))
 
     def _follow_blocks(self, states: BlockStates) -> BlockStates:
-        """Walk the tasks, and record each wait. A task that finds a block in the wrong code is a fault of the planner."""
+        """Walk the tasks, and record each wait. A block in the wrong code is a fault of the planner."""
         waiting_since = dict.fromkeys(states, BOUNDARY)
         nothing = frozenset[CodeFamily]()
         for node, (call, blocks, _, when) in enumerate(self.tasks):

@@ -5,10 +5,10 @@ from functools import cache, cached_property
 from typing import Generic, TypeVar
 
 from ftc.gadgets.gadget import Gadget
-from ftc.gadgets.injection import Injection, InjectionPattern
 from ftc.gadgets.instruction import CodeFamily, Instruction, InstructionSet
 from ftc.gadgets.software import software_gadgets
 from ftc.gadgets.transversal.gadgets import TransversalGadgets
+from ftc.gadgets.transversal.injection import Injection, InjectionPattern
 from ftc.gadgets.transversal.steps import CliffordSteps
 from ftc.logical.program import Program
 from ftc.planner.architecture import Architecture, PlanOptions

@@ -11,7 +11,7 @@ import numpy as np
 
 from ftc.logical.conditions import Parity, bits_read, holds, substitute
 from ftc.logical.matrices import Matrix, applied, matrix_of, pauli_matrix
-from ftc.logical.program import PAULIS, Body, If, Op, Repeat, Statement, operations
+from ftc.logical.statements import PAULIS, Body, If, Op, Repeat, Statement, operations
 from ftc.verification.stored import require
 
 _FAULT = "the operations on a factory's qubits are not a T gate or a Toffoli"

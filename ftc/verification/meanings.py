@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ftc.formats.schedule import Call, Condition, Operation, Step
-from ftc.logical.program import CLIFFORDS, as_t_rotations
+from ftc.logical.statements import CLIFFORDS, as_t_rotations
 from ftc.verification.listing import instructions
 from ftc.verification.stored import require
 

@@ -15,7 +15,8 @@ from ftc.errors import VerificationError
 from ftc.formats.schedule import Condition, Operation, Schedule
 from ftc.gf2 import Span, mask
 from ftc.logical.conditions import FALSE, TRUE, Parity, substitute
-from ftc.logical.program import CLIFFORDS, Body, If, Op, Program, Repeat, as_t_rotations, is_pauli
+from ftc.logical.program import Program
+from ftc.logical.statements import CLIFFORDS, Body, If, Op, Repeat, as_t_rotations, is_pauli
 from ftc.verification.conditions import is_true
 from ftc.verification.distillation import with_plain_gates
 from ftc.verification.rewrites import Approximation, with_plain_toffolis

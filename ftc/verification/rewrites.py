@@ -8,7 +8,7 @@ import numpy as np
 from ftc.formats.schedule import Schedule
 from ftc.logical.conditions import Parity
 from ftc.logical.matrices import Matrix, applied, matrix_of, pauli_matrix
-from ftc.logical.program import Body, If, Op, Repeat, Statement, as_t_rotations, operations
+from ftc.logical.statements import Body, If, Op, Repeat, Statement, as_t_rotations, operations
 from ftc.verification.stored import require
 
 _ROUNDING = 1e-13

@@ -45,7 +45,7 @@ def test_dump_shows_each_stage_and_writes_nothing(command):
     status, out, _ = command("compile", str(EXAMPLES / "teleport.lc"), "--dump", "all")
     assert status == 0
     assert [line for line in out.splitlines() if line.startswith("#")] == [
-        f"# {stage}" for stage in ("program", "lowered", "plan", "placement", "schedule")
+        f"# {stage}" for stage in ("program", "lowered", "plan", "logical", "placement", "schedule")
     ]
     assert any("t message" in line and "inject_t" in line and "the only gadget" in line for line in out.splitlines())
     assert not os.listdir()

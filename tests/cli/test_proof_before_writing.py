@@ -5,7 +5,7 @@ from support import EXAMPLES
 
 import ftc
 import ftc.logical.preparation
-from ftc.logical.program import rewritten
+from ftc.logical.statements import rewritten
 
 GHZ = str(EXAMPLES / "ghz.lc")
 

@@ -9,8 +9,8 @@ from ldpc import mod2
 
 import ftc
 from ftc import cache
-from ftc.architectures.qldpc.bicycle import BB, BICYCLES
 from ftc.architectures.qldpc.codes.lacross import lacross_addressing, shortest_length
+from ftc.architectures.qldpc.target import BB, BICYCLES
 from ftc.codes.hooks import Faults
 from ftc.codes.matrices import CheckMatrices, as_array
 from ftc.codes.orders import as_written

@@ -101,7 +101,10 @@ def test_mixed_fallback_is_cheaper_and_says_that_it_is_a_model():
 def test_a_factorys_own_floor_and_gadgets_give_a_circuit_that_verifies():
     """Its merges are shorter, and T on a fresh |+> is injected in place. A whole one has too many arms."""
     source = "qubit q[3]; bit c[3]; reset q in X; t q[0]; tdg q[1]; rotate(pi/4) Z(q); rotate(-pi/4) Z(q[1..])"
-    target, options = replace(PRESETS["surgery"], architectures=(SurgeryArchitecture(is_factory=True),)), Options("surgery", 5, None, 0, "none", "auto", 1)
+    target, options = (
+        replace(PRESETS["surgery"], architectures=(SurgeryArchitecture(is_factory=True),)),
+        Options("surgery", 5, None, 0, "none", "auto", 1),
+    )
     result = ftc.Result(compile_for(ftc.load(f"{source}; measure q in X -> c"), target, options, []))
     assert any("in 3 rounds" in name for name in result.schedule.steps)
     assert (result.estimate.t_count, len(result.schedule.decisions)) == (4, 2)

@@ -11,7 +11,7 @@ import ftc
 from ftc.factories import consuming as module
 from ftc.factories.consuming import consuming
 from ftc.factories.protocols import protocol
-from ftc.logical.program import If
+from ftc.logical.statements import If
 
 ONE_T = "qubit q; bit c; h q; t q; s q; t q; measure q in X -> c"
 

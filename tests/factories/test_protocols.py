@@ -8,7 +8,7 @@ from support import ROOT, unitary
 
 import ftc
 from ftc.factories.protocols import protocol
-from ftc.logical.program import is_magic, operations
+from ftc.logical.statements import is_magic, operations
 
 FACTORIES = ROOT / "ftc" / "factories"
 

@@ -4,7 +4,7 @@ import pytest
 from support import ROOT
 
 import ftc
-from ftc.logical.program import operations
+from ftc.logical.statements import operations
 
 INPUTS = ROOT / "tests" / "stored" / "inputs"
 

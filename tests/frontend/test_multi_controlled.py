@@ -9,7 +9,7 @@ from qiskit.quantum_info import Operator
 from support import program_unitary
 
 import ftc
-from ftc.logical.program import operations
+from ftc.logical.statements import operations
 from ftc.logical.synthesis import is_inexact
 
 

@@ -256,6 +256,6 @@ def test_bits_that_are_never_written_share_one_parity():
 
 
 def test_a_huge_circuit_is_refused_before_it_is_planned(monkeypatch):
-    monkeypatch.setattr("ftc.design.search.planned", None)
+    monkeypatch.setattr("ftc.design.schedules.schedule_program", None)
     with pytest.raises(ftc.FtcError, match=r"(?s)at least .*--limit qubit_ticks=N"):
         ftc.compile("qubit q[3000]; bit c[3000]; repeat 1000000 { h q; measure q -> c }")

@@ -2,10 +2,9 @@ import pytest
 import stim
 
 import ftc
-from ftc.architectures.qldpc.architecture import gadgets_for
-from ftc.architectures.qldpc.bicycle import BICYCLES
 from ftc.architectures.qldpc.codes.lacross import lacross_addressing
-from ftc.architectures.qldpc.gadgets.slots import Factor
+from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets, Factor
+from ftc.architectures.qldpc.target import BICYCLES
 from ftc.gadgets.gadget import Scratch
 from ftc.gf2 import Span, mask
 
@@ -17,6 +16,11 @@ CODES = {
 PRODUCTS = ["X", "_Y", "__Z", "YX", "Z_Z", "XX", "YY_Z"]
 
 
+def gadgets_for(addressing):
+    """The gadgets of a family that has this one code at every distance."""
+    return BaconShorGadgets(lambda distance: addressing, 3)
+
+
 class Block:
     """One block, with its checks read ideally, and then some calls on it and on one auxiliary block."""
 
@@ -25,7 +29,8 @@ class Block:
         lines = [f"MPP {pauli}" for pauli in (*(check.pauli for check in self.code.checks), *other_checks)]
         for call in calls:
             shift = size if call.blocks and call.blocks[0] < 0 else 0
-            lines += [f"{name} {' '.join(str(q + shift) for q in qubits)}" for name, qubits in call.step.gates()]
+            gates = [gate for step in call.instruction.steps(3) for gate in step.gates()]
+            lines += [f"{name} {' '.join(str(q + shift) for q in qubits)}" for name, qubits in gates]
         self.circuit = stim.Circuit("\n".join(lines))
         self._flows = Span(self._vector(f.input_copy(), f.output_copy()) for f in self.circuit.flow_generators())
 
@@ -78,7 +83,7 @@ def test_a_t_gadget_leaves_the_other_qubits_alone_whatever_its_state(code, word)
     calls = gadgets_for(addressing).rotate_by_t(factors(word), 1, False, Scratch(0))
     # With no preparation the auxiliary block's logical qubit is an open input.
     steps = [call for call in calls if len(call.blocks) == 2 and call.branch is None]
-    size, cat = len(addressing.code.sites), gadgets_for(addressing).auxiliary.code
+    size, cat = len(addressing.code.sites), gadgets_for(addressing).auxiliary.at(3)
     block = Block(addressing, steps, [check.pauli.on(range(size, size + len(cat.sites))) for check in cat.checks])
     assert all(block.has(pauli, pauli) == pauli.commutes(stim.PauliString(word)) for pauli in block.singles())
 

@@ -8,7 +8,7 @@ from support import EXAMPLES, assert_frequencies, logical_counts, unitary
 import ftc
 from ftc.logical import synthesis
 from ftc.logical.preparation import variants
-from ftc.logical.program import Op
+from ftc.logical.statements import Op
 from ftc.logical.toffolis import with_measured_toffolis
 
 TOFFOLIS = "qubit q[4]; bit c[4]; h q; ccx q[0], q[1], q[2]; h q[1]; ccz q[3], q[1], q[2]; h q[2..]; measure q -> c"

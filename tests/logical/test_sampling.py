@@ -8,8 +8,8 @@ from support import assert_frequencies
 import ftc
 from ftc.architectures.surface.target import SURFACE
 from ftc.logical.lowering import lower
-from ftc.logical.program import Repeat
 from ftc.logical.sampling import Run
+from ftc.logical.statements import Repeat
 
 
 def run(machine, body):
@@ -24,7 +24,7 @@ def run(machine, body):
 @settings(max_examples=25)
 @given(programs(with_t=True))
 def test_runs_follow_the_state_vector(body):
-    program, rng = lower(ftc.load(text(body)), SURFACE.architectures(3)[0].native), random.Random(0)
+    program, rng = lower(ftc.load(text(body)), SURFACE.architectures[0].native), random.Random(0)
     counts = Counter(run(Run(NUM_QUBITS, rng), program.body) for _ in range(150))
     assert_frequencies(counts, distribution(body, VectorState()), 150)
 

@@ -10,10 +10,10 @@ import ftc
 from ftc.architectures.surface.target import SURFACE
 from ftc.design.options import Options
 from ftc.pipeline import compile_program
+from ftc.planner.plan import Block
 from ftc.scheduler.packing import Packer, Travel
 from ftc.scheduler.placement import place
 from ftc.scheduler.zone import Zone
-from ftc.planner.plan import Block
 
 
 def random_circuit(seed, qubits, gates):

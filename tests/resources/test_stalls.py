@@ -34,11 +34,10 @@ def test_retries_against_sampling():
     assert retries({5: 3}, 0.7) == pytest.approx(3 * (attempts.mean() - 1), rel=0.01)
 
 
-@pytest.mark.parametrize(("units", "lanes"), [(1, 1), (7, 2), (30, 4), (2, 3)])
-def test_factories_overlap_neither_each_other_nor_the_floor(units, lanes):
-    zones = [
-        zone for zone in FactoryRegion((40, 60), (90, 30), units, lanes, 10, True).zones(100) if zone.kind == "factory"
-    ]
-    assert len(zones) == units
-    for a, b in combinations([(0, 0, 40, 60), *(zone[1:] for zone in zones)], 2):
+@pytest.mark.parametrize(("units", "channels"), [(1, 1), (7, 2), (30, 4), (2, 3)])
+def test_factories_overlap_neither_each_other_nor_the_program(units, channels):
+    region = FactoryRegion((40, 60), (90, 30), units, channels, 10, (30, 30))
+    factories = [area for area in region.areas(100) if area.kind == "factory"]
+    assert len(factories) == units
+    for a, b in combinations([(0, 0, 40, 60), *(area[1:] for area in factories)], 2):
         assert any(a[i] + a[i + 2] <= b[i] or b[i] + b[i + 2] <= a[i] for i in (0, 1))

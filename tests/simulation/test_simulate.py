@@ -10,7 +10,7 @@ from ftc.simulation.experiments import experiment
 from ftc.simulation.plot import draw
 from ftc.simulation.rates import rate_of, threshold
 
-GADGETS = SURFACE.architectures(3)[0].gadgets
+GADGETS = SURFACE.architectures[0].offers
 
 
 def memory(p=3e-3, distance=3):

@@ -117,7 +117,7 @@ def test_a_small_grid_is_refused_with_a_size_that_works(grid):
 
 def test_a_patch_that_is_walled_in_is_refused(tmp_path):
     (target := tmp_path / "chip.toml").write_text('base = "surgery"\ndead = [[1, 0], [0, 1]]\n')
-    with pytest.raises(ftc.FtcError, match="no room for corridors"):
+    with pytest.raises(ftc.FtcError, match="no room for routes"):
         compiled("qubit a, b; pin a to a at (0, 0); cx a, b", target=target)
 
 

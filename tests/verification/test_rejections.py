@@ -3,6 +3,7 @@
 import json
 import random
 import re
+from dataclasses import replace
 
 import pytest
 import stim
@@ -13,7 +14,6 @@ from ftc.architectures.qldpc.planner.contents import Contents
 from ftc.architectures.qldpc.planner.whole import WholeBlocks
 from ftc.architectures.registry import PRESETS
 from ftc.architectures.surface.target import SurfaceArchitecture
-from dataclasses import replace
 from ftc.codes import surface
 from ftc.gadgets.transversal.gadgets import TransversalGadgets
 from ftc.logical import rules

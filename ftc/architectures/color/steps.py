@@ -2,7 +2,7 @@
 
 from ftc.architectures.color.cat_states import cat_round
 from ftc.architectures.color.code import ColorCode
-from ftc.gadgets.injection import InjectionPattern
+from ftc.gadgets.transversal.injection import InjectionPattern
 from ftc.gadgets.transversal.steps import CliffordSteps
 
 # Faces within so many lattice steps of the corner are post-selected.

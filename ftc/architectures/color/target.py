@@ -9,8 +9,8 @@ from ftc.architectures.color.steps import ColorSteps
 from ftc.architectures.color.switching import SwitchingGadget, switching_steps
 from ftc.codes.hooks import CircuitDistance
 from ftc.gadgets.gadget import Gadget
-from ftc.gadgets.injection import InjectionPattern
 from ftc.gadgets.instruction import CodeFamily
+from ftc.gadgets.transversal.injection import InjectionPattern
 from ftc.hardware.atoms import MOVABLE_ATOMS
 from ftc.logical.program import Program
 from ftc.physical.faults import step_distance

@@ -8,7 +8,8 @@ from ftc.architectures.parity.planner.selection import OFFERS, choose_layout
 from ftc.gadgets.instruction import CodeFamily
 from ftc.hardware.cats import CAT_QUBITS
 from ftc.hardware.moves import Tile
-from ftc.logical.program import Op, Program
+from ftc.logical.program import Program
+from ftc.logical.statements import Op
 from ftc.planner.architecture import Architecture, Growth, PlanOptions
 from ftc.planner.plan import Plan
 from ftc.targets.target import Calibrating, Target

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ftc.codes.surface import rotated_surface_code
-from ftc.gadgets.injection import InjectionPattern, rotated_surface_pattern
+from ftc.gadgets.transversal.injection import InjectionPattern, rotated_surface_pattern
 from ftc.gadgets.transversal.steps import SurfaceSteps
 from ftc.hardware.atoms import MOVABLE_ATOMS
 from ftc.targets.target import ALL_SOURCES, Calibrating, Target

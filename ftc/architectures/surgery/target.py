@@ -10,7 +10,8 @@ from ftc.errors import Location
 from ftc.gadgets.instruction import CodeFamily
 from ftc.hardware.moves import Tile
 from ftc.hardware.superconducting import SUPERCONDUCTING
-from ftc.logical.program import Op, Program
+from ftc.logical.program import Program
+from ftc.logical.statements import Op
 from ftc.planner.architecture import Architecture, Growth, PlanOptions
 from ftc.planner.plan import Plan
 from ftc.targets.target import ALL_SOURCES, Calibrating, Target

@@ -8,7 +8,8 @@ from operator import xor
 
 from ftc.logical.conditions import Parity, bits_read, substitute
 from ftc.logical.outputs import renumbered, with_bit_registers
-from ftc.logical.program import Body, If, Op, Program, Register, Repeat, Statement, operations
+from ftc.logical.program import Program
+from ftc.logical.statements import Body, If, Op, Register, Repeat, Statement, operations
 
 # While a program is read, its local bits are numbered from here, clear of the outputs.
 FIRST_LOCAL = 1 << 40

@@ -24,7 +24,8 @@ from ftc.frontend.classical.values import (
 from ftc.frontend.multi_controlled_runs import with_recognised_runs
 from ftc.limits import exceeded, limit
 from ftc.logical.conditions import FALSE, TRUE, Condition, Parity, bits_read, substitute
-from ftc.logical.program import If, Op, Program, Statement, is_pauli
+from ftc.logical.program import Program
+from ftc.logical.statements import If, Op, Statement, is_pauli
 
 # A bit's number, or a variable.
 Cell = int | Variable

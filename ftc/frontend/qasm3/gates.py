@@ -14,7 +14,7 @@ from ftc.frontend.powers import power, repeated
 from ftc.frontend.qasm3.evaluation import angle
 from ftc.frontend.qasm3.scope import Scope, arguments_of
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate, global_phase, u_gate
-from ftc.logical.program import Op, Repeat, Statement, as_t_rotations, operations
+from ftc.logical.statements import Op, Repeat, Statement, as_t_rotations, operations
 
 # Marks the part of a global phase on which the specification and Qiskit differ.
 _DISPUTED = "U"

@@ -15,7 +15,8 @@ from ftc.frontend.qasm3.pragmas import check_hint
 from ftc.frontend.qasm3.scope import Scope, arguments_of
 from ftc.frontend.qasm3.statements import Statements
 from ftc.frontend.vendor_gates import BRAKET_GATES, STIM_GATES, STIM_RECORD
-from ftc.logical.program import Program, Statement
+from ftc.logical.program import Program
+from ftc.logical.statements import Statement
 
 _PULSES = ("pulse-level code", "ftc works on logical gates. Remove the calibrations.")
 _REFUSED = {

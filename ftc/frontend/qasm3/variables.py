@@ -29,7 +29,7 @@ from ftc.frontend.parsing import Node
 from ftc.frontend.qasm3.evaluation import operation
 from ftc.frontend.qasm3.scope import BitsOf, Scope
 from ftc.logical.conditions import TRUE, Condition
-from ftc.logical.program import operations
+from ftc.logical.statements import operations
 
 _MOST_DIMENSIONS = 7
 

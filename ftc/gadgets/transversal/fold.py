@@ -16,6 +16,8 @@ from ftc.physical.step import Gate, Operand, Step, Tick, merge_ticks, renumbered
 
 
 class Fold:
+    """Makes the steps for S and H of one rotated surface code."""
+
     def __init__(self, code: Code) -> None:
         self._code = code
         inner = {site: q for q, site in enumerate(code.sites) if all(0 < v < 2 * code.distance for v in site)}
@@ -23,24 +25,14 @@ class Fold:
         # An atom above the mirror line, at depth k, is 2k diagonal steps from its image.
         self._depth = {q: (x - y) // 2 for (x, y), q in inner.items() if x > y}
 
-    def _cross(self, dance: Choreography, strides: dict[int, int], direction: int) -> None:
-        """Carry each atom across the line by twice its stride, in one move for each binary digit.
-
-        A move cannot reorder rows or columns, so a reflection has to be a sum of translations. With the lowest
-        digit first, no two atoms meet on the way.
-        """
-        for digit in range(max(strides.values()).bit_length()):
-            length = direction * 2 << digit
-            dance.shift((q for q, stride in strides.items() if stride >> digit & 1), -length, length)
-
     def phase_step(self, *, inverse: bool) -> Step:
         code, depth = self._code, self._depth
-        dance = Choreography(code.sites, clock.FOLD)
+        moves = Choreography(code.sites)
         # With the data one site over, each of the four sublattices below the line has its use: the data, the
         # ancillas, and the visitors of each.
-        dance.shift(code.data, 1, 0)
-        dance.shift(depth, -1, 1)
-        self._cross(dance, {q: k - 1 for q, k in depth.items()}, 1)
+        moves.shift(code.data, 1, 0)
+        moves.shift(depth, -1, 1)
+        moves.carry({q: k - 1 for q, k in depth.items()}, -2, 2)
         line = [q for q, image in self._image.items() if q == image]
         on_data, on_ancillas = ("S_DAG", "S") if inverse else ("S", "S_DAG")
         gates = (
@@ -50,25 +42,25 @@ class Fold:
         )
         ticks = merge_ticks(
             *syndrome_round(code),
-            *dance.ticks,
+            *moves.ticks(clock.FOLD),
             Tick(clock.FOLDED, gates),
-            *dance.undone(clock.UNFOLD),
+            *moves.undone(clock.UNFOLD),
         )
         return Step("sdg" if inverse else "s", (Operand(code, code),), f"{on_data} 0", ticks)
 
     def hadamard_step(self) -> Step:
         code, depth = self._code, self._depth
-        dance = Choreography(code.sites, clock.REFLECT)
+        moves = Choreography(code.sites)
         # The upper half crosses on the empty sites, and waits there until the lower half has left.
-        dance.shift(depth, -1, 2)
-        self._cross(dance, {q: k - 1 for q, k in depth.items()}, 1)
-        self._cross(dance, {self._image[q]: k for q, k in depth.items()}, -1)
-        dance.shift(depth, -1, 0)
+        moves.shift(depth, -1, 2)
+        moves.carry({q: k - 1 for q, k in depth.items()}, -2, 2)
+        moves.carry({self._image[q]: k for q, k in depth.items()}, 2, -2)
+        moves.shift(depth, -1, 0)
         relabel = tuple(self._image.get(q, q) for q in range(len(code.sites)))
         ticks = merge_ticks(
             *(tick for tick in syndrome_round(code) if tick.phase < clock.FOLDED),
             Tick(clock.FOLDED, (Gate("H", tuple(self._image)),)),
-            *dance.ticks,
+            *moves.ticks(clock.REFLECT),
             *(tick for tick in renumbered(syndrome_round(code), relabel) if tick.phase > clock.FOLDED),
         )
         return Step("h", (Operand(code, code),), "H 0", ticks, relabel=relabel)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from ftc.gadgets.gadget import Call, Gadget, Request, single_instruction
-from ftc.gadgets.injection import Injection
 from ftc.gadgets.instruction import InstructionSet
+from ftc.gadgets.transversal.injection import Injection
 from ftc.gadgets.transversal.steps import CliffordSteps
 from ftc.logical.conditions import TRUE, Parity
 from ftc.logical.rules import Gates, basis_change, inverse, parity_tree

@@ -7,6 +7,7 @@ from ftc.codes.code import Code
 from ftc.gadgets.transversal.cnot import cnot_ticks
 from ftc.gadgets.transversal.fold import Fold
 from ftc.physical import clock
+from ftc.physical.choreography import Choreography
 from ftc.physical.rounds import syndrome_round
 from ftc.physical.step import Gate, Operand, Step, Tick, merge_ticks, renumbered
 
@@ -40,28 +41,46 @@ class BlockSteps:
 
     @cached_property
     def cx(self) -> Step:
-        """For atoms that move."""
-        code, own = self.code, self.idle.ticks
+        """The transversal CNOT: the control's data atoms visit the target's, and both blocks then run a round."""
+        code = self.code
         size, slots = len(code.sites), len(code.logical_x)
+        rounds = [*self.idle.ticks, *renumbered(self.idle.ticks, range(size, 2 * size))]
         return Step(
             "cx",
             self.idle.operands * 2,
             "CX " + " ".join(f"{slot} {slots + slot}" for slot in range(slots)),
-            merge_ticks(*cnot_ticks(code, traveller=0), *own, *renumbered(own, range(size, 2 * size))),
+            merge_ticks(*cnot_ticks(code, traveller=0), *rounds),
         )
 
 
 class CliffordSteps(BlockSteps):
-    """For a block of one qubit. `gates` has a step for each of h, s, sdg and cx."""
+    """The steps of a block of one logical qubit, from its code and the ticks of its syndrome round.
+
+    A subclass sets `gates`, with a step for each of h, s, sdg and cx. For the last, `self.cx` serves any CSS code.
+    Each step has a `name`, and an `action` that is its logical effect as stim text, such as "H 0".
+    """
 
     gates: dict[str, Step]
 
     def then_round(self, name: str, action: str, ticks: Sequence[Tick], *, is_diagonal: bool = False) -> Step:
+        """A step of some ticks, and a syndrome round after them."""
         return Step(name, self.idle.operands, action, merge_ticks(*ticks, *self.idle.ticks), is_diagonal=is_diagonal)
 
     def on_each(self, name: str, gate: str) -> Step:
         """A gate on every data qubit that is the same logical gate, but for a Pauli that the frame takes."""
         return self.then_round(name, f"{gate} 0", [Tick(clock.GATE, (Gate(gate, tuple(self.code.data)),))])
+
+    def gates_between_moves(self, name: str, action: str, gates: Sequence[Gate], moves: Choreography) -> Step:
+        """A step that makes the moves, applies the gates in one tick, undoes the moves, and runs a round."""
+        ticks = [*moves.ticks(clock.TRAVEL), Tick(clock.GATE, tuple(gates)), *moves.undone(clock.RETURN)]
+        return self.then_round(name, action, ticks)
+
+    def gates_then_moves(self, name: str, action: str, gates: Sequence[Gate], moves: Choreography) -> Step:
+        """A step that applies the gates in one tick, makes moves that permute the block's atoms, and runs a round."""
+        atom_at = {site: qubit for qubit, site in enumerate(moves.sites)}
+        relabel = tuple(atom_at[site] for site in self.code.sites)
+        ticks = [Tick(clock.GATE, tuple(gates)), *moves.ticks(clock.RETURN), *renumbered(self.idle.ticks, relabel)]
+        return Step(name, self.idle.operands, action, merge_ticks(*ticks), relabel=relabel)
 
     @cached_property
     def cx_and_measure(self) -> Step:

@@ -8,7 +8,8 @@ from ftc.errors import FtcError, plural
 from ftc.gadgets.instruction import CodeFamily
 from ftc.gadgets.links import link_qubits, remote_cx, teleport
 from ftc.hardware.network import MOST_MODULES, Network
-from ftc.logical.program import Op, Program
+from ftc.logical.program import Program
+from ftc.logical.statements import Op
 from ftc.planner.architecture import Architecture, PlanOptions
 from ftc.planner.layout import pinned_blocks
 from ftc.planner.modules.linking import Linker, interactions_of

@@ -12,8 +12,8 @@ from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Offer
 from ftc.gadgets.software import BARRIER, on_bits
 from ftc.logical.conditions import TRUE, Parity, bits_read
-from ftc.logical.program import PAULIS, Body, Op, is_magic
 from ftc.logical.rules import decompose
+from ftc.logical.statements import PAULIS, Body, Op, is_magic
 from ftc.planner.architecture import PlanOptions
 from ftc.planner.fresh import Fresh
 from ftc.planner.plan import Choices, Sections, candidates, depth, ended_with, plan_body

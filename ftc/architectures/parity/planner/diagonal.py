@@ -8,7 +8,7 @@ from ftc.architectures.parity.planner.machine import Machine, Request
 from ftc.architectures.parity.planner.passes import Packer
 from ftc.gadgets.gadget import Call
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Op, as_t_rotations
+from ftc.logical.statements import Op, as_t_rotations
 
 _T_ROTATIONS = {"t": 1, "s": 2, "sdg": 6, "tdg": 7, "sx": 2, "sxdg": 6}
 

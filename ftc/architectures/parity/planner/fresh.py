@@ -1,7 +1,7 @@
 """Which basis each line is first needed in."""
 
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Body, operations
+from ftc.logical.statements import Body, operations
 from ftc.planner.fresh import Fresh
 
 

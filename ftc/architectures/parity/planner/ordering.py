@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations, pairwise
 
-from ftc.logical.program import Body, Op, Repeat
+from ftc.logical.statements import Body, Op, Repeat
 from ftc.planner.solver import Search, new_model, solve
 
 Interactions = Mapping[tuple[int, int], int]

@@ -6,7 +6,7 @@ from itertools import pairwise
 from ftc.architectures.parity.planner.recorder import Recorder
 from ftc.gadgets.gadget import Call
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Op
+from ftc.logical.statements import Op
 
 
 def last_measurements(ops: Sequence[Op], *, folds: bool) -> dict[int, list[int]]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from ftc.architectures.parity.planner.machine import Machine
 from ftc.gadgets.gadget import Call
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Op
+from ftc.logical.statements import Op
 from ftc.planner.plan import Choice
 
 

@@ -1,7 +1,7 @@
 """The forms of operations that the parity code takes: products of Z, and X on one qubit."""
 
-from ftc.logical.program import Op
 from ftc.logical.rules import Gates, as_rotations, decompose, in_place_of, inverse
+from ftc.logical.statements import Op
 
 # A SQRT_X takes Y to Z, at a third of the cost of a Hadamard.
 _TO_Z = {"X": "h", "Y": "sx"}

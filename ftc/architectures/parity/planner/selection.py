@@ -19,7 +19,8 @@ from ftc.gadgets.gadget import Call, Offer
 from ftc.gadgets.software import BIT_OFFERS
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.printing import Printer
-from ftc.logical.program import Op, Program, operations
+from ftc.logical.program import Program
+from ftc.logical.statements import Op, operations
 from ftc.planner.architecture import PlanOptions
 from ftc.planner.plan import Choice, Plan, scratch_for
 from ftc.scheduler.auxiliary import share_auxiliaries

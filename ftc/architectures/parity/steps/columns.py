@@ -1,6 +1,5 @@
 """Two columns side by side, each a repetition code. One's data stand where the other's lattice has ancillas."""
 
-
 from ftc.architectures.parity.code import repetition_code
 from ftc.architectures.parity.steps.blocks import classical_steps
 from ftc.architectures.parity.steps.states import States

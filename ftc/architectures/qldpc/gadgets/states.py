@@ -3,7 +3,7 @@
 from functools import cache
 
 from ftc.architectures.qldpc.codes.bacon_shor import bacon_shor_code
-from ftc.gadgets.injection import Injection, rotated_surface_pattern
+from ftc.gadgets.transversal.injection import Injection, rotated_surface_pattern
 from ftc.gadgets.transversal.steps import SurfaceSteps
 from ftc.physical import clock
 from ftc.physical.rounds import syndrome_round

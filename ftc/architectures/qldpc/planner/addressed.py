@@ -17,7 +17,7 @@ from ftc.architectures.qldpc.planner.frames import (
 )
 from ftc.gadgets.gadget import Call, Scratch
 from ftc.logical.conditions import TRUE, Parity
-from ftc.logical.program import CLIFFORDS, Op, as_t_rotations
+from ftc.logical.statements import CLIFFORDS, Op, as_t_rotations
 
 # Each is -1 where both of its Paulis are.
 CONTROLLED = {"cx": "ZX", "cy": "ZY", "cz": "ZZ"}

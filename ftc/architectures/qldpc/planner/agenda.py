@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 
 from ftc.logical.conditions import bits_read
-from ftc.logical.program import Op, is_magic
+from ftc.logical.statements import Op, is_magic
 
 
 def _successors(ops: list[Op]) -> list[list[int]]:

@@ -12,7 +12,7 @@ from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Offer, Scratch
 from ftc.gadgets.software import BARRIER, on_bits
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Body, Op, is_magic, is_toffoli, operations
+from ftc.logical.statements import Body, Op, is_magic, is_toffoli, operations
 from ftc.planner.plan import Block, Choice, Choices, Sections, candidates, depth, ended_with, plan_body
 
 

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from ftc.architectures.qldpc.planner.addressed import CONTROLLED
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import PAULIS, Body, Op, Repeat, is_magic
+from ftc.logical.statements import PAULIS, Body, Op, Repeat, is_magic
 
 Pairs = tuple[tuple[int, int], ...]
 

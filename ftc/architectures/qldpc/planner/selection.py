@@ -12,7 +12,8 @@ from ftc.gadgets.gadget import Offer
 from ftc.gadgets.software import BIT_OFFERS
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.printing import Printer
-from ftc.logical.program import Program, is_toffoli, operations
+from ftc.logical.program import Program
+from ftc.logical.statements import is_toffoli, operations
 from ftc.planner.architecture import PlanOptions
 from ftc.planner.layout import layout_size, pinned_blocks
 from ftc.planner.plan import Block, Plan, all_choices, scratch_for

@@ -9,7 +9,7 @@ from ftc.architectures.qldpc.planner.frames import Axis, compose, frame_with, in
 from ftc.gadgets.gadget import Call, Scratch
 from ftc.gadgets.software import COPY
 from ftc.logical.conditions import TRUE, Parity
-from ftc.logical.program import PAULIS, Body, Op, operations
+from ftc.logical.statements import PAULIS, Body, Op, operations
 
 _PLAIN = PAULIS | {"prepare", "reset", "measure", "idle", "barrier", "discard", "decide", "assign"}
 

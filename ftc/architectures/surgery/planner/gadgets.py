@@ -96,7 +96,7 @@ class Gadgets:
         return leaf
 
     def _measure(self, product: Product, bit: int, t_rotations: int = 0) -> tuple[bool, Patch | None]:
-        """Measure the product, times Z on a leaf if `t_rotations` asks for one. The value is `bit` XOR the flip returned.
+        """Measure the product, times Z on a leaf if `t_rotations` asks. The value is `bit` XOR the flip returned.
 
         With Ys it takes two merges and an ancilla, and needs no twist (Chamberland and Campbell, arXiv:2109.02746).
         """

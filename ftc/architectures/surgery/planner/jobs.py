@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ftc.architectures.surgery.planner.offers import turn_of
 from ftc.logical.conditions import TRUE, bits_read
-from ftc.logical.program import Op, is_magic
+from ftc.logical.statements import Op, is_magic
 from ftc.planner.fresh import Fresh
 
 # Each doubles the arms that the verifier proves. Four is a Toffoli at -O2.

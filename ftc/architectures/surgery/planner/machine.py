@@ -162,7 +162,7 @@ class Machine:
         self._count_round(patch)
 
     def read(self, patch: Patch, pauli: str, bit: int, *, decides: bool = False, is_across: bool = False) -> None:
-        """Measure a patch. It needs no padding if that `is_across`: in the basis that its last merge did not measure."""
+        """Measure a patch. It needs no padding if that `is_across`: in another basis than its last merge's."""
         self.prepare(patch)
         if not is_across:
             self._pad(patch, patch.since_junction)

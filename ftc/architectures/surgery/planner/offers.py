@@ -4,8 +4,8 @@ from ftc.errors import FtcError
 from ftc.gadgets.gadget import Offer
 from ftc.gadgets.software import BIT_OFFERS
 from ftc.logical.conditions import TRUE
-from ftc.logical.program import Op, as_t_rotations, is_magic
 from ftc.logical.rules import decompose, in_place_of
+from ftc.logical.statements import Op, as_t_rotations, is_magic
 from ftc.planner.plan import candidates
 
 OFFERS = (

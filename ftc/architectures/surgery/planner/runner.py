@@ -14,8 +14,8 @@ from ftc.errors import plural
 from ftc.gadgets.software import BARRIER, COPY, DECIDE
 from ftc.hardware.moves import Tile
 from ftc.logical.conditions import TRUE, Parity, bits_read
-from ftc.logical.program import PAULIS, Op, is_magic
 from ftc.logical.rules import basis_change, decompose, in_place_of, inverse, parity_tree
+from ftc.logical.statements import PAULIS, Op, is_magic
 from ftc.planner.plan import Choice
 
 _NEAR = range(-3, 4)

@@ -19,7 +19,8 @@ from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call
 from ftc.hardware.moves import Tile
 from ftc.logical.printing import Printer
-from ftc.logical.program import Body, Op, Program
+from ftc.logical.program import Program
+from ftc.logical.statements import Body, Op
 from ftc.planner.architecture import PlanOptions
 from ftc.planner.layout import pinned_blocks
 from ftc.planner.plan import Block, Choice, Choices, Loop, Plan, Sections, plan_body, scratch_for, weighted

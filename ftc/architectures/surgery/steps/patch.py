@@ -8,7 +8,7 @@ from ftc.architectures.surgery.steps.rounds import staging_of
 from ftc.architectures.surgery.steps.y_basis import preparing_stages, reading_stages
 from ftc.architectures.surgery.tiles import TileLayout
 from ftc.codes.code import Check
-from ftc.gadgets.injection import Injection, rotated_surface_pattern
+from ftc.gadgets.transversal.injection import Injection, rotated_surface_pattern
 from ftc.gadgets.transversal.steps import BlockSteps
 from ftc.physical import clock
 from ftc.physical.rounds import syndrome_round

@@ -1,0 +1,117 @@
+"""The keys of estimate.json. docs/outputs.md explains each."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Figure(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    value: float
+    source: str
+
+
+class Factory(BaseModel):
+    """One level. Those that are part of the program's own schedule have no qubits or period apart from it."""
+
+    model_config = ConfigDict(frozen=True)
+
+    protocol: str
+    count: int
+    distance: int
+    physical_qubits: int | None = None
+    period_s: float | None = None
+    acceptance: float
+    error: float
+
+
+class Zone(BaseModel):
+    """A part of the machine with one code, one distance and one round time."""
+
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    code: str
+    distance: int
+    round_s: float
+    physical_qubits: int
+
+
+class Module(BaseModel):
+    """`blocks` are those that hold the program's qubits at the start. `tiles` is the size of its layout."""
+
+    model_config = ConfigDict(frozen=True)
+
+    blocks: int
+    physical_qubits: int
+    link_qubits: int
+    tiles: tuple[int, int]
+
+
+class Point(BaseModel):
+    """A design on the frontier. Only in a file from an earlier release may one be scaled from another distance."""
+
+    model_config = ConfigDict(frozen=True)
+
+    physical_qubits: int
+    runtime_s: float
+    logical_error: float | None
+    distance: int
+    magic_source: str | None
+    factories: int
+    is_scaled: bool
+
+
+class EstimateKeys(BaseModel):
+    """The top level of the file. `Estimate` adds the ways to show it."""
+
+    model_config = ConfigDict(frozen=True)
+
+    format: Literal[1]
+    program: str
+    target: str
+    code: str
+    distance: int
+    physical_qubits: int
+    rounds: int
+    runtime_s: float
+    expected_runtime_s: float
+    logical_error: float | None
+    logical_error_low: float | None
+    logical_error_high: float | None
+    is_extrapolated: bool
+    error_budget: float | None
+    has_circuit: bool
+    t_count: int
+    logical_qubits: int
+    blocks: int
+    block_rounds: int
+    move_time_s: float
+    row_major_move_time_s: float
+    rotations: int = 0
+    synthesis_error: float = 0.0
+    phase_flip_error: float | None = None
+    magic_source: str | None = None
+    magic_states: int = 0
+    injected_states: int = 0
+    magic_state_error: float | None = None
+    magic_state_kept: float | None = None
+    factories: list[Factory] = []
+    zones: list[Zone] = []
+    gate_distances: dict[str, int] = {}
+    modules: list[Module] = []
+    link_pairs: int = 0
+    link_time_s: float = 0.0
+    remote_cnots: int = 0
+    teleportations: int = 0
+    qubit_shares: dict[str, int]
+    time_shares_s: dict[str, float]
+    error_shares: dict[str, float]
+    frontier: list[Point]
+    gadgets: dict[str, int]
+    noise: str
+    hardware: str
+    hardware_figures: dict[str, Figure]
+    methods: dict[str, str]
+    notices: list[str] = []

@@ -1,0 +1,187 @@
+"""What a logical program is made of: operations on numbered qubits and bits, with `if` and `repeat` kept whole."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ftc.errors import Location
+from ftc.logical.conditions import TRUE, Condition, Parity
+
+PAULIS = frozenset({"x", "y", "z"})
+# Clifford gates, with their names in stim.
+CLIFFORDS = {
+    "x": "X", "y": "Y", "z": "Z", "h": "H", "s": "S", "sdg": "S_DAG", "sx": "SQRT_X", "sxdg": "SQRT_X_DAG",
+    "cx": "CX", "cy": "CY", "cz": "CZ", "swap": "SWAP",
+}  # fmt: skip
+_ANGLE_TOLERANCE = 1e-10
+
+
+class Op(NamedTuple):
+    """One operation.
+
+    `name` is a Clifford gate, `t`, `tdg`, `ccx`, `ccz`, or one of:
+
+    rotate    exp(-i pi `half_turns` P / 2), for the Pauli product P = `paulis` on `qubits`
+    measure   measure `paulis` into `bit`
+    reset     put the qubit in the +1 eigenstate of `paulis`
+    idle      one round of error correction
+    barrier   nothing is moved across it
+    assign    set `bit` to the parity `control`
+
+    Lowering replaces each `If` with the fields `when` and `control`, and adds:
+
+    decide    copy the parity `control` into `bit`, which later operations may branch on
+    prepare   a qubit's first |0>
+    discard   the qubit's state is not needed again
+
+    The planner may add three that change no state: `reframe` changes a qubit's Clifford frame, `move` takes it to
+    another block, and `load` resets spare qubits.
+    """
+
+    name: str
+    qubits: tuple[int, ...]
+    paulis: str = ""
+    half_turns: float = 0.0
+    bit: int | None = None
+    where: Location | None = None
+    gadget: str | None = None
+    when: Condition = TRUE
+    control: Parity | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class If:
+    condition: Condition
+    then: "Body"
+    otherwise: "Body" = ()
+    where: Location | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    count: int
+    body: "Body"
+
+
+Statement = Op | If | Repeat
+Body = tuple[Statement, ...]
+
+
+class Register(NamedTuple):
+    """A `spare` one holds ancillas that ftc has added, or local bits, which come after the outputs.
+
+    A run is rejected if a bit that `is_check` is 1.
+    """
+
+    name: str
+    start: int
+    size: int
+    scalar: bool = False
+    spare: bool = False
+    is_check: bool = False
+
+    @property
+    def indices(self) -> range:
+        return range(self.start, self.start + self.size)
+
+
+class Pin(NamedTuple):
+    """Qubits that must share the named block, and the tile that the block must stand on."""
+
+    qubits: tuple[int, ...]
+    block: str
+    tile: tuple[int, int] | None
+    where: Location | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class ProgramParts:
+    """The registers and statements of a program. `Program` adds the ways to print them."""
+
+    name: str
+    qubit_registers: tuple[Register, ...]
+    bit_registers: tuple[Register, ...]
+    body: Body
+    pins: tuple[Pin, ...] = ()
+    notices: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def num_qubits(self) -> int:
+        return sum(register.size for register in self.qubit_registers)
+
+    @property
+    def num_bits(self) -> int:
+        return sum(register.size for register in self.bit_registers)
+
+    @property
+    def output_registers(self) -> tuple[Register, ...]:
+        return tuple(register for register in self.bit_registers if not register.spare)
+
+    @property
+    def num_outputs(self) -> int:
+        return sum(register.size for register in self.output_registers)
+
+    @property
+    def check_bits(self) -> set[int]:
+        return {bit for register in self.bit_registers if register.is_check for bit in register.indices}
+
+    def unused_name(self, name: str) -> str:
+        taken = {register.name for register in self.qubit_registers + self.bit_registers}
+        while name in taken:
+            name += "_"
+        return name
+
+
+def locate(registers: tuple[Register, ...], index: int) -> tuple[Register, int]:
+    register = registers[bisect_right(registers, index, key=lambda r: r.start) - 1]
+    return register, index - register.start
+
+
+def element_name(registers: tuple[Register, ...], index: int) -> str:
+    register, offset = locate(registers, index)
+    return register.name if register.scalar else f"{register.name}[{offset}]"
+
+
+def operations(body: Iterable[Statement]) -> Iterator[Op]:
+    """Each operation as written: both arms of an `if`, and a repeat's body once."""
+    for statement in body:
+        if isinstance(statement, Op):
+            yield statement
+        elif isinstance(statement, If):
+            yield from operations(statement.then + statement.otherwise)
+        else:
+            yield from operations(statement.body)
+
+
+def rewritten(body: Body, rule: Callable[[Op], Iterable[Statement]]) -> Body:
+    """With what `rule` gives in place of each operation, also within `if` and `repeat`."""
+    found: list[Statement] = []
+    for statement in body:
+        if isinstance(statement, Op):
+            found += rule(statement)
+        elif isinstance(statement, If):
+            then, otherwise = rewritten(statement.then, rule), rewritten(statement.otherwise, rule)
+            found.append(If(statement.condition, then, otherwise, statement.where))
+        else:
+            found.append(Repeat(statement.count, rewritten(statement.body, rule)))
+    return tuple(found)
+
+
+def as_t_rotations(half_turns: float) -> int | None:
+    """The angle as a multiple of pi/4, modulo 8, or None if it is no such multiple."""
+    nearest = round(t_rotations := half_turns % 2 * 4)
+    return nearest % 8 if -_ANGLE_TOLERANCE < t_rotations - nearest < _ANGLE_TOLERANCE else None
+
+
+def is_pauli(op: Op) -> bool:
+    return op.name in PAULIS or (op.name == "rotate" and as_t_rotations(op.half_turns) in (0, 4))
+
+
+def is_toffoli(op: Op) -> bool:
+    return op.name in ("ccx", "ccz")
+
+
+def is_magic(op: Op) -> bool:
+    """Whether a lowered operation needs a T state."""
+    return op.name in ("t", "tdg") or (op.name == "rotate" and (as_t_rotations(op.half_turns) or 0) % 2 == 1)
