@@ -1,7 +1,7 @@
 """The calls of a section as a graph, in which each waits for the earlier users of its blocks and bits."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from ftc.gadgets.gadget import Call
 from ftc.gadgets.instruction import Instruction
@@ -12,6 +12,7 @@ from ftc.scheduler.zone import Zone
 # The decoder's reaction. It holds back a decision's bits, or blocks whose frame must be decoded, and has no steps.
 REACTION = Instruction("react", (), "", lambda distance: (), takes_time=False)
 
+Node = TypeVar("Node")
 # For each node, those that must end before it starts. They all have smaller numbers.
 Predecessors = list[list[int]]
 
@@ -51,14 +52,14 @@ def durations_in(zone: Zone, tasks: Sequence[Task]) -> list[int]:
     return [table[instruction] for instruction in instructions]
 
 
-class BitOrder:
+class BitOrder(Generic[Node]):
     """The order that classical bits impose: a reader follows the last writer, and a writer all earlier users."""
 
     def __init__(self) -> None:
-        self._writer: dict[int, int] = {}
-        self._readers: dict[int, list[int]] = {}
+        self._writer: dict[int, Node] = {}
+        self._readers: dict[int, list[Node]] = {}
 
-    def add(self, node: int, reads: Iterable[int], writes: Iterable[int]) -> list[int]:
+    def add(self, node: Node, reads: Iterable[int], writes: Iterable[int]) -> list[Node]:
         """Record what the next node reads and writes, and return the nodes that it must follow."""
         earlier = []
         for bit in reads:
@@ -78,7 +79,7 @@ def dependencies(tasks: Iterable[Task]) -> Predecessors:
     """What each task waits for, if the users of each block keep their order."""
     last_user: dict[int, int] = {}
     last_barrier: dict[int, int] = {}
-    bits = BitOrder()
+    bits = BitOrder[int]()
     predecessors = []
     for node, (call, blocks, _, when) in enumerate(tasks):
         instruction = call.instruction

@@ -1,8 +1,10 @@
-"""Measurements of Pauli products, and the gates that are made of them (Litinski, arXiv:1808.02892)."""
+"""Measurements of Pauli products, and the gates that are made of them (Litinski, arXiv:1808.02892).
+
+Angles are in `t_rotations`, multiples of pi/4: 1 is T, 2 is S, and 7 is the inverse of T.
+"""
 
 from collections.abc import Sequence
 
-from ftc.architectures.surgery.planner.floor import neighbours
 from ftc.architectures.surgery.planner.machine import Machine, NoRouteError, Patch, Product
 from ftc.architectures.surgery.planner.packing import RoutePacker
 from ftc.architectures.surgery.planner.routing import Request, Route
@@ -14,19 +16,18 @@ from ftc.logical.conditions import Parity
 _INJECTION_ROUNDS = 2
 
 
-def _halves(product: Product) -> list[Product]:
-    """A product with Ys is that of what its patches store as X, and of what they store as Z."""
-    if all(pauli != "Y" for _, pauli in product):
-        return [product]
-    return [[(p, p.stored(basis)) for p, pauli in product if p.stored(pauli) in (basis, "Y")] for basis in "XZ"]
-
-
-def _request(groups: Sequence[Product], across: bool, lead: int | None) -> Request:
-    return Request(tuple(tuple(patch.terminal(pauli) for patch, pauli in group) for group in groups), across, lead)
-
-
 def _count_y(product: Product) -> int:
-    return sum(pauli == "Y" for _, pauli in product)
+    return [pauli for _, pauli in product].count("Y")
+
+
+def _without_y(product: Product) -> list[Product]:
+    """A product with Ys as two: that of what its patches store as X, and that of what they store as Z."""
+    if not _count_y(product):
+        return [product]
+    return [
+        [(patch, patch.stored(basis)) for patch, pauli in product if patch.stored(pauli) in (basis, "Y")]
+        for basis in "XZ"
+    ]
 
 
 def _fresh_side(sides: Sequence[Product]) -> int | None:
@@ -35,162 +36,214 @@ def _fresh_side(sides: Sequence[Product]) -> int | None:
 
 
 class Gadgets:
-    """`hint` is the route that the packer chose for the next request. Leaves keep clear of `avoid` if they can."""
+    """Carries out gadgets on a machine, and finds their routes.
+
+    Attributes:
+        hint: The route that the packer chose for the next request.
+        avoid: The set of tiles that resource states keep clear of if they can.
+        routing_tiles: How many the routes so far have taken.
+    """
 
     def __init__(self, machine: Machine, packer: RoutePacker) -> None:
-        self._machine, self._packer, self._router = machine, packer, machine.router
+        self._machine = machine
+        self._packer = packer
+        self._router = machine.router
         self.hint: tuple[Request, Route] | None = None
-        self.avoid: set[Tile] = set()
-        self.corridor = 0
+        self.avoid = 0
+        self.routing_tiles = 0
+
+    def _request(
+        self, products: Sequence[Product], across: bool, resource_rounds: int | None = None, port: Tile | None = None
+    ) -> Request:
+        merges = [tuple([patch.terminal(pauli) for patch, pauli in product]) for product in products]
+        if port:
+            merges[-1] += ((port, None),)
+        patches = self._router.board.mask({tile for terminals in merges for tile, _ in terminals})
+        return Request(tuple(merges), patches, across, resource_rounds, port)
 
     def product_request(self, product: Product, t_rotations: int = 0) -> Request:
-        """For its measurement, or for a rotation about it by `t_rotations` of a turn."""
-        if t_rotations % 2 and (port := self._router.port(product[0][0].tile)):
-            *first, last = (plain := self.product_request(product)).groups
-            return plain._replace(groups=(*first, (*last, (port, None))), port=port)
-        distance = self._machine.distance
-        lead = _INJECTION_ROUNDS if t_rotations % 2 else distance // 2 + 2
-        if len(product) > 1:
-            lead += padding_rounds(distance)
-        return _request(_halves(product), _count_y(product) % 2 == 1, lead if t_rotations else None)
+        """What the measurement of a product needs, or a rotation about it."""
+        port = self._router.nearest_port(product[0][0].tile) if t_rotations % 2 else None
+        rounds = None
+        if t_rotations and not port:
+            rounds = _INJECTION_ROUNDS if t_rotations % 2 else self._machine.distance // 2 + 2
+            if len(product) > 1:
+                rounds += padding_rounds(self._machine.distance)
+        return self._request(_without_y(product), _count_y(product) % 2 == 1, rounds, port)
 
     def controlled_request(self, sides: Sequence[Product]) -> Request:
+        """What a controlled gate needs."""
         fresh = _fresh_side(sides)
         if fresh is None:
-            return _request(sides, True, None)
-        return _request([[*sides[1 - fresh], (sides[fresh][0][0], other(sides[fresh][0][1]))]], False, None)
+            return self._request(sides, across=True)
+        ((patch, pauli),) = sides[fresh]
+        return self._request([[*sides[1 - fresh], (patch, other(pauli))]], across=False)
 
     def _route(self, request: Request) -> Route:
-        hint, self.hint, router = self.hint, None, self._router
-        now = max(router.free_at.get(tile, 0) for tile in request.patches)
-        if hint and hint[0] == request and router.occupied.isdisjoint(hint[1].tiles):
-            route: Route | None = hint[1]
+        router = self._router
+        route: Route | None
+        if self.hint and self.hint[0] == request and not router.occupied & self.hint[1].tiles:
+            route = self.hint[1]
         else:
-            route = self._packer.on_time(request, now, set(), self.avoid) or router.shortest(request, now, self.avoid)
+            now = router.all_free_at(request.patches)
+            route = self._packer.on_time(request, now, 0, self.avoid) or router.shortest(request, now, self.avoid)
+        self.hint = None
         if route is None:
             raise NoRouteError
-        self.corridor += sum(map(len, route.corridors))
-        return route._replace(leaf=request.port) if request.port else route
+        for tree in route.trees:
+            self.routing_tiles += tree.routing.bit_count()
+        return route
 
     def _expose(self, product: Product) -> None:
         """Rotate the patches whose edge has no free tile beside it."""
         for patch, pauli in product:
             if pauli == "Y":
                 self._machine.prepare(patch)
-            elif not patch.waiting and not any(map(self._router.is_free, neighbours(*patch.terminal(pauli)))):
+            elif not patch.waiting and not self._router.is_exposed(patch.terminal(pauli)):
                 self._machine.rotate(patch)
 
-    def _release(self, spare: Patch) -> None:
+    def _release(self, ancilla: Patch) -> None:
+        """An ancilla whose measurement may be skipped must still free its tile."""
         if self._machine.is_conditional or self._machine.branch:
-            self._machine.discard(spare)
+            self._machine.discard(ancilla)
 
-    def _leaf(self, route: Route, basis: str, t_rotations: int) -> Patch:
-        assert route.leaf
-        machine, leaf = self._machine, Patch(route.leaf, has_h=basis == "X")
-        machine.face(leaf, route.trees[-1], basis)
+    def _resource_state(self, tile: Tile, route: Route, basis: str, t_rotations: int) -> Patch:
+        """Make |T> for an odd number of T rotations, and else |Y>."""
+        resource = Patch(tile, has_h=basis == "X")
+        self._machine.face(resource, route.trees[-1], basis)
         if t_rotations % 2:
-            machine.inject(leaf, basis)
+            self._machine.inject(resource, basis)
         else:
-            leaf.waiting = "Y"
-            machine.prepare(leaf)
-        return leaf
+            resource.waiting = "Y"
+            self._machine.prepare(resource)
+        return resource
+
+    def _copy_x_part(self, product: Product, x_part: Product, route: Route) -> Patch:
+        """The first of the two merges for a product with Ys. Returns the ancilla, which then stands for that part."""
+        assert route.ancilla
+        machine = self._machine
+        basis = "Y" if _count_y(product) % 2 else "Z"
+        ancilla = Patch(route.ancilla, waiting=basis)
+        outcome = machine.scratch.bit()
+        for patch, pauli in product:
+            if patch.waiting:
+                machine.face(patch, route.trees[patch.stored(pauli) == "Z"], patch.stored(pauli))
+                machine.prepare(patch)
+        machine.merge([*x_part, (ancilla, "X")], route.trees[0], [outcome])
+        machine.pauli([(ancilla, basis)], Parity((outcome,)))
+        if basis == "Z":
+            machine.reframe(ancilla)
+        return ancilla
 
     def _measure(self, product: Product, bit: int, t_rotations: int = 0) -> tuple[bool, Patch | None]:
-        """Measure the product, times Z on a leaf if `t_rotations` asks. The value is `bit` XOR the flip returned.
+        """Measure the product, times Z on a resource state if there are `t_rotations`.
 
-        With Ys it takes two merges and an ancilla, and needs no twist (Chamberland and Campbell, arXiv:2109.02746).
+        Returns a flip, by which the value differs from `bit`, and the resource state. With Ys it takes two merges and
+        an ancilla, and needs no twist (Chamberland and Campbell, arXiv:2109.02746).
         """
         machine = self._machine
         self._expose(product)
-        route, halves = self._route(self.product_request(product, t_rotations)), _halves(product)
-        last, ys, ancilla = list(halves[-1]), _count_y(product), None
+        request = self.product_request(product, t_rotations)
+        route = self._route(request)
+        parts = _without_y(product)
+        last = list(parts[-1])
+        ancilla = resource = None
         if route.ancilla:
-            ancilla, first = Patch(route.ancilla, waiting="Y" if ys % 2 else "Z"), machine.scratch.bit()
-            for patch, pauli in product:
-                if patch.waiting:
-                    machine.face(patch, route.trees[patch.stored(pauli) == "Z"], patch.stored(pauli))
-                    machine.prepare(patch)
-            machine.merge([*halves[0], (ancilla, "X")], route.trees[0], [first])
-            machine.pauli([(ancilla, "Y" if ys % 2 else "Z")], Parity((first,)))
-            if ys % 2 == 0:
-                machine.reframe(ancilla)
+            ancilla = self._copy_x_part(product, parts[0], route)
             last.append((ancilla, ancilla.stored("Z")))
         basis = machine.align(last)
-        leaf = self._leaf(route, basis, t_rotations) if t_rotations else None
-        machine.merge([*last, *([(leaf, "Z")] if leaf else [])], route.trees[-1], [bit], decides=t_rotations % 2 == 1)
-        if ancilla:
-            machine.read(ancilla, "Y" if ys % 2 else "Z", fix := machine.scratch.bit())
-            self._release(ancilla)
-            machine.pauli(halves[0], Parity((fix,)))
+        if tile := request.port or route.resource:
+            resource = self._resource_state(tile, route, basis, t_rotations)
+            last.append((resource, "Z"))
+        machine.merge(last, route.trees[-1], [bit], decides=t_rotations % 2 == 1)
+        if not ancilla:
+            return False, resource
+        ys = _count_y(product)
+        correction = machine.scratch.bit()
+        machine.measure(ancilla, "Y" if ys % 2 else "Z", correction)
+        self._release(ancilla)
+        machine.pauli(parts[0], Parity((correction,)))
         # Under H a patch stores -Y, and XZ is -iY.
-        return (sum(patch.has_h for patch, pauli in product if pauli == "Y") + (ys + 1) // 2) % 2 == 1, leaf
+        signs = sum(patch.has_h for patch, pauli in product if pauli == "Y") + (ys + 1) // 2
+        return signs % 2 == 1, resource
 
     def measure(self, product: Product, bit: int) -> None:
         raw = self._machine.scratch.bit()
         flip, _ = self._measure(product, raw)
         self._machine.call(COPY, (), (bit,), Parity((raw,), flip))
 
-    def turn(self, product: Product, t_rotations: int) -> Parity:
-        """Rotate about the product, but for the product itself, which is still to be applied if the parity holds.
+    def pauli_rotation(self, product: Product, t_rotations: int) -> Parity:
+        """Rotate about a product. Returns the parity on which the product itself is still to be applied.
 
-        The merge leaves the leaf's turn on the product, in the sense that its outcome picks. The leaf's Z is then the
-        product, so reading the leaf in Y in place of X adds the quarter turn that mends a T of the wrong sense.
+        The merge teleports the resource state's rotation onto the product, with a sign that its outcome picks. The
+        state's Z is then the product, so measuring it in Y in place of X adds the S that corrects a wrong sign of T.
         """
         machine = self._machine
         outcome, result = machine.scratch.bit(), machine.scratch.bit()
-        flip, leaf = self._measure(product, outcome, t_rotations)
-        assert leaf
+        flip, resource = self._measure(product, outcome, t_rotations)
+        assert resource
         if t_rotations % 2 == 0:
-            machine.read(leaf, "X", result, is_across=True)
-            self._release(leaf)
+            machine.measure(resource, "X", result, is_across=True)
+            self._release(resource)
             return Parity((outcome, result), flip != (t_rotations == 6))
         is_negative = t_rotations % 4 == 3
-        machine.pauli([(leaf, "X")], Parity((outcome,), flip))
-        with machine.under(Parity((outcome,), flip == is_negative)):
-            machine.read(leaf, "X", result, is_across=True)
-        with machine.under(Parity((outcome,), flip != is_negative)):
-            machine.pauli([(leaf, "Z")] * (not is_negative))
-            machine.read(leaf, "Y", result)
-        machine.discard(leaf)
+        machine.pauli([(resource, "X")], Parity((outcome,), flip))
+        machine.branch = Parity((outcome,), flip == is_negative)
+        machine.measure(resource, "X", result, is_across=True)
+        machine.branch = Parity((outcome,), flip != is_negative)
+        if not is_negative:
+            machine.pauli([(resource, "Z")])
+        machine.measure(resource, "Y", result)
+        machine.branch = None
+        machine.discard(resource)
         return Parity((result,), t_rotations in (3, 5))
 
     def conditional_t(self, product: Product, t_rotations: int, tile: Tile) -> None:
-        """The state is made and read on `tile` in either arm, so the decisions are the same in every branch."""
-        machine, magic, outcome = self._machine, Patch(tile), self._machine.scratch.bit()
+        """T under an `if`. Its state is made and measured on `tile` either way, so each branch has its decision."""
+        machine = self._machine
+        magic = Patch(tile)
+        outcome = machine.scratch.bit()
+        is_negative = t_rotations % 4 == 3
         with machine.in_every_branch():
             machine.inject(magic)
-        self._router.occupied.add(tile)
+        self._router.occupied |= self._router.board.bit(tile)
         try:
             self.controlled([product, [(magic, "X")]])
         finally:
-            self._router.occupied.remove(tile)
+            self._router.occupied ^= self._router.board.bit(tile)
         with machine.in_every_branch():
-            machine.read(magic, "Z", outcome, decides=True)
-        is_negative = t_rotations % 4 == 3
-        with machine.under(Parity((outcome,), is_negative)):
-            machine.pauli(product, self.turn(product, 6 if is_negative else 2))
-        machine.pauli(product if t_rotations in (3, 5) else ())
+            machine.measure(magic, "Z", outcome, decides=True)
+        machine.branch = Parity((outcome,), is_negative)
+        try:
+            machine.pauli(product, self.pauli_rotation(product, 6 if is_negative else 2))
+        finally:
+            machine.branch = None
+        if t_rotations in (3, 5):
+            machine.pauli(product)
 
     def controlled(self, sides: Sequence[Product]) -> None:
-        """The sign -1 where both products are -1."""
-        machine, bits = self._machine, [self._machine.scratch.bit() for _ in range(3)]
-        self._expose([factor for side in sides for factor in side])
-        route, fresh = self._route(self.controlled_request(sides)), _fresh_side(sides)
+        """The sign -1 where both products are -1: a merge of each with an ancilla, which is then measured."""
+        machine = self._machine
+        first_bit, second_bit, ancilla_bit = (machine.scratch.bit() for _ in range(3))
+        self._expose([*sides[0], *sides[1]])
+        route = self._route(self.controlled_request(sides))
+        fresh = _fresh_side(sides)
         if fresh is not None:
             # The gate would copy the other product onto it, so that product is measured against it.
             ((patch, pauli),) = sides[fresh]
-            patch.waiting, product = pauli, [*sides[1 - fresh], (patch, other(pauli))]
+            patch.waiting = pauli
+            product = [*sides[1 - fresh], (patch, other(pauli))]
             machine.align(product)
-            machine.merge(product, route.trees[0], bits[:1])
-            machine.pauli(sides[fresh], Parity((bits[0],)))
+            machine.merge(product, route.trees[0], [first_bit])
+            machine.pauli(sides[fresh], Parity((first_bit,)))
             return
         assert route.ancilla
         bases = [machine.align(side) for side in sides]
         ancilla = Patch(route.ancilla, has_h=bases[0] == "X", waiting="X")
-        machine.merge([*sides[0], (ancilla, "Z")], route.trees[0], bits[:1])
+        machine.merge([*sides[0], (ancilla, "Z")], route.trees[0], [first_bit])
         if ancilla.stored("X") != bases[1]:
             machine.reframe(ancilla)
-        machine.merge([*sides[1], (ancilla, "X")], route.trees[1], bits[1:], [ancilla])
+        machine.merge([*sides[1], (ancilla, "X")], route.trees[1], [second_bit, ancilla_bit], [ancilla])
         self._release(ancilla)
-        machine.pauli(sides[0], Parity((bits[1],)))
-        machine.pauli(sides[1], Parity((bits[0], bits[2])))
+        machine.pauli(sides[0], Parity((second_bit,)))
+        machine.pauli(sides[1], Parity((first_bit, ancilla_bit)))

@@ -1,12 +1,16 @@
-"""Patches on the floor, and the calls that prepare, merge, turn and move them."""
+"""Patches on their tiles, and the calls that prepare, merge, rotate and move them."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 from ftc.architectures.surgery.instructions import PatchInstructions, merge_instruction, patch_instructions
-from ftc.architectures.surgery.planner.floor import elbows, side_towards
-from ftc.architectures.surgery.planner.routing import Router, Terminal, Tree, sides_of
+from ftc.architectures.surgery.planner.layouts import rotation_paths, side_towards
+from ftc.architectures.surgery.planner.routing import Router
+from ftc.architectures.surgery.planner.trees import Terminal, Tree
 from ftc.architectures.surgery.steps.merge import Part
 from ftc.architectures.surgery.tiles import edge_axis, other
 from ftc.gadgets.gadget import Call, Scratch
@@ -14,16 +18,41 @@ from ftc.gadgets.instruction import Instruction
 from ftc.hardware.moves import Tile
 from ftc.logical.conditions import Parity
 
-_STRIDE = 1 << 20
+_WIDEST_LAYOUT = 1 << 20
 
 
-def number(tile: Tile) -> int:
-    """What calls name a tile by, until the used ones are counted. A port may lie at -1."""
-    return tile[0] + 1 + _STRIDE * (tile[1] + 1)
+def block_number(tile: Tile) -> int:
+    """The number by which calls name a tile's block. A port may lie at -1."""
+    return tile[0] + 1 + _WIDEST_LAYOUT * (tile[1] + 1)
+
+
+class _Shape(NamedTuple):
+    """A merge's `tiles` in order, their `blocks`, each as a routing `part`, and those that are beside a junction."""
+
+    tiles: tuple[Tile, ...]
+    blocks: tuple[int, ...]
+    parts: dict[Tile, Part]
+    beside_junction: frozenset[Tile]
+
+
+@lru_cache(1 << 12)
+def _shape(tree: Tree) -> _Shape:
+    joined = defaultdict(list)
+    for a, b in tree.edges:
+        joined[a].append(b)
+        joined[b].append(a)
+    tiles = tuple(sorted(joined))
+    left, top = map(min, zip(*tiles, strict=True))
+    parts = {}
+    for tile in tiles:
+        sides = sorted([side_towards(tile, beside) for beside in joined[tile]])
+        parts[tile] = Part((tile[0] - left, tile[1] - top), tuple(sides))
+    beside_junction = frozenset([tile for tile in tiles if len(joined[joined[tile][0]]) > 2])
+    return _Shape(tiles, tuple(map(block_number, tiles)), parts, beside_junction)
 
 
 class NoRouteError(Exception):
-    pass
+    """The patches in the way leave no route, or no room to rotate."""
 
 
 @dataclass(eq=False, slots=True)
@@ -31,7 +60,8 @@ class Patch:
     """A patch on its tile. Its qubit's state is what it holds, with H applied if it `has_h`.
 
     Attributes:
-        waiting: If it is yet to be prepared, the basis of its qubit in which. Until then it can face either way.
+        is_turned: Whether its X and Z edges have changed places.
+        waiting: If it is not yet prepared, the basis in which its qubit will be. Until then it can face either way.
         since_preparation: The rounds since it was prepared, while it may need padding before it joins a junction.
         since_junction: The rounds since it left a junction, while it may need padding before it is measured.
     """
@@ -43,7 +73,11 @@ class Patch:
     since_preparation: int | None = None
     since_junction: int | None = None
 
+    def copy(self) -> "Patch":
+        return Patch(self.tile, self.is_turned, self.has_h, self.waiting, self.since_preparation, self.since_junction)
+
     def stored(self, pauli: str) -> str:
+        """The patch's Pauli that stands for one of its qubit, but for a sign."""
         return other(pauli) if self.has_h and pauli != "Y" else pauli
 
     def terminal(self, pauli: str) -> Terminal:
@@ -58,6 +92,12 @@ class Machine:
     """Records calls, and times each at the planning `distance`, so that routes can keep clear of busy tiles.
 
     A decision is known `reaction` rounds after its measurement. In a factory, a merge with a magic state is reduced.
+
+    Attributes:
+        calls: Those of the gadget that is being planned.
+        bit_times: The round from which each bit is known.
+        is_conditional: Whether the gadget's operation is under an `if`, which is decided in round `not_before`.
+        branch: The parity under which the next calls run.
     """
 
     def __init__(self, router: Router, scratch: Scratch, distance: int, reaction: int, is_factory: bool) -> None:
@@ -69,21 +109,35 @@ class Machine:
         self._instructions = patch_instructions()
         self.calls: list[Call] = []
         self.bit_times: dict[int, int] = {}
-        # What `free_at` held before the calls so far, so that they can be taken back.
-        self.earlier: dict[Tile, int | None] = {}
-        self.is_guarded, self.is_conditional, self.not_before = True, False, 0
+        self.is_conditional = False
+        self.not_before = 0
         self.branch: Parity | None = None
+        self._is_guarded = True
+        # What `free_at` held before the gadget's calls, so that they can be taken back.
+        self._earlier: dict[Tile, int | None] = {}
+
+    def end_gadget(self) -> tuple[Call, ...]:
+        """Keep the gadget's calls, and return them."""
+        calls = tuple(self.calls)
+        self.calls.clear()
+        self._earlier.clear()
+        return calls
+
+    def take_back(self) -> None:
+        """Forget the gadget's calls."""
+        self.router.take_back(self._earlier)
+        self.end_gadget()
 
     @contextmanager
-    def under(self, branch: Parity | None, *, is_guarded: bool = True) -> Iterator[None]:
-        before, (self.branch, self.is_guarded) = (self.branch, self.is_guarded), (branch, is_guarded)
+    def in_every_branch(self) -> Iterator[None]:
+        """The calls within it run whatever is decided."""
+        before = self.branch, self._is_guarded
+        self.branch = None
+        self._is_guarded = False
         try:
             yield
         finally:
-            self.branch, self.is_guarded = before
-
-    def in_every_branch(self) -> AbstractContextManager[None]:
-        return self.under(None, is_guarded=False)
+            self.branch, self._is_guarded = before
 
     def instructions(self, patch: Patch) -> PatchInstructions:
         return self._instructions[patch.is_turned]
@@ -96,31 +150,34 @@ class Machine:
         control: Parity | None = None,
         *,
         decides: bool = False,
+        blocks: tuple[int, ...] = (),
     ) -> None:
-        free_at, bit_times = self.router.free_at, self.bit_times
-        start = self.not_before if self.is_guarded else 0
+        """Record a call, and reserve its tiles from when they and its bits are ready."""
+        free_at = self.router.free_at
+        start = self.not_before if self._is_guarded else 0
         for tile in tiles:
-            if free_at.get(tile, 0) > start:
-                start = free_at[tile]
-        for parity in (control, self.branch):
-            for bit in parity.bits if parity else ():
-                if bit_times.get(bit, 0) > start:
-                    start = bit_times[bit]
-        end = start + instruction.duration(self.distance)
+            time = free_at.get(tile)
+            if instruction.operands or time is not None:
+                self._earlier.setdefault(tile, time)
+            if time and time > start:
+                start = time
+        for bit in (control.bits if control else ()) + (self.branch.bits if self.branch else ()):
+            if self.bit_times.get(bit, 0) > start:
+                start = self.bit_times[bit]
+        end = start + instruction.duration(self.distance) if instruction.takes_time else start
+        # A barrier takes no tile into use.
         for tile in tiles if instruction.operands else free_at.keys() & tiles:
-            if tile not in self.earlier:
-                self.earlier[tile] = free_at.get(tile)
             free_at[tile] = end
         for bit in bits:
-            bit_times[bit] = end + self._reaction if decides else end
-        blocks = tuple(map(number, tiles))
-        self.calls.append(Call(instruction, blocks, bits, control, self.is_guarded, self.branch, decides))
+            self.bit_times[bit] = end + self._reaction if decides else end
+        blocks = blocks or tuple(map(block_number, tiles))
+        self.calls.append(Call(instruction, blocks, bits, control, self._is_guarded, self.branch, decides))
 
     def pauli(self, product: Product, control: Parity | None = None) -> None:
         for patch, pauli in product:
-            self.call(self.instructions(patch).code.pauli(patch.stored(pauli)), (patch.tile,), (), control)
+            self.call(self._instructions[patch.is_turned].code.pauli(patch.stored(pauli)), (patch.tile,), (), control)
 
-    def _mend_y(self, patch: Patch, basis: str) -> None:
+    def _correct_y_sign(self, patch: Patch, basis: str) -> None:
         """Under H a patch stores -Y."""
         if patch.has_h and basis == "Y":
             self.pauli([(patch, "Z")])
@@ -128,13 +185,13 @@ class Machine:
     def prepare(self, patch: Patch) -> None:
         if patch.waiting:
             self.call(self.instructions(patch).prepare(patch.stored(patch.waiting)), (patch.tile,))
-            self._mend_y(patch, patch.waiting)
+            self._correct_y_sign(patch, patch.waiting)
             self._begin(patch)
 
     def inject(self, patch: Patch, basis: str = "Z") -> None:
         """Make |T>, for a merge in `basis`. On a port it is delivered instead."""
         made = self.instructions(patch)
-        for instruction in made.injection(basis) if self.router.is_on_floor(patch.tile) else [made.delivery]:
+        for instruction in made.injection(basis) if patch.tile not in self.router.ports else [made.delivery]:
             self.call(instruction, (patch.tile,))
         self._begin(patch)
 
@@ -161,17 +218,18 @@ class Machine:
         self.call(self.instructions(patch).code.idle, (patch.tile,))
         self._count_round(patch)
 
-    def read(self, patch: Patch, pauli: str, bit: int, *, decides: bool = False, is_across: bool = False) -> None:
+    def measure(self, patch: Patch, pauli: str, bit: int, *, decides: bool = False, is_across: bool = False) -> None:
         """Measure a patch. It needs no padding if that `is_across`: in another basis than its last merge's."""
         self.prepare(patch)
         if not is_across:
             self._pad(patch, patch.since_junction)
             if self._is_certain:
                 patch.since_junction = None
-        self._mend_y(patch, pauli)
+        self._correct_y_sign(patch, pauli)
         self.call(self.instructions(patch).measure(patch.stored(pauli)), (patch.tile,), (bit,), decides=decides)
 
     def discard(self, patch: Patch) -> None:
+        """End a patch in every branch."""
         with self.in_every_branch():
             self.call(self.instructions(patch).code.discard, (patch.tile,))
 
@@ -191,14 +249,15 @@ class Machine:
         """A merge has one basis. Returns it, after a round of H on the fewest patches."""
         stored = [patch.stored(pauli) for patch, pauli in product if not patch.waiting]
         basis = "X" if stored.count("X") > stored.count("Z") else "Z"
-        with self.in_every_branch():
-            for patch in (patch for patch, pauli in product if patch.stored(pauli) != basis):
-                self.reframe(patch)
+        for patch, pauli in product:
+            if patch.stored(pauli) != basis:
+                with self.in_every_branch():
+                    self.reframe(patch)
         return basis
 
     def face(self, patch: Patch, tree: Tree, basis: str) -> None:
         """Turn a patch that holds nothing yet, so that it can join a merge."""
-        patch.is_turned = side_towards(patch.tile, sides_of(tree)[patch.tile][0]) % 2 != edge_axis(basis, False)
+        patch.is_turned = _shape(tree).parts[patch.tile].sides[0] % 2 != edge_axis(basis, False)
 
     def merge(
         self,
@@ -209,52 +268,57 @@ class Machine:
         *,
         decides: bool = False,
     ) -> None:
-        """`bits` take the product's value, and then the readings of the patches that end."""
-        basis, patches = product[0][0].stored(product[0][1]), {patch.tile: patch for patch, _ in product}
+        """Measure a product. `bits` take its value, and then the measurements of the patches that are `ending`."""
+        basis = product[0][0].stored(product[0][1])
+        shape = _shape(tree)
+        parts = shape.parts.copy()
         for patch, pauli in product:
             if patch.waiting:
                 self.face(patch, tree, basis)
+                # A patch in the other basis is prepared in the merge's first round.
                 if patch.waiting != other(pauli):
                     self.prepare(patch)
-        joined, parts = sides_of(tree), []
-        left, top = (min(axis) for axis in zip(*joined, strict=True))
-        for tile in sorted(joined):
-            place, sides = (tile[0] - left, tile[1] - top), tuple(sorted([side_towards(tile, t) for t in joined[tile]]))
-            own = patches.get(tile)
-            parts.append(
-                Part(place, sides, own.is_turned, bool(own.waiting), own in ending) if own else Part(place, sides)
-            )
-        for patch in patches.values():
-            is_at_junction = len(joined[joined[patch.tile][0]]) > 2
-            if is_at_junction:
+            place, sides = parts[patch.tile][:2]
+            parts[patch.tile] = Part(place, sides, patch.is_turned, bool(patch.waiting), patch in ending)
+        for patch, _ in product:
+            is_beside_junction = patch.tile in shape.beside_junction
+            if is_beside_junction:
                 self._pad(patch, patch.since_preparation)
             if self._is_certain:
                 patch.since_preparation = patch.since_junction = None
             patch.waiting = None
-            if is_at_junction:
+            if is_beside_junction:
                 patch.since_junction = 0
-        instruction = merge_instruction(basis, tuple(parts), decides and self.is_factory)
-        self.call(instruction, sorted(joined), tuple(bits), decides=decides)
+        instruction = merge_instruction(basis, tuple(parts.values()), decides and self.is_factory)
+        self.call(instruction, shape.tiles, tuple(bits), decides=decides, blocks=shape.blocks)
 
     def move(self, patch: Patch, path: Sequence[Tile]) -> None:
-        """Along `path` to its last tile, in d rounds. A corner on the way turns the patch."""
-        tree = tuple(zip([patch.tile, *path], path, strict=False))
+        """Teleport a patch along `path` to its last tile, in one merge. A corner on the way turns the patch."""
+        tree = Tree(tuple(zip([patch.tile, *path], path, strict=False)))
         pauli = "Z" if patch.terminal("Z")[1] == side_towards(patch.tile, path[0]) % 2 else "X"
-        new, bits = Patch(path[-1], has_h=patch.has_h, waiting=other(pauli)), (self.scratch.bit(), self.scratch.bit())
-        self.merge([(patch, pauli), (new, pauli)], tree, bits, [patch])
-        patch.tile, patch.is_turned = new.tile, new.is_turned
-        self.pauli([(patch, other(pauli))], Parity(bits[:1]))
-        self.pauli([(patch, pauli)], Parity(bits[1:]))
+        new = Patch(path[-1], has_h=patch.has_h, waiting=other(pauli))
+        product_bit, old_patch_bit = self.scratch.bit(), self.scratch.bit()
+        self.merge([(patch, pauli), (new, pauli)], tree, (product_bit, old_patch_bit), [patch])
+        patch.tile = new.tile
+        patch.is_turned = new.is_turned
+        self.pauli([(patch, other(pauli))], Parity((product_bit,)))
+        self.pauli([(patch, pauli)], Parity((old_patch_bit,)))
 
-    def elbow(self, patch: Patch) -> tuple[Tile, Tile]:
-        at = self.router.free_at
-        if not (found := elbows(patch.tile, self.router.is_free)):
+    def rotation_path(self, patch: Patch) -> tuple[Tile, Tile]:
+        """The two tiles for rotating a patch that are free soonest."""
+        free_at = self.router.free_at
+
+        def cost(tiles: tuple[Tile, Tile]) -> tuple[int, int]:
+            return max(free_at.get(tile, 0) for tile in tiles), sum(tile not in free_at for tile in tiles)
+
+        if not (paths := rotation_paths(patch.tile, self.router.is_free)):
             raise NoRouteError
-        return min(found, key=lambda tiles: (max(at.get(t, 0) for t in tiles), sum(t not in at for t in tiles)))
+        return min(paths, key=cost)
 
     def rotate(self, patch: Patch) -> None:
-        """Out round a corner, and back in two straight moves."""
-        home, (first, second) = patch.tile, self.elbow(patch)
+        """Exchange a patch's X and Z edges: out round a corner, and back in two straight moves."""
+        home = patch.tile
+        first, second = self.rotation_path(patch)
         with self.in_every_branch():
             for path in ([first, second], [first], [home]):
                 self.move(patch, path)

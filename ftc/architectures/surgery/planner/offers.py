@@ -1,4 +1,4 @@
-"""The gadgets of lattice surgery, and the forms of operations that they take."""
+"""The gadgets of lattice surgery, and the rewriting of operations that they do not take as they are."""
 
 from ftc.errors import FtcError
 from ftc.gadgets.gadget import Offer
@@ -10,7 +10,7 @@ from ftc.planner.plan import candidates
 
 OFFERS = (
     Offer("merges", ("cx", "cz"), "two merges with an ancilla patch; one, if a qubit is fresh; a fan-out at once"),
-    Offer("measurement", ("measure",), "a product by a merge through a corridor; one qubit in place, also in Y"),
+    Offer("measurement", ("measure",), "a product by a merge through routing tiles; one qubit in place, also in Y"),
     Offer("hadamard", ("h",), "one round, which turns the patch"),
     Offer("y_state", ("s", "sdg", "sx", "sxdg", "rotate"), "a merge with a Y state that is made in place"),
     Offer("inject_t", ("t", "tdg", "rotate"), "a merge with an injected |T>, which is then read in X or in Y"),
@@ -24,27 +24,30 @@ OFFERS = (
     *BIT_OFFERS,
 )
 
-_AS_TURNS = {"s": ("Z", 2), "sdg": ("Z", 6), "sx": ("X", 2), "sxdg": ("X", 6), "t": ("Z", 1), "tdg": ("Z", 7)}
+_DEFAULTS = {operation: offer.name for offer in reversed(OFFERS) for operation in offer.operations}
+_ROTATIONS = {"s": ("Z", 2), "sdg": ("Z", 6), "sx": ("X", 2), "sxdg": ("X", 6), "t": ("Z", 1), "tdg": ("Z", 7)}
 
 
-def turn_of(op: Op) -> tuple[str, int] | None:
+def rotation_of(op: Op) -> tuple[str, int] | None:
     """The axis of a rotation, and its angle in multiples of pi/4."""
-    return (op.paulis, as_t_rotations(op.half_turns) or 0) if op.name == "rotate" else _AS_TURNS.get(op.name)
+    return (op.paulis, as_t_rotations(op.half_turns) or 0) if op.name == "rotate" else _ROTATIONS.get(op.name)
 
 
 def gadget_for(op: Op) -> str:
-    first = candidates(op, OFFERS)[0].name
+    """The name of the gadget that carries out an operation."""
+    first = candidates(op, OFFERS)[0].name if op.gadget else _DEFAULTS[op.name]
     if op.name != "rotate":
         return first
     name = "inject_t" if is_magic(op) else "y_state"
     if op.gadget not in (None, name):
-        raise FtcError(f"the gadget '{op.gadget}' does not turn by this angle", f"Write `via {name}`.", op.where)
+        raise FtcError(f"the gadget '{op.gadget}' does not rotate by this angle", f"Write `via {name}`.", op.where)
     return name
 
 
 def rewrite(op: Op) -> list[Op] | None:
+    """Simpler operations in place of one, or None to keep it."""
     if op.name == "h" and op.when != TRUE:
-        # Both arms must leave the patch facing the same way.
+        # Both branches must leave the patch facing the same way.
         return in_place_of(op, [(name, op.qubits) for name in ("s", "sx", "s")])
     if op.name != "rotate":
         return None

@@ -1,50 +1,58 @@
 """Disjoint routes for the gadgets that are ready in one round: greedily, and with CP-SAT if that leaves some out."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from ftc.architectures.surgery.planner.routing import Request, Route, Router
-from ftc.hardware.moves import Tile
+from ftc.gf2 import ones
 from ftc.planner.solver import new_model, solve
 
-_EFFORT = 0.02
-# A route may begin this many rounds late and still count as on time.
-SLACK = 2
+# These only steer the search. A route may begin so many rounds late and still count as on time.
+_SLACK = 2
+_SOLVER_TIME = 0.02
+_DETOURS = 3
 
 
 class RoutePacker:
-    """`solver_calls` is how often CP-SAT may run. `contested` counts the steps that could have used it."""
+    """Packs routes. CP-SAT may run `solver_calls` times: it has `solved` so many rounds, and `improved` so many."""
 
     def __init__(self, router: Router, solver_calls: int) -> None:
-        self._router, self._budget = router, solver_calls
-        self.contested = self.solved = self.improved = 0
+        self._router = router
+        self._solver_calls = solver_calls
+        self.solved = 0
+        self.improved = 0
 
-    def on_time(self, request: Request, now: int, taken: set[Tile], avoid: set[Tile] | None = None) -> Route | None:
+    def on_time(self, request: Request, now: int, taken: int = 0, avoid: int = 0) -> Route | None:
+        """A route that can begin about now, on none of the tiles `taken`, and is not much longer than the shortest."""
         router = self._router
-        route = router.shortest(request, now, avoid or ())
-        if route is None or not taken.isdisjoint(request.patches):
+        if taken & request.patches or (route := router.shortest(request, now, avoid)) is None:
             return None
-        if taken.isdisjoint(route.tiles) and router.start(request, route) <= now + SLACK:
+        if not taken & route.tiles and router.start(request, route) <= now + _SLACK:
             return route
-        other = router.around(request, now + SLACK, taken, avoid or ())
-        is_good = other and len(other.tiles) <= 2 * len(route.tiles) + 3 and router.start(request, other) <= now + SLACK
-        return other if is_good else None
+        detour = router.detour(request, now + _SLACK, taken, avoid)
+        if detour is None or detour.tiles.bit_count() > 2 * route.tiles.bit_count() + 3:
+            return None
+        return detour if router.start(request, detour) <= now + _SLACK else None
 
     def pack(self, requests: Sequence[Request], weights: Sequence[int], now: int) -> list[Route | None]:
-        """The most urgent requests come first."""
-        routes, taken, losers = list[Route | None](), set[Tile](), list[Route]()
+        """A route for each request that gets one. The most urgent requests come first."""
+        routes: list[Route | None] = []
+        # The routes that requests would have had, but for those before them.
+        blocked: list[Route] = []
+        taken = 0
         for request in requests:
             routes.append(route := self.on_time(request, now, taken))
             if route:
                 taken |= route.tiles | request.patches
-            elif taken and (self.solved < self._budget or not self.contested):
-                losers += filter(None, [self.on_time(request, now, set())])
-        self.contested += bool(losers)
-        if not losers or self.solved >= self._budget:
+            elif taken and self.solved < self._solver_calls and (alone := self.on_time(request, now)):
+                blocked.append(alone)
+        if not blocked:
             return routes
+        obstacles = [0, *(route.tiles for route in blocked[:_DETOURS])]
         options = []
         for request, route in zip(requests, routes, strict=True):
-            detours = (self.on_time(request, now, tiles) for tiles in (set[Tile](), *(own.tiles for own in losers[:3])))
-            options.append(list(dict.fromkeys(filter(None, [route, *detours]))))
+            found = [route, *(self.on_time(request, now, tiles) for tiles in obstacles)]
+            options.append(list(dict.fromkeys(filter(None, found))))
         return self._solve(requests, weights, options, routes)
 
     def _solve(
@@ -54,27 +62,34 @@ class RoutePacker:
         options: list[list[Route]],
         greedy: list[Route | None],
     ) -> list[Route | None]:
-        """The most weight, and then the fewest tiles."""
-        model, users, gains = new_model(), dict[Tile, list[object]](), []
-        scale = 1 + sum(max((len(route.tiles) for route in own), default=0) for own in options)
-        picks = [[model.new_bool_var("") for _ in own] for own in options]
+        """Choose among each request's options, for the most weight and then the fewest tiles."""
+        model = new_model()
+        users: defaultdict[int, list[object]] = defaultdict(list)
+        gains = []
+        scale = 1 + sum(max((route.tiles.bit_count() for route in routes), default=0) for routes in options)
+        picks = [[model.new_bool_var("") for _ in routes] for routes in options]
         for request, weight, routes, flags, start in zip(requests, weights, options, picks, greedy, strict=True):
             model.add_at_most_one(flags)
             for route, flag in zip(routes, flags, strict=True):
                 model.add_hint(flag, route == start)
-                gains.append((weight * scale - len(route.tiles)) * flag)
-                for tile in sorted(route.tiles | request.patches):
-                    users.setdefault(tile, []).append(flag)
+                gains.append((weight * scale - route.tiles.bit_count()) * flag)
+                for tile in ones(route.tiles | request.patches):
+                    users[tile].append(flag)
         for flags in users.values():
             model.add_at_most_one(flags)
         model.maximize(sum(gains))
         self.solved += 1
-        if (solver := solve(model, _EFFORT)) is None:
+        if (solver := solve(model, _SOLVER_TIME)) is None:
             return greedy
         chosen = [
             next((route for route, flag in zip(routes, flags, strict=True) if solver.value(flag)), None)
             for routes, flags in zip(options, picks, strict=True)
         ]
-        new, old = (sum(w for w, route in zip(weights, own, strict=True) if route) for own in (chosen, greedy))
-        self.improved += new > old
-        return chosen if new > old else greedy
+
+        def served(routes: list[Route | None]) -> int:
+            return sum(weight for weight, route in zip(weights, routes, strict=True) if route)
+
+        if served(chosen) <= served(greedy):
+            return greedy
+        self.improved += 1
+        return chosen

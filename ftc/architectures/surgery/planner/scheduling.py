@@ -1,95 +1,118 @@
-"""List scheduling: in each round, the jobs that are ready get disjoint routes, the most urgent first."""
+"""The order in which jobs claim routes: in each round, those that are ready get disjoint ones, most urgent first.
+
+The rounds are those of the planning distance, and serve only to choose routes and to order each tile's users. The
+shared scheduler times the result at each real distance.
+"""
 
 import heapq
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ftc.architectures.surgery.planner.jobs import Job
 from ftc.architectures.surgery.planner.packing import RoutePacker
-from ftc.architectures.surgery.planner.routing import Router
+from ftc.architectures.surgery.planner.routing import Request, Router
 from ftc.architectures.surgery.planner.runner import Runner
 
-_MOST_AT_ONCE = 40
-# A job that has stood back this often takes its shortest route, and waits for it.
+# These only steer the search. A job that has been deferred so often takes its shortest route, and waits for it.
 _MOST_DEFERRALS = 3
+_MOST_AT_ONCE = 40
+_LOOKAHEAD = 8
 
 
-class Scheduler:
-    """`waits` are further pairs of jobs, earlier and later."""
+class _Ready(NamedTuple):
+    """A job that waits for no other, in the order in which it is taken: those that need no route go first."""
 
-    def __init__(self, jobs: Sequence[Job], waits: Sequence[tuple[Job, Job]], runner: Runner, router: Router) -> None:
-        self._jobs, self._runner, self._router = jobs, runner, router
+    time: int
+    needs_route: bool
+    slack: float
+    job: int
+
+
+class JobQueue:
+    """The jobs of one section. `handovers` are further pairs of jobs that must run in order."""
+
+    def __init__(
+        self, jobs: Sequence[Job], handovers: Sequence[tuple[Job, Job]], runner: Runner, router: Router
+    ) -> None:
+        self._jobs = jobs
+        self._runner = runner
+        self._router = router
         index = {job: place for place, job in enumerate(jobs)}
-        self._later: list[list[int]] = [[] for _ in jobs]
+        self._successors: list[list[int]] = [[] for _ in jobs]
         self._unmet = [0] * len(jobs)
-        for earlier, later in (*((own, job) for job in jobs for own in job.after), *waits):
-            self._later[index[earlier]].append(index[later])
+        for earlier, later in [*((earlier, job) for job in jobs for earlier in job.after), *handovers]:
+            self._successors[index[earlier]].append(index[later])
             self._unmet[index[later]] += 1
-        self._urgency = self._paths()
+        self._urgency = self._longest_paths()
         self._deferrals = [0] * len(jobs)
-        # By the round from which a job could run: first those that need no route.
-        self._ready: list[tuple[int, bool, float, int]] = []
+        self._ready: list[_Ready] = []
 
-    def _paths(self) -> list[float]:
-        """From the start of each job to the end of all."""
+    def _longest_paths(self) -> list[float]:
+        """For each job, the time from its start to the end of all."""
         unmet = list(self._unmet)
         order = [node for node, count in enumerate(unmet) if not count]
         for node in order:
-            for later in self._later[node]:
+            for later in self._successors[node]:
                 unmet[later] -= 1
-                order += [later] * (not unmet[later])
+                if not unmet[later]:
+                    order.append(later)
         assert len(order) == len(unmet), "jobs wait for each other in no cycle"
         paths = [0.0] * len(order)
         for node in reversed(order):
             job = self._jobs[node]
-            paths[node] = job.end - job.start + max((paths[later] for later in self._later[node]), default=0)
+            paths[node] = job.end - job.start + max([paths[later] for later in self._successors[node]], default=0)
         return paths
 
     def _offer(self, node: int, time: int = 0) -> None:
         job = self._jobs[node]
         needs_route = job.has_merges or any(op.gadget for op in job.ops)
-        heapq.heappush(self._ready, (max(time, self._runner.ready_at(job)), needs_route, -self._urgency[node], node))
+        time = max(time, self._runner.ready_at(job))
+        heapq.heappush(self._ready, _Ready(time, needs_route, -self._urgency[node], node))
 
-    def _done(self, node: int) -> None:
-        for later in self._later[node]:
+    def _release_successors(self, node: int) -> None:
+        for later in self._successors[node]:
             self._unmet[later] -= 1
             if not self._unmet[later]:
                 self._offer(later)
 
     def run(self, packer: RoutePacker) -> None:
+        """Carry out all jobs."""
         ready = self._ready
         for node in [node for node, count in enumerate(self._unmet) if not count]:
             self._offer(node)
         while ready:
             now, needs_route, _, node = heapq.heappop(ready)
-            if not needs_route or self._runner.request(self._jobs[node]) is None:
+            request = self._runner.request(self._jobs[node]) if needs_route else None
+            if request is None:
                 self._runner.run(self._jobs[node])
-                self._done(node)
+                self._release_successors(node)
                 continue
-            nodes = [node]
-            while ready and ready[0][0] == now and len(nodes) < _MOST_AT_ONCE:
-                nodes.append(heapq.heappop(ready)[3])
-            self._step(nodes, now, packer)
+            requests: dict[int, Request | None] = {node: request}
+            while ready and ready[0].time == now and len(requests) < _MOST_AT_ONCE:
+                node = heapq.heappop(ready).job
+                requests[node] = self._runner.request(self._jobs[node])
+            self._run_round(requests, now, packer)
 
-    def _step(self, nodes: list[int], now: int, packer: RoutePacker) -> None:
-        runner, found = self._runner, {node: self._runner.request(self._jobs[node]) for node in nodes}
-        requests = {node: request for node, request in found.items() if request}
-        weights = [1 + round(self._urgency[node]) for node in requests]
-        routes = dict(zip(requests, packer.pack(list(requests.values()), weights, now), strict=True))
+    def _run_round(self, requests: dict[int, Request | None], now: int, packer: RoutePacker) -> None:
+        """Run the jobs that get a route now. Each of the others is deferred, unless it is the most urgent of all."""
+        routed = {node: request for node, request in requests.items() if request}
+        weights = [1 + round(self._urgency[node]) for node in routed]
         done = []
-        for node, route in routes.items():
+        for (node, request), route in zip(
+            routed.items(), packer.pack(list(routed.values()), weights, now), strict=True
+        ):
             if route:
-                runner.run(self._jobs[node], (requests[node], route))
+                self._runner.run(self._jobs[node], (request, route))
                 done.append(node)
-        for node in (node for node in nodes if not routes.get(node)):
-            route = self._router.shortest(requests[node], now) if node in requests else None
-            is_first = self._urgency[node] >= max(
-                self._urgency[own] for own in (*nodes, *(r[3] for r in self._ready[:8]))
-            )
-            if route and not is_first and self._deferrals[node] < _MOST_DEFERRALS:
+        for node in [node for node in requests if node not in done]:
+            rivals = [*requests, *(ready.job for ready in self._ready[:_LOOKAHEAD])]
+            may_wait = self._urgency[node] < max([self._urgency[rival] for rival in rivals])
+            may_wait = may_wait and node in routed and self._deferrals[node] < _MOST_DEFERRALS
+            if may_wait and (route := self._router.shortest(routed[node], now)):
                 self._deferrals[node] += 1
-                self._offer(node, max(now + 1, self._router.start(requests[node], route)))
+                self._offer(node, max(now + 1, self._router.start(routed[node], route)))
             else:
-                runner.run(self._jobs[node])
+                self._runner.run(self._jobs[node])
                 done.append(node)
         for node in done:
-            self._done(node)
+            self._release_successors(node)

@@ -1,18 +1,17 @@
 """The plan for lattice surgery: each layout that is worth a trial is planned in full, and the cheapest is kept."""
 
 from collections.abc import Iterator
-from copy import copy
 
 from ftc.architectures.surgery.instructions import patch_instructions
-from ftc.architectures.surgery.planner.floor import Floor, Floors
+from ftc.architectures.surgery.planner.allocation import Allocation
 from ftc.architectures.surgery.planner.gadgets import Gadgets
-from ftc.architectures.surgery.planner.jobs import MOST_TURNS, Job, as_jobs
-from ftc.architectures.surgery.planner.machine import Machine, NoRouteError, number
+from ftc.architectures.surgery.planner.jobs import MOST_T_GATES, Job, as_jobs
+from ftc.architectures.surgery.planner.layouts import Layout, Layouts
+from ftc.architectures.surgery.planner.machine import Machine, NoRouteError, block_number
 from ftc.architectures.surgery.planner.packing import RoutePacker
 from ftc.architectures.surgery.planner.routing import Router
 from ftc.architectures.surgery.planner.runner import Runner
-from ftc.architectures.surgery.planner.scheduling import Scheduler
-from ftc.architectures.surgery.planner.seats import Seats
+from ftc.architectures.surgery.planner.scheduling import JobQueue
 from ftc.architectures.surgery.tiles import tile_pitch
 from ftc.codes.code import Site
 from ftc.errors import FtcError, plural
@@ -29,7 +28,7 @@ from ftc.scheduler.zone import Zone
 # For each unit of effort, the rounds whose routes CP-SAT may pack.
 _SOLVER_CALLS = 20
 # A factory fuses all its T gates, so that their corrections come last.
-_FACTORY_ROTATIONS = 15
+_FACTORY_T_GATES = 15
 # The roomy diagonal layout is only tried for few jobs, with few patches or few gates between them.
 _FEW_JOBS = 150
 _FEW_PATCHES = 6
@@ -37,9 +36,9 @@ _FEW_PATCHES = 6
 Work = tuple[list[Job] | Loop[list[Job]], ...]
 
 
-def _as_work(body: Body, most_rotations: int) -> Work:
+def _as_work(body: Body, most_t_gates: int) -> Work:
     return plan_body(
-        body, lambda ops: as_jobs(ops, most_turns=most_rotations), lambda inner: _as_work(inner, most_rotations)
+        body, lambda ops: as_jobs(ops, most_t_gates=most_t_gates), lambda inner: _as_work(inner, most_t_gates)
     )
 
 
@@ -51,14 +50,14 @@ class _Planner:
         self.options = options
         self.is_factory = is_factory
         self.code = patch_instructions()[0].code
-        self.work = _as_work(program.body, _FACTORY_ROTATIONS if is_factory else MOST_TURNS)
+        self.work = _as_work(program.body, _FACTORY_T_GATES if is_factory else MOST_T_GATES)
         self.pinned = {block.qubits[0]: block for block in pinned_blocks(program, self.code, options)}
         for pin in program.pins:
             if pin.tile in dead:
                 raise FtcError(f"the tile {pin.tile} is dead", "Choose another tile.", pin.where)
         fixed: dict[int, Tile | None] = dict.fromkeys(options.supply.qubits if options.supply else ())
         fixed |= {qubit: block.pinned for qubit, block in self.pinned.items() if qubit is not None}
-        self.seats = Seats(list(weighted(self.work)), fixed)
+        self.allocation = Allocation(list(weighted(self.work)), fixed)
         self.notes: list[str] = []
         self._dead = dead
 
@@ -67,30 +66,30 @@ class _Planner:
             return "line", "blocks"
         jobs = [job for jobs, _ in weighted(self.work) for job in jobs]
         gates = sum(job.has_merges for job in jobs)
-        if len(jobs) <= _FEW_JOBS and min(gates, len(self.seats.qubits)) <= _FEW_PATCHES:
+        if len(jobs) <= _FEW_JOBS and min(gates, len(self.allocation.qubits)) <= _FEW_PATCHES:
             return "diagonal", "blocks", "rows"
         return "blocks", "rows"
 
-    def _homes(self, layout: Floor) -> dict[int, Tile]:
+    def _homes(self, layout: Layout) -> dict[int, Tile]:
         supply = self.options.supply
         ports = dict(zip(supply.qubits, layout.ports(supply.channels), strict=False)) if supply else {}
         is_worth_solving = layout.name != "diagonal" and not (self.is_factory or supply)
-        homes, search = self.seats.place(layout, ports, self.options.effort if is_worth_solving else 0)
+        homes, search = self.allocation.place(layout, ports, self.options.effort if is_worth_solving else 0)
         if search:
             solver = f"{search.found:,.0f} after CP-SAT" if search.solver_calls else "CP-SAT not run"
             self.notes.append(
-                f"distance between patches that meet, in {layout.name}: {search.greedy:,.0f} greedy, {solver}"
+                f"distance between patches that interact, in {layout.name}: {search.greedy:,.0f} greedy, {solver}"
             )
         return homes
 
     def _trials(self, grid: Tile | None) -> Iterator["_Trial"]:
         """Raises NoRouteError if every layout that holds the patches leaves some operation without a route."""
-        pins = self.seats.pinned
-        layouts = Floors(pins.count(None), list(filter(None, pins)), grid, self._dead)
+        pins = self.allocation.pinned
+        layouts = Layouts(pins.count(None), list(filter(None, pins)), grid, self._dead)
         has_trial = False
         failure: NoRouteError | None = None
         for name in self._layout_names():
-            if (name == "rows" and has_trial) or (layout := layouts.plan(name)) is None:
+            if (name == "rows" and has_trial) or (layout := layouts.smallest(name)) is None:
                 continue
             try:
                 trial = _Trial(self, layout, self._homes(layout))
@@ -128,7 +127,9 @@ class _Planner:
             short = [axis for axis in (0, 1) if size[axis] < roomy.layout.size[axis]] or [0, 1]
             size[min(short, key=size.__getitem__)] += 1
         needs = (
-            "this operation's route" if found else f"{plural(len(self.seats.pinned), 'patch')} and the routes to them"
+            "this operation's route"
+            if found
+            else f"{plural(len(self.allocation.pinned), 'patch')} and the routes to them"
         )
         holes = f", with {plural(len(self._dead), 'dead tile')}," if self._dead else ""
         cause = f"the {grid[0]}x{grid[1]} grid{holes} has no room for {needs}"
@@ -138,7 +139,7 @@ class _Planner:
 class _Trial:
     """The program planned on one layout: its `sections`, the `tiles` that they use, and their `rounds`."""
 
-    def __init__(self, planner: _Planner, layout: Floor, homes: dict[int, Tile]) -> None:
+    def __init__(self, planner: _Planner, layout: Layout, homes: dict[int, Tile]) -> None:
         options = planner.options
         self.layout = layout
         self.homes = homes
@@ -149,11 +150,11 @@ class _Trial:
         )
         self._packer = RoutePacker(self._router, 0 if options.supply else _SOLVER_CALLS * options.effort)
         self._gadgets = Gadgets(self._machine, self._packer)
-        self._runner = Runner(self._machine, self._gadgets, homes, folds=options.level > 0)
-        self._handovers = iter(planner.seats.waits)
+        self._runner = Runner(self._machine, self._gadgets, homes, absorbs_h=options.level > 0)
+        self._handovers = iter(planner.allocation.handovers)
         self.rounds = 0
         self.sections = self._plan(planner.work, 1)
-        self.tiles = sorted(self._router.free_at, key=number)
+        self.tiles = sorted(self._router.free_at, key=block_number)
 
     @property
     def uses_routing_tiles(self) -> bool:
@@ -169,25 +170,25 @@ class _Trial:
 
     def _end_section(self, times: int) -> Choices:
         """The choices since the last section. All tiles are free from the start of the next."""
-        choices, self._runner.choices = self._runner.choices, []
+        choices = tuple(self._runner.choices)
+        self._runner.choices.clear()
         free_at = self._router.free_at
         self.rounds += times * max(free_at.values(), default=0)
         free_at.update(dict.fromkeys(free_at, 0))
         self._machine.bit_times.clear()
-        return tuple(choices)
+        return choices
 
     def _plan(self, work: Work, times: int) -> Sections:
         parts: list[Choices | Loop[Choices]] = []
         for part in work:
             if isinstance(part, Loop):
-                self._runner.forget_ages()
-                before = {qubit: copy(patch) for qubit, patch in self._runner.patches.items()}
+                before = self._runner.enter_loop()
                 body = self._plan(part.body, times * part.count)
                 self._runner.restore(before)
                 closing = self._end_section(times * part.count)
                 parts.append(Loop(part.count, (*body, closing) if closing else body))
             else:
-                Scheduler(part, next(self._handovers), self._runner, self._router).run(self._packer)
+                JobQueue(part, next(self._handovers), self._runner, self._router).run(self._packer)
                 parts.append(self._end_section(times))
         return tuple(parts)
 
@@ -195,13 +196,15 @@ class _Trial:
 def _blocks(planner: _Planner, trial: _Trial) -> dict[int, Block]:
     """A block for each tile in use, named for the qubits that it holds in turn."""
     printer = Printer(planner.program)
-    qubits_on = {trial.homes[qubits[0]]: qubits for qubits in planner.seats.qubits}
+    qubits_on = {trial.homes[qubits[0]]: qubits for qubits in planner.allocation.qubits}
     blocks = {}
     for tile in trial.tiles:
         qubits = qubits_on.get(tile, [])
         names = [planner.pinned[qubit].name if qubit in planner.pinned else printer.qubit(qubit) for qubit in qubits]
         name = ", then ".join(names[:2]) + (", ..." if len(names) > 2 else "")
-        blocks[number(tile)] = Block(name or f"routing {tile[0]},{tile[1]}", planner.code, tuple(qubits[:1]), tile)
+        blocks[block_number(tile)] = Block(
+            name or f"routing {tile[0]},{tile[1]}", planner.code, tuple(qubits[:1]), tile
+        )
     return blocks
 
 
