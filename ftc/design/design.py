@@ -101,7 +101,8 @@ class Design:
     @cached_property
     def inline_outcome(self) -> Outcome | None:
         """That of the factories which are part of the program's schedule."""
-        inline, injection = self.variant.inline, self.profile.injection
+        inline = self.variant.inline
+        injection = self.profile.injection if inline else None
         return inline.factory.outcome(self.distance, injection.error) if inline and injection else None
 
     @property
@@ -143,7 +144,8 @@ class Design:
         return rounds
 
     def _magic_faults(self) -> float:
-        inline, injection = self.variant.inline, self.profile.injection
+        inline = self.variant.inline
+        injection = self.profile.injection if inline else None
         if not (inline and injection):
             return self.states * (self.state_error or 0.0)
         # The logical faults of these factories are already among the schedule's.

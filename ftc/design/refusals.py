@@ -88,7 +88,7 @@ def _opening(program: Program, size: int) -> Program | None:
     return replace(program, body=body[:size], pins=())
 
 
-def check_opening(program: Program, target: Target, options: Options, noise: Noise) -> None:
+def check_opening(program: Program, target: Target, options: Options, noise: Noise, likely_distance: int) -> None:
     """Refuse a long lowered program whose first operations alone pass the budget, before all of it is planned."""
     model, budget = target.error_model, options.error_budget
     assert model and budget
@@ -103,6 +103,8 @@ def check_opening(program: Program, target: Target, options: Options, noise: Noi
             profile = schedules.timed(distance)
             return sum(model.faults(profile.rounds, profile.distance).values())
 
+        if faults_at(likely_distance) * _OPENINGS[-1] / size < allowed:
+            return
         faults = _climb(target.distances, faults_at, allowed)
         if min(faults.values()) > allowed:
             cause = (

@@ -218,8 +218,9 @@ class Search:
 
     def _planned(self) -> list[Variant]:
         if self._options.error_budget:
-            check_opening(self._variants.prepared[0].lowered, self._target, self._options, self._noise)
-        variants, refusals = [], []
+            check_opening(self._variants.prepared[0].lowered, self._target, self._options, self._noise, self._start)
+        variants = []
+        refusals = []
         for variant in self._candidates():
             try:
                 check_distance(self._first_profile(variant).distance, self._options)

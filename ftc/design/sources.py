@@ -78,8 +78,8 @@ def cultivated(round_us: float) -> Iterator[Source]:
 def _distilled(factory: Factory, distance: int, feed: Source | None) -> Source | None:
     """One factory, with as many units of `feed` as keep up with it. None if it would not improve its inputs."""
     profile = factory.profiles.likely(distance)
-    injected_error = profile.injection.error if profile.injection else 0.0
-    input_error = feed.error if feed else injected_error
+    inputs = feed or profile.injection
+    input_error = inputs.error if inputs else 0.0
     outcome = factory.outcome(distance, input_error)
     if outcome.acceptance < _LEAST_ACCEPTANCE or outcome.error > 2 * input_error * factory.protocol.outputs:
         return None

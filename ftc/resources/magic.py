@@ -1,6 +1,7 @@
 """The quality of a post-selected state, counted from the single faults of the steps that make it."""
 
 import math
+import re
 from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
@@ -20,18 +21,21 @@ class StateQuality(NamedTuple):
 
 
 def _noisy_circuit(step: Step, noise: Noise, parameters: Parameters) -> stim.Circuit:
-    """The step with noise, and then an ideal reading of its checks and logical operators, which is only analysed."""
-    lines, spare = [], step.offsets[-1]
+    """The step with noise, then an ideal measurement of its checks and logical operators, which is only analysed."""
+    lines = []
+    next_ancilla = step.offsets[-1]
     for tick in step.ticks:
         if tick.move:
-            duration, moved = parameters.move_us(tick.move.path.length()), tick.move.qubits
+            duration = parameters.move_us(tick.move.path.length())
+            moved = set(tick.move.qubits)
             others = " ".join(str(qubit) for qubit in range(step.offsets[-1]) if qubit not in moved)
-            lines += [noise.after_move(" ".join(map(str, moved)), duration), noise.waiting(others, duration, ())]
+            lines.append(noise.after_move(" ".join(map(str, tick.move.qubits)), duration))
+            lines.append(noise.waiting(others, duration, ()))
             continue
         acting = {qubit for gate in tick.gates for qubit in gate.qubits}
         for gate in tick.gates:
-            first, *copies = opened([gate], spare)
-            spare += len(copies) // 2
+            first, *copies = opened([gate], next_ancilla)
+            next_ancilla += len(copies) // 2
             lines += [f"{copy}\n" for copy in copies] + [noise.gate(first.name, " ".join(map(str, first.qubits)))]
         names = [gate.name for gate in tick.gates]
         waiting = " ".join(str(qubit) for qubit in range(step.offsets[-1]) if qubit not in acting)
@@ -65,14 +69,14 @@ def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters)
         frozenset().union(*(step.postselect for step in steps)),
     )
     model = _noisy_circuit(whole, noise, parameters).detector_error_model(approximate_disjoint_errors=True)
-    postselected = {index for index, (flag,) in model.get_detector_coordinates().items() if flag}
-    kept, alike = 1.0, defaultdict[frozenset[int], list[float]](list)
-    for error in model.flattened():
-        if error.type == "error":
-            detectors = frozenset(t.val for t in error.targets_copy() if t.is_relative_detector_id())
-            if detectors & postselected:
-                kept *= 1 - error.args_copy()[0]
-            else:
-                alike[detectors].append(error.args_copy()[0])
-    spoilt = math.fsum(sum(ps) - (max(ps) if detectors else 0) for detectors, ps in alike.items())
+    postselected = {f"D{index}" for index, (flag,) in model.get_detector_coordinates().items() if flag}
+    kept = 1.0
+    with_syndrome: defaultdict[str, list[float]] = defaultdict(list)
+    # The model's text is read several times as quickly as its objects.
+    for probability, syndrome in re.findall(r"error\((.*?)\)([ D\d]*)", str(model)):
+        if postselected.isdisjoint(syndrome.split()):
+            with_syndrome[syndrome.strip()].append(float(probability))
+        else:
+            kept *= 1 - float(probability)
+    spoilt = math.fsum(sum(faults) - (max(faults) if syndrome else 0) for syndrome, faults in with_syndrome.items())
     return StateQuality(min(1.0, spoilt), kept)

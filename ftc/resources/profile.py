@@ -1,9 +1,11 @@
 """All that the search for a design needs to know of one timeline."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ftc.codes.code import Site
 from ftc.hardware.noise import Noise
+from ftc.physical.step import Step
 from ftc.resources.counts import Counts
 from ftc.resources.exposure import UNCHECKED, EffectiveNoise, ExposedRounds, averaged, effective_noise_of
 from ftc.resources.magic import StateQuality, state_quality
@@ -24,8 +26,6 @@ class Profile:
         resting: The noise of a plain round.
         phase_flips: The expected Z errors that the code cannot correct.
         demands: When it takes states from factories outside.
-        injection: The worst of its injected states.
-        retry_us: The expected time to make discarded injected states again.
     """
 
     timeline: Timeline
@@ -41,8 +41,7 @@ class Profile:
     resting: EffectiveNoise
     phase_flips: float
     demands: Demands
-    injection: StateQuality | None
-    retry_us: float
+    noise: Noise
     is_guessed: bool = False
 
     @property
@@ -52,6 +51,27 @@ class Profile:
     @property
     def states(self) -> int:
         return totals(self.demands)[0]
+
+    @cached_property
+    def _attempts(self) -> list[tuple[Step, ...]]:
+        """The steps of each kind of injection. Those with the same actions are mirror images, and count as one."""
+        kinds = {tuple(each.action for each in injection): injection for injection in self.counts.injections}
+        distance = self.timeline.zone.distance
+        return [tuple(step for each in injection for step in each.steps(distance)) for injection in kinds.values()]
+
+    @cached_property
+    def injection(self) -> StateQuality | None:
+        """The worst of its injected states."""
+        states = [state_quality(steps, self.noise, self.timeline.zone.hardware) for steps in self._attempts]
+        return StateQuality(max(s.error for s in states), min(s.kept for s in states)) if states else None
+
+    @cached_property
+    def retry_us(self) -> float:
+        """The expected time to make discarded injected states again."""
+        if not self.injection:
+            return 0.0
+        rounds = max(sum(len(step.rounds) for step in steps) for steps in self._attempts)
+        return retries(self.summary.attempts, self.injection.kept) * rounds * self.round_us
 
     def guess_at(self, distance: int) -> "Profile":
         """What the profile at another distance is likely to be, by the architecture's rough powers."""
@@ -94,23 +114,9 @@ def _extent(timeline: Timeline) -> Site:
     return width, max(top + height for _, top, _, height in boxes) - min(top for _, top, *_ in boxes)
 
 
-def _injection(timeline: Timeline, counts: Counts, noise: Noise) -> tuple[StateQuality | None, int]:
-    """The quality of the worst injected state, and the rounds of the longest attempt."""
-    zone = timeline.zone
-    # Injections with the same actions are mirror images of each other.
-    distinct = {tuple(each.action for each in injection): injection for injection in counts.injections}.values()
-    attempts = [tuple(step for each in injection for step in each.steps(zone.distance)) for injection in distinct]
-    if not attempts:
-        return None, 0
-    qualities = [state_quality(steps, noise, zone.hardware) for steps in attempts]
-    worst = StateQuality(max(state.error for state in qualities), min(state.kept for state in qualities))
-    return worst, max(sum(len(step.rounds) for step in steps) for steps in attempts)
-
-
 def profile_of(timeline: Timeline, counts: Counts, noise: Noise) -> Profile:
     zone = timeline.zone
     summary = summarise(timeline, counts, noise)
-    injection, attempt_rounds = _injection(timeline, counts, noise)
     state_sites = timeline.architecture.auxiliary.at(zone.distance).sites
     flip_rate = noise.phase_flip(noise.worst(zone.hardware.longest_us)) if summary.unprotected_qubit_ticks else 0.0
     return Profile(
@@ -127,6 +133,5 @@ def profile_of(timeline: Timeline, counts: Counts, noise: Noise) -> Profile:
         resting=effective_noise_of(timeline.packer.ticks(frozenset([zone.round])), noise),
         phase_flips=flip_rate * summary.unprotected_qubit_ticks,
         demands=demands_of(timeline.parts, counts.states_taken) if counts.states_taken else (),
-        injection=injection,
-        retry_us=retries(summary.attempts, injection.kept) * attempt_rounds * zone.round_us if injection else 0.0,
+        noise=noise,
     )

@@ -17,6 +17,8 @@ from ftc.scheduler.zone import Zone
 StepOnBlocks = tuple[Step, tuple[int, ...]]
 # The phases of the moves that an instruction adds to a plain round.
 MoveKind = frozenset[Phase]
+# Steps share a tick if these are equal: its phase, the path of its move, and whether that goes to another block.
+_TickKind = tuple[Phase, Path | None, bool]
 
 
 class MachineTick(NamedTuple):
@@ -42,6 +44,12 @@ class Travel(NamedTuple):
 
     path: Path
     pairs: tuple[tuple[int, int], ...]
+
+
+def _in_order(kind: _TickKind) -> tuple[object, ...]:
+    """Ticks go by their phase. Within one, any fixed order will do."""
+    phase, path, is_shuttle = kind
+    return (phase, is_shuttle, path.starts, path.ends) if path else (phase,)
 
 
 def _travels(placed: Iterable[StepOnBlocks]) -> dict[tuple[Phase, Path], Travel]:
@@ -72,6 +80,7 @@ class Packer:
         self._network = network
         self._modules = modules
         self._outlines: dict[frozenset[Step], list[MachineTick | _Shuttling]] = {}
+        self._step_ticks: dict[Step, list[tuple[_TickKind, float]]] = {}
         self._shuttle_times: dict[tuple[frozenset[Site], int, int], float] = {}
         self._overheads: dict[Instruction, tuple[MoveKind, int]] = {}
 
@@ -99,20 +108,31 @@ class Packer:
             self._overheads[instruction] = kind, round(sum(map(self._tick_us, ticks)))
         return self._overheads[instruction]
 
+    def _ticks_of(self, step: Step) -> list[tuple[_TickKind, float]]:
+        """The kind and the duration of each tick of a step."""
+        if step not in self._step_ticks:
+            self._step_ticks[step] = [
+                ((tick.phase, tick.move.path if tick.move else None, tick.phase in step.shuttles), self._tick_us(tick))
+                for tick in step.ticks
+            ]
+        return self._step_ticks[step]
+
     def _outline(self, steps: frozenset[Step]) -> list[MachineTick | _Shuttling]:
         # Tiles are alike and in line, so a move within a block's room is legal for any number of blocks at once.
-        groups: defaultdict[tuple[Phase, Path | None, bool], dict[Step, Tick]] = defaultdict(dict)
-        for step in sorted(steps, key=lambda step: step.name):
-            for tick in step.ticks:
-                path = tick.move.path if tick.move else None
-                groups[tick.phase, path, tick.phase in step.shuttles][step] = tick
+        sharing: defaultdict[_TickKind, list[Step]] = defaultdict(list)
+        longest_us: dict[_TickKind, float] = {}
+        for step in steps:
+            for kind, duration_us in self._ticks_of(step):
+                sharing[kind].append(step)
+                if duration_us >= longest_us.get(kind, 0.0):
+                    longest_us[kind] = duration_us
         outline: list[MachineTick | _Shuttling] = []
-        for (phase, path, is_shuttle), ticks in sorted(groups.items(), key=lambda group: group[0][0]):
+        for kind in sorted(sharing, key=_in_order):
+            phase, path, is_shuttle = kind
             if path and is_shuttle:
-                outline.append(_Shuttling(phase, path, frozenset(ticks)))
+                outline.append(_Shuttling(phase, path, frozenset(sharing[kind])))
             else:
-                duration_us = max(map(self._tick_us, ticks.values()))
-                outline.append(MachineTick(phase, duration_us, frozenset(ticks), is_move=path is not None))
+                outline.append(MachineTick(phase, longest_us[kind], frozenset(sharing[kind]), path is not None))
         return outline
 
     def travel_ticks(self, travel: Travel, tiles: Sequence[Tile]) -> list[tuple[float, list[Shuttle]]]:

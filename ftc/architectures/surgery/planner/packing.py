@@ -14,9 +14,13 @@ _DETOURS = 3
 
 
 class RoutePacker:
-    """Packs routes. CP-SAT may run `solver_calls` times: it has `solved` so many rounds, and `improved` so many."""
+    """Packs routes. Unless it `takes_detours`, each job waits for its shortest route.
 
-    def __init__(self, router: Router, solver_calls: int) -> None:
+    CP-SAT may run `solver_calls` times. It has `solved` so many rounds, and `improved` so many.
+    """
+
+    def __init__(self, router: Router, solver_calls: int, *, takes_detours: bool) -> None:
+        self._takes_detours = takes_detours
         self._router = router
         self._solver_calls = solver_calls
         self.solved = 0
@@ -29,7 +33,7 @@ class RoutePacker:
             return None
         if not taken & route.tiles and router.start(request, route) <= now + _SLACK:
             return route
-        detour = router.detour(request, now + _SLACK, taken, avoid)
+        detour = router.detour(request, now + _SLACK, taken, avoid) if self._takes_detours else None
         if detour is None or detour.tiles.bit_count() > 2 * route.tiles.bit_count() + 3:
             return None
         return detour if router.start(request, detour) <= now + _SLACK else None

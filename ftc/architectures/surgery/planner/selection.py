@@ -1,6 +1,7 @@
 """The plan for lattice surgery: each layout that is worth a trial is planned in full, and the cheapest is kept."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ftc.architectures.surgery.instructions import patch_instructions
 from ftc.architectures.surgery.planner.allocation import Allocation
@@ -60,13 +61,13 @@ class _Planner:
         self.allocation = Allocation(list(weighted(self.work)), fixed)
         self.notes: list[str] = []
         self._dead = dead
+        self._jobs = [job for jobs, _ in weighted(self.work) for job in jobs]
 
     def _layout_names(self) -> tuple[str, ...]:
         if self.is_factory:
             return "line", "blocks"
-        jobs = [job for jobs, _ in weighted(self.work) for job in jobs]
-        gates = sum(job.has_merges for job in jobs)
-        if len(jobs) <= _FEW_JOBS and min(gates, len(self.allocation.qubits)) <= _FEW_PATCHES:
+        gates = sum(job.has_merges for job in self._jobs)
+        if len(self._jobs) <= _FEW_JOBS and min(gates, len(self.allocation.qubits)) <= _FEW_PATCHES:
             return "diagonal", "blocks", "rows"
         return "blocks", "rows"
 
@@ -92,7 +93,7 @@ class _Planner:
             if (name == "rows" and has_trial) or (layout := layouts.smallest(name)) is None:
                 continue
             try:
-                trial = _Trial(self, layout, self._homes(layout))
+                trial = _Trial(self, layout, self._homes(layout), takes_detours=True)
             except NoRouteError as error:
                 failure = error
                 continue
@@ -101,12 +102,19 @@ class _Planner:
             yield trial
             if not trial.uses_routing_tiles:
                 return
+            # A detour saves time and costs tiles. Only in a short program can that be a bad trade.
+            if self.options.effort and len(self._jobs) <= _FEW_JOBS and not self.is_factory:
+                with suppress(NoRouteError):
+                    compact = _Trial(self, layout, trial.homes, takes_detours=False)
+                    if compact.volume < trial.volume:
+                        self.notes.append(f"{compact.account()}, without detours")
+                        yield compact
         if failure and not has_trial:
             raise failure
 
     def _best_on(self, grid: Tile | None) -> "_Trial | NoRouteError | None":
         try:
-            return min(self._trials(grid), key=lambda trial: len(trial.tiles) * trial.rounds, default=None)
+            return min(self._trials(grid), key=lambda trial: trial.volume, default=None)
         except NoRouteError as error:
             return error
 
@@ -139,7 +147,7 @@ class _Planner:
 class _Trial:
     """The program planned on one layout: its `sections`, the `tiles` that they use, and their `rounds`."""
 
-    def __init__(self, planner: _Planner, layout: Layout, homes: dict[int, Tile]) -> None:
+    def __init__(self, planner: _Planner, layout: Layout, homes: dict[int, Tile], *, takes_detours: bool) -> None:
         options = planner.options
         self.layout = layout
         self.homes = homes
@@ -148,13 +156,15 @@ class _Trial:
         self._machine = Machine(
             self._router, scratch_for(planner.program), options.distance, reaction, planner.is_factory
         )
-        self._packer = RoutePacker(self._router, 0 if options.supply else _SOLVER_CALLS * options.effort)
+        solver_calls = 0 if options.supply else _SOLVER_CALLS * options.effort
+        self._packer = RoutePacker(self._router, solver_calls, takes_detours=takes_detours)
         self._gadgets = Gadgets(self._machine, self._packer)
         self._runner = Runner(self._machine, self._gadgets, homes, absorbs_h=options.level > 0)
         self._handovers = iter(planner.allocation.handovers)
         self.rounds = 0
         self.sections = self._plan(planner.work, 1)
         self.tiles = sorted(self._router.free_at, key=block_number)
+        self.volume = len(self.tiles) * self.rounds
 
     @property
     def uses_routing_tiles(self) -> bool:
