@@ -30,7 +30,7 @@ from ftc.verification.stored import Output
 
 STAGES = ("program", "lowered", "plan", "logical", "placement", "schedule", "circuit", "layout", "qasm")
 _DOUBTFUL = (
-    "The program is too large to run here, so the arms of its `if`s were chosen at random, "
+    "The program is too large to run here, so the branches of its `if`s were chosen at random, "
     "and may be ones that it never takes. Choose them with --branch."
 )
 

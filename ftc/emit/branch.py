@@ -1,4 +1,4 @@
-"""Which arm of each decision the circuit holds."""
+"""Which branch of each decision the circuit holds."""
 
 import random
 from typing import NamedTuple
@@ -29,6 +29,7 @@ def check_decisions(timeline: Timeline) -> set[int]:
 
 
 def given_branch(timeline: Timeline, text: str) -> Branch:
+    """The branch that `--branch` gives."""
     needed = sum(times * len(decision_bits(c)) for part, times in weighted(timeline.parts) for c in part.choices)
     if not isinstance(text, str) or text.strip("01"):
         raise FtcError(f"the branch {text!r} is not a string of bits", "Write it with 0 and 1 only.")
@@ -39,14 +40,16 @@ def given_branch(timeline: Timeline, text: str) -> Branch:
 
 
 def random_branch(timeline: Timeline) -> Branch:
-    """A gadget's own decisions are fair coins. The program's are drawn from a run, so that they can occur.
+    """A branch that can occur: gadgets' decisions are random, and the program's come from a run of it.
 
     Once the run grows too large, measurements give random results. The decisions then still agree with each other.
     """
-    rng, rejections = random.Random(0), timeline.program.check_bits
+    rng = random.Random(0)
+    rejections = timeline.program.check_bits
     left = sum(times for part, times in weighted(timeline.parts) for c in part.choices if c.op.name == "decide")
     places = {qubit: place for place, qubit in enumerate(sorted(used_qubits(timeline.program)))}
-    run, bits = Run(len(places) if left else 0, rng), []
+    run = Run(len(places) if left else 0, rng)
+    bits = []
     for choice in (choice for section in unrolled(timeline.parts) for choice in section.choices):
         for op in (choice.op, *choice.fused) if left else ():
             run.do_or_guess(op._replace(qubits=tuple(places[qubit] for qubit in op.qubits if qubit in places)))

@@ -36,6 +36,7 @@ def check_size(timeline: Timeline) -> None:
 
 
 def circuit_text(trace: Trace, noise: Noise) -> Iterator[str]:
+    """The circuit in pieces. Equal pieces in a row become one REPEAT."""
     writer = _Writer(trace, noise)
     yield writer.coordinates()
     for text, copies in groupby(writer.segments()):
@@ -44,15 +45,21 @@ def circuit_text(trace: Trace, noise: Noise) -> Iterator[str]:
 
 
 class _Writer:
+    """Writes a trace's layers, with noise."""
+
     def __init__(self, trace: Trace, noise: Noise) -> None:
         timeline = trace.timeline
-        self._trace, self._noise, self._is_noisy = trace, noise, not noise.is_silent
+        self._trace = trace
+        self._noise = noise
+        self._is_noisy = not noise.is_silent
         self._only_decays = self._is_noisy and not noise.idle
-        self._codes, self._first_qubits = timeline.codes, timeline.first_qubits
+        self._codes = timeline.codes
+        self._first_qubits = timeline.first_qubits
         self._origins = timeline.origins
         self._names = [str(qubit) for qubit in range(timeline.num_qubits)]
         remembered = lru_cache(_CACHED_QUBITS // len(timeline.zone.code.sites))
-        self._atoms, self._tick_text = remembered(self._named_atoms), remembered(Atoms.tick_text)
+        self._atoms = remembered(self._named_atoms)
+        self._tick_text = remembered(Atoms.tick_text)
         self._text = remembered(self._instance_text)
         values = trace.outputs() + [decision.value for decision in trace.decisions]
         self._observed = deque(trace.graph.observables(values).items())
@@ -90,15 +97,17 @@ class _Writer:
             return ""
         texts = [self._text(step, blocks, arrangements) for step, blocks, arrangements, _, _ in traced.instances]
         ticks: list[str] = []
-        for is_move, group in groupby(traced.layer.ticks, key=lambda slot: slot.is_move):
-            slots = list(group)
+        for is_move, group in groupby(traced.layer.ticks, key=lambda machine_tick: machine_tick.is_move):
+            in_a_row = list(group)
             if is_move and self._only_decays:
                 # Decay commutes with moves, so it is written once for a run of them.
-                ticks += [self._tick(slot._replace(duration_us=0), texts) for slot in slots]
+                ticks += [self._tick(machine_tick._replace(duration_us=0), texts) for machine_tick in in_a_row]
                 everyone = " ".join([text.everyone for text in texts])
-                ticks[-1] += self._noise.waiting(everyone, sum(slot.duration_us for slot in slots), ())
+                ticks[-1] += self._noise.waiting(
+                    everyone, sum(machine_tick.duration_us for machine_tick in in_a_row), ()
+                )
             else:
-                ticks += [self._tick(slot, texts) for slot in slots]
+                ticks += [self._tick(machine_tick, texts) for machine_tick in in_a_row]
         lines = [*self._feedback(traced), "TICK\n".join(ticks)]
         for text, instance in zip(texts, traced.instances, strict=True):
             if instance.binding:
@@ -112,7 +121,7 @@ class _Writer:
         return "".join(lines) + "SHIFT_COORDS(0,0,1)\nTICK\n"
 
     def _feedback(self, traced: TracedLayer) -> Iterator[str]:
-        """It is in the layer's first tick, whose time and noise are those of a one-qubit gate."""
+        """The gates that apply the frame. They are in the layer's first tick, which counts as a one-qubit gate."""
         for block, (arrangement, flips) in traced.feedback.items():
             names = self._atoms((block,), (arrangement,)).names
             if pairs := "".join(f" rec[{record}] {names[qubit]}" for qubit, records, _ in flips for record in records):
@@ -120,8 +129,8 @@ class _Writer:
             if always := [names[flip.qubit] for flip in flips if flip.always]:
                 yield f"X {' '.join(always)}\n"
 
-    def _tick(self, slot: MachineTick, texts: list[InstanceText]) -> str:
-        phase, duration_us, steps, is_move, travellers = slot
+    def _tick(self, machine_tick: MachineTick, texts: list[InstanceText]) -> str:
+        phase, duration_us, steps, is_move, travellers = machine_tick
         targets, acting, waiting = defaultdict(list), [], []
         for text in texts:
             tick = text.ticks.get(phase) if not is_move or text.step in steps else None

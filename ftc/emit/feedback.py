@@ -26,14 +26,15 @@ def _undoing(code: Code) -> list[tuple[int, ...]]:
         span.add(column, 1 << qubit)
     found = [span.solve(1 << row) for row in range(len(rows))]
     assert None not in found, "the Z checks are independent"
-    return [tuple(ones(own or 0)) for own in found]
+    return [tuple(ones(qubits or 0)) for qubits in found]
 
 
 def flips_for(code: Code, values: Sequence[tuple[set[int], bool]]) -> list[Flip]:
-    """`values` are the records and the flip of each Z check, and then of each logical Z's frame. All become 0."""
-    records, always = defaultdict[int, set[int]](set), defaultdict[int, bool](bool)
-    for qubits, (own, flip) in zip(_undoing(code), values, strict=True):
+    """The flips that make each Z check, and then each logical Z's frame, 0. `values` has their records and flips."""
+    records: defaultdict[int, set[int]] = defaultdict(set)
+    always: defaultdict[int, bool] = defaultdict(bool)
+    for qubits, (value_records, flip) in zip(_undoing(code), values, strict=True):
         for qubit in qubits:
-            records[qubit] ^= own
+            records[qubit] ^= value_records
             always[qubit] ^= flip
     return [Flip(qubit, tuple(sorted(records[qubit])), always[qubit]) for qubit in sorted(records)]

@@ -12,7 +12,7 @@ from ftc.gf2 import Span, mask, ones, relations, transpose
 class Value(NamedTuple):
     """A node of the graph (-1 for none), XOR `flip`.
 
-    `random_outcomes` marks the fair coins that it depends on, in a noiseless run of the stand-in circuit.
+    `random_outcomes` is the mask of the random outcomes that it depends on, in a noiseless run of the Clifford proxy.
     """
 
     node: int = -1
@@ -24,16 +24,20 @@ ZERO = Value()
 
 
 class ParityGraph:
+    """Each node is the XOR of some measurement records and of some earlier nodes."""
+
     def __init__(self) -> None:
         self._nodes: list[tuple[list[int], list[int]]] = []
-        self._num_coins = 0
+        self._num_random_outcomes = 0
 
     def new_random_outcome(self) -> int:
-        self._num_coins += 1
-        return 1 << self._num_coins - 1
+        self._num_random_outcomes += 1
+        return 1 << self._num_random_outcomes - 1
 
     def xor(self, values: Iterable[Value], records: Sequence[int] = (), flip: bool = False) -> Value:
-        nodes, random_outcomes = set[int](), 0
+        """The XOR of values, records and a flip. It makes a node only if no existing one will do."""
+        nodes: set[int] = set()
+        random_outcomes = 0
         for value in values:
             nodes ^= {value.node}
             flip ^= value.flip
@@ -45,13 +49,16 @@ class ParityGraph:
         return Value(len(self._nodes) - 1, flip, random_outcomes)
 
     def records(self, value: Value) -> set[int]:
-        """Those whose XOR is the value, but for its flip."""
-        records, waiting, odd = set[int](), [-value.node] * (value.node >= 0), {value.node}
+        """The records whose XOR is a value, but for its flip."""
+        records: set[int] = set()
+        # The latest node is opened first, so that a node which occurs an even number of times is never opened.
+        waiting = [-value.node] if value.node >= 0 else []
+        odd = {value.node}
         while waiting:
             if (node := -heapq.heappop(waiting)) in odd:
                 odd.remove(node)
-                own, parents = self._nodes[node]
-                for record in own:
+                in_node, parents = self._nodes[node]
+                for record in in_node:
                     records ^= {record}
                 odd.symmetric_difference_update(parents)
                 for parent in parents:
@@ -74,7 +81,8 @@ class ParityGraph:
                 for parent in parents:
                     in_node[parent] ^= observables
         # A decision may be the XOR of other values, so some of these parities are empty or repeat others.
-        patterns, span = {*in_record.values()}, Span()
+        patterns = set(in_record.values())
+        span = Span()
         vectors = transpose(patterns, max(patterns, default=0).bit_length())
         basis = [index for index, vector in enumerate(vectors) if span.add(vector) is None]
         kept = {pattern: mask(new for new, old in enumerate(basis) if pattern >> old & 1) for pattern in patterns}

@@ -6,6 +6,9 @@ from functools import cache
 from itertools import cycle
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ftc.codes.code import Site
 from ftc.emit.binding import Binding
 from ftc.physical.step import Gate, Move, Step
@@ -47,15 +50,20 @@ class Atoms:
     """Some blocks, the circuit's `names` for their qubits, and their `origins`."""
 
     def __init__(self, blocks: tuple[int, ...], names: list[str], origins: list[Site]) -> None:
-        self.blocks, self.names, self.origins = blocks, names, origins
+        self.blocks = blocks
+        self.names = names
+        self.origins = origins
         self.everyone = " ".join(names)
 
     def tick_text(self, shape: _Shape) -> TickText:
-        def text(qubits: Iterable[int]) -> str:
-            return " ".join([names[qubit] for qubit in qubits])
+        """A tick on these atoms. A move is written as `I[move=dx,dy]`."""
 
-        names, origins, move = self.names, self.origins, shape.move
-        (x0, y0), (x1, y1) = (origins[move.source], origins[move.destination]) if move else [(0, 0)] * 2
+        def text(qubits: Iterable[int]) -> str:
+            return " ".join(map(self.names.__getitem__, qubits))
+
+        move = shape.move
+        x0, y0 = self.origins[move.source] if move else (0, 0)
+        x1, y1 = self.origins[move.destination] if move else (0, 0)
         targets = {
             key if isinstance(key, str) else f"I[move={key[0] + x1 - x0},{key[1] + y1 - y0}]": text(qubits)
             for key, qubits in shape.groups.items()
@@ -63,32 +71,38 @@ class Atoms:
         return TickText(targets, text(shape.moving), text(shape.waiting), self.blocks[move.source] if move else None)
 
 
-@cache
-def _detector_pattern(step: Step, binding: Binding) -> str:
-    """Formatted twice: with coordinates once for each place, and with records once for each instance."""
-    return "".join(
-        f"DETECTOR{'[postselect]' * (detector.ancilla in step.postselect)}(%d,%d,{-age}){' rec[%%d]' * len(places)}\n"
-        for detector, places, age in zip(binding.template.detectors, binding.detectors, binding.ages, strict=True)
-    )
-
-
 class InstanceText:
-    """Steps have most of their ticks in common, so `tick_text` may remember them."""
+    """The text of a step on some atoms. Steps have most of their ticks in common, so `tick_text` may remember them."""
 
     def __init__(self, step: Step, atoms: Atoms, tick_text: Callable[[Atoms, _Shape], TickText]) -> None:
-        self.step, self.everyone, self._origins = step, atoms.everyone, atoms.origins
+        self.step = step
+        self.everyone = atoms.everyone
         self.ticks = {
             tick.phase: tick_text(atoms, shape) for tick, shape in zip(step.ticks, _shapes(step), strict=True)
         }
+        self._origins = np.array(atoms.origins)
         self._patterns: dict[Binding, str] = {}
 
     def detectors(self, binding: Binding) -> str:
-        """A pattern that takes the detectors' records."""
+        """The text of the detectors, with %d for each record."""
         if binding not in self._patterns:
-            step, coordinates = self.step, []
-            origins = [o for o, operand in zip(self._origins, step.operands, strict=True) for _ in operand.code.sites]
-            for _, ancilla in binding.template.detectors:
-                (x, y), (dx, dy) = origins[ancilla], step.sites[ancilla]
-                coordinates += [x + dx, y + dy]
-            self._patterns[binding] = _detector_pattern(step, binding) % tuple(coordinates)
+            pattern, sites, operands = _detector_pattern(self.step, binding)
+            self._patterns[binding] = pattern % tuple((sites + self._origins[operands]).ravel().tolist())
         return self._patterns[binding]
+
+
+@cache
+def _detector_pattern(step: Step, binding: Binding) -> tuple[str, NDArray[np.int64], NDArray[np.intp]]:
+    """The text of a step's detectors, which takes coordinates and then records; and each one's site and operand."""
+    ancillas = [detector.ancilla for detector in binding.template.detectors]
+    lines = [
+        _detector_line(ancilla in step.postselect, age, len(places))
+        for ancilla, places, age in zip(ancillas, binding.detectors, binding.ages, strict=True)
+    ]
+    sites = np.array([step.sites[ancilla] for ancilla in ancillas], dtype=np.int64).reshape(-1, 2)
+    return "".join(lines), sites, np.searchsorted(step.offsets[1:], ancillas, side="right")
+
+
+@cache
+def _detector_line(is_postselected: bool, age: int, records: int) -> str:
+    return f"DETECTOR{'[postselect]' if is_postselected else ''}(%d,%d,{-age}){' rec[%%d]' * records}\n"

@@ -20,13 +20,15 @@ from ftc.scheduler.timeline import StepCall, Timeline
 def build_schedule(
     trace: Trace, source: Program, prepared: Prepared, *, target: str, level: int, noise: str
 ) -> stored.Schedule:
+    """The contents of schedule.json: all that the verifier and a decoder need besides the circuit."""
     timeline = trace.timeline
     layers = (layer for section, _ in weighted(timeline.parts) for layer in section.layers)
     steps = {task.call.step for layer in layers for task in layer.tasks}
     used = timeline.codes + [code for step in steps for operand in step.operands for code in operand if code]
     idle = {code: step for code, step in timeline.idle_steps.items() if code in {*used}}
     steps.update(idle.values())
-    outputs, checks = trace.outputs(), check_decisions(timeline)
+    outputs = trace.outputs()
+    checks = check_decisions(timeline)
     parities, places = trace.graph.export(outputs + [decision.value for decision in trace.decisions])
     names = [f"{register.name}[{index}]" for register in source.output_registers for index in range(register.size)]
     return stored.Schedule(
@@ -88,7 +90,8 @@ def _move(move: Move) -> stored.Move:
 
 @cache
 def _step(step: Step) -> stored.Step:
-    template, stages = template_of(step), stages_of(step) if step.staging else ()
+    template = template_of(step)
+    stages = stages_of(step) if step.staging else ()
     ticks = [
         tick._replace(round_index=round_index) for round_index, stage in enumerate(stages) for tick in stage.ticks
     ] or step.ticks
@@ -169,17 +172,19 @@ def _call(call: StepCall, gadget: int) -> stored.Call:
 
 
 def _layers(trace: Trace) -> list[stored.Layer]:
-    layers, first_gadget, now_us = [], 0, 0.0
+    layers = []
+    first_gadget = 0
+    now_us = 0.0
     for section in trace.sections():
-        for tasks, slots, *_ in section.layers:
+        for tasks, ticks, *_ in section.layers:
             layers.append(
                 stored.Layer(
                     start_us=round(now_us, 3),
-                    phases=[str(slot.phase) for slot in slots],
-                    durations_us=[round(slot.duration_us, 6) for slot in slots],
+                    phases=[str(tick.phase) for tick in ticks],
+                    durations_us=[round(tick.duration_us, 6) for tick in ticks],
                     calls=[_call(task.call, first_gadget + task.choice) for task in tasks if not task.round_index],
                 )
             )
-            now_us += sum(slot.duration_us for slot in slots)
+            now_us += sum(tick.duration_us for tick in ticks)
         first_gadget += len(section.choices)
     return layers

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftc.emit.binding import Binding, Measurements, Records, bind, bind_round, cleared, unread
+from ftc.emit.binding import Binding, Records, Sum, Syndrome, bind, bind_round, cleared
 from ftc.emit.branch import decision_bits
 from ftc.emit.feedback import Flip, flips_for
 from ftc.emit.frame import ZERO, ParityGraph, Value
 from ftc.hardware.gates import MEASUREMENTS
 from ftc.logical.conditions import Parity, holds
+from ftc.physical.action import Action, action_of
 from ftc.physical.stages import rounds_of
 from ftc.physical.step import Phase, Step
 from ftc.planner.plan import Loop, unrolled, weighted
@@ -27,9 +28,9 @@ _NO_RECORDS = np.zeros(0, dtype=np.int64)
 
 
 class Instance(NamedTuple):
-    """A beat of a step that runs, and its detectors, with records counted back from the layer's end.
+    """One layer of a step that runs, and its detectors, with records counted back from the layer's end.
 
-    Unless the step is staged, its last beat has them all.
+    Unless the step is staged, its last layer has them all.
     """
 
     step: Step
@@ -40,6 +41,8 @@ class Instance(NamedTuple):
 
 
 class TracedLayer(NamedTuple):
+    """A layer with the steps that run in it on this branch, and the number of records at its end."""
+
     layer: Layer
     instances: list[Instance]
     num_records: int
@@ -50,6 +53,8 @@ class TracedLayer(NamedTuple):
 
 
 class Decided(NamedTuple):
+    """A decision: its `value` in the records, the one that the circuit has `assumed`, and its gadget and bit."""
+
     value: Value
     assumed: int
     gadget: int
@@ -58,14 +63,17 @@ class Decided(NamedTuple):
 
 @dataclass(slots=True)
 class _BlockState:
+    """A block that holds a state: its plain round, how its checks are read, and its Pauli frame."""
+
     idle: Step
-    measurements: Measurements
+    syndrome: Syndrome
     records: Records
     frames: list[Value]
 
 
 @cache
 def _measurements(step: Step) -> list[tuple[tuple[Phase, str], int]]:
+    """The phase and the name of each measurement instruction, with its number of qubits."""
     return [((t.phase, g.name), len(g.qubits)) for t in step.ticks for g in t.gates if g.name in MEASUREMENTS]
 
 
@@ -85,6 +93,15 @@ def _passes(parts: Parts, in_loop: bool = False) -> Iterator[tuple[TimedSection,
 
 
 class Trace:
+    """The run of a timeline on one branch, which has a bit for each decision.
+
+    Attributes:
+        graph: The parities of records that frames and bits are made of.
+        bits: The value of each bit.
+        postselected: The numbers of the detectors that may reject a magic state.
+        arrangements: Each order in which a block's atoms come to stand on its sites.
+    """
+
     def __init__(self, timeline: Timeline, branch: list[int]) -> None:
         self.timeline = timeline
         self.graph = ParityGraph()
@@ -97,10 +114,12 @@ class Trace:
         self._arrangement_of = [sizes.index(len(code.sites)) for code in timeline.codes]
         # The records so far of the steps that take several layers, by their blocks.
         self._under_way: dict[tuple[int, ...], list[Records]] = {}
-        self._deformed: dict[tuple[int, ...], tuple[Measurements, Records]] = {}
+        # The checks in the middle of a staged step, by its blocks.
+        self._deformed: dict[tuple[int, ...], tuple[Syndrome, Records]] = {}
         self._live: dict[int, _BlockState] = {}
         self._assumed: dict[int, int] = {}
-        self._num_records = self._num_detectors = 0
+        self._num_records = 0
+        self._num_detectors = 0
         total = sum(times * len(section.layers) for section, times in weighted(timeline.parts))
         for layer, is_boundary in track(self._walk(iter(branch)), "Deriving detectors", total):
             self._run(layer, is_boundary)
@@ -122,7 +141,8 @@ class Trace:
         """The final value of each of the program's bits."""
         return [self.bits.get(bit, ZERO) for bit in range(self.timeline.program.num_outputs)]
 
-    def _run(self, layer: Layer, is_boundary: bool) -> None:
+    def _running(self, layer: Layer) -> list[tuple[StepCall, Step, int]]:
+        """Carry out a layer's software steps, and return each call that has ticks, its step there, and its round."""
         calls = []
         for call, _, when, round_index in layer.tasks:
             if not holds(when, self._assumed):
@@ -131,64 +151,75 @@ class Trace:
                 step = rounds_of(call.step)[round_index].step if call.step.staging else call.step.rounds[round_index]
                 calls.append((call, step, round_index))
             else:
-                self._bookkeep(call)
+                self._in_software(call)
         busy = {block for call, _, _ in calls for block in call.blocks}
         waiting = [(block, state.idle) for block, state in self._live.items() if layer.ticks and block not in busy]
         calls += [(StepCall(idle, (block,), guarded=False), idle, 0) for block, idle in waiting]
-        calls.sort(key=lambda item: item[0].blocks)
-        feedback = {b: self._apply_frame(b) for call, step, _ in calls if step.is_diagonal for b in call.blocks}
-        # Records are in the order of the circuit's text: by tick, then by instruction, then by call.
+        return sorted(calls, key=lambda item: item[0].blocks)
+
+    def _new_records(self, steps: list[Step]) -> list[list[Records]]:
+        """The records of each step of a layer. The circuit's text has them by tick, then instruction, then step."""
         sizes: Counter[tuple[Phase, str]] = Counter()
-        for _, step, _ in calls:
+        for step in steps:
             for key, size in _measurements(step):
                 sizes[key] += size
         cursor = {}
         for key in sorted(sizes):
             cursor[key] = self._num_records
             self._num_records += sizes[key]
-        instances = []
-        for call, step, round_index in calls:
-            new = []
+        records: list[list[Records]] = []
+        for step in steps:
+            records.append([])
             for key, size in _measurements(step):
-                new.append(np.arange(cursor[key], cursor[key] + size))
+                records[-1].append(np.arange(cursor[key], cursor[key] + size))
                 cursor[key] += size
-            own = self._under_way.pop(call.blocks, []) + new
+        return records
+
+    def _run(self, layer: Layer, is_boundary: bool) -> None:
+        calls = self._running(layer)
+        feedback = {b: self._apply_frame(b) for call, step, _ in calls if step.is_diagonal for b in call.blocks}
+        instances = []
+        for (call, step, round_index), new in zip(calls, self._new_records([call[1] for call in calls]), strict=True):
+            so_far = self._under_way.pop(call.blocks, []) + new
             arrangements = tuple(self._arrangement_of[block] for block in call.blocks)
             detectors = self._stage(call, round_index, new) if call.step.staging else None
             if round_index + 1 == len(call.step.rounds):
-                whole = self._finish(call, own)
+                whole = self._finish(call, so_far)
                 detectors = detectors or whole
             else:
-                self._under_way[call.blocks] = own
+                self._under_way[call.blocks] = so_far
             instances.append(Instance(step, call.blocks, arrangements, *detectors or (None, _NO_RECORDS)))
         self.layers.append(TracedLayer(layer, instances, self._num_records, is_boundary, feedback))
 
     def _apply_frame(self, block: int) -> tuple[int, list[Flip]]:
-        """Afterwards the Z checks are +1, and each logical Z is the program's."""
+        """The X gates after which a block's Z checks are +1, and each logical Z is the program's."""
         state = self._live[block]
-        code, now = state.idle.operands[0].code, self._num_records
-        checks = {
-            index: state.measurements.sums[index] for index, check in enumerate(code.checks) if check.basis == "Z"
-        }
+        code = state.idle.operands[0].code
+        now = self._num_records
+        checks = {index: state.syndrome.sums[index] for index, check in enumerate(code.checks) if check.basis == "Z"}
         values = [({int(state.records[place]) - now for place in places}, flip) for places, flip in checks.values()]
-        values += [({record - now for record in self.graph.records(own)}, own.flip) for own in state.frames[1::2]]
-        state.measurements, state.records = cleared(state.measurements, state.records, checks)
-        state.frames = [
-            Value(random_outcomes=own.random_outcomes) if index % 2 else own for index, own in enumerate(state.frames)
-        ]
+        z_frames = state.frames[1::2]
+        values += [({record - now for record in self.graph.records(frame)}, frame.flip) for frame in z_frames]
+        state.syndrome, state.records = cleared(state.syndrome, state.records, checks)
+        state.frames[1::2] = [Value(random_outcomes=frame.random_outcomes) for frame in z_frames]
         return self._arrangement_of[block], flips_for(code, values)
 
-    def _stage(self, call: StepCall, round_index: int, own: list[Records]) -> tuple[Binding, Records]:
-        states = (
-            self._live[block] for block, operand in zip(call.blocks, call.step.operands, strict=True) if operand.before
-        )
-        incoming = (
-            [self._deformed[call.blocks]] if round_index else [(state.measurements, state.records) for state in states]
-        )
-        binding = bind_round(rounds_of(call.step)[round_index], tuple(measurements for measurements, _ in incoming))
-        records = np.concatenate([*(records for _, records in incoming), *own])
+    def _states(self, call: StepCall) -> list[_BlockState | None]:
+        """The state that each operand of a call starts with."""
+        pairs = zip(call.blocks, call.step.operands, strict=True)
+        return [self._live[block] if operand.before else None for block, operand in pairs]
+
+    def _stage(self, call: StepCall, round_index: int, new: list[Records]) -> tuple[Binding, Records]:
+        """The detectors of one layer of a staged step."""
+        if round_index:
+            incoming = [self._deformed[call.blocks]]
+        else:
+            incoming = [(state.syndrome, state.records) for state in self._states(call) if state]
+        binding = bind_round(rounds_of(call.step)[round_index], tuple(syndrome for syndrome, _ in incoming))
+        records = np.concatenate([*(records for _, records in incoming), *new])
         assert binding.outgoing[0]
-        self._deformed[call.blocks] = binding.outgoing[0][0], records[binding.outgoing[0][1]]
+        syndrome, kept = binding.outgoing[0]
+        self._deformed[call.blocks] = syndrome, records[kept]
         return self._detectors(binding, records)
 
     def _detectors(self, binding: Binding, records: Records) -> tuple[Binding, Records]:
@@ -199,34 +230,36 @@ class Trace:
     def _parity(self, parity: Parity) -> Value:
         return self.graph.xor((self.bits.get(bit, ZERO) for bit in parity.bits), flip=parity.flip)
 
-    def _bookkeep(self, call: StepCall) -> None:
+    def _in_software(self, call: StepCall) -> None:
+        """A step without ticks: it sets bits, discards blocks, or is a Pauli that only changes the frame."""
         if not call.step.operands:
             self.bits.update({bit: self._parity(call.control) for bit in call.bits if call.control})
         elif not any(operand.after for operand in call.step.operands):
             for block in call.blocks:
                 self._live.pop(block, None)
         else:
-            # A Pauli changes no check, so any block's readings would do, and the step is bound only once.
-            (block,) = call.blocks
-            state = self._live[block]
-            binding = bind(call.step, (unread(len(call.step.operands[0].code.checks)),))
-            state.frames = self._advance(call, binding, state.frames, state.records)
+            state = self._live[call.blocks[0]]
+            action = action_of(call.step)
+            flows: list[Sum] = [((), flow.before.sign != flow.after.sign) for flow in action.flows]
+            state.frames = self._advance(call, action, flows, state.frames, state.records)
 
-    def _finish(self, call: StepCall, own: list[Records]) -> tuple[Binding, Records]:
-        step, blocks, idle = call.step, call.blocks, self.timeline.idle_steps
-        states = [
-            self._live[block] if operand.before else None for block, operand in zip(blocks, step.operands, strict=True)
-        ]
-        binding = bind(step, tuple(state.measurements for state in states if state))
-        records = np.concatenate([_NO_RECORDS, *(state.records for state in states if state), *own])
+    def _finish(self, call: StepCall, new: list[Records]) -> tuple[Binding, Records]:
+        """At the end of a step, hand on its blocks' states and its results. Returns its detectors."""
+        step = call.step
+        idle = self.timeline.idle_steps
+        states = self._states(call)
+        binding = bind(step, tuple(state.syndrome for state in states if state))
+        records = np.concatenate([_NO_RECORDS, *(state.records for state in states if state), *new])
         frames = [
             frame
             for state, operand in zip(states, step.operands, strict=True)
             for frame in (state.frames if state else [ZERO] * 2 * len(operand.code.logical_x))
         ]
         if step is not idle.get(step.operands[0].code) or any(places or flip for places, flip in binding.flows):
-            frames = self._advance(call, binding, frames, records)
-        for index, (block, operand, outgoing) in enumerate(zip(blocks, step.operands, binding.outgoing, strict=True)):
+            frames = self._advance(call, binding.template.action, binding.flows, frames, records)
+        for index, (block, operand, outgoing) in enumerate(
+            zip(call.blocks, step.operands, binding.outgoing, strict=True)
+        ):
             size = 2 * len(operand.code.logical_x)
             if outgoing:
                 self._live[block] = _BlockState(idle[operand.code], outgoing[0], records[outgoing[1]], frames[:size])
@@ -243,20 +276,21 @@ class Trace:
             self.arrangements.append(arrangement)
         self._arrangement_of[block] = self.arrangements.index(arrangement)
 
-    def _advance(self, call: StepCall, binding: Binding, frames: list[Value], records: Records) -> list[Value]:
-        """The frames after a step, and then its logical results."""
-        action, xor = binding.template.action, self.graph.xor
+    def _advance(
+        self, call: StepCall, action: Action, flows: list[Sum], frames: list[Value], records: Records
+    ) -> list[Value]:
+        """The frames after a step, and then its logical results. `flows` are what it adds to those of its action."""
+        xor = self.graph.xor
         # A Pauli's whole effect is its flips, so under a control they become that parity.
         flipped = self._parity(call.control) if call.control else Value(flip=True)
-        equations = [
-            xor([*(frames[index] for index in reads), *[flipped] * flip], [int(records[p]) for p in places])
-            for reads, (places, flip) in zip(action.reads, binding.flows, strict=True)
-        ]
+        equations = []
+        for reads, (places, flip) in zip(action.reads, flows, strict=True):
+            terms = [frames[index] for index in reads]
+            equations.append(xor([*terms, flipped] if flip else terms, [int(records[place]) for place in places]))
         unknowns = [xor(equations[index] for index in terms) for terms in action.solution]
         for members in action.random_outcomes:
-            random_outcome = self.graph.new_random_outcome()
+            outcome = self.graph.new_random_outcome()
             for index in members:
-                unknowns[index] = unknowns[index]._replace(
-                    random_outcomes=unknowns[index].random_outcomes ^ random_outcome
-                )
+                node, flip, outcomes = unknowns[index]
+                unknowns[index] = Value(node, flip, outcomes ^ outcome)
         return unknowns

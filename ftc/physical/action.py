@@ -39,7 +39,7 @@ class Action:
     reads: tuple[tuple[int, ...], ...]
     # For each unknown, the equations that sum to it.
     solution: tuple[tuple[int, ...], ...]
-    # The sets of unknowns that a coin toss flips together, in the stand-in circuit.
+    # The sets of unknowns that one random outcome flips together, in the Clifford proxy.
     random_outcomes: tuple[tuple[int, ...], ...]
 
 
@@ -54,7 +54,8 @@ def _flows(text: str, kept: Sequence[bool], is_diagonal: bool) -> tuple[list[Log
     gates = clifford_proxies(gates) if is_diagonal else opened(gates, len(kept))
     ended = tuple(qubit for qubit, is_kept in enumerate(kept) if not is_kept)
     circuit = as_circuit([Gate("I", tuple(range(len(kept)))), *gates, Gate("R", ended)])
-    flows, width = [], circuit.num_qubits
+    flows = []
+    width = circuit.num_qubits
     for flow in circuit.flow_generators():
         before, after = (stim.PauliString(width) * side for side in (flow.input_copy(), flow.output_copy()))
         for qubit in ended:
@@ -73,7 +74,8 @@ def logical_action(text: str, kept: tuple[bool, ...], is_diagonal: bool) -> Acti
     num_frames = 2 * num_qubits
     num_unknowns = num_frames + num_results
     equations = [_frames(flow.after) & (1 << num_frames) - 1 | mask(flow.results) << num_frames for flow in flows]
-    span, columns = Span(), transpose(equations, num_unknowns)
+    span = Span()
+    columns = transpose(equations, num_unknowns)
     # Results come first: one that is random must take the circuit's randomness, and not leave it to a frame.
     random_outcomes = [
         span.add(columns[index], 1 << index) for index in (*range(num_frames, num_unknowns), *range(num_frames))
@@ -81,9 +83,9 @@ def logical_action(text: str, kept: tuple[bool, ...], is_diagonal: bool) -> Acti
     flips = [span.solve(1 << index) for index in range(len(flows))]
     if None in flips:
         raise ValueError(f"no frame absorbs the flows of {text!r}")
-    # A stand-in is an open T whose spare qubit is measured in X, which leaves that qubit's Z random.
-    for spare in range(num_qubits, num_qubits + num_open):
-        random_outcomes.append(span.solve(mask(i for i, flow in enumerate(flows) if flow.after[spare] in (2, 3))))
+    # A Clifford proxy is an open T whose ancilla is measured in X, which leaves that qubit's Z random.
+    for ancilla in range(num_qubits, num_qubits + num_open):
+        random_outcomes.append(span.solve(mask(i for i, flow in enumerate(flows) if flow.after[ancilla] in (2, 3))))
     return Action(
         num_qubits=num_qubits,
         num_open=num_open,

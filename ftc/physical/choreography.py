@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from ftc.codes.code import Site
+from ftc.physical.routing import in_turn
 from ftc.physical.step import Move, Path, Phase, Tick
 
 
@@ -39,15 +40,11 @@ class Choreography:
 
     def ticks(self, phase: Phase) -> list[Tick]:
         """The moves, as ticks of a phase that are numbered from 1."""
-        return _numbered(self._moves, phase)
+        return in_turn(self._moves, phase)
 
     def undone(self, phase: Phase) -> list[Tick]:
         """The ticks that take every atom back the way it came."""
-        return _numbered([reverse(move) for move in reversed(self._moves)], phase)
-
-
-def _numbered(moves: list[Move], phase: Phase) -> list[Tick]:
-    return [Tick(phase._replace(number=number), move=move) for number, move in enumerate(moves, start=1)]
+        return in_turn([reverse(move) for move in reversed(self._moves)], phase)
 
 
 def reverse(move: Move) -> Move:

@@ -17,23 +17,24 @@ _P = 1e-3
 
 
 def isolated_circuit(step: Step, noise: Noise) -> stim.Circuit:
-    """The step's gates with noise, between ideal readings of the checks. It is only ever analysed.
+    """The step's gates with noise, between ideal measurements of the checks. It is only ever analysed.
 
     Each tick of gates is a wait for the other qubits. Moves are left out.
     """
-    derivation, lines = Derivation(step), list[str]()
-    template, before = derivation.unsigned, derivation.before.checks
+    derivation = Derivation(step)
+    template = derivation.unsigned
+    before = derivation.before.checks
     total = len(before) + template.num_records
 
     def records(relation: Relation) -> str:
-        own = (*relation.checks, *(len(before) + record for record in relation.records))
-        return "".join(f" rec[{record - total}]" for record in own)
+        indices = (*relation.checks, *(len(before) + record for record in relation.records))
+        return "".join(f" rec[{record - total}]" for record in indices)
 
     def observables(sides: list[stim.PauliString]) -> Iterator[str]:
         for index, side in enumerate(sides):
             yield f"OBSERVABLE_INCLUDE({index}) " + " ".join(f"{'_XYZ'[side[q]]}{q}" for q in side.pauli_indices())
 
-    lines += [*observables(derivation.inputs), *(f"MPP {check}" for check in before)]
+    lines = [*observables(derivation.inputs), *(f"MPP {check}" for check in before)]
     for tick in (tick for tick in step.ticks if tick.gates):
         waiting = {*range(step.offsets[-1])}.difference(*(gate.qubits for gate in tick.gates))
         lines += [noise.gate(name, " ".join(map(str, qubits))) for name, qubits in clifford_proxies(tick.gates)]
@@ -53,13 +54,13 @@ def _faults(text: str) -> FaultSearch:
     for index, words in enumerate(errors):
         for word in words:
             rows.setdefault(word, []).append(index)
-    checks, logicals = ([mask(own) for word, own in rows.items() if word[0] == kind] for kind in "DL")
+    checks, logicals = ([mask(faults) for word, faults in rows.items() if word[0] == kind] for kind in "DL")
     seen = Span(checks)
     return FaultSearch(checks, [row for row in logicals if seen.add(row) is None], len(errors))
 
 
 def step_distance(step: Step) -> CircuitDistance:
-    """With a T gate, that of the stand-in. The random search takes X and Z faults apart, where it finds more."""
+    """Bounds on the distance of a step, or of its Clifford proxy. The random search does better with X and Z apart."""
 
     def search() -> CircuitDistance:
         text = str(isolated_circuit(step, Noise("any", _P, _P, _P, _P)))

@@ -10,7 +10,7 @@ from ftc.physical import clock
 from ftc.physical.routing import in_turn, route
 from ftc.physical.step import Gate, Move, Phase, Tick
 
-# A port, and a site in its room.
+# An operand, and a site in its room.
 _Place = tuple[int, Site]
 
 
@@ -23,7 +23,7 @@ class Interaction(NamedTuple):
 
 
 def cnot(control: int, target: int) -> Interaction:
-    """At the lower qubit, which is data if either is."""
+    """A CNOT that takes place at the lower qubit, which is data if either is."""
     return Interaction("CX", (control, target), min(control, target))
 
 
@@ -32,9 +32,10 @@ def frame_tick(qubits: Iterable[int]) -> Tick:
     return Tick(clock.FRAME, (Gate(FRAME, tuple(qubits)),))
 
 
-class _Floor:
-    """A first guest stands on one of the two sites above its host, and a second on one of the two below.
+class _Positions:
+    """Where the atoms of some blocks stand, as they go from one layer of gates to the next.
 
+    A first guest stands on one of the two sites above its host, and a second on one of the two below.
     Layers use them by turns, so that no guest waits for another to leave. Two atoms that are neighbours at home meet
     there. Otherwise no atom's home may be one of a host's sites.
     """
@@ -50,9 +51,10 @@ class _Floor:
             shuttles[source, operand][qubit] = start, end
             if (operand, end) != self._homes[qubit]:
                 self._away[qubit] = operand, end
-        return [move for operands, own in shuttles.items() for move in route(own, *operands)]
+        return [move for operands, paths in shuttles.items() for move in route(paths, *operands)]
 
     def gather(self, layer: Iterable[Interaction], side: int) -> list[Move]:
+        """The moves that bring each gate's qubits together, with guests on the left or the right of their hosts."""
         ends: dict[int, _Place] = {}
         for _, qubits, host in layer:
             ends[host] = operand, (x, y) = self._homes[host]
@@ -73,20 +75,23 @@ def _ticks(
     phases: Callable[[int], tuple[Phase, Phase]],
     home: Phase,
 ) -> list[Tick]:
-    floor, ticks = _Floor(codes), list[Tick]()
+    positions = _Positions(codes)
+    ticks: list[Tick] = []
     for number, layer in enumerate(filter(None, layers), 1):
-        (moving, interaction), gates = phases(number), defaultdict[str, list[int]](list)
+        moving, interaction = phases(number)
+        gates: defaultdict[str, list[int]] = defaultdict(list)
         for name, qubits, _ in layer:
             gates[name] += qubits
-        ticks += in_turn(floor.gather(layer, (-1) ** number), moving)
+        ticks += in_turn(positions.gather(layer, (-1) ** number), moving)
         ticks.append(Tick(interaction, tuple(Gate(name, tuple(qubits)) for name, qubits in gates.items())))
-    return ticks + in_turn(floor.go_home(), home)
+    return ticks + in_turn(positions.go_home(), home)
 
 
 def before_round(codes: Sequence[Code], layers: Iterable[Sequence[Interaction]]) -> list[Tick]:
-    """Qubits are numbered through the `codes` in turn."""
+    """The ticks of gates that come before a syndrome round. Qubits are numbered through the `codes` in turn."""
     return _ticks(codes, layers, lambda number: (clock.onward(number), clock.gate_at(number)), clock.RETURN)
 
 
 def within_round(code: Code, layers: Iterable[Sequence[Interaction]]) -> list[Tick]:
+    """The ticks of the gates of a syndrome round."""
     return _ticks([code], layers, lambda number: (clock.approach(number), clock.entangle(number)), clock.HOME)

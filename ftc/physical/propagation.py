@@ -13,23 +13,24 @@ from ftc.hardware.gates import MEASUREMENTS, RESETS, TWO_QUBIT_GATES
 from ftc.physical.step import Gate
 
 
-def opened(gates: Iterable[Gate], first_spare: int) -> list[Gate]:
-    """The gates with each T left open: its stand-in, then a copy of its axis onto a spare qubit.
+def opened(gates: Iterable[Gate], first_ancilla: int) -> list[Gate]:
+    """The gates with each T left open: its Clifford proxy, then a copy of its axis onto an ancilla.
 
-    The real gate is a rotation of that spare qubit away, so a flow of the result also holds with a real T.
+    The real gate is a rotation of that ancilla away, so a flow of the result also holds with a real T.
     """
-    result, spare = [], count(first_spare)
+    result = []
+    ancillas = count(first_ancilla)
     for gate in gates:
         name = gate.name.partition("[")[0]
         result.append(Gate(name, gate.qubits))
         for qubit in gate.qubits if gate.name.endswith("[T]") else ():
-            copy = next(spare)
+            copy = next(ancillas)
             result += [Gate("R", (copy,)), Gate("XCX" if name.startswith("SQRT_X") else "CX", (qubit, copy))]
     return result
 
 
 def clifford_proxies(gates: Iterable[Gate]) -> list[Gate]:
-    """The gates without their tags. A diagonal step's frame is applied first, so its flows are its stand-in's."""
+    """The gates without their tags. A diagonal step's frame is applied first, so its flows are its proxy's."""
     return [Gate(name.partition("[")[0], qubits) for name, qubits in gates]
 
 
@@ -46,6 +47,7 @@ def _backward_map(name: str) -> list[list[int]]:
 
 
 def signature(pauli: Pauli, num_qubits: int) -> int:
+    """A Pauli as one vector: its X bits, and then its Z bits."""
     return pauli.x | pauli.z << num_qubits
 
 
@@ -78,7 +80,8 @@ def carry_back(gates: Sequence[Gate], num_qubits: int, outputs: Sequence[Pauli])
                 x[target] ^= x[control]
                 z[control] ^= z[target]
             continue
-        arity, sources = 2 if name in TWO_QUBIT_GATES else 1, _backward_map(name)
+        arity = 2 if name in TWO_QUBIT_GATES else 1
+        sources = _backward_map(name)
         for start in range(0, len(qubits), arity):
             slots = [(side, qubit) for qubit in qubits[start : start + arity] for side in (x, z)]
             after = [side[qubit] for side, qubit in slots]

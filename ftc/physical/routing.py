@@ -8,7 +8,7 @@ from ftc.codes.code import Site
 from ftc.physical.step import Move, Path, Phase, Tick
 
 
-class _Lanes:
+class _Lines:
     """The rows, or the columns, of one move: where each starts and ends."""
 
     def __init__(self) -> None:
@@ -16,7 +16,9 @@ class _Lanes:
         self._ends: list[int] = []
 
     def fits(self, starts: Iterable[int], shift: int) -> bool:
-        known, ends = self._starts, self._ends
+        """Whether these lines can join the move, all by one shift, without crossing any other."""
+        known = self._starts
+        ends = self._ends
         for start in starts:
             place = bisect_left(known, start)
             if place < len(known) and known[place] == start:
@@ -46,25 +48,22 @@ def route(shuttles: Mapping[int, tuple[Site, Site]], source: int = 0, destinatio
     for qubit, ((x0, y0), (x1, y1)) in shuttles.items():
         if source != destination or (x0, y0) != (x1, y1):
             groups[x1 - x0, y1 - y0].append(qubit)
-    batches: list[tuple[_Lanes, _Lanes, list[int]]] = []
+    batches: list[tuple[_Lines, _Lines, list[int]]] = []
     for (dx, dy), qubits in sorted(groups.items(), key=lambda group: -len(group[1])):
         xs, ys = ({shuttles[qubit][0][axis] for qubit in qubits} for axis in (0, 1))
         batch = next((batch for batch in batches if batch[0].fits(xs, dx) and batch[1].fits(ys, dy)), None)
         if batch is None:
-            batches.append(batch := (_Lanes(), _Lanes(), []))
+            batches.append(batch := (_Lines(), _Lines(), []))
         batch[0].add(xs, dx)
         batch[1].add(ys, dy)
         batch[2].extend(qubits)
-    return [
-        Move(
-            tuple(own),
-            Path(tuple(shuttles[q][0] for q in own), tuple(shuttles[q][1] for q in own)),
-            source,
-            destination,
-        )
-        for _, _, own in batches
-    ]
+    moves = []
+    for _, _, qubits in batches:
+        starts, ends = zip(*(shuttles[qubit] for qubit in qubits), strict=True)
+        moves.append(Move(tuple(qubits), Path(starts, ends), source, destination))
+    return moves
 
 
 def in_turn(moves: Iterable[Move], phase: Phase) -> list[Tick]:
+    """Moves as ticks of one phase, numbered from 1."""
     return [Tick(phase._replace(number=number), move=move) for number, move in enumerate(moves, 1)]

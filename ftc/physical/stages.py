@@ -6,12 +6,16 @@ That keeps every detector local, so that matching can decode them, and a round t
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import accumulate
 from typing import NamedTuple
 
 from ftc.codes.code import Check, Code
 from ftc.hardware.gates import MEASUREMENTS, RESETS
+from ftc.physical.action import action_of
 from ftc.physical.step import Gate, Operand, Stage, Step, Tick
 from ftc.physical.template import Derivation, Detector, Relation, Template, derive
+
+_NOTHING = Step("nothing")
 
 
 class Round(NamedTuple):
@@ -21,7 +25,8 @@ class Round(NamedTuple):
     template: Template
 
 
-def _port_checks(step: Step, codes: Sequence[Code | None]) -> list[Check]:
+def _operand_checks(step: Step, codes: Sequence[Code | None]) -> list[Check]:
+    """The checks of some codes, on the qubits of the step's operands."""
     return [
         Check(basis, ancilla + offset, tuple([q + offset for q in order if q is not None]))
         for code, offset in zip(codes, step.offsets, strict=False)
@@ -30,54 +35,61 @@ def _port_checks(step: Step, codes: Sequence[Code | None]) -> list[Check]:
 
 
 def _bases(ticks: Sequence[Tick], kinds: dict[str, str]) -> dict[int, str]:
-    """In the order of the circuit."""
+    """The basis of each qubit that is reset, or of each that is measured, in the order of the circuit."""
     return {q: kinds[name] for tick in ticks for name, qubits in tick.gates if name in kinds for q in qubits}
 
 
 def _records(ticks: Sequence[Tick]) -> dict[int, int]:
+    """The record of each measured qubit."""
     return {qubit: index for index, qubit in enumerate(_bases(ticks, MEASUREMENTS))}
 
 
-def _rest(whole: Check, part: Check | None, bases: dict[int, str]) -> list[int] | None:
-    """The qubits that a check has beyond `part`, if they are all reset or read in its basis."""
-    if part is whole:
-        return []
+def _measurements(ticks: Sequence[Tick]) -> list[Gate]:
+    return [gate for tick in ticks for gate in tick.gates if gate.name in MEASUREMENTS]
+
+
+def _further_qubits(whole: Check, part: Check | None, bases: dict[int, str]) -> list[int] | None:
+    """The qubits that a check has beyond `part`, if they are all reset or measured in its basis."""
     known = part.order if part else ()
-    rest = [qubit for qubit in whole.order if qubit is not None and qubit not in known]
-    return rest if all(bases.get(qubit) == whole.basis for qubit in rest) else None
+    further = []
+    for qubit in whole.order:
+        if qubit is not None and qubit not in known:
+            if bases.get(qubit) != whole.basis:
+                return None
+            further.append(qubit)
+    return further
 
 
-def _round(before: Sequence[Check], stage: Stage, after: Sequence[Check]) -> tuple[list[Detector], list[Relation]]:
-    """A check descends from the one on its ancilla: it may gain qubits that are reset, and lose some that are read."""
-    reset, read, record = _bases(stage.ticks, RESETS), _bases(stage.ticks, MEASUREMENTS), _records(stage.ticks)
+def _round_template(before: Sequence[Check], stage: Stage, after: Sequence[Check]) -> Template:
+    """A check descends from the one on its ancilla: it may gain qubits that are reset, and lose measured ones."""
+    reset = _bases(stage.ticks, RESETS)
+    measured = _bases(stage.ticks, MEASUREMENTS)
+    record = _records(stage.ticks)
     earlier, later = ({check.ancilla: index for index, check in enumerate(side)} for side in (before, after))
-    detectors, last, values = [], [], {}
+    detectors = []
+    closing = []
+    values = {}
     for check in stage.checks:
         ancilla = check.ancilla
-        old, new, own = earlier.get(ancilla), later.get(ancilla), record[ancilla]
-        if _rest(check, None if old is None else before[old], reset) is not None:
-            detectors.append(Detector(Relation(() if old is None else (old,), (own,)), ancilla))
-        if (lost := _rest(check, None if new is None else after[new], read)) is not None:
-            values[ancilla] = value = Relation((), (own, *[record[qubit] for qubit in lost]))
+        old = earlier.get(ancilla)
+        new = later.get(ancilla)
+        if before is stage.checks or _further_qubits(check, None if old is None else before[old], reset) is not None:
+            detectors.append(Detector(Relation(() if old is None else (old,), (record[ancilla],)), ancilla))
+        lost = [] if after is stage.checks else _further_qubits(check, None if new is None else after[new], measured)
+        if lost is not None:
+            values[ancilla] = Relation((), (record[ancilla], *map(record.__getitem__, lost)))
             if new is None:
-                last.append(Detector(value, ancilla))
-    return detectors + last, [values[check.ancilla] for check in after]
+                closing.append(Detector(values[ancilla], ancilla))
+    checks = tuple([values[check.ancilla] for check in after])
+    return Template(len(record), (*detectors, *closing), checks, action_of(_NOTHING), ())
 
 
-def _beat(step: Step, before: Sequence[Check], stage: Stage, after: Sequence[Check]) -> Round:
-    own, size = Step(step.name, step.operands, ticks=stage.ticks), sum(len(g.qubits) for g in _readings(stage.ticks))
+def _round(step: Step, before: Sequence[Check], stage: Stage, after: Sequence[Check]) -> Round:
+    layer = Step(step.name, step.operands, ticks=stage.ticks)
     if stage.is_round:
-        detectors, checks = _round(before, stage, after)
-        return Round(own, Template(size, tuple(detectors), tuple(checks), derive(_NOTHING).action, ()))
+        return Round(layer, _round_template(before, stage, after))
     old, new = (Code(step.name, step.sites, 0, tuple(side), (), (), 0) for side in (before, after))
-    return Round(own, Derivation(Step(step.name, (Operand(old, new),), ticks=stage.ticks)).signed())
-
-
-_NOTHING = Step("nothing")
-
-
-def _readings(ticks: Sequence[Tick]) -> list[Gate]:
-    return [gate for tick in ticks for gate in tick.gates if gate.name in MEASUREMENTS]
+    return Round(layer, Derivation(Step(step.name, (Operand(old, new),), ticks=stage.ticks)).signed())
 
 
 @cache
@@ -88,31 +100,41 @@ def stages_of(step: Step) -> tuple[Stage, ...]:
 
 @cache
 def rounds_of(step: Step) -> tuple[Round, ...]:
-    """One for each layer. Those of a repeated round are one object."""
-    stages, rounds = stages_of(step), list[Round]()
-    before: Sequence[Check] = _port_checks(step, [operand.before for operand in step.operands])
+    """A round for each layer of a staged step. Those of a repeated stage are one object."""
+    stages = stages_of(step)
+    rounds: list[Round] = []
+    before: Sequence[Check] = _operand_checks(step, [operand.before for operand in step.operands])
     for stage in stages:
-        after = (
-            _port_checks(step, [operand.after for operand in step.operands]) if stage is stages[-1] else stage.checks
-        )
-        rounds += [_beat(step, before, stage, after)] * stage.times
+        is_last = stage is stages[-1]
+        after = _operand_checks(step, [operand.after for operand in step.operands]) if is_last else stage.checks
+        rounds += [_round(step, before, stage, after)] * stage.times
         before = after
     return tuple(rounds)
 
 
 def _flows(step: Step, starts: Sequence[int]) -> Template:
-    """A round that reads the last one's checks again adds nothing to a flow, so only its data readings are kept."""
-    ticks, places, layer, held = list[Tick](), list[int](), 0, None
+    """The flows of a staged step, whose layers' records begin at `starts`.
+
+    A round that measures the last one's checks again adds nothing to a flow, so only its data's measurements are kept.
+    """
+    ticks: list[Tick] = []
+    # For each record of the shortened step, its number in the whole.
+    places: list[int] = []
+    layer = 0
+    last_checks = None
     for stage in stages_of(step):
-        own = stage.ticks
-        if stage.is_round and stage.checks is held:
-            ancillas = {check.ancilla for check in held}
-            gates = (Gate(name, tuple(q for q in qubits if q not in ancillas)) for name, qubits in _readings(own))
-            own = (own[-1]._replace(gates=tuple(gate for gate in gates if gate.qubits)),)
+        kept = stage.ticks
+        if stage.is_round and stage.checks is last_checks:
+            ancillas = {check.ancilla for check in last_checks}
+            gates = (
+                Gate(name, tuple([q for q in qubits if q not in ancillas])) for name, qubits in _measurements(kept)
+            )
+            kept = (kept[-1]._replace(gates=tuple(gate for gate in gates if gate.qubits)),)
         record = _records(stage.ticks)
-        places += [starts[layer] + record[qubit] for qubit in _records(own)]
-        ticks += own
-        layer, held = layer + stage.times, stage.checks if stage.is_round else None
+        places += [starts[layer] + record[qubit] for qubit in _records(kept)]
+        ticks += kept
+        layer += stage.times
+        last_checks = stage.checks if stage.is_round else None
     short = Derivation(Step(step.name, step.operands, step.action, tuple(ticks)), flows_only=True).signed()
     flows = tuple(flow._replace(records=tuple(places[r] for r in flow.records)) for flow in short.flows)
     return replace(short, flows=flows)
@@ -120,21 +142,26 @@ def _flows(step: Step, starts: Sequence[int]) -> Template:
 
 @cache
 def template_of(step: Step) -> Template:
-    """For a staged step, what it does as a whole. Its detectors are those of its beats."""
+    """The template of any step. For a staged one it has no detectors, since those belong to its rounds."""
     if not step.staging:
         return derive(step)
-    rounds, starts = rounds_of(step), [0]
-    for round_index in rounds:
-        starts.append(starts[-1] + round_index.template.num_records)
+    rounds = rounds_of(step)
+    starts = [0, *accumulate(each.template.num_records for each in rounds)]
 
-    def value(layer: int, relation: Relation) -> Relation:
+    def from_the_start(layer: int, relation: Relation) -> Relation:
+        """One layer's relation, in the step's records and the checks that held before the step."""
         records = tuple([starts[layer] + record for record in relation.records])
         if not layer or not relation.checks:
             return Relation(relation.checks, records, relation.flip)
-        checks, own, flip = set[int](), {*records}, relation.flip
-        for term in (value(layer - 1, rounds[layer - 1].template.checks[check]) for check in relation.checks):
-            checks, own, flip = checks ^ {*term.checks}, own ^ {*term.records}, flip != term.flip
-        return Relation(tuple(sorted(checks)), tuple(sorted(own)), flip)
+        checks: set[int] = set()
+        all_records = set(records)
+        flip = relation.flip
+        for check in relation.checks:
+            term = from_the_start(layer - 1, rounds[layer - 1].template.checks[check])
+            checks ^= set(term.checks)
+            all_records ^= set(term.records)
+            flip ^= term.flip
+        return Relation(tuple(sorted(checks)), tuple(sorted(all_records)), flip)
 
-    checks = tuple(value(len(rounds) - 1, check) for check in rounds[-1].template.checks)
+    checks = tuple([from_the_start(len(rounds) - 1, check) for check in rounds[-1].template.checks])
     return replace(_flows(step, starts), num_records=starts[-1], checks=checks)

@@ -64,7 +64,7 @@ class Move(NamedTuple):
 
 
 class Tick(NamedTuple):
-    """`round_index` counts the layers of a step that takes several."""
+    """One moment of a step: some gates, or a move. `round_index` counts the layers of a step that takes several."""
 
     phase: Phase
     gates: tuple[Gate, ...] = ()
@@ -85,7 +85,7 @@ class Operand(NamedTuple):
     @property
     def code(self) -> Code:
         code = self.after or self.before or self.room
-        assert code is not None, "a port has a code or a room"
+        assert code is not None, "an operand has a code or a room"
         return code
 
 
@@ -112,13 +112,14 @@ class Staging(NamedTuple):
 class Step:
     """What some blocks do between two moments at which their checks hold. A step without ticks takes no time.
 
-    `action` is its logical effect: a stim circuit on the ports' logical qubits, numbered in turn. A shot is
-    discarded if a detector of a check whose ancilla is in `postselect` fires. If its moves leave atoms on each other's
-    sites, `relabel[q]` is the qubit that ends on the site of q, and takes over that part in the code. With
-    a `staging`, its `ticks` are only the outline of its first layer.
-
-    If it `is_diagonal`, its action is one T or CCZ on encoded qubits, and its first tick applies the frame. `distance`
-    is given if fewer faults in it than in the code's other steps can be a logical error.
+    Attributes:
+        action: Its logical effect: a stim circuit on the operands' logical qubits, numbered in turn.
+        postselect: The ancillas whose detectors reject the state that it makes.
+        relabel: If its moves leave atoms on each other's sites, the qubit that ends on each qubit's site, and so takes
+            over that part in the code.
+        staging: Given if it deforms the code over several layers. Its `ticks` are then only the outline of the first.
+        is_diagonal: Whether its action is one T or CCZ on encoded qubits. Its first tick then applies the frame.
+        distance: Given if fewer faults in it than in the code's other steps can be a logical error.
     """
 
     name: str
@@ -140,7 +141,7 @@ class Step:
 
     @cached_property
     def offsets(self) -> tuple[int, ...]:
-        """The number of each port's first qubit, and then the number of qubits."""
+        """The number of each operand's first qubit, and then the number of qubits."""
         return (0, *accumulate(len(operand.code.sites) for operand in self.operands))
 
     @cached_property
@@ -153,7 +154,7 @@ class Step:
         if self.staging:
             return self.staging.outline
         if not self.ticks or not self.ticks[-1].round_index:
-            return (self,) * bool(self.ticks)
+            return (self,) if self.ticks else ()
         return tuple(
             Step(self.name, self.operands, ticks=tuple(ticks), postselect=self.postselect)
             for _, ticks in groupby(self.ticks, key=lambda tick: tick.round_index)
@@ -220,8 +221,8 @@ def merge_ticks(*ticks: Tick) -> tuple[Tick, ...]:
 def renumbered(ticks: Iterable[Tick], qubits: Sequence[int]) -> list[Tick]:
     """One block's ticks, with `qubits[q]` in place of each q."""
 
-    def on(own: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple([qubits[q] for q in own])
+    def on(old: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple([qubits[q] for q in old])
 
     return [
         Tick(phase, tuple(Gate(g.name, on(g.qubits)) for g in gates), move and Move(on(move.qubits), move.path))

@@ -30,13 +30,15 @@ class Relation(NamedTuple):
 
 
 class Detector(NamedTuple):
+    """A relation that is fixed in a noiseless run, and the ancilla at whose site it is drawn."""
+
     relation: Relation
     ancilla: int
 
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """Checks are numbered through the step's ports in turn.
+    """What a step's records mean, wherever it runs. Checks are numbered through its operands in turn.
 
     `checks` gives the value of each check after the step. `flows` gives, for each flow of the action, what
     the physical circuit adds to the logical one.
@@ -49,24 +51,35 @@ class Template:
     flows: tuple[Relation, ...]
 
 
-class _Side:
-    """The checks and logical operators that hold on one side of a step."""
+@cache
+def _check_paulis(code: Code) -> list[Pauli]:
+    return [check.pauli for check in code.checks]
 
-    def __init__(self, step: Step, codes: Sequence[Code | None], qubits: Sequence[int], width: int) -> None:
+
+class _Side:
+    """The checks and logical operators that hold on one side of a step, with `relabel[q]` in place of each q."""
+
+    def __init__(self, step: Step, codes: Sequence[Code | None], width: int, relabel: Sequence[int] = ()) -> None:
         self.checks: list[Pauli] = []
         self.ancillas: list[int] = []
         self._width = width
         self._logicals: list[tuple[Pauli, Pauli]] = []
+
+        def placed(pauli: Pauli, offset: int) -> Pauli:
+            return pauli.on(relabel[offset:]) if relabel else Pauli(pauli.x << offset, pauli.z << offset)
+
         for operand, code, offset in zip(step.operands, codes, step.offsets, strict=False):
-            own = qubits[offset:]
-            for check in code.checks if code else ():
-                self.checks.append(check.pauli.on(own))
-                self.ancillas.append(own[check.ancilla])
+            if code:
+                self.checks += [placed(pauli, offset) for pauli in _check_paulis(code)]
+                self.ancillas += [check.ancilla + offset for check in code.checks]
             pairs = zip((code or operand.code).logical_x, (code or operand.code).logical_z, strict=True)
-            self._logicals += [(x.on(own), z.on(own)) for x, z in pairs]
+            self._logicals += [(placed(x, offset), placed(z, offset)) for x, z in pairs]
+        if relabel:
+            self.ancillas = [relabel[ancilla] for ancilla in self.ancillas]
         self._logicals += [(Pauli(1 << q, 0), Pauli(0, 1 << q)) for q in range(step.offsets[-1], width)]
 
     def encode(self, logical: stim.PauliString) -> stim.PauliString:
+        """The physical operator for a logical one."""
         result = stim.PauliString(self._width) * logical.sign
         for qubit in logical.pauli_indices():
             x, z = (to_stim(pauli, self._width) for pauli in self._logicals[qubit])
@@ -85,7 +98,9 @@ class _Sums:
     """
 
     def __init__(self, step: Step, checks: list[tuple[int, int]], records: list[tuple[int, int]]) -> None:
-        self._step, self._checks, self._by_both = step, checks, Span()
+        self._step = step
+        self._checks = checks
+        self._by_both = Span()
         for index, (_, vector) in enumerate(checks + records):
             self._by_both.add(vector, 1 << index)
 
@@ -106,28 +121,33 @@ class _Sums:
 
 
 class _Solver(_Sums):
-    """Also finds detectors.
+    """Writes signatures as sums, and also finds the sums that vanish, which are the detectors.
 
     Where several sums would do, one with the same ancilla is best: it keeps detectors local, also where checks are
-    redundant or known from a reset. What a gate adds to a check is then taken from the nearest readings.
+    redundant or known from a reset. What a gate adds to a check is then taken from the nearest records.
     """
 
     def __init__(self, step: Step, checks: list[tuple[int, int]], records: list[tuple[int, int]]) -> None:
-        self._step, self._checks = step, checks
-        self._by_records, self._by_both = Span(), Span()
+        self._step = step
+        self._checks = checks
+        self._by_records = Span()
+        self._by_both = Span()
         # A product of redundant checks is a detector of the step that measured them.
         self._redundant = [self._by_both.add(vector, 1 << index) or 0 for index, (_, vector) in enumerate(checks)]
-        self._readings: dict[tuple[int, int], list[int]] = {}
+        # For an ancilla and a signature, the records that have both.
+        self._labels_of: dict[tuple[int, int], list[int]] = {}
         # The first record of each ancilla, with its signature, and the first record of each signature.
         self._first_on: dict[int, tuple[int, int]] = {}
         self._first_of: dict[int, int] = {}
+        # For each record: its ancilla, and a sum with earlier records and checks that vanishes.
         self._ancestries: list[tuple[int, int | None]] = []
         vectors = [vector for _, vector in checks + records]
         latest_on: dict[int, tuple[int, int]] = {}
         latest_of: dict[int, int] = {}
         for index, (ancilla, vector) in enumerate(records):
-            label, ancestry = 1 << len(checks) + index, None
-            earlier = self._readings.setdefault((ancilla, vector), [])
+            label = 1 << len(checks) + index
+            ancestry = None
+            earlier = self._labels_of.setdefault((ancilla, vector), [])
             if earlier:
                 ancestry = label | earlier[-1]
             elif ancilla in latest_on and (added := self._by_both.solve(vector ^ latest_on[ancilla][1])) is not None:
@@ -140,21 +160,23 @@ class _Solver(_Sums):
             earlier.append(label)
             self._first_on.setdefault(ancilla, (label, vector))
             self._first_of.setdefault(vector, label)
-            latest_on[ancilla], latest_of[vector] = (label, vector), label
+            latest_on[ancilla] = label, vector
+            latest_of[vector] = label
 
     def _label(self, vector: int, ancilla: int) -> int | None:
         """Fresh records are preferred to old checks, so that a value never reaches back far."""
-        label = self._readings.get((ancilla, vector), [None])[-1]
+        label = self._labels_of.get((ancilla, vector), [None])[-1]
         for span in (self._by_records, self._by_both):
             label = span.solve(vector) if label is None else label
         return label
 
     def _descendants(self, ancilla: int, vector: int) -> int | None:
-        if measurements := self._readings.get((ancilla, vector)):
+        """The first records that measure an earlier check again."""
+        if measurements := self._labels_of.get((ancilla, vector)):
             return measurements[0]
-        own, read = self._first_on.get(ancilla, (0, 0))
+        first, read = self._first_on.get(ancilla, (0, 0))
         rest = self._first_of.get(vector ^ read) or self._by_records.solve(vector ^ read)
-        return None if rest is None else own ^ rest
+        return None if rest is None else first ^ rest
 
     def detectors(self) -> Iterator[Detector]:
         """Each earlier check against its descendants, then each remaining record against its ancestors."""
@@ -174,15 +196,13 @@ class Derivation:
     def __init__(self, step: Step, *, flows_only: bool = False) -> None:
         action = action_of(step)
         self.width = width = step.offsets[-1] + action.num_open
-        self._gates = gates = (
-            clifford_proxies(step.gates()) if step.is_diagonal else opened(step.gates(), step.offsets[-1])
-        )
-        self.before = before = _Side(step, [operand.before for operand in step.operands], range(width), width)
-        self.after = after = _Side(
-            step, [operand.after for operand in step.operands], step.relabel or range(width), width
-        )
+        gates = clifford_proxies(step.gates()) if step.is_diagonal else opened(step.gates(), step.offsets[-1])
+        self._gates = gates
+        self.before = before = _Side(step, [operand.before for operand in step.operands], width)
+        self.after = after = _Side(step, [operand.after for operand in step.operands], width, step.relabel)
         if flows_only:
-            after.checks, after.ancillas = [], []
+            after.checks.clear()
+            after.ancillas.clear()
         self.inputs = [before.encode(flow.before) for flow in action.flows]
         self.outputs = [after.encode(flow.after) for flow in action.flows]
         records, ends = carry_back(gates, width, after.checks + [_unsigned(output) for output in self.outputs])
@@ -197,20 +217,23 @@ class Derivation:
         self.unsigned = Template(len(measured), tuple(solver.detectors()), tuple(checks), action, tuple(flows))
 
     def _is_css(self) -> bool:
-        """Then all signs are +, since the gates take products of X to such products, and likewise those of Z."""
+        """Whether the gates take products of X to such products, and likewise those of Z. Then all signs are +."""
         sides = self.inputs + self.outputs
         if any(gate.name not in _CSS_GATES for gate in self._gates) or any(side.sign != 1 for side in sides):
             return False
         return not any(p.x and p.z for p in (*map(_unsigned, sides), *self.before.checks, *self.after.checks))
 
     def signed(self) -> Template:
-        template, width = self.unsigned, self.width
+        """The template with the sign of each relation, from one run for each group of flows that commute."""
+        template = self.unsigned
+        width = self.width
         if self._is_css():
             return template
         run = _Run(as_circuit(self._gates), tuple(self.before.checks), width)
         starts = [stim.PauliString(width)] * len(self.after.checks) + self.inputs
         ends = [to_stim(check, width) for check in self.after.checks] + self.outputs
-        relations, split = list(template.checks + template.flows), len(template.checks)
+        relations = list(template.checks + template.flows)
+        split = len(template.checks)
         for index, group in enumerate(_commuting_groups(self.inputs, self.outputs)):
             members = [*range(split if index == 0 else 0), *(split + member for member in group)]
             for member, flip in zip(
@@ -234,6 +257,7 @@ def _commuting_groups(inputs: list[stim.PauliString], outputs: list[stim.PauliSt
 
 @cache
 def derive(step: Step) -> Template:
+    """The template of a step that is not staged."""
     return Derivation(step).signed()
 
 

@@ -10,10 +10,10 @@ from ftc.physical.step import Move, Path, Tick
 
 
 def block_visit(code: Code, *, host: tuple[int, int], guest: tuple[int, int], turn: int = 0) -> list[Tick]:
-    """The guest's data, which stand as the code's do, go to the host's and back. Each is a port and its first qubit.
+    """The moves of the guest's data to the host's, and back. Each is given as an operand and its first qubit.
 
     A visitor needs a site diagonal to its partner, and ancillas may stand on those. They hold nothing between rounds,
-    so it is they that step aside. Journeys of one step take different `turn`s.
+    so it is they that step aside. Visits of one step take different `turn`s.
     """
 
     def move(qubits: range, block: tuple[int, int], dx: int, dy: int) -> Move:
@@ -21,18 +21,22 @@ def block_visit(code: Code, *, host: tuple[int, int], guest: tuple[int, int], tu
         path = Path(starts, tuple((x + dx, y + dy) for x, y in starts))
         return Move(tuple(block[1] + q for q in qubits), path, block[0], host[0])
 
-    aside, travel = move(code.ancillas, host, 1, 0), move(code.data, guest, 1, 1)
-    is_crowded = not {*aside.path.starts}.isdisjoint(travel.path.ends)
-    return [
-        *[Tick(clock.ASIDE, move=aside)] * is_crowded,
+    aside = move(code.ancillas, host, 1, 0)
+    travel = move(code.data, guest, 1, 1)
+    ticks = [
         Tick(clock.TRAVEL._replace(number=turn), move=travel),
         Tick(clock.RETURN._replace(number=turn), move=reverse(travel)),
-        *[Tick(clock.BACK, move=reverse(aside))] * is_crowded,
     ]
+    if set(aside.path.starts).isdisjoint(travel.path.ends):
+        return ticks
+    return [Tick(clock.ASIDE, move=aside), *ticks, Tick(clock.BACK, move=reverse(aside))]
 
 
 def visiting_round(code: Code) -> list[Tick]:
-    """Layers use a data qubit's two visitor sites by turns, so that no ancilla waits for another to leave."""
+    """A syndrome round in which ancillas are carried to their data.
+
+    Layers use a data qubit's two visitor sites by turns, so that no ancilla waits for another to leave.
+    """
     at = {check.ancilla: code.sites[check.ancilla] for check in code.checks}
 
     def go(ends: dict[int, Site]) -> list[Move]:
@@ -48,19 +52,21 @@ def visiting_round(code: Code) -> list[Tick]:
             if (data := check.order[layer]) is not None
         }
         for basis in "XZ":
-            ends |= _riders([check for check in code.checks if check.basis == basis], at, ends)
+            ends |= _carried_along([check for check in code.checks if check.basis == basis], at, ends)
         wanted = {end: qubit for qubit, end in ends.items()}
         in_the_way = {qubit: code.sites[qubit] for qubit, site in at.items() if wanted.get(site, qubit) != qubit}
         ticks += in_turn(go(in_the_way) + go(ends), clock.approach(layer + 1))
     return ticks + in_turn(go({qubit: code.sites[qubit] for qubit in at}), clock.HOME)
 
 
-def _riders(checks: list[Check], at: dict[int, Site], ends: dict[int, Site]) -> dict[int, Site]:
-    """Where those with no gate go: along with the others if these move as one, which keeps later moves few."""
+def _carried_along(checks: list[Check], at: dict[int, Site], ends: dict[int, Site]) -> dict[int, Site]:
+    """Where ancillas with no gate in a layer go: along with the others, if those move as one. That saves moves."""
     movers = [check.ancilla for check in checks if check.ancilla in ends]
     shifts = {(ends[q][0] - at[q][0], ends[q][1] - at[q][1]) for q in movers}
     if len(shifts) != 1:
         return {}
-    (dx, dy), (x, y), taken = shifts.pop(), ends[movers[0]], {*ends.values()}
+    dx, dy = shifts.pop()
+    x, y = ends[movers[0]]
+    taken = set(ends.values())
     sites = {c.ancilla: (at[c.ancilla][0] + dx, at[c.ancilla][1] + dy) for c in checks if c.ancilla not in ends}
     return {q: site for q, site in sites.items() if (site[0] - x) % 4 == (site[1] - y) % 2 == 0 and site not in taken}

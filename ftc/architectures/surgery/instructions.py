@@ -44,7 +44,7 @@ class PatchInstructions:
         return self._made(lambda steps: steps.preparing(basis))
 
     def _measure(self, basis: str) -> Instruction:
-        return self._made(lambda steps: steps.reading(basis))
+        return self._made(lambda steps: steps.measuring(basis))
 
     def _injection(self, basis: str) -> tuple[Instruction, Instruction]:
         """Make and confirm the magic state for a merge in this basis."""

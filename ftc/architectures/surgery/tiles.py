@@ -1,10 +1,10 @@
-"""One tile of a lattice-surgery floor, and the checks that it has between given walls.
+"""One tile of a lattice-surgery layout, and the checks that it has between given walls.
 
 a . a . a . a .      o  data          s  the seams to the next tiles, used only in a merge
 . o . o . o . s      a  ancillas, of X and Z checks in a checkerboard that runs on through all tiles
 a . a . a . a .
 . o . o . o . s      A wall is named for its two-qubit checks. The logical Z of a patch runs along its X walls,
-a . a . a . a .      so a merge in Z joins it there, and its corridor has Z walls.
+a . a . a . a .      so a merge in Z joins it there, and its routing tiles have Z walls.
 . o . o . o . s
 a . a . a . a .
 . s . s . s . .
@@ -29,6 +29,7 @@ def other(basis: str) -> str:
 
 
 def patch_walls(is_turned: bool) -> str:
+    """The kind of wall on each of a patch's SIDES."""
     return "ZXZX" if is_turned else "XZXZ"
 
 
@@ -38,7 +39,7 @@ def edge_axis(basis: str, is_turned: bool) -> int:
 
 
 class Plaquette(NamedTuple):
-    """`data` are at the CORNERS. A fault halfway through it spreads along a row if it `lies_flat`, else a column."""
+    """A check, with its `data` at the CORNERS. Its hook errors lie along a row if it `lies_flat`, else a column."""
 
     basis: str
     ancilla: int
@@ -61,13 +62,19 @@ def padding_rounds(distance: int) -> int:
 
 
 class TileLayout:
-    """For an odd distance. `qubit_at` also numbers the seams on the north and west, after the tile's own qubits."""
+    """The qubits of a tile at an odd distance, and its two `patches`, upright and turned.
+
+    `qubit_at` also numbers the seams on the north and west, after the tile's own qubits.
+    """
 
     def __init__(self, distance: int) -> None:
         self.distance = distance
-        surface, odd, end = rotated_surface_code(distance), range(1, 2 * distance, 2), 2 * distance + 1
+        surface = rotated_surface_code(distance)
+        odd = range(1, 2 * distance, 2)
+        end = 2 * distance + 1
         ancillas = product(range(0, end, 2), range(0, end, 2))
-        east, south = [(end, y) for y in odd], [(x, end) for x in odd]
+        east = [(end, y) for y in odd]
+        south = [(x, end) for x in odd]
         self.sites = tuple(dict.fromkeys([*surface.sites, *ancillas, *east, *south]))
         borrowed = [*((x, -1) for x in odd), *((-1, y) for y in odd)]
         self.qubit_at: dict[Site, int] = {site: q for q, site in enumerate([*self.sites, *borrowed])}
@@ -87,21 +94,24 @@ class TileLayout:
 
     def _plaquettes(self, walls: str, basis: str) -> list[Plaquette]:
         """A check that a wall cuts is kept if it is of the wall's kind. Between two open sides that is `basis`."""
-        end, found = 2 * self.distance, []
+        end = 2 * self.distance
+        plaquettes = []
         for y, x in product(range(0, end + 1, 2), repeat=2):
-            own, depths = "ZX"[(x + y) // 2 % 2], (y, end - x, end - y, x)
+            kind = "ZX"[(x + y) // 2 % 2]
+            depths = (y, end - x, end - y, x)
             data = [self.qubit_at.get((x + dx, y + dy)) for dx, dy in CORNERS]
             if not min(depths):
                 cutting = [side for side in range(4) if not depths[side] and walls[side] != OPEN]
-                if any(walls[side] != own for side in cutting) or (not cutting and None in data and own != basis):
+                if any(walls[side] != kind for side in cutting) or (not cutting and None in data and kind != basis):
                     continue
                 for side, (place, corner) in product(cutting, enumerate(CORNERS)):
-                    data[place] = None if corner[0] * SIDES[side][0] + corner[1] * SIDES[side][1] > 0 else data[place]
+                    if corner[0] * SIDES[side][0] + corner[1] * SIDES[side][1] > 0:
+                        data[place] = None
             # Errors of the merge's basis must not spread towards the nearest wall, nor across the nearest opening.
             side = depths.index(min(depths))
             along_row = side % 2 == (walls[side] != basis)
-            found.append(Plaquette(own, self.qubit_at[x, y], tuple(data), along_row == (own == basis)))
-        return found
+            plaquettes.append(Plaquette(kind, self.qubit_at[x, y], tuple(data), along_row == (kind == basis)))
+        return plaquettes
 
 
 tile_layout = cache(TileLayout)

@@ -1,1 +1,1 @@
-"""The floor plan, router and scheduler for lattice surgery."""
+"""The layouts, the router and the gadgets of lattice surgery."""

@@ -1,16 +1,16 @@
-"""The merge: patches join a tree of corridor tiles for d rounds, which measures their product in X or in Z."""
+"""The merge: patches join a tree of routing tiles for d rounds, which measures their product in X or in Z."""
 
 from functools import cache, partial
 from typing import NamedTuple
 
-from ftc.architectures.surgery.steps.rounds import as_checks, held, round_outline
+from ftc.architectures.surgery.steps.rounds import as_checks, check_rounds, round_outline
 from ftc.architectures.surgery.tiles import OPEN, SIDES, Plaquette, TileLayout, edge_axis, other, patch_walls
 from ftc.hardware.moves import Tile
 from ftc.physical.step import Operand, Stage, Staging, Step
 
 
 class Part(NamedTuple):
-    """A tile of a merge and its open `sides`. A corridor tile has no `is_turned`.
+    """A tile of a merge and its open `sides`. A routing tile has no `is_turned`.
 
     A patch that `begins` is prepared in the first round, and one that `ends` is read in the last, both in the basis
     that the merge does not measure.
@@ -53,6 +53,7 @@ def merge_depth(parts: tuple[Part, ...]) -> int:
 
 @cache
 def merge_step(layout: TileLayout, basis: str, parts: tuple[Part, ...], rounds: int) -> Step:
+    """The merge of these tiles, in so many rounds."""
     operands = []
     for part in parts:
         code = layout.patches[bool(part.is_turned)]
@@ -68,9 +69,12 @@ def merge_step(layout: TileLayout, basis: str, parts: tuple[Part, ...], rounds: 
 
 
 def _stages(layout: TileLayout, basis: str, parts: tuple[Part, ...], depth: int, rounds: int) -> tuple[Stage, ...]:
-    size, data = len(layout.sites), layout.patches[0].data
+    size = len(layout.sites)
     first = {part.tile: index * size for index, part in enumerate(parts)}
-    plaquettes, reset, read = list[Plaquette](), list[int](), list[int]()
+    seam_on = {1: layout.east_seam, 2: layout.south_seam}
+    plaquettes: list[Plaquette] = []
+    reset: list[int] = []
+    measured: list[int] = []
     for (x, y), sides, is_turned, begins, ends in parts:
         north, west = (first.get((x + dx, y + dy), 0) for dx, dy in (SIDES[0], SIDES[3]))
         qubits = [*range(first[x, y], first[x, y] + size)]
@@ -78,10 +82,11 @@ def _stages(layout: TileLayout, basis: str, parts: tuple[Part, ...], depth: int,
         closed = basis * 4 if is_turned is None else patch_walls(is_turned)
         walls = "".join(OPEN if side in sides else wall for side, wall in enumerate(closed))
         plaquettes += [
-            Plaquette(own, qubits[ancilla], tuple([q if q is None else qubits[q] for q in corners]), lies_flat)
-            for own, ancilla, corners, lies_flat in layout.plaquettes(walls, basis)
+            Plaquette(kind, qubits[ancilla], tuple([q if q is None else qubits[q] for q in corners]), lies_flat)
+            for kind, ancilla, corners, lies_flat in layout.plaquettes(walls, basis)
         ]
-        seams = layout.east_seam * (1 in sides) + layout.south_seam * (2 in sides)
-        for chosen, is_whole in ((reset, begins), (read, ends)):
-            chosen += [qubits[q] for q in (*(data if is_whole or is_turned is None else ()), *seams)]
-    return tuple(held(as_checks(plaquettes, depth), rounds, {other(basis): reset}, {other(basis): read}))
+        seams = [qubits[q] for side in sides for q in seam_on.get(side, ())]
+        whole = qubits[: layout.patches[0].num_data] + seams
+        reset += whole if begins or is_turned is None else seams
+        measured += whole if ends or is_turned is None else seams
+    return tuple(check_rounds(as_checks(plaquettes, depth), rounds, {other(basis): reset}, {other(basis): measured}))

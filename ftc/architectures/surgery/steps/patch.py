@@ -5,9 +5,8 @@ from dataclasses import replace
 from functools import cache, cached_property
 
 from ftc.architectures.surgery.steps.rounds import staging_of
-from ftc.architectures.surgery.steps.y_basis import preparing_stages, reading_stages
+from ftc.architectures.surgery.steps.y_basis import measuring_stages, preparing_stages
 from ftc.architectures.surgery.tiles import TileLayout
-from ftc.codes.code import Check
 from ftc.gadgets.transversal.injection import Injection, rotated_surface_pattern
 from ftc.gadgets.transversal.steps import BlockSteps
 from ftc.physical import clock
@@ -16,10 +15,12 @@ from ftc.physical.step import Gate, Operand, Stage, Staging, Step, Tick, merge_t
 
 
 class PatchSteps(BlockSteps):
-    """A turned patch does the mirror image of what an upright one does."""
+    """The steps of an upright patch, or of a turned one, which are their mirror images."""
 
     def __init__(self, layout: TileLayout, is_turned: bool) -> None:
-        self._layout, self._is_turned, self._prefix = layout, is_turned, "turned " * is_turned
+        self._layout = layout
+        self._is_turned = is_turned
+        self._prefix = "turned " if is_turned else ""
         self._qubits = layout.mirror if is_turned else range(len(layout.sites))
         code = layout.patches[is_turned]
         super().__init__(code, syndrome_round(code), self._prefix)
@@ -27,23 +28,25 @@ class PatchSteps(BlockSteps):
     def preparing(self, basis: str) -> Step:
         return self._prepare_y if basis == "Y" else self.prepare[basis]
 
-    def reading(self, basis: str) -> Step:
+    def measuring(self, basis: str) -> Step:
         return self._measure_y if basis == "Y" else self.measure[basis]
 
     @cached_property
     def hadamard(self) -> Step:
-        """Halfway through a round the qubits hold an unrotated code, which H on each turns into its mirror image.
+        """The logical H, which takes one round and turns the patch.
 
-        The second half of the round is then that of the other orientation. So H takes one round and turns the patch.
+        Halfway through a round the qubits hold an unrotated code, which H on each turns into its mirror image. The
+        second half of the round is then that of the other orientation.
         """
-        code, after = self.code, self._layout.patches[not self._is_turned]
+        code = self.code
+        after = self._layout.patches[not self._is_turned]
         inner = tuple(q for q, site in enumerate(code.sites) if all(0 < v < 2 * code.distance for v in site))
         ticks = [Tick(clock.FOLDED, (Gate("H", inner),))]
-        for own, layers in ((code, slice(2)), (after, slice(2, 4))):
-            start, *middle, end = syndrome_round(own)
+        for half, layers in ((code, slice(2)), (after, slice(2, 4))):
+            start, *middle, end = syndrome_round(half)
             busy = {qubit for tick in middle[layers] for qubit in tick.gates[0].qubits}
             # An ancilla on a wall has both its gates in one half.
-            for tick, has_inner in ((start, own is code), (end, own is after)):
+            for tick, has_inner in ((start, half is code), (end, half is after)):
                 kept = busy if has_inner else busy.difference(inner)
                 gates = tuple(Gate(name, tuple(q for q in qubits if q in kept)) for name, qubits in tick.gates)
                 ticks.append(tick._replace(gates=gates))
@@ -51,11 +54,13 @@ class PatchSteps(BlockSteps):
         return Step(f"{self._prefix}h", (Operand(code, after),), "H 0", merge_ticks(*ticks))
 
     def _staged(self, name: str, operand: Operand, action: str, stages: Sequence[Stage]) -> Step:
-        qubits, images = self._qubits, dict[int, tuple[Check, ...]]()
-        for checks in (stage.checks for stage in stages):
-            images[id(checks)] = tuple(check.on(qubits) for check in checks)
-        own = [s._replace(ticks=tuple(renumbered(s.ticks, qubits)), checks=images[id(s.checks)]) for s in stages]
-        return Step.staged(self._prefix + name, (operand,), action, staging_of(own))
+        """A step from the stages of an upright patch. Stages that share their checks still do so afterwards."""
+        images = {id(stage.checks): tuple(check.on(self._qubits) for check in stage.checks) for stage in stages}
+        placed = [
+            stage._replace(ticks=tuple(renumbered(stage.ticks, self._qubits)), checks=images[id(stage.checks)])
+            for stage in stages
+        ]
+        return Step.staged(self._prefix + name, (operand,), action, staging_of(placed))
 
     @cached_property
     def _prepare_y(self) -> Step:
@@ -63,11 +68,11 @@ class PatchSteps(BlockSteps):
 
     @cached_property
     def _measure_y(self) -> Step:
-        return self._staged("measure Y", Operand(self.code, None), "MY 0", reading_stages(self._layout))
+        return self._staged("measure Y", Operand(self.code, None), "MY 0", measuring_stages(self._layout))
 
     @cached_property
     def delivery(self) -> Step:
-        """A state moves in from a factory. The lane is not part of the floor, so this can be timed but not emitted."""
+        """A state moves in from a factory. Its channel is outside the layout, so this is timed and never emitted."""
         outline = (self.idle,) * self._layout.distance
         return Step.staged(
             f"{self._prefix}deliver", (Operand(None, self.code),), "RX 0\nS[T] 0", Staging(outline, tuple)

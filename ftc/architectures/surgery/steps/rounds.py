@@ -11,7 +11,10 @@ from ftc.physical.step import Gate, Stage, Staging, Step, Tick, merge_ticks
 
 
 def as_checks(plaquettes: Iterable[Plaquette], depth: int) -> tuple[Check, ...]:
-    """In four layers, checks that touch along the diagonal x = y must lie alike. In five, any mixture is allowed."""
+    """Plaquettes with an order of their CNOTs, in `depth` layers.
+
+    In four layers, checks that touch along the diagonal x = y must lie alike. In five, any mixture is allowed.
+    """
     checks = []
     for basis, ancilla, (north_east, north_west, south_east, south_west), lies_flat in plaquettes:
         order: tuple[int | None, ...]
@@ -23,7 +26,7 @@ def as_checks(plaquettes: Iterable[Plaquette], depth: int) -> tuple[Check, ...]:
     return tuple(checks)
 
 
-def held(
+def check_rounds(
     checks: tuple[Check, ...], rounds: int, reset: Mapping[str, Sequence[int]], read: Mapping[str, Sequence[int]]
 ) -> list[Stage]:
     """Rounds of `checks`. By basis, data qubits are `reset` in the first and `read` in the last."""
@@ -36,6 +39,7 @@ def held(
 
 @cache
 def round_outline(depth: int) -> Step:
+    """A round of so many layers of CNOTs on no qubits, which is enough to time one."""
     layers = (Tick(clock.entangle(layer + 1), (Gate("CX", ()),)) for layer in range(depth))
     return Step("round", ticks=(Tick(clock.RESET, (Gate("R", ()),)), *layers, Tick(clock.MEASURE, (Gate("M", ()),))))
 

@@ -1,4 +1,4 @@
-"""Reading and preparing a patch in Y, in place and at full distance (Gidney, arXiv:2302.07395).
+"""Measuring and preparing a patch in Y, in place and at full distance (Gidney, arXiv:2302.07395).
 
 One round moves a twist along the diagonal, from one corner to the opposite one. That measures the logical Y, and
 leaves a patch with Z walls on the north and west and X walls on the others, which holds no qubit. It is kept for half
@@ -8,7 +8,7 @@ of d rounds, so that the twist's path is that far from the end in time. The prep
 from collections.abc import Iterable
 from functools import cache
 
-from ftc.architectures.surgery.steps.rounds import as_checks, held
+from ftc.architectures.surgery.steps.rounds import as_checks, check_rounds
 from ftc.architectures.surgery.tiles import NORTH_EAST, NORTH_WEST, SOUTH_EAST, SOUTH_WEST, TileLayout
 from ftc.codes.code import Check, Site
 from ftc.physical import clock
@@ -19,7 +19,10 @@ _BACKWARDS = {"R": "M", "RX": "MX", "M": "R", "MX": "RX", "SQRT_X": "SQRT_X_DAG"
 
 @cache
 def _empty_patch(layout: TileLayout) -> tuple[Check, ...]:
-    """The corner between its Z walls is left out: the turning round reads that qubit."""
+    """The checks of the patch that holds no qubit.
+
+    The corner between its Z walls is left out: the turning round measures that qubit.
+    """
     corner = layout.qubit_at[1, 1]
     plaquettes = (
         plaquette._replace(
@@ -31,14 +34,17 @@ def _empty_patch(layout: TileLayout) -> tuple[Check, ...]:
 
 
 def _turning_round(layout: TileLayout) -> list[Tick]:
-    """Below the diagonal this is a plain round. Above it the checks shift by one, and X and Z change places."""
-    at, end = layout.qubit_at, 2 * layout.distance
+    """The round that moves the twist.
+
+    Below the diagonal it is a plain round. Above it the checks shift by one, and X and Z change places.
+    """
+    end = 2 * layout.distance
     ancillas = sorted({check.ancilla for check in (*layout.patches[0].checks, *_empty_patch(layout))})
     used = {layout.sites[qubit] for qubit in (*layout.patches[0].data, *ancillas)}
     xs, zs = ([s for q in ancillas if sum(s := layout.sites[q]) // 2 % 2 == odd] for odd in (1, 0))
 
     def qubits(sites: Iterable[Site]) -> tuple[int, ...]:
-        return tuple(at[site] for site in sites)
+        return tuple(layout.qubit_at[site] for site in sites)
 
     def gates(name: str, sites: Iterable[Site], step: Site, *, is_first: bool) -> Gate:
         pairs = (((x, y), (x + step[0], y + step[1])) for x, y in sites)
@@ -78,20 +84,20 @@ def _turning_round(layout: TileLayout) -> list[Tick]:
     start = (Gate("RX", qubits({*early_x, *north})), Gate("R", qubits({*early_z, *east})))
     late_x, late_z = {s for s in xs if s not in north} | {*east}, {s for s in zs if s not in east} | {*north, (1, 1)}
     finish = (Gate("MX", qubits(sorted(late_x))), Gate("M", qubits(sorted(late_z))))
-    ticks = [Tick(clock.entangle(layer), own) for layer, own in enumerate(layers, 1)]
+    ticks = [Tick(clock.entangle(number), layer) for number, layer in enumerate(layers, 1)]
     return [Tick(clock.RESET, start), *ticks, Tick(clock.LATE_TURN, turns), Tick(clock.MEASURE, finish)]
 
 
 def _halves(layout: TileLayout) -> dict[str, list[int]]:
-    """Each data qubit of the empty patch goes with the nearer walls."""
+    """The empty patch's data qubits, by the basis of their nearer walls."""
     data = [(q, sum(layout.sites[q]) <= 2 * layout.distance) for q in layout.patches[0].data[1:]]
     return {basis: [q for q, is_z in data if is_z == (basis == "Z")] for basis in "XZ"}
 
 
-def reading_stages(layout: TileLayout) -> list[Stage]:
+def measuring_stages(layout: TileLayout) -> list[Stage]:
     checks = _empty_patch(layout)
     turning = Stage(merge_ticks(*_turning_round(layout)), checks, is_round=False)
-    return [turning, *held(checks, layout.distance // 2 + 1, {}, _halves(layout))]
+    return [turning, *check_rounds(checks, layout.distance // 2 + 1, {}, _halves(layout))]
 
 
 def preparing_stages(layout: TileLayout) -> list[Stage]:
@@ -102,4 +108,7 @@ def preparing_stages(layout: TileLayout) -> list[Stage]:
         for phase, tick in zip(phases, ticks, strict=True)
     )
     checks = tuple(check._replace(order=check.order[::-1]) for check in _empty_patch(layout))
-    return [*held(checks, layout.distance // 2 + 1, _halves(layout), {}), Stage(merge_ticks(*backwards), (), 1, False)]
+    return [
+        *check_rounds(checks, layout.distance // 2 + 1, _halves(layout), {}),
+        Stage(merge_ticks(*backwards), (), 1, False),
+    ]
