@@ -1,6 +1,6 @@
 """The layout of a code whose ancillas move to its data.
 
-v . v .      A cell is four sites by two. Its data qubit o has two neighbouring sites v for visitors,
+v . v .      A cell is four sites by two. Its data qubit o has two neighbouring sites v for visiting atoms,
 . o . a      so that one can arrive before another has left. An ancilla a rests in it between rounds.
 """
 
@@ -13,6 +13,7 @@ Cell = tuple[int, int]
 
 
 def visitor_site(data: Site, side: int = 0) -> Site:
+    """The site on the left (0) or right (1) of a data qubit, where a visiting atom stands for a gate."""
     return data[0] - 1 + 2 * side, data[1] - 1
 
 
@@ -25,8 +26,8 @@ def in_cells(
     layers: tuple[Layers, Layers],
     logicals: tuple[Sequence[int], Sequence[int]],
 ) -> Code:
-    """`ancillas`, `layers` and `logicals` each have X before Z."""
-    orders = [(basis, order) for basis, own in zip("XZ", layers, strict=True) for order in own]
+    """A code with its data and ancillas in these cells. `ancillas`, `layers` and `logicals` list X before Z."""
+    orders = [(basis, order) for basis, basis_layers in zip("XZ", layers, strict=True) for order in basis_layers]
     return Code(
         name=name,
         sites=(*((4 * i + 1, 2 * j + 1) for i, j in data), *((4 * i + 3, 2 * j + 1) for i, j in ancillas)),

@@ -1,4 +1,4 @@
-"""A stabiliser code as it sits in one block."""
+"""A stabiliser code as it is laid out in one block."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -17,8 +17,9 @@ class Pauli(NamedTuple):
 
     @classmethod
     def of(cls, basis: str, qubits: Iterable[int]) -> "Pauli":
+        """X, Y or Z on each of these qubits."""
         support = mask(qubits)
-        return cls(support * (basis != "Z"), support * (basis != "X"))
+        return cls(0 if basis == "Z" else support, 0 if basis == "X" else support)
 
     def on(self, qubits: Sequence[int]) -> "Pauli":
         """The same product with `qubits[q]` in place of each q."""
@@ -29,9 +30,9 @@ class Pauli(NamedTuple):
 
 
 class Check(NamedTuple):
-    """A CSS check, and how its ancilla measures it: `order[k]` is the data qubit it meets in layer k.
+    """A CSS check and its measurement: `order[k]` is the data qubit of its ancilla's CNOT in layer k, if any.
 
-    For one that no single ancilla measures, `order` is just its qubits, and `ancilla` a qubit that says where it is.
+    If no single ancilla measures it, `is_measured` is False, `order` lists its qubits, and `ancilla` only locates it.
     """
 
     basis: str
@@ -50,7 +51,7 @@ class Check(NamedTuple):
 
 
 class Cat(NamedTuple):
-    """A check that a cat state of `ancillas` measures. Each has its `visits`: a layer, and the data qubit met in it."""
+    """A check that a cat state of `ancillas` measures. `visits` has each ancilla's CNOTs, as (layer, data qubit)."""
 
     basis: str
     ancillas: tuple[int, ...]
@@ -58,7 +59,7 @@ class Cat(NamedTuple):
 
     @property
     def data(self) -> tuple[int, ...]:
-        return tuple(qubit for own in self.visits for _, qubit in own)
+        return tuple(qubit for cnots in self.visits for _, qubit in cnots)
 
     @property
     def check(self) -> Check:
@@ -67,7 +68,7 @@ class Cat(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Code:
-    """Qubits are numbered within the block, data first. `sites` are relative to the block's origin.
+    """A code with a site for each qubit, relative to the block's origin. Data qubits are numbered before ancillas.
 
     A classical code, which corrects only X errors, has `labels`: for each data qubit, the mask of the logical qubits
     whose parity it holds.
@@ -92,9 +93,11 @@ class Code:
 
     def __str__(self) -> str:
         parameters = f"[{self.num_data},{len(self.logical_x)},{self.distance}]"
-        return self.name if not self.logical_x else f"{parameters if self.labels else f'[{parameters}]'} {self.name}"
+        if not self.logical_x:
+            return self.name
+        return f"{parameters} {self.name}" if self.labels else f"[{parameters}] {self.name}"
 
 
 def bare_sites(name: str, sites: Iterable[Site]) -> Code:
-    """Qubits that hold nothing between steps."""
+    """A block of qubits that encode nothing and hold no state between steps."""
     return Code(name, tuple(sites), 0, (), (), (), 0)

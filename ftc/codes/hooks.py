@@ -1,8 +1,8 @@
 """The circuit distance of a syndrome round, from the order of its CNOTs.
 
-A fault on an ancilla spreads to the qubits that it has yet to meet: a hook. Whenever it happens, any fault leaves one
-hook or one qubit's error on the data. So a memory's circuit distance is at least the fewest of those that make a
-logical operator, and that number is the one used here.
+A fault on an ancilla spreads to the qubits of its remaining CNOTs: a hook error. Any fault leaves one hook or one
+qubit's error on the data. So a memory's circuit distance is at least the fewest of those that make a logical operator,
+and that number is the one used here.
 """
 
 from collections.abc import Sequence
@@ -14,16 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ftc.codes.exhaustive import Exhaustive, OutOfEffortError
-from ftc.codes.matrices import DUAL, CheckMatrices, LightSolutions, random_sum
+from ftc.codes.matrices import DUAL, CheckMatrices, LightSolutions, random_sum, sum_of
 from ftc.gf2 import mask, ones, transpose
 
 Orders = Sequence[Sequence[int]]
 
+# Limits the exhaustive search only: the 64-bit words that it may examine.
 _EFFORT = 600_000_000
 
 
 class CircuitDistance(NamedTuple):
-    """An exhaustive search found no error below `proved`, and a random one of `trials` found none below `found`."""
+    """Bounds on a distance: exhaustive search excludes errors below `proved`, and random `trials` below `found`."""
 
     proved: int
     found: int
@@ -40,14 +41,17 @@ class CircuitDistance(NamedTuple):
 
 
 class FaultSearch:
-    """`checks` and `logicals` are masks of the faults that flip them, of which there are `size`."""
+    """Searches `size` faults for a light logical error. Each check and logical is a mask of the faults that flip it."""
 
     def __init__(self, checks: list[int], logicals: list[int], size: int) -> None:
-        self._checks, self._logicals, self._size = checks, logicals, size
+        self._checks = checks
+        self._logicals = logicals
+        self._size = size
 
     def lightest(self, trials: int, good_enough: int = 0, seed: int = 0) -> int:
         """The lightest logical error that is found, as a mask of faults. The search stops at weight `good_enough`."""
-        rng, best = np.random.default_rng(seed), (1 << self._size + 1) - 1
+        rng = np.random.default_rng(seed)
+        best = (1 << self._size + 1) - 1
         for _ in range(trials):
             logical = random_sum(self._logicals, rng, may_be_empty=False) ^ random_sum(self._checks, rng)
             best = min(best, LightSolutions([*self._checks, logical], self._size, rng).draw(), key=int.bit_count)
@@ -56,7 +60,7 @@ class FaultSearch:
         return best
 
     def proved(self, found: int, trials: int, firsts: Sequence[int] = ()) -> CircuitDistance:
-        """Search exhaustively below the weight of an error that so many `trials` have found.
+        """Bound the distance by exhaustive search below the weight `found`, which came from `trials` random searches.
 
         If there are `firsts`, some lightest error is known to have one of those faults.
         """
@@ -71,7 +75,7 @@ class FaultSearch:
 
 
 class Faults(FaultSearch):
-    """The errors of one basis. With no `orders` there are no hooks, and the distance is the code's."""
+    """The single-qubit and hook errors of one basis. Without `orders` there are no hooks, as for the code distance."""
 
     def __init__(self, matrices: CheckMatrices, basis: str, orders: Orders = ()) -> None:
         hooks = [(check, order[cut:]) for check, order in enumerate(orders) for cut in range(2, len(order) - 1)]
@@ -79,24 +83,25 @@ class Faults(FaultSearch):
         self._checks_of: list[int | None] = [None] * matrices.num_qubits + [check for check, _ in hooks]
         touching = transpose(errors, matrices.num_qubits)
 
-        def flipped_by(operator: int) -> int:
-            faults = 0
-            for qubit in ones(operator):
-                faults ^= touching[qubit]
-            return faults
-
-        checks, logicals = matrices.rows(DUAL[basis]), matrices.logicals[DUAL[basis]]
-        super().__init__(list(map(flipped_by, checks)), list(map(flipped_by, logicals)), len(errors))
+        checks = [sum_of(touching, ones(check)) for check in matrices.rows(DUAL[basis])]
+        logicals = [sum_of(touching, ones(logical)) for logical in matrices.logicals[DUAL[basis]]]
+        super().__init__(checks, logicals, len(errors))
 
     def hooked_checks(self, error: int) -> list[int]:
+        """The checks whose hooks are part of an error."""
         return [check for fault in ones(error) if (check := self._checks_of[fault]) is not None]
 
     def distance(self, trials: int, period: int = 1) -> CircuitDistance:
-        """If a symmetry of the code permutes each run of `period` qubits or checks, one of each can stand for all."""
+        """Bound the distance by a random search, and then an exhaustive one.
+
+        If a symmetry of the code permutes each run of `period` qubits or checks, only the first of each is searched
+        from.
+        """
         places = ((fault, fault if check is None else check) for fault, check in enumerate(self._checks_of))
         firsts = [fault for fault, place in places if period > 1 and place % period == 0]
         return self.proved(self.lightest(trials).bit_count(), trials, firsts)
 
 
 def weakest(distances: Sequence[CircuitDistance]) -> CircuitDistance:
+    """The least of several distances, field by field."""
     return CircuitDistance(*map(min, zip(*distances, strict=True)))

@@ -1,6 +1,6 @@
 """A CSS code as its two check matrices, and the search for light solutions of a linear system."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from ftc.gf2 import Span, mask, ones, relations, transpose
 
 DUAL = {"X": "Z", "Z": "X"}
+# Limits the search for light checks only.
 _ELIMINATIONS = 2000
 
 
 @dataclass(frozen=True)
 class CheckMatrices:
-    """Each row is a mask of qubits."""
+    """The X and Z check matrices of a CSS code. Each row is a mask of qubits."""
 
     num_qubits: int
     x: tuple[int, ...]
@@ -29,16 +30,19 @@ class CheckMatrices:
         """For each basis, independent logical operators. They are neither light nor paired."""
         found = {}
         for basis in "XZ":
-            span, kernel = Span(self.rows(basis)), relations(transpose(self.rows(DUAL[basis]), self.num_qubits))
+            span = Span(self.rows(basis))
+            kernel = relations(transpose(self.rows(DUAL[basis]), self.num_qubits))
             found[basis] = [vector for vector in kernel if span.add(vector) is None]
         return found
 
     @property
     def key(self) -> list[object]:
+        """The matrices as JSON values, to identify a cached search."""
         return [self.num_qubits, list(map(hex, self.x)), list(map(hex, self.z))]
 
 
 def as_array(rows: Sequence[int], width: int) -> NDArray[np.uint8]:
+    """Rows given as masks, as a matrix of zeros and ones."""
     array = np.zeros((len(rows), width), dtype=np.uint8)
     for index, row in enumerate(rows):
         array[index, list(ones(row))] = 1
@@ -56,7 +60,8 @@ class LightSolutions:
         from ldpc.bposd_decoder import BpOsdDecoder
         from scipy.sparse import csr_matrix
 
-        self._width, self._rng = width, rng
+        self._width = width
+        self._rng = rng
         self._parities = (np.arange(len(rows)) >= len(rows) - num_odd).astype(np.uint8)
         order = min(7, width - len(Span(rows)))
         self._decoder = BpOsdDecoder(
@@ -80,24 +85,33 @@ class LightSolutions:
 
 def light_basis(rows: Sequence[int], width: int) -> list[int]:
     """Rows with the same span: the lightest of those that elimination on random columns gives."""
-    rng, seen = np.random.default_rng(0), {*rows}
+    rng = np.random.default_rng(0)
+    seen = {*rows}
     for _ in range(_ELIMINATIONS):
-        left, done = list(rows), list[int]()
+        left = list(rows)
+        done = list[int]()
         for column in rng.permutation(width).tolist():
             if (pivot := next((row for row in left if row >> column & 1), None)) is not None:
                 left.remove(pivot)
-                left, done = ([row ^ pivot * (row >> column & 1) for row in own] for own in (left, done))
+                left = [row ^ pivot if row >> column & 1 else row for row in left]
+                done = [row ^ pivot if row >> column & 1 else row for row in done]
                 done.append(pivot)
         seen.update(done)
     span = Span()
     return [row for row in sorted(seen, key=lambda row: (row.bit_count(), row)) if span.add(row) is None]
 
 
+def sum_of(vectors: Sequence[int], indices: Iterable[int]) -> int:
+    """The sum over GF(2) of the vectors at these indices."""
+    total = 0
+    for index in indices:
+        total ^= vectors[index]
+    return total
+
+
 def random_sum(vectors: Sequence[int], rng: np.random.Generator, *, may_be_empty: bool = True) -> int:
+    """The sum over GF(2) of a random subset of the vectors."""
     chosen = rng.integers(2, size=len(vectors))
     if not may_be_empty:
         chosen[rng.integers(len(vectors))] = 1
-    total = 0
-    for index in np.flatnonzero(chosen).tolist():
-        total ^= vectors[index]
-    return total
+    return sum_of(vectors, np.flatnonzero(chosen).tolist())

@@ -13,7 +13,7 @@ _ORDER = {"X": ((1, -1), (-1, -1), (1, 1), (-1, 1)), "Z": ((1, -1), (1, 1), (-1,
 
 @cache
 def rotated_surface_code(distance: int) -> Code:
-    """Data on odd sites and ancillas on even ones, so that gates join diagonal neighbours.
+    """The rotated surface code. Data are on odd sites and ancillas on even ones, so gates join diagonal neighbours.
 
         . . x . . . .      o     data; logical X is the middle column, logical Z the middle row
         . o . o . o .      x, z  the ancillas of X and Z checks

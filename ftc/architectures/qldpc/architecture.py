@@ -23,7 +23,7 @@ class BaconShorArchitecture(Architecture):
 
     @abstractmethod
     def addressing(self, distance: int) -> Addressing:
-        """The member at a distance, with the representatives of its logical operators."""
+        """The family's code at a distance, with the representatives of its logical operators."""
 
     @cached_property
     def gadgets(self) -> BaconShorGadgets:
@@ -46,7 +46,7 @@ class BaconShorArchitecture(Architecture):
 
 
 class LaCrossArchitecture(BaconShorArchitecture):
-    """The La-cross codes of one degree, which hold its square of logical qubits. A `length` picks a single one."""
+    """The La-cross codes of degree k, which hold k^2 logical qubits. A `length` selects a single one."""
 
     evidence = "constructed, as the classical code's distance, which a hypergraph product keeps in any order of checks"
 
@@ -65,13 +65,13 @@ class LaCrossArchitecture(BaconShorArchitecture):
         return lacross_addressing(self._length(distance), self._degree)
 
     def least_qubits(self, logical_qubits: int, distance: int) -> int:
-        """It is found without building the code: the data and the ancillas of a block fill a square."""
+        """The qubits of the program's blocks, without building the code: data and ancillas fill a square."""
         blocks = -(-logical_qubits // self._degree**2)
         return blocks * (2 * self._length(distance) - self._degree) ** 2
 
 
 class CssArchitecture(BaconShorArchitecture):
-    """One CSS code, which `find` gives when it is first needed. Smaller auxiliary blocks take it down to `least`."""
+    """One CSS code, which `find` builds on first use. Smaller auxiliary blocks give distances down to `least`."""
 
     def __init__(self, find: Callable[[], CssCode], least: int | None = None) -> None:
         self._find = find

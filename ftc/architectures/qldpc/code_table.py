@@ -22,6 +22,7 @@ from ftc.targets.toml_errors import key_location, refusal
 M = TypeVar("M", bound=BaseModel)
 Order = tuple[tuple[int | None, ...], ...]
 
+# The largest codes that the searches for distances and representatives accept.
 _MOST_QUBITS = 1000
 _MOST_SLOTS = 100
 _HEAVIEST_CHECK = 64
@@ -61,6 +62,8 @@ class _Matrices(_Table):
 
 
 def with_code(target: Target, table: dict[str, Any], source: Source) -> Target:
+    """The target with the code that a `[code]` table describes. A bad table is refused at its line."""
+
     def read(model: type[M]) -> M:
         try:
             return model.model_validate(table)
@@ -100,7 +103,8 @@ def _check_size(num_qubits: int, source: Source) -> None:
 
 
 def _check_logicals(matrices: CheckMatrices, source: Source) -> None:
-    slots, weight = len(matrices.logicals["X"]), max(row.bit_count() for row in matrices.x + matrices.z)
+    slots = len(matrices.logicals["X"])
+    weight = max(row.bit_count() for row in matrices.x + matrices.z)
     if slots > _MOST_SLOTS or weight > _HEAVIEST_CHECK:
         cause = f"this code has {plural(slots, 'logical qubit')} and checks of weight up to {weight}"
         remedy = f"The searches take at most {_MOST_SLOTS} and {_HEAVIEST_CHECK}."
@@ -111,13 +115,16 @@ def _check_logicals(matrices: CheckMatrices, source: Source) -> None:
 
 
 def _polynomial(table: _Bicycle, key: str, source: Source) -> Polynomial:
+    """Parse a polynomial such as "x^3 + y + y^2" into the exponents of its terms."""
     terms = []
     for text in getattr(table, key).replace("**", "^").split("+"):
         match = _TERM.fullmatch("".join(text.split()))
         if not match:
             raise FtcError(f"'{text.strip()}' is not a term in x and y", _POLYNOMIAL, key_location(source, key))
         x, x_power, y, y_power = match.groups()
-        terms.append((int(x_power or bool(x)) % table.l, int(y_power or bool(y)) % table.m))
+        x_exponent = int(x_power or 1) if x else 0
+        y_exponent = int(y_power or 1) if y else 0
+        terms.append((x_exponent % table.l, y_exponent % table.m))
     if len({*terms}) < len(terms) or len(terms) > _MOST_TERMS:
         cause = f"'{key}' has {len(terms)} terms, of which {len({*terms})} differ when x^{table.l} = y^{table.m} = 1"
         raise FtcError(cause, _POLYNOMIAL, key_location(source, key))
@@ -135,6 +142,7 @@ def _from_polynomials(table: _Bicycle, source: Source) -> CssCode:
 
 
 def _checked_matrices(table: _Matrices, source: Source) -> CheckMatrices:
+    """The check matrices of a table, whose rows must be equally long, not empty, and commute."""
     dense = {key: [[int(bit) for bit in row if bit != " "] for row in getattr(table, key)] for key in ("hx", "hz")}
     if not dense["hx"] + dense["hz"]:
         raise FtcError("this code has no checks", _MATRIX, key_location(source, "hx"))
@@ -159,7 +167,9 @@ def _checked_matrices(table: _Matrices, source: Source) -> CheckMatrices:
 
 
 def _checked_order(table: _Matrices, basis: str, matrices: CheckMatrices, source: Source) -> Order | None:
-    key, rows = f"{basis.lower()}_order", matrices.rows(basis)
+    """The CNOT order that a table gives for the checks of one basis, if any, with None for an idle layer."""
+    key = f"{basis.lower()}_order"
+    rows = matrices.rows(basis)
     if (order := getattr(table, key)) is None:
         return None
     if len(order) != len(rows):
@@ -180,8 +190,10 @@ def _from_matrices(table: _Matrices, source: Source) -> CssCode:
 
 @cache
 def _css_code(matrices: CheckMatrices, x: Order | None, z: Order | None) -> CssCode:
+    """The code with the given CNOT orders: as written if they are valid layers, else X checks before Z checks."""
     layers = as_written(x, z) if x is not None and z is not None else None
     orders = (
-        searched_orders(matrices, b) if own is None else without_gaps(own) for b, own in zip("XZ", (x, z), strict=True)
+        searched_orders(matrices, basis) if given is None else without_gaps(given)
+        for basis, given in zip("XZ", (x, z), strict=True)
     )
     return measured_code("CSS code", matrices, layers or one_after_another(*orders))

@@ -12,6 +12,7 @@ from ftc.errors import Source
 from ftc.hardware.atoms import MOVABLE_ATOMS
 from ftc.targets.target import ALL_SOURCES, Calibrating, Target
 
+# A = x^3 + y + y^2 and B = y^3 + x + x^2.
 _A = ((3, 0), (0, 1), (0, 2))
 _B = ((0, 3), (1, 0), (2, 0))
 # The first two are from arXiv:2504.05611, and the others from Bravyi et al., arXiv:2308.07915.
@@ -24,7 +25,7 @@ BICYCLES = (
 
 
 class QldpcTarget(Target):
-    """Its gadgets work on any CSS code, so a target file may give one."""
+    """A target whose gadgets work on any CSS code, so that a target file may supply one."""
 
     def with_code(self, table: dict[str, Any], source: Source) -> Target:
         return with_code(self, table, source)

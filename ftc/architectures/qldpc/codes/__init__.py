@@ -1,1 +1,1 @@
-"""The qLDPC codes, the Bacon-Shor code, and the logical operators through which the two meet."""
+"""The qLDPC codes, the auxiliary Bacon-Shor code, and the logical operators through which they interact."""

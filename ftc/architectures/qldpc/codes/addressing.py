@@ -5,18 +5,22 @@ from dataclasses import dataclass
 
 from ftc.codes.code import Code
 
-# A representative is made of strands. Qubit j of a cat state meets qubit j of each strand in turn.
+# A representative of a logical operator, cut into strands: the lattice rows or columns that it spans, or one strand.
+# Qubit j of a cat state controls qubit j of each strand in turn.
 Representative = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Addressing:
-    """`representatives` takes a basis and a mask of slots, and gives disjoint representatives of that product.
+    """A code, and the parameters of the auxiliary Bacon-Shor block that addresses its logical qubits.
 
-    If there are fewer than `rows` they are used again, after a syndrome round. If there are none the product cannot
-    be reached in one go; a single slot always can. No strand is longer than `width`, and a cat state needs
-    `cat_rounds` rounds before its first use. A block needs `settling_rounds` after its preparation and before its
-    readout.
+    Attributes:
+        rows: The number of cat states in the auxiliary block.
+        width: The qubits in each cat state. No strand is longer.
+        cat_rounds: The syndrome rounds that a cat state needs before its first use.
+        settling_rounds: The rounds that a block needs after its preparation and before its readout.
+        representatives: Gives disjoint representatives for a basis and a mask of slots. Fewer than `rows` are
+            reused, after a round. None at all means that the product takes several steps; one slot never does.
     """
 
     code: Code

@@ -1,5 +1,6 @@
 """The Bacon-Shor code of an auxiliary block, in its Z gauge and in its surface gauge."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from ftc.codes.surface import rotated_surface_code
 
 
 class BaconShor(NamedTuple):
-    """Both gauges have the same atoms. `embedding[q]` is the atom that plays qubit q of the plain `surface` code."""
+    """Two gauges on the same atoms. `embedding[q]` is the atom that serves as qubit q of the plain `surface` code."""
 
     z_gauge: Code
     surface_gauge: Code
@@ -19,10 +20,10 @@ class BaconShor(NamedTuple):
 
 @cache
 def bacon_shor_code(rows: int, width: int) -> BaconShor:
-    """In the Z gauge each row is a repetition code, and |+> is a cat state in each. Qubit j of row i is i width + j.
+    """The `rows` by `width` Bacon-Shor code. In its Z gauge each row is a repetition code, and |+> a cat state in each.
 
-    Rows run down the floor, along the surface code's logical X. That code takes the first `rows` qubits of each. The
-    X checks, on two whole rows, are never measured: their values come from the preparation and from the readout.
+    Qubit j of row i is i * width + j. Rows lie along the surface code's logical X, and that code takes the first `rows`
+    qubits of each. The X checks, on two whole rows, are known only from the preparation and the readout.
 
     >>> print(bacon_shor_code(3, 4).z_gauge)
     [[12,1,3]] Bacon-Shor code
@@ -39,17 +40,7 @@ def bacon_shor_code(rows: int, width: int) -> BaconShor:
     logical_x = Pauli.of("X", range(middle * width, (middle + 1) * width))
     logical_z = surface.logical_z[0].on(embedding)
     plaquettes = tuple(check.on(embedding) for check in surface.checks)
-    return BaconShor(
-        Code("Bacon-Shor code", sites, len(data), tuple(checks), (logical_x,), (logical_z,), rows),
-        Code(
-            "Bacon-Shor code in the surface gauge",
-            sites,
-            len(data),
-            plaquettes,
-            (surface.logical_x[0].on(embedding),),
-            (logical_z,),
-            rows,
-        ),
-        surface,
-        embedding,
-    )
+    z_gauge = Code("Bacon-Shor code", sites, len(data), tuple(checks), (logical_x,), (logical_z,), rows)
+    name = "Bacon-Shor code in the surface gauge"
+    surface_gauge = replace(z_gauge, name=name, checks=plaquettes, logical_x=(surface.logical_x[0].on(embedding),))
+    return BaconShor(z_gauge, surface_gauge, surface, embedding)

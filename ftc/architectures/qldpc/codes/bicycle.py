@@ -17,16 +17,17 @@ from ftc.progress import track
 # The powers of x and of y in each term.
 Polynomial = tuple[tuple[int, int], ...]
 
+# These only limit the search for a CNOT order.
 _MOST_ORDERS = 200
 _TRIALS = 300
 
 
 @dataclass(frozen=True)
 class Bicycle:
-    """A and B are polynomials in the cyclic shifts x and y of an l by m torus. Terms are numbered through A, then B.
+    """A BB code: A and B are polynomials in the cyclic shifts x and y of an l by m torus.
 
-    Every X check meets its terms in one order, and every Z check meets them in the reverse. The code's symmetry
-    then gives both bases the same hooks.
+    Terms are numbered through A, then B. Every X check applies its CNOTs in one order of the terms, and every Z check
+    in the reverse. The code's symmetry then gives both bases the same hook errors.
     """
 
     l: int  # noqa: E741 - the field's name for it
@@ -35,7 +36,9 @@ class Bicycle:
     b: Polynomial
 
     def _orders(self, basis: str, terms: tuple[int, ...]) -> Orders:
-        sign, size = (1 if basis == "X" else -1), self.l * self.m
+        """The qubits of each check of a basis, in the order of its CNOTs."""
+        sign = 1 if basis == "X" else -1
+        size = self.l * self.m
         shifts = [(*(self.a + self.b)[term], (term < len(self.a)) != (basis == "X")) for term in terms[::sign]]
         return [
             [right * size + (i + sign * p) % self.l * self.m + (j + sign * q) % self.m for p, q, right in shifts]
@@ -50,20 +53,22 @@ class Bicycle:
 
     @property
     def cells(self) -> list[Cell]:
-        """For the left and then the right qubits, and likewise for the X and then the Z checks."""
+        """The cells of the left and then the right qubits, which are also those of the X and then the Z ancillas."""
         return [(i, 2 * j + side) for side, i, j in product(range(2), range(self.l), range(self.m))]
 
     def _lead(self, terms: tuple[int, ...]) -> tuple[int, int] | None:
-        """If one polynomial's terms are all together, how many of the other's come before and after them."""
-        for own in (range(len(self.a), len(terms)), range(len(self.a))):
-            places = sorted(map(terms.index, own))
-            if places[-1] - places[0] == len(own) - 1:
+        """If one polynomial's terms are consecutive, how many of the other's come before and after them."""
+        for polynomial in (range(len(self.a), len(terms)), range(len(self.a))):
+            places = sorted(map(terms.index, polynomial))
+            if places[-1] - places[0] == len(polynomial) - 1:
                 return places[0], len(terms) - 1 - places[-1]
         return None
 
     def layers(self, terms: tuple[int, ...]) -> tuple[Layers, Layers]:
-        """X and Z checks interleave if they can meet one polynomial's terms in the same layers."""
-        x, z, lead = self._orders("X", terms), self._orders("Z", terms), self._lead(terms)
+        """The CNOT layers of a round. X and Z checks interleave if one polynomial's terms can share their layers."""
+        x = self._orders("X", terms)
+        z = self._orders("Z", terms)
+        lead = self._lead(terms)
         if lead is None:
             return one_after_another(x, z)
         before, after = ([None] * (max(lead) - side) for side in lead)
@@ -75,11 +80,12 @@ class Bicycle:
         return measured_code("bivariate bicycle code", self.matrices, layers, self.cells, self.l * self.m)
 
     def best_order(self) -> tuple[int, ...]:
-        """The order of terms with the heaviest lightest error, and of those the one with the fewest layers."""
+        """The order of terms with the largest circuit distance, and of those the one with the fewest layers."""
         return tuple(remembered("bicycle-order-1", [self.l, self.m, self.a, self.b], self._search))
 
     def _search(self) -> tuple[int, ...]:
-        size, rng = len(self.a + self.b), random.Random(0)
+        size = len(self.a + self.b)
+        rng = random.Random(0)
         orders = permutations(range(size)) if size <= 6 else (rng.sample(range(size), size) for _ in range(5000))
         # The first two terms give the same hooks in either order, as do the last two, and as does the reverse.
         distinct: dict[object, tuple[int, ...]] = {}
@@ -87,11 +93,13 @@ class Bicycle:
             hooks = frozenset(frozenset(map(frozenset, (terms[:cut], terms[cut:]))) for cut in range(2, size - 1))
             distinct.setdefault(hooks, terms)
         candidates = list(distinct.values())[:_MOST_ORDERS]
-        best, best_weight = candidates[0], 0
+        best = candidates[0]
+        best_weight = 0
         for terms in track(candidates, "Choosing the order of checks", len(candidates)):
             faults = Faults(self.matrices, "X", self._orders("X", terms))
             if faults.lightest(_TRIALS, best_weight).bit_count() <= best_weight:
                 continue
             if (weight := faults.distance(_TRIALS, self.l * self.m).found) > best_weight:
-                best, best_weight = terms, weight
+                best = terms
+                best_weight = weight
         return best

@@ -21,22 +21,25 @@ from ftc.codes.matrices import CheckMatrices
 from ftc.codes.orders import Layers, hook_resistant_orders, without_gaps
 from ftc.progress import track
 
+# Limits the random search for logical errors only.
 _TRIALS = 1000
 
 
 def searched_orders(matrices: CheckMatrices, basis: str) -> Orders:
+    """CNOT orders that resist hook errors, from the cache if they were searched before."""
     orders: Orders = remembered("orders-1", [matrices.key, basis], lambda: hook_resistant_orders(matrices, basis))
     return orders
 
 
 def _distances(matrices: CheckMatrices, layers: tuple[Layers, Layers], period: int) -> tuple[int, CircuitDistance]:
-    """The code's distance, as far as a search finds it, and that of its round."""
+    """The code distance, as far as a search finds it, and the circuit distance of the syndrome round."""
     orders = dict(zip("XZ", map(without_gaps, layers), strict=True))
 
     def search() -> tuple[int, CircuitDistance]:
         cases = [Faults(matrices, basis, orders[basis] if hooks else ()) for hooks in (False, True) for basis in "XZ"]
-        found = [own.distance(_TRIALS, period) for own in track(cases, "Searching for logical errors", 4)]
-        bare, hooked = weakest(found[:2]), weakest(found[2:])
+        found = [faults.distance(_TRIALS, period) for faults in track(cases, "Searching for logical errors", 4)]
+        bare = weakest(found[:2])
+        hooked = weakest(found[2:])
         return bare.found, hooked._replace(found=min(hooked.found, bare.found))
 
     distance, circuit = remembered("distances-1", [matrices.key, orders], search)
@@ -45,9 +48,10 @@ def _distances(matrices: CheckMatrices, layers: tuple[Layers, Layers], period: i
 
 @dataclass(frozen=True, eq=False)
 class CssCode:
-    """`cells` are those of the data and also of the ancillas. Without them both fill a square, row by row.
+    """A CSS code with the CNOT layers of its syndrome round, and its distances.
 
-    `basis` has the logical operators of each slot, if these may not be chosen freely.
+    `cells` place the data and also the ancillas; by default both fill a square, row by row. `basis` fixes the logical
+    operators of each slot; by default a search chooses them.
     """
 
     name: str
@@ -64,7 +68,8 @@ class CssCode:
 
     @cached_property
     def code(self) -> Code:
-        num_data, num_checks = self.matrices.num_qubits, len(self.matrices.x + self.matrices.z)
+        num_data = self.matrices.num_qubits
+        num_checks = len(self.matrices.x + self.matrices.z)
         columns = math.isqrt(max(num_data, num_checks) // 2) + 1
         cells = self.cells or [(index % columns, index // columns) for index in range(max(num_data, num_checks))]
         return in_cells(
@@ -88,5 +93,5 @@ def measured_code(
     period: int = 1,
     basis: Basis | None = None,
 ) -> CssCode:
-    """`period` is as for `Faults.firsts`."""
+    """A `CssCode` whose distances are found by search. `period` is as for `Faults.distance`."""
     return CssCode(name, matrices, layers, *_distances(matrices, layers, period), cells, basis)

@@ -10,9 +10,11 @@ from itertools import combinations, count, product
 from ftc.architectures.qldpc.codes.addressing import Addressing, Representative
 from ftc.codes.cells import in_cells
 from ftc.codes.code import Code
+from ftc.codes.matrices import sum_of
 from ftc.codes.orders import Layers
 from ftc.gf2 import Span, mask, ones, transpose
 
+# Limits the search for a basis of patterns only.
 _BASES_TRIED = 40
 
 Lines = tuple[tuple[int, ...], ...]
@@ -29,7 +31,8 @@ def codewords(n: int, k: int) -> list[int]:
 
 
 def shortest_length(k: int, distance: int) -> int:
-    """
+    """The smallest n for which the La-cross code of degree k has the distance.
+
     >>> [shortest_length(2, distance) for distance in (4, 5, 7)]
     [6, 8, 11]
     """
@@ -38,13 +41,11 @@ def shortest_length(k: int, distance: int) -> int:
 
 def _disjoint_lines(labels: Sequence[int], wanted: int, most: int) -> Lines:
     """Up to `most` disjoint sets of lines whose labels sum to `wanted`, the smallest first."""
-    free, found = set(range(len(labels))), list[tuple[int, ...]]()
+    free = set(range(len(labels)))
+    found = list[tuple[int, ...]]()
     for size in range(1, max(labels).bit_length() + 1):
         for lines in sorted(combinations(sorted(free), size), key=lambda lines: lines[-1] - lines[0]):
-            total = 0
-            for line in lines:
-                total ^= labels[line]
-            if total == wanted and free.issuperset(lines) and len(found) < most:
+            if sum_of(labels, lines) == wanted and free.issuperset(lines) and len(found) < most:
                 found.append(lines)
                 free.difference_update(lines)
         if len(found) == most:
@@ -53,7 +54,7 @@ def _disjoint_lines(labels: Sequence[int], wanted: int, most: int) -> Lines:
 
 
 class LaCross:
-    """An n by n main lattice, and an (n - k) by (n - k) one between its rows.
+    """The La-cross code on an n by n main lattice, and an (n - k) by (n - k) lattice between its rows.
 
     A logical X is a classical codeword, its pattern, written along some rows of the main lattice; a logical Z is one
     written down some columns. Only the sum of those lines' labels matters, where a line's label lists the basis
@@ -65,7 +66,8 @@ class LaCross:
     """
 
     def __init__(self, n: int, k: int) -> None:
-        self._n, self._k = n, k
+        self._n = n
+        self._k = k
         self.distance = codewords(n, k)[0].bit_count()
         bases = (words for words in combinations(codewords(n, k), k) if len(Span(words)) == k)
         narrow = sorted(bases, key=lambda words: words[-1].bit_count())[:_BASES_TRIED]
@@ -76,44 +78,53 @@ class LaCross:
         self.code = self._code()
 
     def _basis_cost(self, patterns: tuple[int, ...]) -> tuple[int, int, int]:
+        """Ranks bases of patterns: the most disjoint representatives, then the narrowest, then the fewest strands."""
         labels = transpose(patterns, self._n)
         sets = [_disjoint_lines(labels, 1 << index, self.distance) for index in range(self._k)]
-        return -sum(map(len, sets)), patterns[-1].bit_count(), sum(len(lines) for own in sets for lines in own)
+        return (
+            -sum(map(len, sets)),
+            patterns[-1].bit_count(),
+            sum(len(lines) for disjoint in sets for lines in disjoint),
+        )
 
     def _is_safe(self, pattern: int, cat_rounds: int) -> bool:
-        """Whether no other codeword comes cheaper than the distance with the help of parts of this one.
+        """Whether faults of a cat state on this pattern leave every other codeword at least `distance` faults away.
 
-        A link of a cat state that is misread in each of its rounds puts all of the pattern beyond it on the data.
+        A wrong result of one ZZ check, in each of the cat state's rounds, puts the rest of the pattern on the data.
         """
         for word in {*codewords(self._n, self._k)} - {pattern}:
+            # The fewest faults that make `word` so far, if the cat state's error skips or covers the current qubit.
             without = within = (word & ~pattern).bit_count()
             for bit in (word >> place & 1 for place in ones(pattern)):
                 cut = min(without, within) + cat_rounds + 1
-                without, within = min(without, cut) + bit, min(within, cut) + 1 - bit
+                without = min(without, cut) + bit
+                within = min(within, cut) + 1 - bit
             if min(without, within) < self.distance:
                 return False
         return True
 
     def representatives(self, basis: str, slots: int) -> tuple[Representative, ...]:
-        """Slots merge where their product is again one pattern, no longer than the basis patterns, on one label."""
-        n, k = self._n, self._k
-        pairs = [divmod(slot, k)[:: 1 if basis == "X" else -1] for slot in ones(slots)]
-        label, patterns = mask({line for line, _ in pairs}), {pattern for _, pattern in pairs}
-        pattern = 0
-        for index in patterns:
-            pattern ^= self._patterns[index]
+        """Disjoint representatives of a product of slots, if it is one pattern, at most `width` long, on one label."""
+        n = self._n
+        k = self._k
+        pairs = [divmod(slot, k) if basis == "X" else (slot % k, slot // k) for slot in ones(slots)]
+        label = mask({line for line, _ in pairs})
+        patterns = {pattern for _, pattern in pairs}
+        pattern = sum_of(self._patterns, patterns)
         if len(pairs) != label.bit_count() * len(patterns) or pattern.bit_count() > self.width:
             return ()
         sets = _disjoint_lines(self._labels, label, self.distance)
         if len(pairs) > 1 and (len(sets) < self.distance or not self._is_safe(pattern, self.cat_rounds)):
             return ()
         along, across = (1, n) if basis == "X" else (n, 1)
-        return tuple(tuple(tuple(line * across + p * along for p in ones(pattern)) for line in own) for own in sets)
+        return tuple(tuple(tuple(line * across + p * along for p in ones(pattern)) for line in lines) for lines in sets)
 
     def _layers(self) -> tuple[Layers, Layers]:
-        """Each check meets its row in the middle three layers, so X and Z checks interleave in seven."""
-        n, k = self._n, self._k
-        r, offsets = n - k, (0, 1, k)
+        """Seven CNOT layers, in which X and Z checks interleave. Each check acts on its row in the middle three."""
+        n = self._n
+        k = self._k
+        r = n - k
+        offsets = (0, 1, k)
 
         def small(a: int, b: int) -> int | None:
             return n * n + a * r + b if 0 <= a < r and 0 <= b < r else None
@@ -129,7 +140,9 @@ class LaCross:
         return x, z
 
     def _code(self) -> Code:
-        n, r = self._n, self._n - self._k
+        """The code laid out in cells, with the rows of the two lattices alternating."""
+        n = self._n
+        r = self._n - self._k
 
         def cells(rows: int, columns: int, offset: int) -> list[tuple[int, int]]:
             return [(j, 2 * i + offset) for i, j in product(range(rows), range(columns))]
@@ -150,6 +163,7 @@ class LaCross:
 
 @cache
 def lacross_addressing(n: int, k: int) -> Addressing:
+    """The La-cross code of length n and degree k, with its auxiliary block's parameters."""
     family = LaCross(n, k)
     rows = max(3, family.distance)
     return Addressing(family.code, rows, max(rows, family.width), family.cat_rounds, 0, cache(family.representatives))

@@ -17,6 +17,7 @@ Representatives = dict[str, list[list[list[int]]]]
 # The logical X and Z of each slot, as masks.
 Basis = dict[str, list[int]]
 
+# These only limit the searches.
 _BASIS_ATTEMPTS = 12
 _PACKING_ATTEMPTS = 200
 _REFILLS = 6
@@ -24,8 +25,9 @@ _DRAWS = 12
 
 
 def _paired_basis(matrices: CheckMatrices, rng: np.random.Generator) -> dict[str, list[int]]:
-    """Each X is the lightest found that commutes with the earlier Zs, and its Z the lightest found for it."""
-    size, chosen = matrices.num_qubits, {"X": list[int](), "Z": list[int]()}
+    """A light symplectic basis, by greedy search: an X that commutes with the earlier Zs, then its partner Z."""
+    size = matrices.num_qubits
+    chosen = {"X": list[int](), "Z": list[int]()}
     for _ in matrices.logicals["X"]:
         known = Span([*matrices.z, *chosen["Z"]])
         others = [logical for logical in matrices.logicals["Z"] if known.add(logical) is None]
@@ -38,8 +40,12 @@ def _paired_basis(matrices: CheckMatrices, rng: np.random.Generator) -> dict[str
 
 
 def _packings(solutions: LightSolutions, first: int, heaviest: int, rng: np.random.Generator) -> list[list[int]]:
-    """Drop a few of a good packing, and fill it up again: from those seen before, then with new ones."""
-    seen, best = {first}, {limit: [first] for limit in range(first.bit_count(), heaviest + 1)}
+    """Sets of disjoint representatives of one operator: the largest found under each limit on their weight.
+
+    Each attempt drops part of a good set and refills it, first from representatives seen before and then with new ones.
+    """
+    seen = {first}
+    best = {limit: [first] for limit in range(first.bit_count(), heaviest + 1)}
     for _ in range(_PACKING_ATTEMPTS):
         limit = int(rng.integers(first.bit_count(), heaviest + 1))
         packing = [support for support in best[limit] if rng.random() < 0.5]
@@ -49,14 +55,16 @@ def _packings(solutions: LightSolutions, first: int, heaviest: int, rng: np.rand
         for _ in range(_REFILLS):
             if (draw := solutions.draw(sum(packing))).bit_count() <= heaviest:
                 seen.add(draw)
-                packing += [draw] * (not draw & sum(packing))
+                if not draw & sum(packing):
+                    packing.append(draw)
         for limit, known in best.items():
             fitting = sorted((support for support in packing if support.bit_count() <= limit), key=int.bit_count)
-            best[limit] = max(known, fitting, key=lambda own: (len(own), -sum(map(int.bit_count, own))))
+            best[limit] = max(known, fitting, key=lambda supports: (len(supports), -sum(map(int.bit_count, supports))))
     return list({len(packing): packing for packing in reversed(best.values())}.values())[::-1]
 
 
 def _search(matrices: CheckMatrices, given: Basis | None) -> dict[str, list[list[list[str]]]]:
+    """Choose the logical operators, unless they are `given`, and find packings for each. Masks are in hex, for JSON."""
     rng = np.random.default_rng(0)
 
     def weights(basis: dict[str, list[int]]) -> list[int]:
@@ -64,7 +72,8 @@ def _search(matrices: CheckMatrices, given: Basis | None) -> dict[str, list[list
 
     attempts = track(range(_BASIS_ATTEMPTS), "Finding logical operators", _BASIS_ATTEMPTS)
     logicals = given or min((_paired_basis(matrices, rng) for _ in attempts), key=weights)
-    heaviest, slots = weights(logicals)[0] * 4 // 3 + 1, range(len(logicals["X"]))
+    heaviest = weights(logicals)[0] * 4 // 3 + 1
+    slots = range(len(logicals["X"]))
     found: Representatives = {"X": [], "Z": []}
     for basis, slot in track([(b, s) for b in "XZ" for s in slots], "Finding representatives", 2 * len(slots)):
         duals = logicals[DUAL[basis]]
@@ -83,22 +92,26 @@ def _search(matrices: CheckMatrices, given: Basis | None) -> dict[str, list[list
 
 
 def find_representatives(matrices: CheckMatrices, given: Basis | None = None) -> Representatives:
-    found = remembered("representatives-1", matrices.key + [given] * bool(given), lambda: _search(matrices, given))
-    return {b: [[[int(text, 16) for text in packing] for packing in own] for own in found[b]] for b in "XZ"}
+    """The packings of every logical operator, from the cache if they were searched before."""
+    key = [*matrices.key, given] if given else matrices.key
+    found = remembered("representatives-1", key, lambda: _search(matrices, given))
+    return {b: [[[int(text, 16) for text in packing] for packing in slot] for slot in found[b]] for b in "XZ"}
 
 
 def lightest(found: Representatives) -> tuple[list[int], list[int]]:
-    return [own[0][0] for own in found["X"]], [own[0][0] for own in found["Z"]]
+    """The lightest representative of each slot's logical X, and of its logical Z."""
+    return [packings[0][0] for packings in found["X"]], [packings[0][0] for packings in found["Z"]]
 
 
-def searched_addressing(code: Code, found: Representatives, distance: int, spare: int) -> Addressing:
-    """The width of cat states that gives a gadget on two slots the fewest qubits times layers.
+def searched_addressing(code: Code, found: Representatives, distance: int, margin: int) -> Addressing:
+    """The addressing whose width of cat states gives a two-slot gadget the fewest qubits times layers.
 
-    A check of a cat state that is misread in every round puts up to half of a representative on the data. So the
-    checks are read as many times as that half has qubits, counting the rounds of the passes, less the `spare` by
+    A wrong result of one cat state check, in every round, puts up to half of a representative on the data. So the
+    checks are measured as many times as that half has qubits, counting the rounds of the passes, less the `margin` by
     which the code's circuit distance exceeds `distance`.
     """
-    rows, every = max(3, distance), found["X"] + found["Z"]
+    rows = max(3, distance)
+    operators = found["X"] + found["Z"]
 
     def passes(packing: Sequence[int]) -> int:
         return -(-rows // len(packing))
@@ -108,14 +121,14 @@ def searched_addressing(code: Code, found: Representatives, distance: int, spare
         return best[: -(-rows // passes(best))]
 
     def cat_rounds(width: int) -> int:
-        return max(1, width // 2 - spare - min(passes(chosen(own, width)) for own in every))
+        return max(1, width // 2 - margin - min(passes(chosen(packings, width)) for packings in operators))
 
     def cost(width: int) -> float:
-        layers = 2 * sum(passes(chosen(own, width)) for own in every) / len(every)
+        layers = 2 * sum(passes(chosen(packings, width)) for packings in operators) / len(operators)
         return len(code.sites) * layers + 2 * rows * width * (layers + cat_rounds(width))
 
-    least = max(rows, *(own[0][-1].bit_count() for own in every))
-    widths = sorted({max(least, packing[-1].bit_count()) for own in every for packing in own})
+    least = max(rows, *(packings[0][-1].bit_count() for packings in operators))
+    widths = sorted({max(least, packing[-1].bit_count()) for packings in operators for packing in packings})
     width = min(widths, key=cost)
 
     def representatives(basis: str, slots: int) -> tuple[Representative, ...]:
@@ -124,5 +137,5 @@ def searched_addressing(code: Code, found: Representatives, distance: int, spare
         used = chosen(found[basis][slots.bit_length() - 1], width)
         return tuple(sorted((tuple(sorted(ones(support), key=lambda q: code.sites[q][::-1])),) for support in used))
 
-    # A misread check of a fresh block acts as a free string, which can flip up to half of the cat states.
+    # A measurement error on a fresh block acts as a free string, which can flip up to half of the cat states.
     return Addressing(code, rows, width, cat_rounds(width), max(0, (distance - 3) // 2), representatives)

@@ -11,13 +11,12 @@ from functools import cache
 from typing import NamedTuple
 
 from ftc.architectures.qldpc.codes.addressing import Addressing
-from ftc.architectures.qldpc.gadgets.control import ControlSteps, control_action
+from ftc.architectures.qldpc.gadgets.control import ControlSteps, control_action, control_name
 from ftc.architectures.qldpc.gadgets.states import auxiliary_steps
 from ftc.gadgets.gadget import Call, Scratch
 from ftc.gadgets.instruction import BlockUse, Instruction, InstructionSet
 from ftc.gadgets.software import COPY
 from ftc.gadgets.transversal.steps import BlockSteps
-from ftc.gf2 import ones
 from ftc.logical.conditions import Parity
 from ftc.physical.visits import visiting_round
 
@@ -55,25 +54,29 @@ class BaconShorGadgets:
     """
 
     def __init__(self, addressing: Callable[[int], Addressing], planning_distance: int) -> None:
-        self.steps = made = InstructionSet(lambda distance: _Steps(addressing(distance)), planning_distance)
+        self.steps = instruction_set = InstructionSet(lambda distance: _Steps(addressing(distance)), planning_distance)
         self.planning_distance = planning_distance
-        self.code = made.code(lambda steps: steps.block.idle)
-        self.auxiliary = made.code(lambda steps: steps.auxiliary.idle, "cat ")
-        surface_gauge = made.code(lambda steps: steps.auxiliary.surface_idle, "surface ")
-        self.prepare = made.instructions(lambda steps: steps.block.prepare)
-        self.read = made.instructions(lambda steps: steps.block.measure)
-        self.cx = made.instruction(lambda steps: steps.block.cx)
+        self.code = instruction_set.code(lambda steps: steps.block.idle)
+        self.auxiliary = instruction_set.code(lambda steps: steps.auxiliary.idle, "cat ")
+        surface_gauge = instruction_set.code(lambda steps: steps.auxiliary.surface_idle, "surface ")
+        self.prepare = instruction_set.instructions(lambda steps: steps.block.prepare)
+        self.read = instruction_set.instructions(lambda steps: steps.block.measure)
+        self.cx = instruction_set.instruction(lambda steps: steps.block.cx)
         # The rounds between a block's preparation or readout and a product with both Xs and Zs.
-        self.settle = self.code.idling("settle", lambda distance: made.at(distance).addressing.settling_rounds)
-        single = made.instructions(lambda steps: steps.auxiliary.steps)
-        check = self.auxiliary.idling("check", lambda distance: made.at(distance).addressing.cat_rounds - 1)
-        after_fold = surface_gauge.idling("settle", lambda distance: made.at(distance).auxiliary.rounds_after_fold)
+        self.settle = self.code.idling(
+            "settle", lambda distance: instruction_set.at(distance).addressing.settling_rounds
+        )
+        single = instruction_set.instructions(lambda steps: steps.auxiliary.steps)
+        check = self.auxiliary.idling("check", lambda distance: instruction_set.at(distance).addressing.cat_rounds - 1)
+        after_fold = surface_gauge.idling(
+            "settle", lambda distance: instruction_set.at(distance).auxiliary.rounds_after_fold
+        )
         self._plus_state = (single["plus"], check)
         self._s_state = (single["surface plus"], single["fold"], after_fold, single["morph"], check)
         self._magic_states = [(single[name], single["confirm"], single["morph"], check) for name in ("even", "odd")]
         self._read_auxiliary = single["read"]
         self.travelling = (self.auxiliary.idle, surface_gauge.idle, self.cx, single["fold"])
-        self._groups = cache(made.at(planning_distance).control.groups)
+        self._groups = cache(instruction_set.at(planning_distance).control.groups)
         self._control = cache(self._make_control)
 
     def merges(self, basis: str, slots: int) -> bool:
@@ -82,33 +85,33 @@ class BaconShorGadgets:
 
     def _make_control(self, basis: str, slots: int, reads: bool) -> Instruction:
         """The auxiliary block controls a product of slots. If it `reads`, that block is then measured in X."""
-        name = f"control {'*'.join(f'{basis}{slot}' for slot in ones(slots))}"
         return Instruction(
-            f"{name} and read" if reads else name,
+            control_name(basis, slots, reads=reads),
             (self.code.kept, BlockUse(self.auxiliary, None if reads else self.auxiliary, 1)),
             control_action(basis, slots, self.code.slots, reads=reads),
             lambda distance: self.steps.at(distance).control.steps(basis, slots, reads=reads),
         )
 
-    def _stops(self, product: Sequence[Factor]) -> Iterator[tuple[int, str, int]]:
+    def _controls(self, product: Sequence[Factor]) -> Iterator[tuple[int, str, int]]:
         """The block, the basis and the mask of slots of each controlled instruction."""
-        masks: dict[int, list[int]] = {}
+        masks: dict[int, dict[str, int]] = {}
         for block, slot, pauli in product:
-            x_and_z = masks.setdefault(block, [0, 0])
-            x_and_z[0] |= (pauli != "Z") << slot
-            x_and_z[1] |= (pauli != "X") << slot
-        for block, x_and_z in masks.items():
-            for basis, slots in zip("XZ", x_and_z, strict=True):
-                yield from ((block, basis, group) for group in (self._groups(basis, slots) if slots else ()))
+            by_basis = masks.setdefault(block, {"X": 0, "Z": 0})
+            for basis in "XZ" if pauli == "Y" else pauli:
+                by_basis[basis] |= 1 << slot
+        for block, by_basis in masks.items():
+            for basis, slots in by_basis.items():
+                if slots:
+                    yield from ((block, basis, group) for group in self._groups(basis, slots))
 
     def _teleport(
         self, state: Sequence[Instruction], product: Sequence[Factor], auxiliary: int, bit: int | None
     ) -> list[Call]:
         """Make a state, and let it control the product. Without a `bit` the auxiliary block is left unmeasured."""
         calls = [Call(instruction, (auxiliary,)) for instruction in state]
-        stops = list(self._stops(product))
-        for number, (block, basis, slots) in enumerate(stops, 1):
-            bits = (bit,) if number == len(stops) and bit is not None else ()
+        controls = list(self._controls(product))
+        for number, (block, basis, slots) in enumerate(controls, 1):
+            bits = (bit,) if number == len(controls) and bit is not None else ()
             calls.append(Call(self._control(basis, slots, bool(bits)), (block, auxiliary), bits))
         return calls
 
@@ -128,7 +131,7 @@ class BaconShorGadgets:
         """The S rotation exp(-i `sign` pi P / 4) about a product P."""
         ys = _count_y(product)
         outcome = scratch.bit()
-        # The outcome 0 leaves 1 + i^(y | 1) P, and P turns one sense into the other.
+        # The outcome 0 leaves 1 + i^(y | 1) P, and P changes the sign of the rotation.
         is_wrong = ((ys | 1) % 4 == 3) != (sign > 0)
         calls = self._teleport(self._plus_state if ys % 2 else self._s_state, product, auxiliary, outcome)
         return calls + self.pauli(product, Parity((outcome,), is_wrong))
@@ -136,7 +139,8 @@ class BaconShorGadgets:
     def rotate_by_t(self, product: Sequence[Factor], sign: int, is_guarded: bool, scratch: Scratch) -> list[Call]:
         """The T rotation exp(-i `sign` pi P / 8). If it `is_guarded`, P must have an even number of Ys."""
         ys = _count_y(product)
-        magic, outcome = scratch.block(), scratch.bit()
+        magic = scratch.block()
+        outcome = scratch.bit()
         *calls, last = self._teleport(self._magic_states[ys % 2], product, magic, None if is_guarded else outcome)
         if is_guarded:
             # The state is made and measured whether or not the gate runs, so every branch has the same decisions.
@@ -147,7 +151,7 @@ class BaconShorGadgets:
         return [*calls, last._replace(decides=True), *self.reserved(correction)]
 
     def reserved(self, calls: Sequence[Call]) -> list[Call]:
-        """Calls that may be skipped, with each auxiliary block's first state made, and given up, in every branch."""
+        """Conditional calls, changed so that every branch prepares and discards the same auxiliary blocks."""
         used: dict[int, None] = {}
         result = []
         for call in calls:

@@ -1,4 +1,4 @@
-"""The steps of an auxiliary block on its own: making |+>, |S> and |T> in the Z gauge, and reading them."""
+"""The steps of an auxiliary block alone: preparing |+>, |S> and |T> in the Z gauge, and measuring it."""
 
 from functools import cache
 
@@ -45,7 +45,9 @@ class AuxiliarySteps:
         self.rounds_after_fold = max(1, (rows - 2) // 2)
 
     def _embedded(self, step: Step) -> Step:
-        code, atoms = self._gauges.surface_gauge, self._gauges.embedding
+        """A step of the plain surface code, on the atoms of the surface gauge."""
+        code = self._gauges.surface_gauge
+        atoms = self._gauges.embedding
         return Step(
             f"surface {step.name}",
             (Operand(step.operands[0].before and code, code),),

@@ -1,9 +1,9 @@
-"""What the planner knows of the blocks, at one point of the program."""
+"""The planner's state: what each block holds at one point of the program."""
 
 from collections.abc import Iterable, Sequence
 
 from ftc.architectures.qldpc.gadgets.gadgets import Factor
-from ftc.architectures.qldpc.planner.frames import stored
+from ftc.architectures.qldpc.planner.frames import slot_pauli
 from ftc.planner.plan import Block
 
 # A block, and a slot in it.
@@ -11,9 +11,12 @@ Place = tuple[int, int]
 
 
 class Contents:
-    """`live` holds each block's qubits that have a state. A block runs its rounds only while it has some.
+    """Each qubit's place and Clifford frame, and which slots are live or still fresh.
 
-    `known` maps a slot to X or Z if it holds that Pauli's +1 eigenstate, untouched since its block was prepared.
+    Attributes:
+        live: For each block, its qubits that hold a state. A block runs syndrome rounds only while it has some.
+        known: X or Z, for each slot that is still in the +1 eigenstate in which its block was prepared.
+        disturbed: The slots that have been acted on since the start of the current loop.
     """
 
     def __init__(self, blocks: Sequence[Block]) -> None:
@@ -39,10 +42,11 @@ class Contents:
             self.disturbed.add(place)
 
     def product(self, paulis: str, qubits: Sequence[int]) -> tuple[list[Factor], int]:
-        """A product of the program as one of slots, and its sign."""
-        factors, sign = [], 1
+        """A Pauli product on the program's qubits, conjugated by their frames: its factors on slots, and its sign."""
+        factors = []
+        sign = 1
         for pauli, qubit in zip(paulis, qubits, strict=True):
-            axis = stored(self.frames[qubit], pauli)
+            axis = slot_pauli(self.frames[qubit], pauli)
             factors.append(Factor(*self.place[qubit], axis.pauli))
             sign *= axis.sign
         return factors, sign

@@ -1,4 +1,4 @@
-"""What a program asks of its slots."""
+"""The cost model of an allocation: the controlled steps that a program needs, and those that it could save."""
 
 from collections import Counter
 from itertools import combinations
@@ -10,16 +10,18 @@ from ftc.logical.statements import PAULIS, Body, Op, Repeat, is_magic
 Pairs = tuple[tuple[int, int], ...]
 
 _FREE = PAULIS | {"prepare", "discard", "barrier", "idle"}
+# Limits the search only: wider products are not considered for merging.
 _WIDEST_MERGE = 4
 
 
 class Demand:
-    """Counts over a whole run, in controlled steps.
+    """A program's use of its qubits, counted in controlled steps over a whole run.
 
-    load     the steps on each qubit, if nothing were merged or transversal
-    merges   the steps that two qubits could share, if their X, or their Z, operators merged
-    layers   the sets of two-qubit gates that are ready together
-    pinned   those of them with a gate that must be transversal
+    Attributes:
+        load: The steps on each qubit, if nothing were merged or transversal.
+        merges: The steps that two qubits could share, if their X or their Z operators merged.
+        layers: How often each set of two-qubit gates is ready together.
+        pinned: The layers with a gate that is pinned to the transversal CNOT.
     """
 
     def __init__(self, body: Body) -> None:
@@ -30,13 +32,15 @@ class Demand:
         self._count(body, 1)
 
     def _count(self, body: Body, times: int) -> None:
+        """Count a body that runs so many `times`. Its two-qubit gates are put in layers as early as possible."""
         depths: Counter[int] = Counter()
         layers: dict[int, list[Op]] = {}
         for op in body:
             if isinstance(op, Repeat):
                 self._count(op.body, times * op.count)
             elif isinstance(op, Op) and op.name not in _FREE:
-                self._steps(op, times * (1 + is_magic(op)))
+                # A T rotation may need an S rotation as its correction.
+                self._steps(op, 2 * times if is_magic(op) else times)
                 if len(op.qubits) > 1:
                     depth = max(depths[qubit] for qubit in op.qubits) + 1
                     depths.update({qubit: depth - depths[qubit] for qubit in op.qubits})

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets, Ccz
+from ftc.architectures.qldpc.planner.allocation import Allocation, aligned, apart, packed
+from ftc.architectures.qldpc.planner.allocation_solver import solve_allocation
 from ftc.architectures.qldpc.planner.chooser import Chooser
 from ftc.architectures.qldpc.planner.demand import Demand
-from ftc.architectures.qldpc.planner.reseating import reseated
-from ftc.architectures.qldpc.planner.seating import Seating, aligned, apart, packed
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Offer
 from ftc.gadgets.software import BIT_OFFERS
@@ -22,13 +22,13 @@ from ftc.scheduler.auxiliary import share_auxiliaries
 _ONE_QUBIT = ("h", "s", "sdg", "sx", "sxdg")
 _TWO_QUBIT = ("cx", "cy", "cz")
 OFFERS = (
-    Offer("rotation", (*_ONE_QUBIT, *_TWO_QUBIT, "rotate"), "quarter turns, teleported through an auxiliary block"),
+    Offer("rotation", (*_ONE_QUBIT, *_TWO_QUBIT, "rotate"), "S rotations, teleported through an auxiliary block"),
     Offer(
         "measurement",
         ("measure", "prepare", "reset", *_TWO_QUBIT),
         "an auxiliary block measures a product; a two-qubit gate needs a qubit that is still fresh",
     ),
-    Offer("inject_t", ("t", "tdg", "rotate"), "an eighth turn from an injected |T>, then a quarter turn if needed"),
+    Offer("inject_t", ("t", "tdg", "rotate"), "a T rotation from an injected |T>, then an S rotation if needed"),
     Offer("transversal_cx", _TWO_QUBIT, "all qubits of two blocks are paired, slot with slot, outside any `if`"),
     Offer("transversal_reset", ("prepare", "reset"), "the block holds no other qubit, or the slot is still fresh"),
     Offer("readout", ("measure",), "all of a block's qubits are measured for the last time"),
@@ -40,17 +40,17 @@ OFFERS = (
     *BIT_OFFERS,
 )
 
-# Qubits times layers leaves out the faults of moving cat states, which a transversal CNOT does without.
+# Steers the choice only. Qubits times layers ignores the faults of moving cat states, which a transversal CNOT avoids.
 _TRANSVERSAL_DISCOUNT = 1.5
 
 
 def _allocations(
     program: Program, gadgets: BaconShorGadgets, pins: list[Block], effort: int
-) -> Iterator[tuple[Seating, str]]:
+) -> Iterator[tuple[Allocation, str]]:
     """The allocations that are worth planning, each with where it comes from."""
     slots = gadgets.code.slots
     qubits = used_qubits(program)
-    pinned: Seating = [[*block.qubits, *[None] * (slots - len(block.qubits))] for block in pins]
+    pinned: Allocation = [[*block.qubits, *[None] * (slots - len(block.qubits))] for block in pins]
     if toffolis := {op.qubits for op in operations(program.body) if is_toffoli(op)}:
         yield apart(pinned, qubits, slots, toffolis), "with each CCZ on three blocks, which keeps the distance"
         return
@@ -60,7 +60,7 @@ def _allocations(
         yield start, name
     # With as many blocks, the solver's problem is the same.
     for start in {len(start): start for start in starts.values() if start and effort}.values():
-        yield reseated(start, pinned, demand, gadgets.merges, effort)
+        yield solve_allocation(start, pinned, demand, gadgets.merges, effort)
 
 
 def choose_slots(
@@ -75,7 +75,9 @@ def choose_slots(
     ]
     auxiliaries = (Block("auxiliary", gadgets.auxiliary),)
     found: list[tuple[float, Plan]] = []
-    tried, notes, refusals = [], [], []
+    tried = []
+    notes = []
+    refusals = []
     for allocation, origin in _allocations(program, gadgets, pins, options.effort):
         if allocation in tried:
             if origin.startswith("CP-SAT"):

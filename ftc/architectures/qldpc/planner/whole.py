@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets
-from ftc.architectures.qldpc.planner.addressed import CONTROLLED, Way, one_qubit_gate
+from ftc.architectures.qldpc.planner.addressed import CONTROLLED, Candidate, one_qubit_gate
 from ftc.architectures.qldpc.planner.contents import Contents
-from ftc.architectures.qldpc.planner.frames import Axis, compose, frame_with, inverse, stored, turns_to
+from ftc.architectures.qldpc.planner.frames import Axis, compose, frame_with, inverse, rotations_to, slot_pauli
 from ftc.gadgets.gadget import Call, Scratch
 from ftc.gadgets.software import COPY
 from ftc.logical.conditions import TRUE, Parity
@@ -15,13 +15,18 @@ _PLAIN = PAULIS | {"prepare", "reset", "measure", "idle", "barrier", "discard", 
 
 
 class WholeBlocks:
+    """Builds candidates for transversal operations, and updates `contents` for the slots that they disturb."""
+
     def __init__(self, gadgets: BaconShorGadgets, contents: Contents, scratch: Scratch) -> None:
-        self._gadgets, self._contents, self._scratch = gadgets, contents, scratch
-        # For each qubit, the basis that suits it when it first does more than a one-qubit Clifford gate.
+        self._gadgets = gadgets
+        self._contents = contents
+        self._scratch = scratch
+        # For each qubit, the best basis to prepare it in, given its first use beyond one-qubit Clifford gates.
         self._first_basis: dict[int, str] = {}
         self._must_settle = False
 
-    def foresee(self, body: Body) -> None:
+    def look_ahead(self, body: Body) -> None:
+        """Scan the program for each qubit's best initial basis, and for whether blocks need settling rounds."""
         gates: dict[int, str] = {}
         for op in operations(body):
             if op.name not in _PLAIN or op.paulis not in ("", "X", "Z"):
@@ -33,7 +38,7 @@ class WholeBlocks:
                 elif gate:
                     gates[qubit] = compose(gates.get(qubit, "I"), gate)
                 elif qubit not in self._first_basis and (op.name != "barrier" or qubit in gates):
-                    self._first_basis[qubit] = stored(inverse(gates.get(qubit, "I")), "Z").pauli
+                    self._first_basis[qubit] = slot_pauli(inverse(gates.get(qubit, "I")), "Z").pauli
                     if op.name in CONTROLLED and qubit == op.qubits[1] and not self._contents.are_aligned(op.qubits):
                         # The gate can be a measurement, which then leaves no frame.
                         self._first_basis[qubit] = CONTROLLED[op.name][1]
@@ -41,9 +46,11 @@ class WholeBlocks:
     def _settling(self, block: int) -> list[Call]:
         return [Call(self._gadgets.settle, (block,))] if self._must_settle else []
 
-    def reset(self, op: Op) -> Way | None:
-        """A slot that is still fresh needs only a frame. A block with no other qubit is made anew."""
-        contents, qubit, calls = self._contents, op.qubits[0], []
+    def reset(self, op: Op) -> Candidate | None:
+        """Reset a fresh slot by its frame, or a block's only live qubit by preparing the block. Otherwise None."""
+        contents = self._contents
+        qubit = op.qubits[0]
+        calls = []
         block, _ = place = contents.place[qubit]
         if place not in contents.known:
             if contents.live[block] - {qubit}:
@@ -57,9 +64,10 @@ class WholeBlocks:
             contents.disturb(contents.places(block))
             contents.known |= dict.fromkeys(contents.places(block), basis)
             calls = [Call(self._gadgets.prepare[basis], (block,)), *self._settling(block)]
-        return Way("transversal_reset", calls, {qubit: frame_with((op.paulis, Axis(contents.known[place])))})
+        return Candidate("transversal_reset", calls, {qubit: frame_with((op.paulis, Axis(contents.known[place])))})
 
     def discard(self, qubit: int) -> list[Call]:
+        """Free a qubit's slot. A block stops its rounds when its last qubit goes."""
         block, _ = self._contents.place[qubit]
         self._contents.live[block].discard(qubit)
         if self._contents.live[block]:
@@ -76,42 +84,45 @@ class WholeBlocks:
                 yield control, target
 
     def alignments(self, ops: list[Op]) -> Iterator[tuple[tuple[int, int], dict[int, str]]]:
-        """Each direction in which a CNOT harms no other qubit, and the turns after which it makes these gates."""
+        """Each direction in which a transversal CNOT changes no live spectator, with the S rotations it needs first."""
         contents = self._contents
         first, second = (contents.place[qubit][0] for qubit in ops[0].qubits)
         for blocks in ((first, second), (second, first)):
-            if not any(contents.is_live(place) for pair in self._spectators(ops, blocks) for place in pair):
-                axes = (
-                    (pauli, qubit) for op in ops for pauli, qubit in zip(CONTROLLED[op.name], op.qubits, strict=True)
-                )
-                yield (
-                    blocks,
-                    {q: turns_to(contents.frames[q], p, "ZX"[contents.place[q][0] != blocks[0]]) for p, q in axes},
-                )
+            if any(contents.is_live(place) for pair in self._spectators(ops, blocks) for place in pair):
+                continue
+            rotations = {}
+            for op in ops:
+                for pauli, qubit in zip(CONTROLLED[op.name], op.qubits, strict=True):
+                    axis = "Z" if contents.place[qubit][0] == blocks[0] else "X"
+                    rotations[qubit] = rotations_to(contents.frames[qubit], pauli, axis)
+            yield blocks, rotations
 
-    def cnot(self, ops: list[Op], blocks: tuple[int, int]) -> Way:
-        """A Pauli that is stored with a minus sign leaves the gate's other Pauli over."""
-        contents, frames = self._contents, {}
+    def cnot(self, ops: list[Op], blocks: tuple[int, int]) -> Candidate:
+        """The transversal CNOT. Where one Pauli of a gate has a minus sign in its slot, the other joins the frame."""
+        contents = self._contents
+        frames = {}
         for op in ops:
             factors = list(zip(CONTROLLED[op.name], op.qubits, strict=True))
             for (pauli, qubit), (other_pauli, other) in (factors, factors[::-1]):
-                if stored(contents.frames[other], other_pauli).sign < 0:
+                if slot_pauli(contents.frames[other], other_pauli).sign < 0:
                     frames[qubit] = compose(contents.frames[qubit], pauli)
         contents.disturb([place for pair in self._spectators(ops, blocks) for place in pair])
-        return Way("transversal_cx", [Call(self._gadgets.cx, blocks)], frames)
+        return Candidate("transversal_cx", [Call(self._gadgets.cx, blocks)], frames)
 
-    def read(self, ops: list[Op], basis: str) -> Way:
-        contents, copies = self._contents, []
+    def read(self, ops: list[Op], basis: str) -> Candidate:
+        """Transversal readout of a block. A result whose Pauli has a minus sign in its slot is inverted."""
+        contents = self._contents
+        copies = []
         block, _ = contents.place[ops[0].qubits[0]]
         bits = [self._scratch.bit() for _ in contents.places(block)]
         for op in ops:
             assert op.bit is not None
             _, slot = contents.place[op.qubits[0]]
-            if stored(contents.frames[op.qubits[0]], op.paulis).sign < 0:
+            if slot_pauli(contents.frames[op.qubits[0]], op.paulis).sign < 0:
                 copies.append(Call(COPY, (), (op.bit,), Parity((bits[slot],), True)))
             else:
                 bits[slot] = op.bit
         contents.live[block].clear()
         contents.disturb(contents.places(block))
         settling = self._settling(block)
-        return Way("readout", [*settling, Call(self._gadgets.read[basis], (block,), tuple(bits)), *copies], {})
+        return Candidate("readout", [*settling, Call(self._gadgets.read[basis], (block,), tuple(bits)), *copies], {})
