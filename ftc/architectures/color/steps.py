@@ -10,6 +10,8 @@ _POSTSELECTED_STEPS = 4
 
 
 class ColorSteps(CliffordSteps):
+    """The steps of a colour block, whose rounds use flagged cat states."""
+
     def __init__(self, color: ColorCode) -> None:
         super().__init__(color.code, cat_round(color.code, color.cats))
         self._color = color
@@ -21,7 +23,7 @@ class ColorSteps(CliffordSteps):
         }
 
     def injection_pattern(self) -> InjectionPattern:
-        """One side from the corner is a logical X, and starts in |+> with its half of the patch. The rest is |0>."""
+        """Injection at a corner: the half of the patch with a logical X starts in |+>, and the rest in |0>."""
         points = self._color.points
         near = (cat for cat in self._color.cats if min(sum(points[q]) for q in cat.data) < _POSTSELECTED_STEPS)
         plus = tuple(qubit for qubit, (i, j) in enumerate(points) if i >= j)

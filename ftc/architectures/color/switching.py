@@ -1,7 +1,7 @@
 """The T gate by code switching (Anderson, Duclos-Cianci and Poulin; Jochym-O'Connor and Bartlett).
 
-The block's data become the first layer of a stacked code, whose other layers start in |+>. Its Z checks are read d
-times, since the frame that they give is applied before the transversal T. Reading the other layers in X then leaves
+The block's data become the first layer of a stacked code, whose other layers start in |+>. Its Z checks are measured d
+times, since the frame that they give is applied before the transversal T. Measuring the other layers in X then leaves
 the colour code again, and gives the values of the X checks.
 """
 
@@ -23,9 +23,11 @@ class SwitchingSteps:
     """The steps of the stacked code of a colour block, and those that switch `up` to it and `down` again."""
 
     def __init__(self, steps: BlockSteps) -> None:
-        flat, stacked = steps.code, stacked_code(steps.code.distance)
+        flat = steps.code
+        stacked = stacked_code(steps.code.distance)
         self.code = code = stacked.code
-        size, others = len(code.sites), tuple(range(flat.num_data, code.num_data))
+        size = len(code.sites)
+        others = tuple(range(flat.num_data, code.num_data))
         self.idle = Step("stack idle", (Operand(code, code),), "", merge_ticks(*cat_round(code, stacked.cats)))
         exchange = before_round([code, flat], [[Interaction("SWAP", (q, size + q), q) for q in flat.data]])
         self.up = Step(
@@ -34,12 +36,12 @@ class SwitchingSteps:
             "R 0\nSWAP 0 1",
             merge_ticks(*exchange, Tick(clock.RESET, (Gate("RX", others),)), *self.idle.ticks),
         )
-        own_round = renumbered(steps.idle.ticks, range(size, size + len(flat.sites)))
+        color_round = renumbered(steps.idle.ticks, range(size, size + len(flat.sites)))
         self.down = Step(
             "switch down",
             (Operand(code, None), Operand(None, flat)),
             "R 1\nSWAP 0 1",
-            merge_ticks(*exchange, Tick(clock.MEASURE, (Gate("MX", others),)), *own_round),
+            merge_ticks(*exchange, Tick(clock.MEASURE, (Gate("MX", others),)), *color_round),
         )
         plus, minus = (tuple(q for q in code.data if stacked.signs[q] == sign) for sign in (1, -1))
         self.gates = {
@@ -54,7 +56,7 @@ class SwitchingSteps:
         }
 
     def whole(self) -> Step:
-        """All of a T gate as one step, for the search for its distance."""
+        """The whole T gadget as one step, so that its circuit distance can be searched."""
         steps = [self.up, *[self.idle] * (self.code.distance - 1), self.gates["t"], self.down]
         operands = (Operand(None, None, self.code), Operand(self.up.operands[1].before, self.down.operands[1].after))
         return Step("switch t", operands, "S[T] 1", tuple(t for step in steps for t in step.ticks), is_diagonal=True)

@@ -21,7 +21,7 @@ from ftc.targets.transversal import TransversalArchitecture
 
 
 class ColorArchitecture(TransversalArchitecture[ColorSteps]):
-    """H, S and the CNOT are transversal, and T takes a magic state."""
+    """Colour blocks with transversal H, S and CNOT. T consumes a magic state."""
 
     distances = range(3, 40, 2)
     evidence = "constructed, as the code's distance, which flagged cat states keep"
@@ -34,7 +34,7 @@ class ColorArchitecture(TransversalArchitecture[ColorSteps]):
 
 
 class SwitchingArchitecture(ColorArchitecture):
-    """T is done by switching to a stacked code, in which it is transversal."""
+    """Colour blocks that switch to a stacked code for T, which is transversal there."""
 
     distances = range(3, 6, 2)
     evidence = "constructed for Clifford gates, and searched for the Clifford proxy of T"
@@ -53,7 +53,7 @@ class SwitchingArchitecture(ColorArchitecture):
 
     @cached_property
     def offers(self) -> list[Gadget]:
-        """The only auxiliary blocks are stacks, so no measurement borrows an ancilla block."""
+        """The gadgets that borrow no ancilla block, since the only auxiliary blocks here are stacked codes."""
         return [gadget for gadget in super().offers if gadget.name != "ancilla"]
 
     def plan(self, program: Program, options: PlanOptions) -> Plan:
@@ -74,6 +74,8 @@ _SWITCHING = SwitchingArchitecture()
 
 
 class ColorTarget(Target):
+    """The colour target, which changes its architecture for `--magic switch`."""
+
     def for_source(self, magic: str) -> Target:
         return replace(self, architectures=(_SWITCHING,), magic=("switch",)) if magic == "switch" else self
 

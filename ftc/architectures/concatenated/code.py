@@ -6,15 +6,17 @@ has a Z check of the Steane code. The Reed-Muller code also has a Z check for ea
 
 from collections.abc import Iterable
 from functools import cache
-from itertools import combinations, count
+from itertools import combinations, count, product
 from typing import NamedTuple
 
 from ftc.codes.code import Check, Code, Pauli
 
-OUTER, INNER = range(1, 8), range(1, 16)
+OUTER = range(1, 8)
+INNER = range(1, 16)
 # The words of a logical Z of either code. Each hook of the outer encoder is a pair that is as good as two qubits
 # off this line, so no hook stands for a whole inner block.
-OUTER_LINE, INNER_LINE = (3, 4, 7), (1, 2, 3)
+OUTER_LINE = (3, 4, 7)
+INNER_LINE = (1, 2, 3)
 # A logical X of the inner code, which shares only its first word with `INNER_LINE`.
 INNER_PLANE = tuple(word for word in INNER if not word & 2)
 # The data, then for either basis an ancilla and its verifier.
@@ -22,7 +24,7 @@ COPIES = 5
 
 
 class Concatenated(NamedTuple):
-    """`blocks` gives the qubits that stand for each outer word: 15 by their inner words, or one under the word 15."""
+    """The code, and `blocks[outer word][inner word]`, its qubits. A bare outer qubit has only the inner word 15."""
 
     code: Code
     blocks: dict[int, dict[int, int]]
@@ -30,7 +32,7 @@ class Concatenated(NamedTuple):
 
 @cache
 def concatenated_code(encoded: tuple[int, ...]) -> Concatenated:
-    """Only the `encoded` outer words get an inner code. A block's column is an inner word, and its row an outer one.
+    """The Steane code with its `encoded` qubits in Reed-Muller blocks. Columns are inner words, and rows outer ones.
 
     >>> print(concatenated_code(OUTER_LINE).code, concatenated_code(tuple(OUTER)).code, sep=", ")
     [[49,1,5]] concatenated code, [[105,1,9]] concatenated code
@@ -42,20 +44,21 @@ def concatenated_code(encoded: tuple[int, ...]) -> Concatenated:
         support = INNER_PLANE if basis == "X" else INNER_LINE
         return [blocks[outer][inner] for outer in words for inner in (support if outer in encoded else (15,))]
 
+    digits = [1 << digit for digit in range(4)]
+    two_digits = [first | second for first, second in combinations(digits, 2)]
+    inner_checks = [("X", mask) for mask in digits] + [("Z", mask) for mask in digits + two_digits]
     rows = []
-    for outer in encoded:
-        digits = [1 << digit for digit in range(4)]
-        masks = [("X", own) for own in digits] + [("Z", own) for own in (*digits, *map(sum, combinations(digits, 2)))]
-        rows += [(basis, [blocks[outer][word] for word in INNER if word & own == own]) for basis, own in masks]
+    for outer, (basis, mask) in product(encoded, inner_checks):
+        rows.append((basis, [blocks[outer][word] for word in INNER if word & mask == mask]))
     rows += [(basis, logical(basis, (w for w in OUTER if w >> digit & 1))) for basis in "XZ" for digit in range(3)]
-    # Of the lines, that with the fewest encoded words gives the lightest logical operators.
+    # The line with the fewest encoded words gives the lightest logical operators.
     lines = (line for line in combinations(OUTER, 3) if line[0] ^ line[1] == line[2])
-    line = min(lines, key=lambda own: len({*own} & {*encoded}))
+    line = min(lines, key=lambda words: len({*words} & {*encoded}))
     sites = [
         (4 * inner - 3, 2 * (len(OUTER) * copy + outer) - 1)
         for copy in range(COPIES)
-        for outer, own in blocks.items()
-        for inner in own
+        for outer, block in blocks.items()
+        for inner in block
     ]
     checks = tuple(Check(basis, qubits[0], tuple(qubits), False) for basis, qubits in rows)
     x, z = (Pauli.of(basis, logical(basis, line)) for basis in "XZ")

@@ -1,4 +1,4 @@
-"""Steane error correction: an encoded ancilla for each basis copies the data's errors, and is read.
+"""Steane error correction: an encoded ancilla for each basis copies the data's errors, and is measured.
 
 Errors of the other kind pass from an ancilla to the data. So each is first compared with a second copy of its state,
 and what that shows is among the detectors.
@@ -23,21 +23,24 @@ _OUTER = [[(1, 3), (2, 7), (4, 5)], [(1, 7), (2, 3), (4, 6)], [(1, 5), (2, 6), (
 
 
 def _directed(layers: Layers, basis: str) -> Layers:
-    """CNOTs that make |0> from the words of one digit in |+> make |+> when they are turned round."""
+    """An encoder's CNOTs for |0> (`basis` Z), or with controls and targets exchanged, for |+>."""
     return layers if basis == "Z" else [[(b, a) for a, b in layer] for layer in layers]
 
 
 def _starts_in_plus(word: int, words: range, basis: str) -> bool:
+    """Whether a qubit starts in |+> in the encoder of the `basis` eigenstate."""
     return word.bit_count() == 1 if basis == "Z" else word.bit_count() >= words[-1].bit_length() - 1
 
 
 def _side_by_side(parts: list[Layers]) -> Layers:
+    """Several circuits on disjoint qubits, run in parallel."""
     return [list(chain(*layers)) for layers in zip_longest(*parts, fillvalue=())]
 
 
 def _encoder(concatenated: Concatenated, basis: str) -> tuple[set[int], Layers]:
     """The qubits that start in |+>, and the CNOTs that then make the logical |0> or |+>."""
-    blocks, outer = concatenated.blocks, _directed(_OUTER, basis)
+    blocks = concatenated.blocks
+    outer = _directed(_OUTER, basis)
     states = {word: "X" if _starts_in_plus(word, OUTER, basis) else "Z" for word in OUTER}
     encoded = [word for word in OUTER if len(blocks[word]) > 1]
 
@@ -49,35 +52,37 @@ def _encoder(concatenated: Concatenated, basis: str) -> tuple[set[int], Layers]:
 
     if len(encoded) == len(OUTER):
         plus = {blocks[word][w] for word in OUTER for w in INNER if _starts_in_plus(w, INNER, states[word])}
-        return plus, _side_by_side([inside(word, _directed(_INNER, states[word])) for word in OUTER]) + between(
-            [*INNER]
-        )
+        inner_encoders = [inside(word, _directed(_INNER, states[word])) for word in OUTER]
+        return plus, _side_by_side(inner_encoders) + between([*INNER])
     # No CNOT is transversal between a block and a bare qubit, so here the outer code comes first. The inner code then
     # holds the parity of its last five words, and the first four of those are taken off the fifth.
-    spare = [word for word in INNER if word.bit_count() == 3]
-    plus = {blocks[word][15] for word in OUTER if states[word] == "X"} | {blocks[b][w] for b in encoded for w in spare}
-    inner = [*([(word, 15)] for word in spare), *_directed(_INNER, "X")]
+    weight_three = [word for word in INNER if word.bit_count() == 3]
+    plus = {blocks[word][15] for word in OUTER if states[word] == "X"}
+    plus |= {blocks[word][inner] for word in encoded for inner in weight_three}
+    inner = [*([(word, 15)] for word in weight_three), *_directed(_INNER, "X")]
     return plus, between([15]) + _side_by_side([inside(word, inner) for word in encoded])
 
 
 def steane_round(concatenated: Concatenated) -> list[Tick]:
-    code, n = concatenated.code, concatenated.code.num_data
+    """The ticks of one round: encode four copies, verify two with the others, couple those to the data, measure."""
+    code = concatenated.code
+    n = concatenated.code.num_data
     encoders = {basis: _encoder(concatenated, basis) for basis in "XZ"}
 
-    def copies(*pairs: tuple[int, int]) -> list[Interaction]:
+    def transversal_cnots(*pairs: tuple[int, int]) -> list[Interaction]:
         return [cnot(n * control + q, n * target + q) for control, target in pairs for q in code.data]
 
     def layers() -> Iterator[list[Interaction]]:
         for index in range(len(encoders["X"][1])):
             yield [cnot(n * c + a, n * c + b) for c, basis in STATES.items() for a, b in encoders[basis][1][index]]
-        yield copies((1, 2), (4, 3))
-        yield copies((1, 0))
-        yield copies((0, 3))
+        yield transversal_cnots((1, 2), (4, 3))
+        yield transversal_cnots((1, 0))
+        yield transversal_cnots((0, 3))
 
     plus = tuple(n * copy + qubit for copy, basis in STATES.items() for qubit in sorted(encoders[basis][0]))
-    read = (tuple(n * copy + qubit for copy in own for qubit in code.data) for own in ((2, 3), (1, 4)))
+    measured = (tuple(n * copy + qubit for copy in pair for qubit in code.data) for pair in ((2, 3), (1, 4)))
     return [
         Tick(clock.RESET, (Gate("RX", plus), Gate("R", tuple(sorted({*code.ancillas} - {*plus}))))),
         *within_round(code, layers()),
-        Tick(clock.MEASURE, tuple(map(Gate, ("M", "MX"), read))),
+        Tick(clock.MEASURE, tuple(map(Gate, ("M", "MX"), measured))),
     ]

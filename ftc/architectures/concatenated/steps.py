@@ -8,7 +8,7 @@ from ftc.physical.step import Step
 
 
 def _halving(words: tuple[int, ...]) -> list[list[tuple[int, int]]]:
-    """Layers of pairs that lead from all the words to the first: the one that is kept, and the one that is done."""
+    """A binary tree of pairs (kept, dropped), in layers, that reduces the words to the first."""
     layers = []
     while (kept := (len(words) + 1) // 2) < len(words):
         layers.append(list(zip(words, words[kept:], strict=False)))
@@ -17,6 +17,8 @@ def _halving(words: tuple[int, ...]) -> list[list[tuple[int, int]]]:
 
 
 class ConcatenatedSteps(CliffordSteps):
+    """The steps of a concatenated block: Steane error correction, Clifford gates and T."""
+
     def __init__(self, concatenated: Concatenated) -> None:
         super().__init__(concatenated.code, steane_round(concatenated))
         self._blocks = concatenated.blocks
@@ -30,7 +32,7 @@ class ConcatenatedSteps(CliffordSteps):
 
     def _hadamard(self) -> Step:
         """H on each outer qubit. In a block, CNOTs first gather both logical operators on one atom."""
-        pairs = _halving(INNER_PLANE) + [[(done, kept) for kept, done in own] for own in _halving(INNER_LINE)]
+        pairs = _halving(INNER_PLANE) + [[(dropped, kept) for kept, dropped in layer] for layer in _halving(INNER_LINE)]
         encoded = [block for block in self._blocks.values() if len(block) > 1]
         gather = [[cnot(block[a], block[b]) for block in encoded for a, b in layer] for layer in pairs]
         firsts = [min(block.values()) for block in self._blocks.values()]

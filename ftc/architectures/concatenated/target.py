@@ -31,7 +31,7 @@ class ConcatenatedArchitecture(TransversalArchitecture[ConcatenatedSteps]):
         gates = self.instructions.instructions(lambda steps: steps.t_gates)
 
         def expand(request: Request) -> list[Call]:
-            # A round comes first, so that a decoder has two to tell the frame by.
+            # A round comes first, so that a decoder has two from which to infer the frame.
             return [Call(self.code.idle, request.op.qubits), Call(gates[request.op.name], request.op.qubits)]
 
         return [Gadget("gathered_t", ("t", "tdg"), "transversal on the three inner blocks of a logical Z", expand)]

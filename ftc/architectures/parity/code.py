@@ -9,14 +9,16 @@ from functools import cache
 
 from ftc.codes.code import Check, Code, Pauli, Site
 
-# An ancilla meets its neighbours in this order. All use the same one, so no qubit is wanted twice in a layer.
+# The order of an ancilla's CNOTs with its neighbours. All use the same one, so no qubit has two gates in a layer.
 DIRECTIONS = ((0, -1), (-1, 0), (1, 0), (0, 1))
 
-# For each ancilla's site, those of its data qubits.
+# For each ancilla's site, the sites of its data qubits.
 Checks = dict[Site, tuple[Site, ...]]
 
 
 def z_checks(checks: Checks, qubit_at: Mapping[Site, int]) -> tuple[Check, ...]:
+    """Checks given by their sites, as `Check`s on qubit numbers."""
+
     def order(x: int, y: int, legs: Sequence[Site]) -> tuple[int | None, ...]:
         return tuple(qubit_at[x + dx, y + dy] if (x + dx, y + dy) in legs else None for dx, dy in DIRECTIONS)
 
@@ -24,8 +26,9 @@ def z_checks(checks: Checks, qubit_at: Mapping[Site, int]) -> tuple[Check, ...]:
 
 
 def _classical_code(name: str, labels: dict[Site, int], checks: Checks, distance: int) -> Code:
-    """The first data qubits each hold one logical qubit."""
-    sites, masks = (*labels, *checks), tuple(labels.values())
+    """The code with these labels and checks. Data qubit i must hold logical qubit i alone, for each i."""
+    sites = (*labels, *checks)
+    masks = tuple(labels.values())
     slots = range(max(masks).bit_length())
     return Code(
         name=name,
@@ -48,27 +51,33 @@ def repetition_code(distance: int) -> Code:
 
 def plaquette(first: int, last: int) -> tuple[Site, tuple[Site, ...]]:
     """The check that ties the parity qubit of two lines to those with closer lines, in a triangle that points up."""
-    x, y = first + last, first - last + 1
-    return (x, y), ((x, y - 1), (x - 1, y), (x + 1, y), *[(x, y + 1)] * (last - first > 2))
+    x = first + last
+    y = first - last + 1
+    legs = ((x, y - 1), (x - 1, y), (x + 1, y))
+    return (x, y), (*legs, (x, y + 1)) if last - first > 2 else legs
 
 
 def _band(k: int, distance: int, reach: int) -> tuple[dict[Site, int], Checks]:
+    """The labels and checks of the LHZ triangle cut off at pairs `reach` apart, with short lines extended by copies."""
     labels = {(2 * line, 0): 1 << line for line in range(k)}
     pairs = [(first, first + gap) for gap in range(1, reach + 1) for first in range(k - gap)]
     labels |= {(first + last, first - last): 1 << first | 1 << last for first, last in pairs}
     checks = dict(plaquette(*pair) for pair in pairs)
     for line in range(k):
-        arms = {-1: min(line, reach), 1: min(k - 1 - line, reach)}
+        # The qubits of the line above the base, to the left (-1) and to the right (1).
+        lengths = {-1: min(line, reach), 1: min(k - 1 - line, reach)}
         others = {-1: line, 1: k - 1 - line}
-        free = [side for side in arms if others[side] <= reach]
-        while sum(arms.values()) + 1 < distance:
-            side = min(free, key=arms.__getitem__)
-            arms[side] += 1
-            x, y = 2 * line + side * arms[side], -arms[side]
-            labels[x, y], checks[x, y + 1] = 1 << line, ((x, y), (x - side, y + 1))
-            if others[side] and arms[side] == others[side] + 1:
+        open_sides = [side for side in lengths if others[side] <= reach]
+        while sum(lengths.values()) + 1 < distance:
+            side = min(open_sides, key=lengths.__getitem__)
+            lengths[side] += 1
+            x = 2 * line + side * lengths[side]
+            y = -lengths[side]
+            labels[x, y] = 1 << line
+            checks[x, y + 1] = ((x, y), (x - side, y + 1))
+            if others[side] and lengths[side] == others[side] + 1:
                 # The first copy follows a parity qubit, as if it were paired with a line that holds 0.
-                checks[x, y + 1] = plaquette(*sorted((line, line + side * arms[side])))[1]
+                checks[x, y + 1] = plaquette(*sorted((line, line + side * lengths[side])))[1]
     return labels, checks
 
 

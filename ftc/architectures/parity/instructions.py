@@ -14,7 +14,7 @@ _SMALLEST_DISTANCE = 3
 
 
 class BlockInstructions:
-    """What a band and a column can both do: be prepared, and be measured, whole."""
+    """The instructions that bands and columns share: transversal preparation and measurement."""
 
     code: CodeFamily
     prepare: dict[str, Instruction]
@@ -25,12 +25,12 @@ class BandInstructions(BlockInstructions):
     """The instructions of a band of so many `lines`, whose distance is `margin` more than that of the machine."""
 
     def __init__(self, lines: int, margin: int) -> None:
-        made = InstructionSet(lambda d: classical_steps(parity_code(lines, d + margin)), _SMALLEST_DISTANCE)
-        self.code = made.code(lambda steps: steps.idle, f"{lines} lines ")
-        self.prepare = made.instructions(lambda steps: steps.prepare)
-        self.measure = made.instructions(lambda steps: steps.measure)
+        instruction_set = InstructionSet(lambda d: classical_steps(parity_code(lines, d + margin)), _SMALLEST_DISTANCE)
+        self.code = instruction_set.code(lambda steps: steps.idle, f"{lines} lines ")
+        self.prepare = instruction_set.instructions(lambda steps: steps.prepare)
+        self.measure = instruction_set.instructions(lambda steps: steps.measure)
         self.measure_line: Callable[[int], Instruction] = cache(
-            lambda slot: made.instruction(lambda steps: steps.measure_line(slot))
+            lambda slot: instruction_set.instruction(lambda steps: steps.measure_line(slot))
         )
 
 
@@ -38,14 +38,14 @@ class ColumnInstructions(BlockInstructions):
     """The instructions of a station's two columns, and the rotations that are teleported between them."""
 
     def __init__(self) -> None:
-        made = InstructionSet(ColumnSteps, _SMALLEST_DISTANCE)
-        self.code = made.code(lambda steps: steps.block.idle)
-        self.prepare = made.instructions(lambda steps: steps.block.prepare)
-        self.measure = made.instructions(lambda steps: steps.block.measure)
-        self.cx = made.instructions(lambda steps: steps.cx)
-        self.make_plus_i = made.instruction(lambda steps: steps.states.phase)
-        self._inject = made.instructions(lambda steps: steps.states.inject)
-        self._confirm = made.instruction(lambda steps: steps.states.confirm)
+        instruction_set = InstructionSet(ColumnSteps, _SMALLEST_DISTANCE)
+        self.code = instruction_set.code(lambda steps: steps.block.idle)
+        self.prepare = instruction_set.instructions(lambda steps: steps.block.prepare)
+        self.measure = instruction_set.instructions(lambda steps: steps.block.measure)
+        self.cx = instruction_set.instructions(lambda steps: steps.cx)
+        self.make_plus_i = instruction_set.instruction(lambda steps: steps.states.plus_i)
+        self._inject = instruction_set.instructions(lambda steps: steps.states.inject)
+        self._confirm = instruction_set.instruction(lambda steps: steps.states.confirm)
 
     def pauli(self, pauli: str, block: int, control: Parity) -> Call:
         return Call(self.code.pauli(pauli), (block,), control=control)
@@ -62,7 +62,7 @@ class ColumnInstructions(BlockInstructions):
     def t_rotation(
         self, axis: str, sign: int, data: int, ancilla: int, outcome: int, is_guarded: bool, scratch: Scratch
     ) -> list[Call]:
-        """exp(-i `sign` pi P / 8) about X or Z. The outcome 0 gives the positive sense, and the other needs an S."""
+        """exp(-i `sign` pi P / 8) about X or Z. Outcome 0 gives the positive sign; the wrong one needs an S."""
         pair = (data, ancilla) if axis == "Z" else (ancilla, data)
         calls = [Call(instruction, (ancilla,), guarded=False) for instruction in (self._inject[axis], self._confirm)]
         if is_guarded:

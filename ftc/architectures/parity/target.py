@@ -27,7 +27,7 @@ class ParityArchitecture(Architecture):
 
     @property
     def code(self) -> CodeFamily:
-        """A column. The bands' codes depend on the program."""
+        """The repetition code of a column, since the bands' codes depend on the program."""
         return column_instructions().code
 
     def plan(self, program: Program, options: PlanOptions) -> Plan:
@@ -37,11 +37,11 @@ class ParityArchitecture(Architecture):
         return rewriting.rewrite(op)
 
     def distance_to_plan_at(self, distance: int, grid: Tile | None) -> int:
-        """Its grid is measured in sites, so which layouts fit depends on the distance."""
+        """The real distance if there is a grid: that is measured in sites, so the layouts that fit depend on it."""
         return distance if grid else self.planning_distance
 
     def entrance_length(self, side: int, block_width: int) -> int:
-        """No route leads from one station to another, so a routing channel runs past them all."""
+        """The whole side: no route leads from one station to another, so a routing channel runs past them all."""
         return side
 
 

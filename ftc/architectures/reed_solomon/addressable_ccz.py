@@ -1,4 +1,4 @@
-"""The CCZ on any three logical qubits of one, two or three Reed-Solomon blocks."""
+"""The addressable CCZ on any three logical qubits of up to three blocks (He, Vaikuntanathan, Wills and Zhang)."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -6,6 +6,7 @@ from itertools import chain, combinations, product
 
 from ftc.architectures.qldpc.gadgets.gadgets import Factor
 from ftc.architectures.reed_solomon.code import ReedSolomon
+from ftc.codes.matrices import sum_of
 from ftc.gadgets.gadget import Call
 from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.gf2 import transpose
@@ -13,25 +14,29 @@ from ftc.hardware.gates import CCZ
 from ftc.physical.interactions import Interaction, before_round, frame_tick
 from ftc.physical.step import Step, merge_ticks, renumbered
 
-# A port and a slot, for each of the three.
+# For each of the three logical qubits, its block's index among the step's operands, and its slot.
 Operands = tuple[tuple[int, int], ...]
 
 
 def ccz_layers(family: ReedSolomon, operands: Operands, size: int) -> Iterator[list[Interaction]]:
-    """Ports have `size` qubits each. Triples of qudits that share none go together, and their bits pass in cycles."""
-    (first, second, third), bits = (slot for _, slot in operands), family.bits
+    """The layers of physical CCZs, on blocks of `size` qubits each.
+
+    Disjoint triples of qudits form a pass. Within it, each pair of cyclic shifts of the qudits' bits is one layer.
+    """
+    (first, second, third) = (slot for _, slot in operands)
+    bits = family.bits
     passes: list[dict[int, list[int]]] = []
     for qudits in family.qudit_triples((first, second, third)):
         starts = [operand * size + qudit * bits for (operand, _), qudit in zip(operands, qudits, strict=True)]
-        free = (own for own in passes if {*starts}.isdisjoint(chain(*own.values())))
+        free = (starts_of for starts_of in passes if {*starts}.isdisjoint(chain(*starts_of.values())))
         if (found := next(free, None)) is None:
             passes.append(found := {})
         found[qudits[0]] = starts
-    for own, one, other in product(passes, range(bits), range(bits)):
-        triples = [(bit, (bit + one) % bits, (bit + other) % bits) for bit in range(bits)]
+    for starts_of, second_shift, third_shift in product(passes, range(bits), range(bits)):
+        triples = [(bit, (bit + second_shift) % bits, (bit + third_shift) % bits) for bit in range(bits)]
         yield [
             Interaction(CCZ, tuple(map(sum, zip(starts, triple, strict=True))), starts[0] + triple[0])
-            for (qudit, starts), triple in product(own.items(), triples)
+            for (qudit, starts), triple in product(starts_of.items(), triples)
             if family.has_gate(first, qudit, triple)
         ]
 
@@ -55,7 +60,7 @@ class AddressableCcz:
         self._instructions: dict[Operands, Instruction] = {}
 
     def calls(self, factors: Sequence[Factor]) -> list[Call]:
-        """Two rounds come first, so that a decoder has three to tell the frame by."""
+        """The calls for one CCZ. Two rounds come first, so that the decoder has three from which to infer the frame."""
         code = self._code_family
         blocks = tuple(dict.fromkeys(factor.block for factor in factors))
         operands = tuple((blocks.index(factor.block), factor.slot) for factor in factors)
@@ -67,7 +72,9 @@ class AddressableCcz:
         return [*(Call(code.idle, (block,)) for block in blocks * 2), Call(self._instructions[operands], blocks)]
 
     def _step(self, operands: Operands, blocks: int) -> Step:
-        code, size = self._code, len(self._code.sites)
+        """The step of one CCZ: feedback of the frame, the physical CCZs, and a round on each block."""
+        code = self._code
+        size = len(self._code.sites)
         layers = list(ccz_layers(self._family, operands, size))
         rounds = (
             renumbered(self._idle.ticks, range(operand * size, (operand + 1) * size)) for operand in range(blocks)
@@ -83,19 +90,18 @@ class AddressableCcz:
         )
 
     def _shared_distance(self, layers: list[list[Interaction]]) -> int:
-        """A gate has several qubits of one block. Either its own fault can be a logical Z, or two faults are enough.
+        """The circuit distance when operands share a block: 1 if one gate's fault can be a logical Z, else 2.
 
         An X error and a second that undoes it leave Z errors on the partners of all the gates between.
         """
-        code, size = self._code, len(self._code.sites)
-        seen, flips = (
-            transpose((pauli.x for pauli in own), size) for own in ([c.pauli for c in code.checks], code.logical_x)
-        )
+        code = self._code
+        size = len(self._code.sites)
+        syndromes = transpose((check.pauli.x for check in code.checks), size)
+        flips = transpose((pauli.x for pauli in code.logical_x), size)
         for gate, count in product(chain(*layers), (2, 3)):
             for qubits in combinations(gate.qubits, count):
-                sums = [0, 0]
-                for qubit in qubits:
-                    sums = [total ^ own[qubit % size] for total, own in zip(sums, (seen, flips), strict=True)]
-                if len({qubit // size for qubit in qubits}) == 1 and not sums[0] and sums[1]:
+                positions = [qubit % size for qubit in qubits]
+                is_one_block = len({qubit // size for qubit in qubits}) == 1
+                if is_one_block and sum_of(flips, positions) and not sum_of(syndromes, positions):
                     return 1
         return 2

@@ -22,11 +22,12 @@ from ftc.gf2 import relations, transpose
 
 
 class _Tables(NamedTuple):
-    """All that is needed of the field.
+    """Everything that is computed in the finite field, as plain integers that can be cached.
 
-    x_checks, logical_x  as masks of qubits
-    shifts[b][i]         the qudit whose point is that of qudit i plus the offset of logical point b
-    traces[b][i][e]      the trace of the e-th power times the weight of qudit i for logical point b
+    Attributes:
+        x_checks, logical_x: Masks of qubits.
+        shifts: `shifts[b][i]` is the qudit whose point is that of qudit i plus the offset of logical point b.
+        traces: `traces[b][i][e]` is the trace of the e-th power times the weight of qudit i for logical point b.
     """
 
     x_checks: list[int]
@@ -40,10 +41,12 @@ def _tables(bits: int, slots: int) -> _Tables:
     import galois
 
     field: Any = galois.GF(2**bits, compile="python-calculate")
-    root, size = field.primitive_element, 2 ** (bits // 2)
+    root = field.primitive_element
+    size = 2 ** (bits // 2)
     points = field([int(element) for element in field.elements if element**size == element])
     # The primitive element is in no subfield.
-    logical, degrees = root + points[:slots], (size - 1) // 3 + 1
+    logical = root + points[:slots]
+    degrees = (size - 1) // 3 + 1
 
     def word(values: Any) -> int:
         return sum(int(value) << bits * qudit for qudit, value in enumerate(values))
@@ -60,24 +63,18 @@ def _tables(bits: int, slots: int) -> _Tables:
 
     basis = product(range(degrees - slots), range(bits))
     checks = [word(vanishing(logical, points) * points**power * root**bit) for power, bit in basis]
-    unit, index = next(e for e in field.elements if e.field_trace()), [int(point) for point in points]
-    return _Tables(
-        checks,
-        [word(lagrange(logical, slot, points)) for slot in range(slots)],
-        [[index.index(int(point + offset)) for point in points] for offset in points[:slots]],
-        [
-            [
-                (unit * lagrange(points, qudit, at) * root ** np.arange(3 * bits - 2)).field_trace().tolist()
-                for qudit in range(size)
-            ]
-            for at in logical
-        ],
-    )
+    unit = next(e for e in field.elements if e.field_trace())
+    index = [int(point) for point in points]
+    logical_x = [word(lagrange(logical, slot, points)) for slot in range(slots)]
+    shifts = [[index.index(int(point + offset)) for point in points] for offset in points[:slots]]
+    powers = unit * root ** np.arange(3 * bits - 2)
+    traces = [[(powers * lagrange(points, q, at)).field_trace().tolist() for q in range(size)] for at in logical]
+    return _Tables(checks, logical_x, shifts, traces)
 
 
 @dataclass(frozen=True)
 class ReedSolomon:
-    """Over GF(2^`bits`), for an even number of bits, with so many logical qubits."""
+    """The punctured Reed-Solomon code over GF(2^`bits`), for even `bits`, with `slots` logical qubits."""
 
     bits: int
     slots: int
@@ -101,14 +98,17 @@ class ReedSolomon:
 
     @cached_property
     def css_code(self) -> CssCode:
-        """The checks are the lightest that a search finds. Rows of cells are left empty for the CCZ's visitors."""
-        size, x, logical_x = self.bits * self.qudits, self.x_checks, self.logical_x
+        """The code on qubits, with the lightest checks that a search finds. Alternate rows stay free for the CCZ."""
+        size = self.bits * self.qudits
+        x = self.x_checks
+        logical_x = self.logical_x
 
         def search() -> list[list[int]]:
-            rng, z = np.random.default_rng(0), relations(transpose([*x, *logical_x], size))
+            rng = np.random.default_rng(0)
+            z = relations(transpose([*x, *logical_x], size))
             others = ([*x, *logical_x[:slot], *logical_x[slot + 1 :], logical_x[slot]] for slot in range(self.slots))
-            draws = (LightSolutions(rows, size, rng) for rows in others)
-            logical_z = [min((own.draw() for _ in range(200)), key=int.bit_count) for own in draws]
+            searches = (LightSolutions(rows, size, rng) for rows in others)
+            logical_z = [min((solutions.draw() for _ in range(200)), key=int.bit_count) for solutions in searches]
             return [light_basis(x, size), light_basis(z, size), logical_z]
 
         x_rows, z_rows, logical_z = remembered("reed-solomon-checks-1", [x, logical_x], search)
@@ -118,10 +118,10 @@ class ReedSolomon:
         return measured_code("Reed-Solomon code", matrices, layers, cells, basis={"X": logical_x, "Z": logical_z})
 
     def qudit_triples(self, slots: tuple[int, int, int]) -> list[tuple[int, int, int]]:
-        """For each qudit of the first logical qubit's block, it and its partners in the other two."""
+        """The triples of qudits that get a CCZ, one from each logical qubit's block."""
         first, second, third = (self._tables.shifts[slot] for slot in slots)
         return [(qudit, second[first[qudit]], third[first[qudit]]) for qudit in range(self.qudits)]
 
     def has_gate(self, slot: int, qudit: int, bits: tuple[int, int, int]) -> bool:
-        """Whether these bits of a triple of qudits get a CCZ. `slot` and `qudit` are the first of their triples."""
+        """Whether three `bits` of a triple of qudits get a CCZ, given the first slot and the first qudit."""
         return bool(self._tables.traces[slot][qudit][sum(bits)])

@@ -1,1 +1,5 @@
-"""Planning for the parity code: lines in bands, and stations of two columns below them."""
+"""The planner for the parity code.
+
+`selection` is the entry point. For each trial `layout`, `chooser` picks a gadget for each operation, `machine` tracks
+the qubits and emits the calls, and `recorder` collects them into the plan.
+"""

@@ -1,4 +1,4 @@
-"""A gadget for each operation. Diagonal gates wait to form layers, and last measurements to read whole bands."""
+"""Picks a gadget for each operation. Diagonal gates are batched into layers, and final measurements into readouts."""
 
 from collections.abc import Sequence
 
@@ -18,16 +18,20 @@ from ftc.planner.architecture import PlanOptions
 from ftc.planner.fresh import Fresh
 from ftc.planner.plan import Choices, Sections, candidates, depth, ended_with, plan_body
 
-# The verifier proves every combination of a gadget's arms.
+# Limits on a layer of diagonal gates. The verifier proves every combination of its T gates' branches.
 _MOST_T_GATES = 4
 _MOST_GATES = 500
 
 
 class Chooser:
+    """Walks a program on one layout. Preparations, diagonal gates and readouts are deferred, so that they fuse."""
+
     def __init__(self, machine: Machine, packer: Packer, offers: Sequence[Offer], options: PlanOptions) -> None:
         self._folds = options.level > 0
         self._distance = options.distance
-        self._machine, self._packer, self._offers = machine, packer, offers
+        self._machine = machine
+        self._packer = packer
+        self._offers = offers
         self._recorder = Recorder(machine)
         self._fresh: dict[int, Fresh] = {}
         self._layer: list[Op] = []
@@ -38,48 +42,53 @@ class Chooser:
         return plan_body(body, self._section, self._loop)
 
     def _loop(self, body: Body) -> Sections:
-        """Every pass must start alike, so it relies on no known line and puts the qubits back where they were."""
-        state, recorder = self._machine.state, self._recorder
+        """Plan a loop's body. Iterations must start alike, so it assumes no known line and moves its qubits back."""
+        state = self._machine.state
+        recorder = self._recorder
         before = state.copy()
         state.known.clear()
-        plan, state = self.plan(body), self._machine.state
+        plan = self.plan(body)
+        state = self._machine.state
         for qubit in [qubit for qubit, position in state.split.items() if before.split.get(qubit) != position]:
             recorder.join(qubit, None, "to repeat")
         for qubit, position in before.split.items():
             if qubit in state.live and qubit not in state.split:
                 recorder.split_off(qubit, position, None)
-        closing, recorder.choices = tuple(recorder.choices), []
-        return ended_with(plan, closing)
+        return ended_with(plan, recorder.pop_choices())
 
     def _section(self, ops: list[Op]) -> Choices:
         last = last_measurements(ops, folds=self._folds)
         fused = {index for indices in last.values() for index in indices}
         for index, op in enumerate(ops):
             if index not in fused:
-                self._next(op, [*map(ops.__getitem__, last[index]), op] if index in last else None)
+                ending = [ops[earlier] for earlier in (*last[index], index)] if index in last else None
+                self._next(op, ending)
         self._flush_measurements()
         self._start(list(self._fresh))
-        section, self._recorder.choices = tuple(self._recorder.choices), []
-        return section
+        return self._recorder.pop_choices()
 
     def _next(self, op: Op, ending: list[Op] | None = None) -> None:
-        """A last measurement comes with its `ending`: itself, and what is fused into it."""
+        """Plan or defer one operation. A final measurement comes with its `ending`: any fused Hadamard, then itself."""
         candidates(op, self._offers)
         is_plain = op.when == TRUE and not op.control
         is_waiting = not self._readout.waiting.keys().isdisjoint(op.qubits)
         if is_waiting and op.name == "discard":
             return
-        bits = [*bits_read(op.when), *(op.control.bits if op.control else ()), *[op.bit] * (op.bit is not None)]
+        bits = [*bits_read(op.when), *(op.control.bits if op.control else ())]
+        if op.bit is not None:
+            bits.append(op.bit)
         if is_waiting or (bits and self._readout.uses(bits)):
             self._flush_measurements()
         if is_diagonal(op) and is_plain:
-            if len(self._layer) == _MOST_GATES or sum(map(is_magic, [*self._layer, op] * is_magic(op))) > _MOST_T_GATES:
+            has_too_many_t = is_magic(op) and sum(map(is_magic, self._layer)) >= _MOST_T_GATES
+            if has_too_many_t or len(self._layer) == _MOST_GATES:
                 self._flush_layer()
             self._layer.append(op)
             self._in_layer.update(op.qubits)
             return
         # A CNOT's control commutes with the layer. Decisions keep their order.
-        if self._in_layer.intersection(op.qubits[op.name == "cx" :]) or op.name == "decide" or is_magic(op):
+        blocked = op.qubits[1:] if op.name == "cx" else op.qubits
+        if self._in_layer.intersection(blocked) or op.name == "decide" or is_magic(op):
             self._flush_layer()
         fresh = self._fresh.get(op.qubits[0]) if len(op.qubits) == 1 else None
         if fresh and is_plain and not op.gadget and fresh.absorbs(op):
@@ -94,7 +103,7 @@ class Chooser:
             self._single(op)
 
     def _start(self, qubits: Sequence[int], station: int | None = None) -> None:
-        """Give fresh qubits their states: on their lines, or in a station."""
+        """Carry out the deferred preparations of these qubits: on their lines, or in a station."""
         machine = self._machine
         for qubit in qubits:
             if fresh := self._fresh.pop(qubit, None):
@@ -104,45 +113,49 @@ class Chooser:
                     machine.state.live.add(qubit)
                     machine.state.split[qubit] = station
                     machine.prepare(machine.place(qubit)[0], fresh.basis)
-                machine.pauli(fresh.flip, [qubit] * fresh.is_flipped)
-                self._recorder.take(fresh.ops, "preparation", f"in {fresh.basis}", [qubit])
+                if fresh.is_flipped:
+                    machine.pauli(fresh.flip, [qubit])
+                self._recorder.record(fresh.ops, "preparation", f"in {fresh.basis}", [qubit])
 
     def _station_for(self, qubit: int, op: Op) -> tuple[int, int]:
+        """Bring a qubit into a station, and return that station's left and right columns."""
         if qubit in self._fresh:
             self._start([qubit], self._recorder.free_station(op, self._machine.layout.position[qubit]))
         return self._machine.station(self._recorder.station_for(qubit, op))
 
     def _single(self, op: Op) -> None:
-        machine, take = self._machine, self._recorder.take
+        """Plan an operation that cannot be deferred."""
+        machine = self._machine
+        record = self._recorder.record
         if op.name == "cx":
             self._cnot(op)
             return
         if op.name in ("h", "sx", "sxdg") or (op.name == "rotate" and op.paulis == "X"):
-            self._turn_in_station(op)
+            self._rotate_in_station(op)
             return
         self._start(op.qubits)
         if is_diagonal(op):
             self._rotations([op])
         elif op.name in PAULIS:
             machine.pauli(op.name.upper(), op.qubits, op.control)
-            take([op], "frame")
+            record([op], "frame")
         elif op.name == "measure":
             self._measure(op)
         elif op.name == "reset":
             machine.project(op.qubits[0], op.paulis)
-            take([op], "preparation", "by measurement")
+            record([op], "preparation", "by measurement")
         elif op.name == "idle":
             self._idle(op)
         elif op.name == "discard":
             machine.discard(op.qubits[0])
-            take([op], "discard")
+            record([op], "discard")
         elif op.name in ("decide", "assign"):
             machine.calls += on_bits(op)
-            take([op], op.name)
+            record([op], op.name)
         else:
             blocks = dict.fromkeys(machine.place(qubit)[0] for qubit in op.qubits if qubit in machine.state.live)
             machine.calls.append(Call(BARRIER, tuple(blocks)))
-            take([op], "barrier")
+            record([op], "barrier")
 
     def _measure(self, op: Op) -> None:
         assert op.bit is not None
@@ -154,36 +167,42 @@ class Chooser:
             self._machine.measure(op.qubits[0], op.paulis, op.bit)
         else:
             self._machine.merge([Request(op.qubits)], [op.bit])
-        self._recorder.take([op], "measurement")
+        self._recorder.record([op], "measurement")
 
     def _idle(self, op: Op) -> None:
-        """One round serves every qubit of a band."""
+        """Plan an idle round, or join an earlier one: a round of a band serves all its qubits."""
         block, _, instructions = self._machine.place(op.qubits[0])
-        call, choices = Call(instructions.code.idle, (block,)), self._recorder.choices
+        call = Call(instructions.code.idle, (block,))
+        choices = self._recorder.choices
         for index in range(len(choices) - 1, -1, -1):
             earlier = choices[index]
             ops = (earlier.op, *earlier.fused)
-            if earlier.gadget not in ("round", "preparation") or any(
-                own.qubits == op.qubits for own in ops if own.name == "idle"
-            ):
+            has_idled = any(other.name == "idle" and other.qubits == op.qubits for other in ops)
+            if has_idled or earlier.gadget not in ("round", "preparation"):
                 break
             if earlier.calls == (call,) and earlier.op.when == op.when == TRUE:
                 choices.append(choices.pop(index)._replace(fused=(*earlier.fused, op)))
                 return
         self._machine.calls.append(call)
-        self._recorder.take([op], "round")
+        self._recorder.record([op], "round")
 
-    def _turn_in_station(self, op: Op) -> None:
-        """H is S, SQRT_X and S."""
-        machine, (left, right) = self._machine, self._station_for(op.qubits[0], op)
+    def _rotate_in_station(self, op: Op) -> None:
+        """A rotation about X, or H as S, SQRT_X and S, teleported onto a qubit in a station."""
+        machine = self._machine
+        (left, right) = self._station_for(op.qubits[0], op)
         for axis, t_rotations in [("Z", 2), ("X", 2), ("Z", 2)] if op.name == "h" else [("X", t_rotations_of(op))]:
             term = Term(op.qubits, t_rotations)
-            machine.calls += diagonal.turn(machine, axis, term, (right, left), machine.scratch.bit(), op.when != TRUE)
-            machine.pauli(axis, op.qubits * (t_rotations in (3, 4, 5)))
-        self._recorder.take([op], "teleportation")
+            machine.calls += diagonal.teleported_rotation(
+                machine, axis, term, (right, left), machine.scratch.bit(), op.when != TRUE
+            )
+            if term.has_pauli:
+                machine.pauli(axis, op.qubits)
+        self._recorder.record([op], "teleportation")
 
     def _cnot(self, op: Op) -> None:
-        machine, (control, target) = self._machine, op.qubits
+        """A ZZ measurement if the target is fresh, or else a transversal CNOT from copies of the control."""
+        machine = self._machine
+        (control, target) = op.qubits
         self._start([control])
         fresh = self._fresh.get(target)
         if fresh and fresh.basis == "Z" and op.when == TRUE and op.gadget != "transversal_cx":
@@ -193,49 +212,57 @@ class Chooser:
             machine.start_line(target, "X")
             machine.merge([Request(op.qubits)], [bit])
             machine.pauli("X", [target], Parity((bit,), fresh.is_flipped))
-            self._recorder.take([*fresh.ops, op], "measurement", "the target is fresh", [target])
+            self._recorder.record([*fresh.ops, op], "measurement", "the target is fresh", [target])
             return
         if op.gadget == "measurement":
             raise FtcError("gadget 'measurement' does not fit this 'cx'", "It needs a target in |0> or |1>.", op.where)
         left, right = self._station_for(target, op)
         machine.merge([Request((control,), machine.state.split[target])])
-        machine.pauli("Z", [control], machine.read((left, right), "X"))
-        self._recorder.take([op], "transversal_cx")
+        machine.pauli("Z", [control], machine.measure_columns((left, right), "X"))
+        self._recorder.record([op], "transversal_cx")
 
     def _flush_layer(self) -> None:
-        """By parity qubits, or through CNOTs if that is quicker."""
-        ops, self._layer, self._in_layer = self._layer, [], set()
+        """Plan the deferred diagonal gates: on parity qubits, or through CNOTs if that takes fewer layers."""
+        ops = self._layer
+        self._layer = []
+        self._in_layer = set()
         if not ops:
             return
-        machine, choices = self._machine, self._recorder.choices
+        machine = self._machine
+        choices = self._recorder.choices
         self._start([qubit for op in ops for qubit in op.qubits])
-        start, before = len(choices), machine.snapshot()
+        start = len(choices)
+        before = machine.snapshot()
         self._rotations(ops)
         layers = depth([call for choice in choices[start:] for call in choice.calls], self._distance)
         gates = [part for op in ops for part in (decompose(op) or [op] if len(op.qubits) > 1 else [op])]
         cnots = sum(gate.name == "cx" for gate in gates)
         if not cnots or any(op.gadget for op in ops):
             return
-        other = -(-cnots // len(machine.layout.bands)) * (self._distance + 1)
-        if other < layers:
-            by_rotations, after = choices[start:], machine.snapshot()
+        # A lower bound on the CNOTs' layers, which often saves planning them.
+        cnot_layers = -(-cnots // len(machine.layout.bands)) * (self._distance + 1)
+        if cnot_layers < layers:
+            by_rotations = choices[start:]
+            after = machine.snapshot()
             del choices[start:]
             machine.restore(before)
             for gate in gates:
                 self._next(gate)
             self._flush_layer()
-            other = depth([call for choice in choices[start:] for call in choice.calls], self._distance)
-            if other < layers:
-                choices[start] = choices[start]._replace(reason=f"{other} layers, against {layers} on parity qubits")
+            cnot_layers = depth([call for choice in choices[start:] for call in choice.calls], self._distance)
+            if cnot_layers < layers:
+                reason = f"{cnot_layers} layers, against {layers} on parity qubits"
+                choices[start] = choices[start]._replace(reason=reason)
                 return
             choices[start:] = by_rotations
             machine.restore(after)
-        choices[-1] = choices[-1]._replace(
-            reason=f"{choices[-1].reason}: {layers} layers, against {other} or more through CNOTs"
-        )
+        reason = f"{choices[-1].reason}: {layers} layers, against {cnot_layers} or more through CNOTs"
+        choices[-1] = choices[-1]._replace(reason=reason)
 
     def _rotations(self, ops: list[Op]) -> None:
-        machine, terms = self._machine, terms_of(ops)
+        """Plan diagonal gates as teleported rotations, after freeing the stations that they need."""
+        machine = self._machine
+        terms = terms_of(ops)
         remote = [term for term in terms if needs_station(machine, term)]
         if machine.layout.design.reach and len(remote) > 2 * len(machine.state.split):
             for qubit in list(machine.state.split):
@@ -243,7 +270,7 @@ class Chooser:
         if remote:
             self._recorder.free_station(ops[0], 0)
         passes = diagonal.carry_out(machine, self._packer, ops)
-        self._recorder.take(ops, "parity_rotation", plural(passes, "pass"))
+        self._recorder.record(ops, "parity_rotation", plural(passes, "pass"))
 
     def _flush_measurements(self) -> None:
         self._flush_layer()

@@ -5,19 +5,24 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ftc.architectures.parity.instructions import BandInstructions, BlockInstructions, column_instructions
-from ftc.architectures.parity.planner.floor import Key, Layout
+from ftc.architectures.parity.planner.layout import Key, Layout
 from ftc.architectures.parity.steps.networks import Network, Product
 from ftc.gadgets.gadget import Call, Scratch
 from ftc.logical.conditions import Parity
 
+# The deformations that are kept for `--dump layout`.
 _MOST_PICTURES = 100
 
 
 @dataclass
 class State:
-    """A qubit that is `live` is on its line, or is `split` off into the right column of a station.
+    """Where the qubits are, at one point of the plan.
 
-    `split` is in the order of last use. A free line is `known` if it holds the +1 eigenstate of X or Z.
+    Attributes:
+        live: The qubits that hold a state. Each is on its line unless it is split off.
+        split: The station whose right column holds each split-off qubit, in order of last use.
+        known: X or Z, for each free line that holds that Pauli's +1 eigenstate.
+        open: The bands that are prepared and running syndrome rounds.
     """
 
     live: set[int] = field(default_factory=set)
@@ -51,10 +56,15 @@ class Request(NamedTuple):
 
 
 class Machine:
-    """Each method adds to `calls`. A band is prepared in X unless one of its qubits `wants_z`."""
+    """Tracks the `state`, and appends each method's instructions to `calls`.
+
+    A band is prepared in X, unless one of its qubits `wants_z`. `cuts_lines` is whether any line was measured in X.
+    """
 
     def __init__(self, layout: Layout, scratch: Scratch, wants_z: Collection[int]) -> None:
-        self.layout, self.scratch, self._wants_z = layout, scratch, wants_z
+        self.layout = layout
+        self.scratch = scratch
+        self._wants_z = wants_z
         self.columns = column_instructions()
         self.state = State()
         self.calls: list[Call] = []
@@ -71,18 +81,19 @@ class Machine:
         band = self.layout.band_of(qubit)
         return self.layout.block("band", band), self.layout.bands[band]
 
-    def neighbours(self, qubit: int) -> tuple[int, ...]:
+    def band_qubits(self, qubit: int) -> tuple[int, ...]:
+        """All qubits of this qubit's band, itself included."""
         return self.layout.design.bands[self.layout.band_of(qubit)][1]
 
     def on_lines(self, qubit: int) -> list[int]:
         """The live qubits on the lines of this qubit's band."""
-        return [q for q in self.neighbours(qubit) if q in self.state.live and q not in self.state.split]
+        return [q for q in self.band_qubits(qubit) if q in self.state.live and q not in self.state.split]
 
     def station(self, position: int) -> tuple[int, int]:
         return self.layout.block("left", position), self.layout.block("right", position)
 
     def place(self, qubit: int) -> tuple[int, int, BlockInstructions]:
-        """The block, the slot, and the block's instructions."""
+        """A qubit's current block, its slot, and that block's instructions."""
         if qubit in self.state.split:
             return self.layout.block("right", self.state.split[qubit]), 0, self.columns
         block, instructions = self.band(qubit)
@@ -102,14 +113,14 @@ class Machine:
     def prepare(self, column: int, basis: str) -> None:
         self.calls.append(Call(self.columns.prepare[basis], (column,)))
 
-    def read(self, step_blocks: tuple[int, ...], reads: str) -> Parity:
-        """Read a column, or make a transversal CNOT between two and read it. Returns the parity of the results."""
-        bits = tuple(self.scratch.bit() for _ in reads)
-        step = self.columns.cx[reads] if len(step_blocks) == 2 else self.columns.measure[reads]
-        self.calls.append(Call(step, step_blocks, bits))
+    def measure_columns(self, columns: tuple[int, ...], bases: str) -> Parity:
+        """Measure one column, or apply a CNOT between two and measure in `bases`. Returns the parity of the results."""
+        bits = tuple(self.scratch.bit() for _ in bases)
+        step = self.columns.cx[bases] if len(columns) == 2 else self.columns.measure[bases]
+        self.calls.append(Call(step, columns, bits))
         return Parity(bits)
 
-    def _record(self, network: Network | None, line: int | None, tails: tuple[int, ...] = ()) -> None:
+    def _keep_picture(self, network: Network | None, line: int | None, tails: tuple[int, ...] = ()) -> None:
         self.cuts_lines |= line is not None
         if len(self.deformations) < _MOST_PICTURES:
             self.deformations.append(
@@ -117,14 +128,18 @@ class Machine:
             )
 
     def product(self, request: Request) -> Product:
-        split, position = self.state.split, self.layout.position
+        """A request as the positions of its lines and stations."""
+        split = self.state.split
+        position = self.layout.position
         stations = [split[q] for q in request.qubits if q in split]
-        stations += [] if request.station is None else [request.station]
+        if request.station is not None:
+            stations.append(request.station)
         return Product(tuple(sorted(position[q] for q in request.qubits if q not in split)), tuple(sorted(stations)))
 
     def merge(self, requests: Sequence[Request], bits: Sequence[int] = (), is_triangle: bool = False) -> None:
-        """A qubit that is split off takes part through copies in its station's left column."""
-        lent = [(q, *self.station(self.state.split[q])) for own, _ in requests for q in own if q in self.state.split]
+        """Carry out requests in one deformation. A split-off qubit takes part through copies in its left column."""
+        split = self.state.split
+        lent = [(q, *self.station(split[q])) for request in requests for q in request.qubits if q in split]
         for _, left, right in lent:
             self.prepare(left, "Z")
             self.calls.append(Call(self.columns.cx[""], (right, left)))
@@ -135,17 +150,17 @@ class Machine:
         network = Network(tuple(map(self.product, requests)), is_triangle)
         call = self.layout.merge(network, bits)
         self.calls += [call, *(self.columns.pauli("X", left, Parity((bits[i],))) for left, i in tails.items())]
-        self._record(network, None, tuple(station for _, station in requests if station is not None))
+        self._keep_picture(network, None, tuple(station for _, station in requests if station is not None))
         for qubit, left, _ in lent:
-            self.pauli("Z", [qubit], self.read((left,), "X"))
+            self.pauli("Z", [qubit], self.measure_columns((left,), "X"))
 
     def measure_line(self, qubit: int, bit: int) -> None:
         block, instructions = self.band(qubit)
         self.calls.append(Call(instructions.measure_line(self.layout.slot_of(qubit)), (block,), (bit,)))
-        self._record(None, qubit)
+        self._keep_picture(None, qubit)
 
     def measure(self, qubit: int, basis: str, bit: int) -> None:
-        """One qubit, which lives on."""
+        """Measure one qubit, and keep it live."""
         if qubit in self.state.split:
             left, right = self.station(self.state.split[qubit])
             self.prepare(left, basis)
@@ -156,32 +171,34 @@ class Machine:
             self.merge([Request((qubit,))], [bit])
 
     def project(self, qubit: int, basis: str) -> Parity:
-        """Leave the +1 eigenstate. Returns the result that was undone."""
+        """Measure a qubit and correct it to the +1 eigenstate. Returns the result."""
         result = Parity((self.scratch.bit(),))
         self.measure(qubit, basis, result.bits[0])
         self.pauli("X" if basis == "Z" else "Z", [qubit], result)
         return result
 
     def start_line(self, qubit: int, basis: str) -> None:
-        state, band = self.state, self.layout.band_of(qubit)
+        """Put a qubit's line in the +1 eigenstate of `basis`, first preparing its band if that is not open."""
+        state = self.state
+        band = self.layout.band_of(qubit)
         if band not in state.open:
             block, instructions = self.band(qubit)
-            others = (q for q in self.neighbours(qubit) if q not in state.live)
+            others = (q for q in self.band_qubits(qubit) if q not in state.live)
             first = "Z" if basis == "Z" or any(q in self._wants_z for q in others if q != qubit) else "X"
             self.calls.append(Call(instructions.prepare[first], (block,)))
             state.open.add(band)
-            state.known |= dict.fromkeys(self.neighbours(qubit), first)
+            state.known |= dict.fromkeys(self.band_qubits(qubit), first)
         if state.known.pop(qubit, None) != basis:
             self.project(qubit, basis)
         state.live.add(qubit)
 
     def close_band(self, qubit: int) -> None:
         self.state.open.discard(self.layout.band_of(qubit))
-        for other in self.neighbours(qubit):
+        for other in self.band_qubits(qubit):
             self.state.known.pop(other, None)
 
     def discard(self, qubit: int) -> None:
-        """A block that holds no qubit stops its rounds."""
+        """Free a qubit. A block that then holds no qubit stops its rounds."""
         if qubit in self.state.split:
             self.calls.append(Call(self.columns.code.discard, (self.place(qubit)[0],)))
         self.state.split.pop(qubit, None)
@@ -192,14 +209,14 @@ class Machine:
             self.close_band(qubit)
 
     def split_off(self, qubit: int, position: int) -> None:
-        """Copies of the data qubit grow into the station, and then the line is measured in X."""
+        """Move a qubit to a station: copies of it grow into the station, and then its line is measured in X."""
         left, right = self.station(position)
         self.merge([Request((qubit,), position)])
         self.prepare(right, "Z")
-        moved = self.read((left, right), "X")
+        moved = self.measure_columns((left, right), "X")
         if self.on_lines(qubit) == [qubit]:
             block, instructions = self.band(qubit)
-            bits = tuple(self.scratch.bit() for _ in self.neighbours(qubit))
+            bits = tuple(self.scratch.bit() for _ in self.band_qubits(qubit))
             self.calls.append(Call(instructions.measure["X"], (block,), bits))
             self.close_band(qubit)
             result = Parity((bits[self.layout.slot_of(qubit)],))
@@ -210,14 +227,15 @@ class Machine:
         self.pauli("Z", [qubit], moved ^ result)
 
     def join(self, qubit: int) -> None:
-        """The way back: the line, in |+>, is merged with the station's column."""
+        """Move a split-off qubit back: its line, in |+>, is merged with the station's column."""
         position = self.state.split.pop(qubit)
         left, right = self.station(position)
         self.prepare(left, "Z")
-        moved, bit = self.read((right, left), "X"), self.scratch.bit()
+        moved = self.measure_columns((right, left), "X")
+        bit = self.scratch.bit()
         self.start_line(qubit, "X")
         network = Network((Product((self.layout.position[qubit],), (position,)),))
         self.calls.append(self.layout.merge(network, [bit]))
-        self._record(network, None, (position,))
+        self._keep_picture(network, None, (position,))
         self.pauli("X", [qubit], Parity((bit,)))
-        self.pauli("Z", [qubit], moved ^ self.read((left,), "X"))
+        self.pauli("Z", [qubit], moved ^ self.measure_columns((left,), "X"))

@@ -1,20 +1,21 @@
-"""Which parity qubits of a diagonal layer exist together, and at which station each meets its resource state."""
+"""Packs the products of a diagonal layer into passes: sets of parity qubits that exist at once, each at a station."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ftc.architectures.parity.planner.floor import Layout
+from ftc.architectures.parity.planner.layout import Layout
 from ftc.architectures.parity.steps.networks import Product, station_below
 from ftc.planner.solver import new_model, solve
 
+# These only limit the search.
 _MOST_SOLVED = 24
 _NEAREST = 4
-_EFFORT = 0.05
+_SOLVER_TIME = 0.05
 
 
 class Pass(NamedTuple):
-    """The station of each of its products, by their numbers."""
+    """One deformation: the station of each of its products, by the product's index."""
 
     stations: dict[int, int]
     is_triangle: bool = False
@@ -25,13 +26,14 @@ def _span(product: Product, station: int) -> range:
 
 
 def _options(product: Product, stations: Sequence[int]) -> list[int]:
+    """The stations nearest to a product."""
     span = product.span
-    return sorted(stations, key=lambda s: (max(span[0] - s, s - span[-1], 0), abs(2 * s - span[0] - span[-1])))[
-        :_NEAREST
-    ]
+    nearest = sorted(stations, key=lambda s: (max(span[0] - s, s - span[-1], 0), abs(2 * s - span[0] - span[-1])))
+    return nearest[:_NEAREST]
 
 
 def _first_fit(products: dict[int, Product], stations: Sequence[int]) -> list[Pass]:
+    """Put each product, from left to right, in the first pass in which its span to a near station is free."""
     passes: list[Pass] = []
     taken: list[int] = []
     for index, product in sorted(products.items(), key=lambda item: (item[1].span[0], -len(item[1].span))):
@@ -48,12 +50,14 @@ def _first_fit(products: dict[int, Product], stations: Sequence[int]) -> list[Pa
 
 
 def _solved(products: dict[int, Product], stations: Sequence[int], count: int) -> list[Pass] | None:
-    """A packing into fewer than `count` passes."""
-    model, passes = new_model(), range(count - 1)
-    picks = {
-        (i, s, n): model.new_bool_var("") for i, p in products.items() for s in _options(p, stations) for n in passes
-    }
-    last, users, choices = model.new_int_var(0, count - 2, ""), defaultdict(list), defaultdict(list)
+    """CP-SAT's packing into fewer than `count` passes, or None if it finds none."""
+    model = new_model()
+    passes = range(count - 1)
+    options = [(index, station) for index in products for station in _options(products[index], stations)]
+    picks = {(index, station, number): model.new_bool_var("") for index, station in options for number in passes}
+    last = model.new_int_var(0, count - 2, "")
+    users = defaultdict(list)
+    choices = defaultdict(list)
     for (index, station, number), flag in picks.items():
         choices[index].append(flag)
         model.add(last >= number).only_enforce_if(flag)
@@ -64,49 +68,51 @@ def _solved(products: dict[int, Product], stations: Sequence[int], count: int) -
     for flags in users.values():
         model.add_at_most_one(flags)
     model.minimize(last)
-    if (solver := solve(model, _EFFORT)) is None:
+    if (solver := solve(model, _SOLVER_TIME)) is None:
         return None
-    found = [
-        Pass({i: s for (i, s, n), flag in picks.items() if n == number and solver.value(flag)}) for number in passes
-    ]
-    return [own for own in found if own.stations]
+    found = [Pass({}) for _ in passes]
+    for (index, station, number), flag in picks.items():
+        if solver.value(flag):
+            found[number].stations[index] = station
+    return [packed for packed in found if packed.stations]
 
 
 class Packer:
-    """CP-SAT gets the first `solver_calls` layers whose greedy packing is above the bound."""
+    """Packs layers into passes, with a cache. CP-SAT gets the first `solver_calls` that first fit may have missed."""
 
     def __init__(self, layout: Layout, solver_calls: int) -> None:
-        self._layout, self._left = layout, solver_calls
+        self._layout = layout
+        self._solver_calls_left = solver_calls
         self._known: dict[tuple[tuple[Product, ...], tuple[int, ...]], list[Pass]] = {}
 
     def passes(self, products: Sequence[Product], stations: Sequence[int]) -> list[Pass]:
+        """The fewest passes found: on the bus alone, or on the triangle and then the bus."""
         key = (tuple(products), tuple(stations))
         if key not in self._known:
-            rest = dict(enumerate(products))
-            rows = self._triangles(rest, stations)
-            plain = self._on_bus(dict(rest), stations)
-            others = {
-                index: product for index, product in rest.items() if all(index not in row.stations for row in rows)
-            }
+            indexed = dict(enumerate(products))
+            rows = self._triangles(indexed, stations)
+            plain = self._on_bus(indexed, stations)
+            others = {i: product for i, product in indexed.items() if all(i not in row.stations for row in rows)}
             self._known[key] = min(plain, rows + self._on_bus(others, stations), key=len) if rows else plain
         return self._known[key]
 
     def _triangles(self, products: dict[int, Product], stations: Sequence[int]) -> list[Pass]:
-        """A pass for each distance between lines, if it has pairs whose spans overlap."""
+        """A pass on the triangle for each gap between lines, if pairs with that gap would overlap on the bus."""
         rows: defaultdict[int, dict[int, int]] = defaultdict(dict)
         for index, (lines, others) in products.items():
             if len(lines) == 2 and not others and lines[1] - lines[0] <= self._layout.design.reach:
-                station, is_near = station_below(*lines), len({self._layout.band_at[line] for line in lines}) == 1
+                station = station_below(*lines)
+                is_near = len({self._layout.band_at[line] for line in lines}) == 1
                 if is_near and station in stations:
                     rows[lines[1] - lines[0]].setdefault(station, index)
         passes = (Pass({index: station for station, index in rows[gap].items()}, True) for gap in sorted(rows))
-        return [own for own in passes if len(_first_fit({i: products[i] for i in own.stations}, stations)) > 1]
+        return [row for row in passes if len(_first_fit({i: products[i] for i in row.stations}, stations)) > 1]
 
     def _on_bus(self, products: dict[int, Product], stations: Sequence[int]) -> list[Pass]:
         passes = _first_fit(products, stations)
         load = Counter(position for product in products.values() for position in product.span)
         bound = max([-(-len(products) // len(stations)), *load.values()])
-        if len(passes) > bound and len(products) <= _MOST_SOLVED and self._left:
-            self._left -= 1
+        if len(passes) > bound and len(products) <= _MOST_SOLVED and self._solver_calls_left:
+            self._solver_calls_left -= 1
             return _solved(products, stations, len(passes)) or passes
         return passes

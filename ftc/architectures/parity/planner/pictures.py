@@ -1,9 +1,11 @@
-"""The layout before any deformation and during each, with every qubit's label."""
+"""Pictures for `--dump layout`: the code at rest and during each deformation, with every qubit's label."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from operator import xor
 
 from ftc.architectures.parity.code import Checks
-from ftc.architectures.parity.planner.floor import Geometry, Key, Layout
+from ftc.architectures.parity.planner.layout import Geometry, Key, Layout
 from ftc.architectures.parity.planner.machine import Deformation
 from ftc.codes.code import Site
 from ftc.gf2 import ones
@@ -13,7 +15,7 @@ Labels = dict[Site, frozenset[int]]
 
 
 def _block(geometry: Geometry, key: Key, qubits: Sequence[frozenset[int]]) -> tuple[Labels, Checks]:
-    """`qubits` is the parity that each slot holds."""
+    """The labels and checks of one block, whose slots hold the parities `qubits`."""
     code, (x, y) = geometry.placed(key)
     sites = [(x + dx, y + dy) for dx, dy in code.sites]
     labels = {
@@ -24,38 +26,40 @@ def _block(geometry: Geometry, key: Key, qubits: Sequence[frozenset[int]]) -> tu
 
 
 def _deformed(layout: Layout, geometry: Geometry, deformation: Deformation) -> tuple[Labels, Checks]:
+    """The labels and checks of the whole machine during a deformation."""
     labels = Labels()
     checks = geometry.checks(deformation.network) if deformation.network else {}
-    parts = [
-        (Key("band", band), [frozenset({q}) for q in layout.design.bands[band][1]]) for band in sorted(deformation.open)
-    ]
-    legs = {leg for own in checks.values() for leg in own}
+    bands = layout.design.bands
+    parts = [(Key("band", band), [frozenset({q}) for q in bands[band][1]]) for band in sorted(deformation.open)]
+    legs = {leg for check in checks.values() for leg in check}
     for qubit, position in deformation.split.items():
         kinds = ["right", "left"] if (2 * geometry.column_at(position), layout.top) in legs else ["right"]
         parts += [(Key(kind, position), [frozenset({qubit})]) for kind in kinds]
     for key, qubits in parts:
-        own_labels, own_checks = _block(geometry, key, qubits)
-        labels, checks = labels | own_labels, checks | own_checks
+        block_labels, block_checks = _block(geometry, key, qubits)
+        labels = labels | block_labels
+        checks = checks | block_checks
     # The column that takes a copy has the label that the network brings it, and not that of its neighbour.
     for position in deformation.tails:
         column, links = _block(geometry, Key("left", position), [frozenset()])
-        labels, checks = {site: label for site, label in labels.items() if site not in column}, checks | links
+        labels = {site: label for site, label in labels.items() if site not in column}
+        checks = checks | links
+    # The labels of a check sum to zero, so a check with one unlabelled qubit gives that qubit's label.
     waiting = list(checks.values())
-    while solved := [own for own in waiting if sum(leg not in labels for leg in own) == 1]:
-        for own in solved:
-            label = frozenset[int]()
-            for leg in own:
-                label ^= labels.get(leg, frozenset())
-            labels |= {leg: label for leg in own if leg not in labels}
+    while solved := [check for check in waiting if sum(leg not in labels for leg in check) == 1]:
+        for check in solved:
+            label = reduce(xor, (labels.get(leg, frozenset[int]()) for leg in check))
+            labels |= {leg: label for leg in check if leg not in labels}
     if deformation.line is not None:
         labels = {site: label for site, label in labels.items() if deformation.line not in label or site[1] > 0}
-        checks = {site: own for site, own in checks.items() if all(leg in labels for leg in own)}
+        checks = {site: check for site, check in checks.items() if all(leg in labels for leg in check)}
     return labels, checks
 
 
 def pictures(
     layout: Layout, deformations: Sequence[Deformation], name: Callable[[int], str], distance: int
 ) -> Iterator[Picture]:
+    """The picture of the layout at rest, and then one for each deformation."""
     bands = frozenset(number for kind, number in layout.numbers if kind == "band")
     for index, deformation in enumerate([Deformation(None, None, {}, bands, ()), *deformations]):
         if deformation.line is not None:

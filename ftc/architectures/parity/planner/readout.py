@@ -1,4 +1,4 @@
-"""Last measurements. They wait, so that a band whose qubits all end can be read whole."""
+"""Final measurements. They are deferred, so that a band whose qubits all end can be measured transversally."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -10,7 +10,7 @@ from ftc.logical.statements import Op
 
 
 def last_measurements(ops: Sequence[Op], *, folds: bool) -> dict[int, list[int]]:
-    """The places of one-qubit measurements that a discard follows, with that of a Hadamard to be fused into each."""
+    """Maps the index of each measurement that a discard follows to that of a Hadamard to fuse into it, if any."""
     found: dict[int, list[int]] = {}
     previous: dict[int, int] = {}
     for index, (op, following) in enumerate(pairwise(ops)):
@@ -24,14 +24,16 @@ def last_measurements(ops: Sequence[Op], *, folds: bool) -> dict[int, list[int]]
 
 
 def _basis(ops: Sequence[Op]) -> str:
+    """The basis of a measurement, after any Hadamard that is fused into it."""
     return ops[-1].paulis if len(ops) == 1 else "XZ".replace(ops[-1].paulis, "")
 
 
 class Readout:
-    """`waiting` has each qubit's measurement, after its Hadamard if it has one."""
+    """The deferred measurements. `waiting` has each qubit's measurement, after its Hadamard if it has one."""
 
     def __init__(self, recorder: Recorder) -> None:
-        self._recorder, self._machine = recorder, recorder.machine
+        self._recorder = recorder
+        self._machine = recorder.machine
         self.waiting: dict[int, list[Op]] = {}
 
     def add(self, ops: list[Op]) -> None:
@@ -41,10 +43,11 @@ class Readout:
             self._read([qubit])
 
     def uses(self, bits: Iterable[int | None]) -> bool:
+        """Whether a deferred measurement writes any of these bits."""
         return not {*bits}.isdisjoint(ops[-1].bit for ops in self.waiting.values())
 
     def flush(self) -> None:
-        """Lines that want X, in a band that is read in Z, are measured first."""
+        """Plan all deferred measurements. Lines that need X, in a band that is read out in Z, are measured first."""
         machine = self._machine
         while self.waiting:
             lines = machine.on_lines(next(iter(self.waiting)))
@@ -55,12 +58,14 @@ class Readout:
                 assert ops[-1].bit is not None
                 machine.measure(qubit, _basis(ops), ops[-1].bit)
                 machine.discard(qubit)
-                self._recorder.take([*ops, Op("discard", (qubit,), where=ops[-1].where)], "measurement")
+                self._recorder.record([*ops, Op("discard", (qubit,), where=ops[-1].where)], "measurement")
             if basis:
                 self._read([qubit for qubit in ending if qubit in self.waiting])
 
     def _read(self, qubits: list[int]) -> None:
-        machine, groups = self._machine, [self.waiting.pop(qubit) for qubit in qubits]
+        """Measure the whole block that holds these qubits."""
+        machine = self._machine
+        groups = [self.waiting.pop(qubit) for qubit in qubits]
         block, _, instructions = machine.place(qubits[0])
         wanted = {machine.place(qubit)[1]: ops[-1].bit for qubit, ops in zip(qubits, groups, strict=True)}
         bits = (wanted.get(slot) for slot in range(instructions.code.slots))
@@ -69,4 +74,4 @@ class Readout:
         if machine.state.split.pop(qubits[0], None) is None:
             machine.close_band(qubits[0])
         machine.state.live.difference_update(qubits)
-        self._recorder.take([op for ops in groups for op in ops], "readout", f"in {_basis(groups[0])}")
+        self._recorder.record([op for ops in groups for op in ops], "readout", f"in {_basis(groups[0])}")

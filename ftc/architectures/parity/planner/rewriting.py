@@ -1,4 +1,4 @@
-"""The forms of operations that the parity code takes: products of Z, and X on one qubit."""
+"""Rewrites operations into those that the parity code supports: products of Z, and X on one qubit."""
 
 from ftc.logical.rules import Gates, as_rotations, decompose, in_place_of, inverse
 from ftc.logical.statements import Op
@@ -8,6 +8,7 @@ _TO_Z = {"X": "h", "Y": "sx"}
 
 
 def rewrite(op: Op) -> list[Op] | None:
+    """Simpler operations that replace `op`, or None if the planner takes it as it is."""
     if op.gadget == "cnots" and op.name in ("cz", "rotate"):
         return decompose(op)
     if op.name == "ccz" and not op.gadget:
@@ -18,11 +19,10 @@ def rewrite(op: Op) -> list[Op] | None:
         return [op._replace(paulis="X"), *in_place_of(op, [("s", op.qubits)])]
     if op.name in ("measure", "rotate") and op.paulis != "X" and {*op.paulis} != {"Z"} and not op.control:
         if op.paulis == "Y":
-            turns: Gates = [("sdg", op.qubits)]
+            basis_change: Gates = [("sdg", op.qubits)]
         else:
-            turns = [
-                (_TO_Z[pauli], (qubit,)) for pauli, qubit in zip(op.paulis, op.qubits, strict=True) if pauli != "Z"
-            ]
+            factors = zip(op.paulis, op.qubits, strict=True)
+            basis_change = [(_TO_Z[pauli], (qubit,)) for pauli, qubit in factors if pauli != "Z"]
         plain = op._replace(paulis="X" if op.paulis == "Y" else "Z" * len(op.qubits))
-        return [*in_place_of(op, turns), plain, *in_place_of(op, inverse(turns))]
+        return [*in_place_of(op, basis_change), plain, *in_place_of(op, inverse(basis_change))]
     return decompose(op) if op.name == "rotate" and op.control else None

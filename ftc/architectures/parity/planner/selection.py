@@ -1,4 +1,4 @@
-"""The plan for the parity code: floors with more and more stations are planned in full, and the cheapest is kept."""
+"""The plan for the parity code: layouts with more and more stations are planned in full, and the cheapest is kept."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from ftc.architectures.parity.planner.chooser import Chooser
 from ftc.architectures.parity.planner.diagonal import is_diagonal
-from ftc.architectures.parity.planner.floor import Design, Layout
-from ftc.architectures.parity.planner.fresh import starting_in_z
+from ftc.architectures.parity.planner.layout import Design, Layout
 from ftc.architectures.parity.planner.machine import Machine
 from ftc.architectures.parity.planner.ordering import count_uses, order_lines
 from ftc.architectures.parity.planner.passes import Packer
@@ -17,11 +16,13 @@ from ftc.architectures.parity.planner.pictures import pictures
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Offer
 from ftc.gadgets.software import BIT_OFFERS
+from ftc.logical.conditions import TRUE
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.printing import Printer
 from ftc.logical.program import Program
-from ftc.logical.statements import Op, operations
+from ftc.logical.statements import Body, Op, operations
 from ftc.planner.architecture import PlanOptions
+from ftc.planner.fresh import Fresh
 from ftc.planner.plan import Choice, Plan, scratch_for
 from ftc.scheduler.auxiliary import share_auxiliaries
 
@@ -33,7 +34,7 @@ OFFERS = (
     ),
     Offer("cnots", ("cz", "rotate"), "the same gate through CNOTs"),
     Offer("transversal_cx", ("cx",), "from copies of the control, on the offset lattice beside the target"),
-    Offer("teleportation", ("h", "sx", "sxdg", "rotate"), "turns about X, on a qubit that is split off"),
+    Offer("teleportation", ("h", "sx", "sxdg", "rotate"), "rotations about X, on a qubit that is split off"),
     Offer("measurement", ("measure", "cx"), "a product of Z by deformation, or X on a line; a CNOT onto a fresh qubit"),
     Offer("readout", ("measure",), "a last measurement, of a whole band or column where it can be"),
     Offer("preparation", ("prepare", "reset"), "a whole band or column, or one line by measurement"),
@@ -46,10 +47,13 @@ OFFERS = (
 
 # Every deformation is derived on a whole band, so longer bands would save few qubits and take long to compile.
 _MOST_LINES = 32
+# Limits the search only: the layers that CP-SAT may repack, for each unit of effort.
 _SOLVER_CALLS = 8
 
 
 class _Trial(NamedTuple):
+    """The plan on one layout, and its size."""
+
     machine: Machine
     plan: Plan
     qubits: int
@@ -59,31 +63,48 @@ class _Trial(NamedTuple):
 def _bands(
     program: Program, interactions: Counter[tuple[int, int]], effort: int
 ) -> tuple[list[tuple[str, tuple[int, ...]]], str]:
+    """Order the lines and cut them into bands. Returns each band's name and qubits, and a note on the search."""
     used = used_qubits(program)
-    homes: dict[int, str] = {}
+    band_of: dict[int, str] = {}
     for pin in program.pins:
         if pin.tile:
             raise FtcError("the parity target has no tiles", "Pin qubits to a band by its name alone.", pin.where)
         for qubit in pin.qubits:
-            if qubit in homes:
-                raise FtcError(f"this qubit is already in block '{homes[qubit]}'", "Remove one pin.", pin.where)
-            homes[qubit] = pin.block
+            if qubit in band_of:
+                raise FtcError(f"this qubit is already in block '{band_of[qubit]}'", "Remove one pin.", pin.where)
+            band_of[qubit] = pin.block
     order, search = order_lines(used, interactions, effort)
     groups: dict[str, list[int]] = {}
-    rest = [qubit for qubit in order if qubit not in homes]
+    rest = [qubit for qubit in order if qubit not in band_of]
     count = -(-len(rest) // _MOST_LINES)
-    homes |= {qubit: f"band {index * count // len(rest)}" for index, qubit in enumerate(rest)}
+    band_of |= {qubit: f"band {index * count // len(rest)}" for index, qubit in enumerate(rest)}
     for qubit in order:
-        groups.setdefault(homes[qubit], []).append(qubit)
+        groups.setdefault(band_of[qubit], []).append(qubit)
     solver = f"{search.found:,} after CP-SAT" if search.solver_calls else "CP-SAT not run"
-    note = f"distance between lines that meet: {search.greedy:,} greedy, {solver}, proved at least {search.bound:,}"
+    note = f"distance between interacting lines: {search.greedy:,} greedy, {solver}, proved at least {search.bound:,}"
     return [(name, tuple(lines)) for name, lines in groups.items()], note
 
 
-def _stations(layout: Layout, visits: Counter[int], count: int) -> tuple[int, ...]:
-    """Each has an equal share of the visits on either side of it."""
+def _starting_in_z(body: Body) -> set[int]:
+    """The qubits whose lines are first needed in |0> or |1>."""
+    fresh: dict[int, Fresh] = {}
+    found = set()
+    for op in operations(body):
+        for place, qubit in enumerate(op.qubits):
+            if op.name in ("prepare", "reset"):
+                fresh[qubit] = Fresh(op)
+            elif qubit in fresh and not (op.when == TRUE and not op.control and fresh[qubit].absorbs(op)):
+                goes_to_station = op.name in ("h", "sx", "sxdg") or (op.name == "cx" and place == 1)
+                if fresh.pop(qubit).basis == "Z" and not goes_to_station:
+                    found.add(qubit)
+    return found
+
+
+def _stations(layout: Layout, station_uses: Counter[int], count: int) -> tuple[int, ...]:
+    """The positions of `count` stations, spaced so that each serves an equal share of the uses."""
     qubits = sorted(layout.position, key=layout.position.__getitem__)
-    totals, chosen = list(accumulate(visits[qubit] + 1e-9 for qubit in qubits)), [-1]
+    totals = list(accumulate(station_uses[qubit] + 1e-9 for qubit in qubits))
+    chosen = [-1]
     for index in range(count):
         share = (index + 0.5) / count * totals[-1]
         place = next(place for place in range(chosen[-1] + 1, len(qubits)) if totals[place] >= share)
@@ -92,7 +113,7 @@ def _stations(layout: Layout, visits: Counter[int], count: int) -> tuple[int, ..
 
 
 def _reaches(program: Program, layout: Layout) -> Iterator[int]:
-    """The triangle is worth a trial if pairs of lines are equally far apart. It may also stop halfway."""
+    """The triangle sizes worth a trial: the widest gap that several pairs of lines share, and half of it."""
     pairs = {frozenset(op.qubits) for op in operations(program.body) if is_diagonal(op) and len(op.qubits) == 2}
     gaps = Counter(
         abs(layout.position[a] - layout.position[b]) for a, b in pairs if layout.band_of(a) == layout.band_of(b)
@@ -102,6 +123,7 @@ def _reaches(program: Program, layout: Layout) -> Iterator[int]:
 
 
 def _attempt(program: Program, design: Design, wants_z: set[int], options: PlanOptions, solver_calls: int) -> _Trial:
+    """Plan the whole program on one design."""
     layout = Layout(design)
     machine = Machine(layout, scratch_for(program), wants_z)
     sections = Chooser(machine, Packer(layout, solver_calls), OFFERS, options).plan(program.body)
@@ -113,11 +135,12 @@ def _attempt(program: Program, design: Design, wants_z: set[int], options: PlanO
 
 
 def _cheapest(trials: list[_Trial]) -> _Trial:
-    """Layers count twice, since the program's qubits are exposed in each, while a station that waits is empty."""
+    """The trial with the least qubits times layers squared: data are exposed in every layer, idle stations are not."""
     return min(trials, key=lambda trial: trial.qubits * trial.layers**2)
 
 
 def _fitting(trials: list[_Trial], options: PlanOptions) -> list[_Trial]:
+    """The trials that fit the user's grid."""
     if not options.grid:
         return trials
     width, height = options.grid
@@ -129,7 +152,7 @@ def _fitting(trials: list[_Trial], options: PlanOptions) -> list[_Trial]:
     return fitting
 
 
-def _account(trial: _Trial) -> str:
+def _note(trial: _Trial) -> str:
     design = trial.machine.layout.design
     parts = plural(len(design.stations), "station") + (f", triangle to {design.reach}" if design.reach else "")
     return f"layout with up to {parts}: {plural(trial.qubits, 'qubit')} for {plural(trial.layers, 'layer')}"
@@ -137,16 +160,16 @@ def _account(trial: _Trial) -> str:
 
 def choose_layout(program: Program, options: PlanOptions) -> Plan:
     """Order the lines, choose the stations, and give each operation a gadget."""
-    interactions, visits = count_uses(program.body)
+    interactions, station_uses = count_uses(program.body)
     bands, note = _bands(program, interactions, options.effort)
-    wants_z = starting_in_z(program.body)
+    wants_z = _starting_in_z(program.body)
     empty = Layout(Design(tuple(bands)))
     lines = len(empty.position)
     trials: list[_Trial] = []
     stations = 1
     misses = 0
     while misses < 2 and stations <= max(lines, 1):
-        design = empty.design._replace(stations=_stations(empty, visits, min(stations, lines)))
+        design = empty.design._replace(stations=_stations(empty, station_uses, min(stations, lines)))
         trials.append(_attempt(program, design, wants_z, options, 0))
         misses = 0 if _cheapest(trials) is trials[-1] else misses + 1
         if not any(key.kind == "right" for key in trials[0].machine.layout.numbers):
@@ -161,12 +184,14 @@ def choose_layout(program: Program, options: PlanOptions) -> Plan:
     if options.effort or not design.margin:
         best = _attempt(program, design, wants_z, options, _SOLVER_CALLS * options.effort)
     printer = Printer(program)
-    notes = [note, *map(_account, trials), *(f"{name}: {' '.join(map(printer.qubit, band))}" for name, band in bands)]
+    notes = [note, *map(_note, trials), *(f"{name}: {' '.join(map(printer.qubit, band))}" for name, band in bands)]
     return _finished(best, printer, notes)
 
 
 def _finished(trial: _Trial, printer: Printer, notes: list[str]) -> Plan:
-    layout, plan = trial.machine.layout, trial.plan
+    """A trial's plan, with the loading of its empty blocks, its notes, its sites and its pictures."""
+    layout = trial.machine.layout
+    plan = trial.plan
     loads = tuple(Call(block.code.load, (number,)) for number, block in plan.blocks.items() if not block.qubits)
     return plan._replace(
         sections=((Choice(Op("load", ()), "load", "", loads),), *plan.sections) if loads else plan.sections,

@@ -1,1 +1,1 @@
-"""Deformation of the parity code, and teleportation, with gates that keep X errors X errors."""
+"""The physical steps of the parity code: deformation and teleportation, with bias-preserving gates only."""

@@ -11,23 +11,21 @@ from ftc.physical.step import Gate, Operand, Step, Tick, merge_ticks
 
 
 class ClassicalSteps(BlockSteps):
-    """A machine may have blocks of several codes, so each step's name starts with its code's."""
+    """The steps of a band or a column. A band's step names start with its size, since a machine may have several."""
 
     def __init__(self, code: Code) -> None:
         self._prefix = f"{len(code.logical_x)} lines " if code.name == "parity code" else ""
         super().__init__(code, syndrome_round(code), self._prefix)
-        self._lines: dict[int, Step] = {}
+        self.measure_line = cache(self._measure_line)
 
-    def measure_line(self, slot: int) -> Step:
-        """Each qubit of the line is measured in X, which takes it out of the code, and a round puts it back.
+    def _measure_line(self, slot: int) -> Step:
+        """Measure a logical X: each qubit of its line is measured in X, and a round puts the line back in the code.
 
         For that moment each line that crosses it is one qubit shorter.
         """
-        if slot not in self._lines:
-            code = self.code
-            ticks = merge_ticks(Tick(clock.GATE, (Gate("MX", tuple(ones(code.logical_x[slot].x))),)), *self.idle.ticks)
-            self._lines[slot] = Step(f"{self._prefix}measure X{slot}", (Operand(code, code),), f"MX {slot}", ticks)
-        return self._lines[slot]
+        line = tuple(ones(self.code.logical_x[slot].x))
+        ticks = merge_ticks(Tick(clock.GATE, (Gate("MX", line),)), *self.idle.ticks)
+        return Step(f"{self._prefix}measure X{slot}", (Operand(self.code, self.code),), f"MX {slot}", ticks)
 
 
 classical_steps = cache(ClassicalSteps)

@@ -21,7 +21,7 @@ class Placed(NamedTuple):
 
 
 def merge_action(products: Sequence[Sequence[int]]) -> str:
-    """The measurement of some products of Z, each given by its logical qubits."""
+    """The logical action of measuring products of Z, each given by its logical qubits, as stim text."""
     lines = []
     for *others, root in products:
         gather = [f"CX {other} {root}" for other in others]
@@ -31,6 +31,7 @@ def merge_action(products: Sequence[Sequence[int]]) -> str:
 
 @cache
 def _round_outline(phases: frozenset[Phase], reset: str = "R", measure: str = "M") -> Step:
+    """A round with these phases and no qubits, which is enough to time it."""
     names = {clock.RESET: ("R", reset), clock.MEASURE: ("M", measure)}
     ticks = (Tick(phase, tuple(Gate(name, ()) for name in names.get(phase, ("CX",)))) for phase in sorted(phases))
     return Step("round", ticks=tuple(ticks))
@@ -45,12 +46,13 @@ def merge_outline(
     phases = frozenset(map(clock.entangle, layers)).union(*(step.at_phase for step in rounds))
     if not adds_qubits:
         return (Rounds(_round_outline(phases), distance),)
-    first, last = _round_outline(phases, reset="RX"), _round_outline(phases, measure="MX")
+    first = _round_outline(phases, reset="RX")
+    last = _round_outline(phases, measure="MX")
     return Rounds(first, 1), Rounds(_round_outline(phases), distance - 2), Rounds(last, 1)
 
 
 def merge_step(name: str, blocks: Sequence[Placed], checks: Checks, action: str, rounds: int) -> Step:
-    """The blocks run their rounds beside the network's `checks`.
+    """The step that measures a network's `checks`, while the blocks run their syndrome rounds.
 
     A result is the product of many checks, and none of them is known beforehand. So each is measured `rounds` times.
     """

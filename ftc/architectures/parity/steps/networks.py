@@ -12,7 +12,7 @@ from ftc.codes.code import Site
 
 
 class Product(NamedTuple):
-    """The Z of the lines, and of the stations' columns, at these positions."""
+    """A product of Z, given by the positions of its lines and of its stations' left columns."""
 
     lines: tuple[int, ...]
     stations: tuple[int, ...]
@@ -32,6 +32,7 @@ def station_below(first: int, last: int) -> int:
 
 
 def _copies(x: int, y: int, top: int) -> Checks:
+    """The ZZ checks of a chain of copies from (x, y) down to the row `top`."""
     return {(x, row + 1): ((x, row), (x, row + 2)) for row in range(y, top, 2)}
 
 
@@ -45,7 +46,8 @@ def bus(products: Sequence[Product], top: int) -> Checks:
             sides = (position in product.lines, position > span[0], position < span[-1], position in product.stations)
             legs = ((x, 0), (x - 1, 1), (x + 1, 1), (x, 2))
             checks[x, 1] = tuple(leg for leg, is_used in zip(legs, sides, strict=True) if is_used)
-            checks |= _copies(x, 2, top) if position in product.stations else {}
+            if position in product.stations:
+                checks |= _copies(x, 2, top)
     return checks
 
 
@@ -61,7 +63,8 @@ def triangle(products: Sequence[Product], top: int) -> Checks:
             checks[2 * a, 1] = ((2 * a, 0), (2 * a, 2))
             for site, legs in (plaquette(a, b) for b in range(a + 1, last + 1)):
                 checks[mirrored(site)] = tuple(map(mirrored, legs))
-        x, y = first + last, 2 + last - first
+        x = first + last
+        y = 2 + last - first
         if x % 2:
             checks[x + 1, y] = ((x, y), (x + 1, y + 1))
         checks |= _copies(x + x % 2, y + x % 2, top)
@@ -90,7 +93,7 @@ class Network(NamedTuple):
 
     @property
     def layers(self) -> frozenset[int]:
-        """The layers of a round in which its checks meet a line or their sides. A column has the others anyway."""
+        """The CNOT layers that its checks use, beyond those in which a column has gates anyway."""
         sideways = {2, 3} if self._is_wide else set()
         return frozenset(sideways | {1 for product in self.products if product.lines})
 

@@ -1,4 +1,4 @@
-"""Where everything stands: bands side by side, a workspace below each, and stations below that.
+"""The layout of the machine: bands side by side, a workspace below each, and stations below that.
 
 The planner sees a `Layout`, in which the lines have the positions 0, 1, 2 and so on. A band is wider than its lines, by
 more at a larger distance, so only the `Geometry` of one distance has sites.
@@ -23,7 +23,7 @@ _WORKSPACE = BlockUse(None, None, 0)
 
 
 class Key(NamedTuple):
-    """A block: a band or a workspace by its number, or a station's left or right column by its position."""
+    """Names a block: a band or a workspace by its number, or a station's left or right column by its position."""
 
     kind: str
     number: int
@@ -76,6 +76,7 @@ class Layout:
         return self.bands[key.number].code if key.kind == "band" else column_instructions().code
 
     def _merge(self, network: Network) -> tuple[Instruction, list[Key]]:
+        """The instruction that measures a network's products, and the blocks that it acts on."""
         factors = [
             [(Key("band", self.band_at[line]), line - self.starts[self.band_at[line]]) for line in lines]
             + [(Key("left", station), 0) for station in stations]
@@ -106,6 +107,7 @@ class Layout:
         return Call(instruction, tuple([self.block(*key) for key in keys]), tuple(bits))
 
     def blocks(self) -> dict[int, Block]:
+        """The plan's blocks, each pinned to a tile that shows its place in the layout."""
         blocks = {}
         for key, index in self.numbers.items():
             kind, number = key
@@ -115,14 +117,13 @@ class Layout:
             elif kind == "workspace":
                 blocks[index] = Block(f"workspace {number}", self.code(key), (), (2 * self.starts[number], 1))
             else:
-                blocks[index] = Block(
-                    f"station {number}, {kind}", self.code(key), (), (2 * number + (kind == "right"), 2)
-                )
+                x = 2 * number + 1 if kind == "right" else 2 * number
+                blocks[index] = Block(f"station {number}, {kind}", self.code(key), (), (x, 2))
         return blocks
 
 
 class Geometry:
-    """A layout at one distance. Neighbouring lines stand two sites apart, and bands as near as they can."""
+    """The sites of a layout at one distance. Adjacent lines are two sites apart, and bands as close as they fit."""
 
     def __init__(self, layout: Layout, distance: int) -> None:
         self._layout = layout
@@ -140,19 +141,19 @@ class Geometry:
         return self._columns[position]
 
     def _spread(self, product: Product) -> Product:
+        """A product with its positions in the layout replaced by columns of sites."""
         return Product(*(tuple(map(self.column_at, positions)) for positions in product))
 
     def checks(self, network: Network) -> Checks:
         return Network(tuple(map(self._spread, network.products)), network.is_triangle).checks(self._layout.top)
 
-    def _networks_in_brief(self) -> Iterator[Checks]:
-        """Checks that take the same sites as all the networks do. Most networks only repeat parts of others."""
+    def _covering_checks(self) -> Iterator[Checks]:
+        """A few sets of checks that cover the sites of all networks, most of which only repeat parts of others."""
         networks = self._layout.merges
         yield from (self.checks(network) for network in networks if network.is_triangle)
         products = {product for network in networks if not network.is_triangle for product in network.products}
-        links = {
-            position for first, last in {(p.span[0], p.span[-1]) for p in products} for position in range(first, last)
-        }
+        spans = {product.span for product in products}
+        links = {position for span in spans for position in span[:-1]}
         parts = [Product((position, position + 1), ()) for position in links]
         parts += {Product((line,), ()) for product in products for line in product.lines}
         parts += {Product((), (station,)) for product in products for station in product.stations}
@@ -162,12 +163,9 @@ class Geometry:
     def workspaces(self) -> list[Code]:
         """For each band, the qubits between it and the stations that some network uses."""
         layout = self._layout
-        sites = {
-            site
-            for checks in self._networks_in_brief()
-            for ancilla, legs in checks.items()
-            for site in (ancilla, *legs)
-        }
+        sites: set[Site] = set()
+        for checks in self._covering_checks():
+            sites.update(checks, *checks.values())
         ordered = sorted((site for site in sites if 0 < site[1] < layout.top), key=lambda site: site[::-1])
         lefts = [2 * self.column_at(start) for start in layout.starts[:-1]]
         rights = [*lefts[1:], max((x for x, _ in ordered), default=0) + 1]
