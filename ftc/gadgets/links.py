@@ -1,7 +1,11 @@
 """Steps between two modules, for any CSS code. Each takes one entangled pair for each data qubit.
 
-Every fault stays on one position of the code, so both keep its circuit distance. The Paulis that the link qubits'
-results call for are never applied: they enter the detectors of the next round, and the frame.
+    remote CNOT   control --CX--> near ~~~ far --CX--> target     near is measured in Z, and far in X
+    teleport      block ----CX--> near ~~~ new block              the block is measured in X, and near in Z
+
+The remote CNOT is that of Stack, Wang and Mueller (arXiv:2504.05611). Every fault stays on one position of the code, so
+both keep its circuit distance. The Pauli corrections are never applied: they enter the detectors of the next round, and
+the frame.
 """
 
 from functools import cache
@@ -24,7 +28,8 @@ def _paired(first: range, second: range) -> tuple[int, ...]:
     return tuple(qubit for pair in zip(first, second, strict=True) for qubit in pair)
 
 
-def _pairs(near: range, far: range) -> list[Tick]:
+def _entangle(near: range, far: range) -> list[Tick]:
+    """The ticks that make an entangled pair of each `near` qubit and its `far` one."""
     return [
         Tick(clock.LINK_RESET, (Gate("RX", tuple(near)), Gate("R", tuple(far)))),
         Tick(clock.LINK, (Gate(LINK, _paired(near, far)),)),
@@ -42,11 +47,13 @@ def _teleport_action(slots: int) -> str:
 @cache
 def _remote_cx(idle: Step) -> Step:
     code = idle.operands[0].code
-    size, n = len(code.sites), code.num_data
+    size = len(code.sites)
+    n = code.num_data
     link = Operand(None, None, _link_qubits(code))
-    near, far = range(2 * size, 2 * size + n), range(2 * size + n, 2 * size + 2 * n)
+    near = range(2 * size, 2 * size + n)
+    far = range(2 * size + n, 2 * size + 2 * n)
     ticks = merge_ticks(
-        *_pairs(near, far),
+        *_entangle(near, far),
         *block_visit(code, host=(0, 0), guest=(2, near.start)),
         *block_visit(code, host=(1, size), guest=(3, far.start), turn=1),
         Tick(clock.GATE, (Gate("CX", _paired(code.data, near) + _paired(far, range(size, size + n))),)),
@@ -60,12 +67,14 @@ def _remote_cx(idle: Step) -> Step:
 @cache
 def _teleport(idle: Step) -> Step:
     code = idle.operands[0].code
-    size, n = len(code.sites), code.num_data
-    near, far = range(2 * size, 2 * size + n), range(size, size + n)
+    size = len(code.sites)
+    n = code.num_data
+    near = range(2 * size, 2 * size + n)
+    far = range(size, size + n)
     # The ancillas that no round uses are loaded too, so that a block has one size whatever it holds.
     unused = {*code.ancillas} - {qubit for gate in idle.gates() for qubit in gate.qubits}
     ticks = merge_ticks(
-        *_pairs(near, far),
+        *_entangle(near, far),
         *block_visit(code, host=(0, 0), guest=(2, near.start)),
         Tick(clock.GATE, (Gate("CX", _paired(code.data, near)),)),
         Tick(clock.RESET, (Gate("R", tuple(size + qubit for qubit in sorted(unused))),)),

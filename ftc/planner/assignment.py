@@ -1,7 +1,8 @@
-"""Blocks onto tiles, so that those which meet often are near: greedy growth, swaps, and CP-SAT."""
+"""Places blocks on tiles, as a quadratic assignment problem: by greedy growth, swaps, and CP-SAT."""
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,15 +10,19 @@ from numpy.typing import NDArray
 from ftc.hardware.moves import Tile
 from ftc.planner.solver import Search, new_model, solve
 
-# Work is bounded by counts, never by the clock, so that results repeat.
+# These only limit the search. They are counts and deterministic time, so that results repeat.
 _SWAP_SEARCH_BLOCKS = 3000
+_SWAP_SWEEPS = 20
 _SOLVER_BLOCKS = 12
 _SOLVER_TIME = 0.25
 _WEIGHT_SCALE = 1000
 
 
 class PairModel:
-    """The sum, over pairs of blocks, of their weight times `time[dx, dy]`. Unpinned blocks go on `free_tiles`."""
+    """A placement problem, whose cost is the sum over pairs of blocks of their weight times `time[dx, dy]`.
+
+    Blocks that are not `pinned` go on `free_tiles`.
+    """
 
     def __init__(
         self,
@@ -26,31 +31,30 @@ class PairModel:
         time: NDArray[np.float64],
         free_tiles: list[Tile],
     ) -> None:
-        self._pinned, self._weights, self._time, self._size, self.free_tiles = (
-            pinned,
-            weights,
-            time,
-            time.shape,
-            free_tiles,
-        )
+        self._pinned = pinned
+        self._weights = weights
+        self._time = time
+        self._size = time.shape
+        self.free_tiles = free_tiles
         self.movable = [index for index, tile in enumerate(pinned) if not tile]
         self._partners: list[dict[int, float]] = [{} for _ in pinned]
         for (a, b), weight in weights.items():
             self._partners[a][b] = self._partners[b][a] = float(weight)
 
     def starts(self, baseline: list[Tile]) -> list[list[Tile]]:
-        """The baseline, and what the greedy searches make."""
+        """Candidate placements: the baseline, and the results of the greedy searches."""
         if len(baseline) > _SWAP_SEARCH_BLOCKS:
             return [baseline]
         return [baseline, self.descend(baseline), self.descend(self.grow())]
 
     def improve(self, greedy: list[Tile], effort: int) -> tuple[list[Tile], Search]:
         """A placement that is no worse than `greedy`. CP-SAT runs only if the bound leaves room."""
-        solved, bound, calls = greedy, self.bound(), 0
-        if effort and self.cost(greedy) > bound * (1 + 1e-9):
-            solved, proved = self._solve(greedy, effort)
-            bound, calls = max(bound, proved), 1
-        return solved, Search(self.cost(greedy), self.cost(solved), min(bound, self.cost(solved)), calls)
+        cost = self.cost(greedy)
+        bound = self.bound()
+        if not effort or cost <= bound * (1 + 1e-9):
+            return greedy, Search(cost, cost, min(bound, cost), 0)
+        solved, proved = self._solve(greedy, effort)
+        return solved, Search(cost, self.cost(solved), min(max(bound, proved), self.cost(solved)), 1)
 
     def cost(self, tiles: list[Tile]) -> float:
         return sum(
@@ -59,25 +63,25 @@ class PairModel:
         )
 
     def bound(self) -> float:
-        """No block does better than to have its busiest partners on the nearest tiles."""
+        """A lower bound on the cost, in which every block has its busiest partners on the nearest tiles."""
         most = max(map(len, self._partners))
         width, height = (min(side, most + 1) for side in self._size)
         offsets = np.ix_(np.abs(np.arange(1 - width, width)), np.abs(np.arange(1 - height, height)))
         nearest = np.sort(self._time[offsets], axis=None)[1:]
         weights = (sorted(partners.values(), reverse=True) for partners in self._partners)
-        return sum(float(np.dot(own, nearest[: len(own)])) for own in weights) / 2
+        return sum(float(np.dot(descending, nearest[: len(descending)])) for descending in weights) / 2
 
-    def _from(self, tile: Tile, others: NDArray[np.int64]) -> NDArray[np.float64]:
+    def _times_from(self, tile: Tile, others: NDArray[np.int64]) -> NDArray[np.float64]:
         times: NDArray[np.float64] = self._time[np.abs(others[:, 0] - tile[0]), np.abs(others[:, 1] - tile[1])]
         return times
 
     def grow(self) -> list[Tile]:
-        """Place next the block with most trips to those placed, on the tile where these are shortest."""
+        """A greedy placement: the block that interacts most with those placed goes next, on its cheapest tile."""
         spots = np.array(self.free_tiles, dtype=np.int64).reshape(-1, 2)
         placed = {index: tile for index, tile in enumerate(self._pinned) if tile}
         pull = {b: sum(w for other, w in self._partners[b].items() if other in placed) for b in self.movable}
-        # Ties go to the middle of the floor.
-        base = 1e-6 * self._from((self._size[0] // 2, self._size[1] // 2), spots)
+        # Ties go to the middle of the grid.
+        base = 1e-6 * self._times_from((self._size[0] // 2, self._size[1] // 2), spots)
         traffic = [sum(partners.values()) for partners in self._partners]
         while pull:
             block = max(pull, key=lambda b: (pull[b], traffic[b]))
@@ -85,47 +89,52 @@ class PairModel:
             costs = base.copy()
             for other, weight in self._partners[block].items():
                 if other in placed:
-                    costs += weight * self._from(placed[other], spots)
+                    costs += weight * self._times_from(placed[other], spots)
                 elif other in pull:
                     pull[other] += weight
             spot = int(np.argmin(costs))
-            placed[block], base[spot] = self.free_tiles[spot], np.inf
+            placed[block] = self.free_tiles[spot]
+            base[spot] = np.inf
         return [placed[block] for block in range(len(self._pinned))]
 
     def descend(self, tiles: list[Tile]) -> list[Tile]:
         """Give each block in turn its best swap, until none helps."""
         spots = np.array(self.free_tiles, dtype=np.int64).reshape(-1, 2)
         spot_of = {tile: spot for spot, tile in enumerate(self.free_tiles)}
-        tiles, nobody = list(tiles), len(tiles)
-        # field[b, s] is what block b's trips would cost from spot s. The last row is for an empty spot.
-        field = np.zeros((nobody + 1, len(spots)))
-        tenant = np.full(len(spots), nobody)
+        tiles = list(tiles)
+        empty = len(tiles)
+        # cost_at[b, s] is the cost of block b's interactions if it stood on spot s. The last row is for an empty spot.
+        cost_at = np.zeros((empty + 1, len(spots)))
+        occupant = np.full(len(spots), empty)
 
-        def settle(block: int, sign: int) -> None:
-            times = sign * self._from(tiles[block], spots)
+        def account_for(block: int, sign: int) -> None:
+            """Add a block on its current tile to the tables, or with a `sign` of -1 remove it."""
+            times = sign * self._times_from(tiles[block], spots)
             for other, weight in self._partners[block].items():
-                field[other] += weight * times
+                cost_at[other] += weight * times
             if tiles[block] in spot_of:
-                tenant[spot_of[tiles[block]]] = block if sign > 0 else nobody
+                occupant[spot_of[tiles[block]]] = block if sign > 0 else empty
 
-        for block in range(nobody):
-            settle(block, 1)
-        for _ in range(20):
+        for block in range(empty):
+            account_for(block, 1)
+        for _ in range(_SWAP_SWEEPS):
             before = list(tiles)
             for block in self.movable:
-                here, weights = spot_of[tiles[block]], np.zeros(nobody + 1)
+                here = spot_of[tiles[block]]
+                weights = np.zeros(empty + 1)
                 weights[list(self._partners[block])] = list(self._partners[block].values())
-                change = field[block] - field[block, here] + field[tenant, here] - field[tenant, np.arange(len(spots))]
-                change += 2 * weights[tenant] * self._from(tiles[block], spots)
+                change = cost_at[block] - cost_at[block, here] + cost_at[occupant, here]
+                change -= cost_at[occupant, np.arange(len(spots))]
+                change += 2 * weights[occupant] * self._times_from(tiles[block], spots)
                 spot = int(np.argmin(change))
-                if change[spot] < -1e-9 * field[block, here]:
-                    moves = {block: self.free_tiles[spot], int(tenant[spot]): tiles[block]}
-                    moves.pop(nobody, None)
+                if change[spot] < -1e-9 * cost_at[block, here]:
+                    moves = {block: self.free_tiles[spot], int(occupant[spot]): tiles[block]}
+                    moves.pop(empty, None)
                     for mover in moves:
-                        settle(mover, -1)
+                        account_for(mover, -1)
                     for mover, tile in moves.items():
                         tiles[mover] = tile
-                        settle(mover, 1)
+                        account_for(mover, 1)
             if tiles == before:
                 break
         return tiles
@@ -134,9 +143,9 @@ class PairModel:
         """Let CP-SAT move the busiest blocks. Returns its placement, and a bound if it could move them all."""
         busiest = sorted(self.movable, key=lambda block: -sum(self._partners[block].values()))[:_SOLVER_BLOCKS]
         held = {start[block] for block in range(len(start)) if block not in busiest}
-        own = [start[block] for block in busiest]
-        empty = [tile for tile in self.free_tiles if tile not in held and tile not in own]
-        spots = own + empty[:_SOLVER_BLOCKS]
+        current = [start[block] for block in busiest]
+        empty = [tile for tile in self.free_tiles if tile not in held and tile not in current]
+        spots = current + empty[:_SOLVER_BLOCKS]
         whole = len(busiest) == len(self.movable) and len(spots) + len(held) == self._size[0] * self._size[1]
         grid = np.array(spots, dtype=np.int64).reshape(-1, 2)
         # Rounding down keeps the solver's bound a true one.
@@ -147,11 +156,13 @@ class PairModel:
         terms = []
         for index, block in enumerate(busiest):
             model.add_hint(spot[block], index)
-            fixed = [w // unit * self._from(start[b], grid) for b, w in self._partners[block].items() if b not in spot]
-            table = [int(value) for value in sum(fixed, np.zeros(len(spots)))]
+            fixed = ((start[other], w) for other, w in self._partners[block].items() if other not in spot)
+            costs = sum((w // unit * self._times_from(tile, grid) for tile, w in fixed), np.zeros(len(spots)))
+            table = [int(cost) for cost in costs]
             terms.append(model.new_int_var(min(table), max(table), ""))
             model.add_element(spot[block], table, terms[-1])
-        times = [(i, j, int(t)) for i, tile in enumerate(spots) for j, t in enumerate(self._from(tile, grid)) if i != j]
+        between = [self._times_from(tile, grid) for tile in spots]
+        times = [(i, j, int(between[i][j])) for i, j in permutations(range(len(spots)), 2)]
         for (a, b), weight in self._weights.items():
             if a in spot and b in spot:
                 time = model.new_int_var(min(t for _, _, t in times), max(t for _, _, t in times), "")
@@ -162,4 +173,5 @@ class PairModel:
         if solver is None:
             return start, 0.0
         tiles = [spots[solver.value(spot[b])] if b in spot else tile for b, tile in enumerate(start)]
-        return min([start, tiles], key=self.cost), solver.best_objective_bound * unit * whole
+        bound = solver.best_objective_bound * unit if whole else 0.0
+        return min([start, tiles], key=self.cost), bound

@@ -20,38 +20,37 @@ def choose_gadgets(program: Program, code: CodeFamily, gadgets: Sequence[Gadget]
         qubit: pinned.get(qubit) or Block(element_name(program.qubit_registers, qubit), code, (qubit,))
         for qubit in sorted(used_qubits(program))
     }
-    return Plan(_Chooser(program, gadgets, options.distance).sections(program.body), blocks, code)
+    scratch = scratch_for(program)
+
+    def section(ops: list[Op]) -> Choices:
+        requests = (Request(op, _ending(ops, index), scratch) for index, op in enumerate(ops))
+        return tuple(_cheapest(request, gadgets, options.distance) for request in requests)
+
+    def sections(body: Body) -> Sections:
+        return plan_body(body, section, sections)
+
+    return Plan(sections(program.body), blocks, code)
 
 
-class _Chooser:
-    def __init__(self, program: Program, gadgets: Sequence[Gadget], distance: int) -> None:
-        self._gadgets = gadgets
-        self._scratch = scratch_for(program)
-        self._distance = distance
+def _block_rounds(calls: list[Call], distance: int) -> int:
+    return depth(calls, distance) * len({block for call in calls for block in call.blocks})
 
-    def sections(self, body: Body) -> Sections:
-        return plan_body(body, self._section, self.sections)
 
-    def _section(self, ops: list[Op]) -> Choices:
-        return tuple(self._choose(op, _ending(ops, index)) for index, op in enumerate(ops))
-
-    def _block_rounds(self, calls: list[Call]) -> int:
-        return depth(calls, self._distance) * len({block for call in calls for block in call.blocks})
-
-    def _choose(self, op: Op, ending: frozenset[int]) -> Choice:
-        request = Request(op, ending, self._scratch)
-        expansions = {gadget.name: gadget.expand(request) for gadget in candidates(op, self._gadgets)}
-        fitting = {name: calls for name, calls in expansions.items() if calls is not None}
-        if not fitting:
-            raise FtcError(f"no gadget fits this '{op.name}'", "See `ftc targets`.", op.where)
-        names = list(fitting)
-        if len(names) == 1:
-            reason = "pinned" if op.gadget else "the only gadget for it"
-        else:
-            costs = {name: self._block_rounds(calls) for name, calls in fitting.items()}
-            names.sort(key=costs.__getitem__)
-            reason = "cheapest of " + ", ".join(f"{name} {plural(costs[name], 'block-round')}" for name in names)
-        return Choice(op, names[0], reason, tuple(fitting[names[0]]))
+def _cheapest(request: Request, gadgets: Sequence[Gadget], distance: int) -> Choice:
+    """Of the gadgets that fit an operation, the one that takes the fewest blocks times rounds."""
+    op = request.op
+    expansions = {gadget.name: gadget.expand(request) for gadget in candidates(op, gadgets)}
+    fitting = {name: calls for name, calls in expansions.items() if calls is not None}
+    if not fitting:
+        raise FtcError(f"no gadget fits this '{op.name}'", "See `ftc targets`.", op.where)
+    names = list(fitting)
+    if len(names) == 1:
+        reason = "pinned" if op.gadget else "the only gadget for it"
+    else:
+        costs = {name: _block_rounds(calls, distance) for name, calls in fitting.items()}
+        names.sort(key=costs.__getitem__)
+        reason = "cheapest of " + ", ".join(f"{name} {plural(costs[name], 'block-round')}" for name in names)
+    return Choice(op, names[0], reason, tuple(fitting[names[0]]))
 
 
 def _ending(ops: list[Op], index: int) -> frozenset[int]:

@@ -10,6 +10,7 @@ from ftc.logical.program import Program
 from ftc.planner.architecture import PlanOptions
 from ftc.planner.plan import Block
 
+# The bound on a pinned tile's coordinates when the user gives no grid.
 _FARTHEST_TILE = 1000
 
 

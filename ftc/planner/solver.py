@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 class Search(NamedTuple):
-    """How a search went: its objective after the heuristics and at the end, and the bound that was proved."""
+    """A search's objective after the heuristics and at the end, its proved lower bound, and its CP-SAT runs."""
 
     greedy: float
     found: float
@@ -16,6 +16,7 @@ class Search(NamedTuple):
 
 
 def new_model() -> Any:
+    """An empty CP-SAT model."""
     from ortools.sat.python import cp_model
 
     return cp_model.CpModel()

@@ -1,1 +1,1 @@
-"""Splitting a plan between modules."""
+"""Splits a plan between modules: `partition` assigns the blocks, and `spreading` and `linking` rewrite the calls."""

@@ -1,4 +1,4 @@
-"""One gadget's calls, once its blocks are in modules. An auxiliary block is teleported to each block that it meets."""
+"""Rewrites a gadget's calls for modules. An auxiliary block is teleported to each block that it acts on."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
@@ -15,8 +15,8 @@ Locate = Callable[[int], tuple[int, int]]
 
 
 def interactions_of(calls: Sequence[Call]) -> Iterator[tuple[int, int, CodeFamily]]:
-    """Two of the program's blocks, and the code whose data cross a link if those are in different modules."""
-    last_met: dict[int, int] = {}
+    """Each pair of the program's blocks that a gadget connects, with the code that would cross a link between them."""
+    last_partner: dict[int, int] = {}
     for call in calls:
         held = [block for block in call.blocks if block >= 0]
         for block, (before, after, _) in zip(call.blocks, call.instruction.operands, strict=False):
@@ -24,11 +24,11 @@ def interactions_of(calls: Sequence[Call]) -> Iterator[tuple[int, int, CodeFamil
             if code and len(held) > 1 and block == held[0]:
                 yield held[0], held[1], code
             if block < 0 and not before:
-                last_met.pop(block, None)
+                last_partner.pop(block, None)
             if code and block < 0 and held:
-                if last_met.setdefault(block, held[0]) != held[0]:
-                    yield last_met[block], held[0], code
-                last_met[block] = held[0]
+                if last_partner.setdefault(block, held[0]) != held[0]:
+                    yield last_partner[block], held[0], code
+                last_partner[block] = held[0]
 
 
 class Linker:
@@ -44,6 +44,7 @@ class Linker:
         self._links: dict[tuple[CodeFamily, int], int] = {}
 
     def _borrow(self, code: CodeFamily, module: int) -> int:
+        """A new number for a borrowed block of this code in a module, encoded as `Plan.auxiliaries` describes."""
         return ~(next(self._loans) * len(self.auxiliaries) + self._kinds[code, module])
 
     def _link(self, code: CodeFamily, module: int) -> int:
@@ -53,7 +54,7 @@ class Linker:
         return self._links[code, module]
 
     def block_teleportation(self, source: int, destination: int, module: int) -> Call:
-        """The call that takes one of the program's blocks out of `module`, as a gadget in itself."""
+        """The call that teleports one of the program's blocks out of `module`."""
         code = self._architecture.code
         return Call(teleport(code), (source, destination, self._borrow(link_qubits(code), module)))
 
@@ -62,7 +63,7 @@ class Linker:
         architecture = self._architecture
         self._links = {}
         calls: list[Call] = []
-        # For each auxiliary block: its module, the call that made its state, and its copy in each module that it sees.
+        # For each auxiliary block: its module, the call that made its state, and its copy in each module it visits.
         module_of: dict[int, int] = {}
         made_by: dict[int, Call] = {}
         copies: dict[int, dict[int, int]] = {}
@@ -81,17 +82,12 @@ class Linker:
             modules = [locate(block)[1] for block in call.blocks if block >= 0]
             for block, use in zip(call.blocks, instruction.operands, strict=False):
                 if block < 0 and not use.before:
-                    partners = (
-                        other for later in choice.calls[index:] if block in later.blocks for other in later.blocks
-                    )
+                    partners = (b for later in choice.calls[index:] if block in later.blocks for b in later.blocks)
                     made_by[block] = call
                     module_of[block] = locate(next(other for other in partners if other >= 0))[1]
                 elif block < 0 and use.before and modules and (origin := module_of[block]) != modules[0]:
-                    blocks = (
-                        copy_in(block, origin),
-                        copy_in(block, modules[0]),
-                        self._link(architecture.auxiliary, origin),
-                    )
+                    source = copy_in(block, origin)
+                    blocks = (source, copy_in(block, modules[0]), self._link(architecture.auxiliary, origin))
                     # It goes in every branch in which it has a state, so that later calls find it in one place.
                     maker = made_by[block]
                     calls.append(Call(teleport(use.before), blocks, guarded=maker.guarded, branch=maker.branch))

@@ -1,4 +1,4 @@
-"""A plan for one layout, rewritten for several modules."""
+"""Rewrites the plan for a single machine as a plan for several modules."""
 
 import math
 from bisect import bisect_right
@@ -13,7 +13,7 @@ from ftc.logical.statements import Op
 from ftc.planner.architecture import Architecture, PlanOptions
 from ftc.planner.layout import pinned_blocks
 from ftc.planner.modules.linking import Linker, interactions_of
-from ftc.planner.modules.partition import Interaction, Itinerary, partition
+from ftc.planner.modules.partition import Interaction, Partition, partition
 from ftc.planner.plan import Block, Choice, Choices, Loop, Plan, Sections, all_choices, mapped, weighted
 
 
@@ -26,24 +26,23 @@ def _numbered_in_order(plan: Plan) -> Sections:
     numbers = {number: index for index, number in enumerate(plan.blocks)}
 
     def numbered(choice: Choice) -> Choice:
-        calls = (
-            call._replace(
-                blocks=tuple(numbers.get(block, block) for block in call.blocks if block < 0 or block in numbers)
-            )
-            for call in choice.calls
-        )
+        calls = []
+        for call in choice.calls:
+            blocks = tuple(numbers.get(block, block) for block in call.blocks if block < 0 or block in numbers)
+            calls.append(call._replace(blocks=blocks))
         return choice._replace(calls=tuple(calls))
 
     return mapped(plan.sections, lambda choices: tuple(map(numbered, choices)))
 
 
 def _moments(sections: Sections) -> Iterator[Choice | Loop[Choices]]:
-    """What a block may change its module between. A loop is one moment, since all its passes must start alike."""
+    """The parts between which a block may change module. A loop is one part, as its iterations must start alike."""
     for part in sections:
         yield from [part] if isinstance(part, Loop) else part
 
 
 def _interactions(sections: Sections, distance: int) -> list[Interaction]:
+    """Every interaction of two blocks, with the entangled pairs that it would use over the whole run."""
     found = []
     for moment, part in enumerate(_moments(sections)):
         inner: Sections = (part,) if isinstance(part, Loop) else ((part,),)
@@ -90,11 +89,11 @@ def _module_sizes(plan: Plan, architecture: Architecture, options: PlanOptions, 
 class _Spreader:
     """Walks the plan in order, and keeps track of which of the machine's `blocks` holds each of the plan's."""
 
-    def __init__(self, planned: list[Block], itinerary: Itinerary, linker: Linker) -> None:
+    def __init__(self, planned: list[Block], assignment: Partition, linker: Linker) -> None:
         self._planned = planned
-        self._itinerary = itinerary
+        self._assignment = assignment
         self._linker = linker
-        self.blocks = [block._replace(module=home) for block, home in zip(planned, itinerary.homes[0], strict=True)]
+        self.blocks = [block._replace(module=home) for block, home in zip(planned, assignment.homes[0], strict=True)]
         self._holder = list(range(len(planned)))
         self._place_of = {
             qubit: (index, slot)
@@ -108,6 +107,7 @@ class _Spreader:
         return self._holder[block], self.blocks[self._holder[block]].module
 
     def _moves(self, qubits: tuple[int, ...]) -> tuple[tuple[int, tuple[int, int]], ...]:
+        """The current block and slot of each qubit, for `Choice.moves`."""
         places = (self._place_of[qubit] for qubit in qubits)
         return tuple(zip(qubits, ((self._holder[block], slot) for block, slot in places), strict=True))
 
@@ -127,6 +127,7 @@ class _Spreader:
             yield Choice(Op("move", qubits), "teleport", reason, (call,), moves=self._moves(qubits))
 
     def _choice(self, choice: Choice) -> Choice:
+        """A choice rewritten for modules. It also updates the live qubits, which a teleportation has to carry."""
         ops = (choice.op, *choice.fused)
         linked = choice._replace(calls=self._linker.linked(choice, self._locate))
         for call in choice.calls:
@@ -147,13 +148,14 @@ class _Spreader:
         return linked
 
     def spread(self, sections: Sections, interactions: list[Interaction]) -> Sections:
+        """The sections rewritten for modules, with each teleportation just before the gate that needs it."""
         interacting: dict[int, set[int]] = {}
         for moment, first, second, _ in interactions:
             interacting.setdefault(moment, set()).update((first, second))
         parts: list[Choices | Loop[Choices]] = []
         choices: list[Choice] = []
         for moment, part in enumerate(_moments(sections)):
-            homes = self._itinerary.homes[bisect_right(self._itinerary.moments, moment) - 1]
+            homes = self._assignment.homes[bisect_right(self._assignment.moments, moment) - 1]
             for block in sorted(interacting.get(moment, ())):
                 if self._locate(block)[1] != homes[block]:
                     choices += self._teleport(block, homes[block])
@@ -178,15 +180,15 @@ def plan_in_modules(program: Program, architecture: Architecture, options: PlanO
     sections = _numbered_in_order(plan)
     interactions = _interactions(sections, options.distance)
     # A teleportation also takes a block to land in, so it must save more pairs than it uses.
-    fare = architecture.code.at(options.distance).num_data * 3 // 2
-    itinerary = partition(len(plan.blocks), modules, capacity, fare, interactions, options.effort)
+    move_cost = architecture.code.at(options.distance).num_data * 3 // 2
+    assignment = partition(len(plan.blocks), modules, capacity, move_cost, interactions, options.effort)
     linker = Linker(architecture, modules)
-    spreader = _Spreader(list(plan.blocks.values()), itinerary, linker)
+    spreader = _Spreader(list(plan.blocks.values()), assignment, linker)
     sections = spreader.spread(sections, interactions)
-    search = itinerary.search
+    search = assignment.search
     notes = [
         f"modules: {search.greedy:,.0f} pairs greedy, {search.found:,.0f} after "
-        f"{plural(search.solver_calls, 'CP-SAT run')}, where a teleportation counts as {fare}"
+        f"{plural(search.solver_calls, 'CP-SAT run')}, where a teleportation counts as {move_cost}"
     ]
     for module in range(modules):
         notes.append(f"module {module}: {', '.join(block.name for block in spreader.blocks if block.module == module)}")
