@@ -2,8 +2,8 @@
 
     python concatenated_thresholds.py [--errors 60]
 
-An extended rectangle is a round of error correction, the gate, and a second round. It fails if an ideal decoder reads
-another state after the second round than the gate makes of what it reads after the first.
+An extended rectangle is a round of error correction, the gate, and a second round. It fails if the ideally decoded
+state after the second round is not the gate applied to the ideally decoded state after the first.
 
 The gates and the encoders are ftc's own. Each round is decoded on its own, so ancillas are checked for both
 kinds of error, and made again.
@@ -30,7 +30,8 @@ RNG = np.random.default_rng(0)
 
 def noisy(p, gates, qubits):
     """One tick under the thesis's model: p/4 for each Pauli of one qubit, p/16 of two, and p/2 for a flip."""
-    lines, resting = [], set(qubits)
+    lines = []
+    resting = set(qubits)
     for name, targets in gates:
         text = " ".join(map(str, targets))
         resting -= {*targets}
@@ -44,7 +45,7 @@ def noisy(p, gates, qubits):
 
 
 def run(frames, *ticks):
-    """Frames are an array of X errors and one of Z errors, with a row for each qubit and a column for each shot."""
+    """Propagate Pauli frames through ticks. `frames` is indexed by X or Z, then qubit, then shot."""
     simulator = stim.FlipSimulator(
         batch_size=frames.shape[2],
         num_qubits=frames.shape[1],
@@ -59,12 +60,14 @@ def run(frames, *ticks):
 
 
 def coupled(p, control, target):
+    """The frames of two blocks after a noisy transversal CNOT."""
     pairs = [q + offset for q in range(N) for offset in (0, N)]
     both = run(np.concatenate([control, target], axis=1), noisy(p, [("CX", pairs)], ()))
     return both[:, :N], both[:, N:]
 
 
-def read(p, errors):
+def measured(p, errors):
+    """The errors as a noisy transversal measurement reports them."""
     return errors ^ (RNG.random(errors.shape, dtype=np.float32) < p / 2)
 
 
@@ -73,7 +76,7 @@ def parities(rows, errors):
 
 
 class Decoder:
-    """The lightest error with a syndrome: each block's lightest for either logical value, then the best outer word."""
+    """A minimum-weight decoder: each inner block's lightest error for either value, then the best outer word."""
 
     def __init__(self, kind):
         rows = [list(ones(c.pauli.x | c.pauli.z)) for c in STEPS.code.checks if c.basis == "ZX"[kind]]
@@ -93,8 +96,9 @@ class Decoder:
         return (1 << np.arange(len(self._inner))) @ parities(self._inner, errors)
 
     def correction(self, errors):
-        """It depends on the syndrome alone, but for ties, which are broken at random."""
-        found, shots = np.zeros_like(errors), np.flatnonzero(errors.any(axis=0))
+        """The lightest error with the same syndrome. Ties are broken at random."""
+        found = np.zeros_like(errors)
+        shots = np.flatnonzero(errors.any(axis=0))
         blocks = errors[:, shots].reshape(len(OUTER), len(INNER), -1)
         keys = np.array([self._key(block) for block in blocks])
         options = self._codewords[:, :, None] ^ blocks.sum(axis=1) % 2
@@ -112,7 +116,8 @@ DECODERS = Decoder(0), Decoder(1)
 
 def encoded(p, basis, shots):
     """An ancilla from the encoder of ftc's round, on its own."""
-    first, ticks = {"Z": N, "X": 3 * N}[basis], []
+    first = {"Z": N, "X": 3 * N}[basis]
+    ticks = []
     for tick in (tick for tick in STEPS.idle.ticks if tick.gates and tick.phase != clock.MEASURE):
         gates = [(name, [q - first for q in qubits if first <= q < first + N]) for name, qubits in tick.gates]
         if all(name != "CX" or qubits[0] // N == qubits[1] // N for name, qubits in tick.gates):
@@ -121,28 +126,33 @@ def encoded(p, basis, shots):
 
 
 def verified(p, basis, shots, kinds):
-    """Ancillas are made again until they pass. For each kind of error, 0 for X, a second such ancilla checks them."""
+    """Ancillas that pass a comparison with a second copy, for each of the `kinds` of error: 0 for X, and 1 for Z."""
     if not kinds:
         return encoded(p, basis, shots)
     *earlier, kind = kinds
-    kept, decoder = [], DECODERS[kind]
-    while sum(own.shape[2] for own in kept) < shots:
+    kept = []
+    decoder = DECODERS[kind]
+    while sum(batch.shape[2] for batch in kept) < shots:
         ancilla, verifier = (verified(p, basis, BATCH, earlier) for _ in range(2))
-        ancilla, verifier = coupled(p, *(ancilla, verifier)[:: (-1) ** kind])[:: (-1) ** kind]
-        rows = decoder.checks + [decoder.logical] * (basis == "ZX"[kind])
-        kept.append(ancilla[:, :, ~parities(rows, read(p, verifier[kind])).any(axis=0)])
+        if kind == 0:
+            ancilla, verifier = coupled(p, ancilla, verifier)
+        else:
+            verifier, ancilla = coupled(p, verifier, ancilla)
+        rows = [*decoder.checks, decoder.logical] if basis == "ZX"[kind] else decoder.checks
+        kept.append(ancilla[:, :, ~parities(rows, measured(p, verifier[kind])).any(axis=0)])
     return np.concatenate(kept, axis=2)[:, :, :shots]
 
 
 def corrected(p, data):
-    """Each basis's result is decoded on its own, and at once."""
+    """The data after a round of Steane error correction, in which each basis is decoded alone and at once."""
     zero, plus = (verified(p, basis, data.shape[2], [kind, 1 - kind]) for kind, basis in enumerate("ZX"))
     zero, data = coupled(p, zero, data)
     data, plus = coupled(p, data, plus)
-    return data ^ np.array([DECODERS[kind].correction(read(p, own[kind])) for kind, own in enumerate((plus, zero))])
+    return data ^ np.array([DECODERS[0].correction(measured(p, plus[0])), DECODERS[1].correction(measured(p, zero[1]))])
 
 
 def gate(p, name, blocks):
+    """The frames of the blocks after a noisy logical gate."""
     if name == "cx":
         return coupled(p, *blocks)
     (data,) = blocks
@@ -161,22 +171,24 @@ def lightest(block):
 
     A logical part is the failure of the rectangle before. A check is no error, and must not be turned by a T gate.
     """
-    return np.array([decoder.correction(own) for decoder, own in zip(DECODERS, block, strict=True)])
+    return np.array([decoder.correction(errors) for decoder, errors in zip(DECODERS, block, strict=True)])
 
 
 def failures(p, name):
-    blocks = [lightest(corrected(p, np.zeros((2, N, BATCH), dtype=bool))) for _ in range(1 + (name == "cx"))]
+    """The number of failures in one batch of extended rectangles."""
+    blocks = [lightest(corrected(p, np.zeros((2, N, BATCH), dtype=bool))) for _ in range(2 if name == "cx" else 1)]
     blocks = [corrected(p, block) for block in gate(p, name, blocks)]
-    failed = [decoder.failed(own) for block in blocks for decoder, own in zip(DECODERS, block, strict=True)]
+    failed = [decoder.failed(errors) for block in blocks for decoder, errors in zip(DECODERS, block, strict=True)]
     return int(np.any(failed, axis=0).sum())
 
 
 def sampled(p, name, wanted):
+    """log p, and draws of log(failure rate / p) from the sampling error of `wanted` or more failures."""
     errors = shots = 0
     while errors < wanted:
-        errors, shots = errors + failures(p, name), shots + BATCH
+        errors = errors + failures(p, name)
+        shots = shots + BATCH
     print(f"  {name}, p={p:.3g}: {errors} of {shots:,}", flush=True)
-    # With draws from the count's own spread.
     return np.log(p), np.log(errors / shots / p) + RNG.normal(0, errors**-0.5, 2000)
 
 

@@ -1,4 +1,4 @@
-"""Thresholds of La-cross memory and of the Hadamard rotation, with the paper's noise model and decoder.
+"""Thresholds of La-cross memory and of the Hadamard rotation, with the noise and decoder of Pecorari et al.
 
     python lacross_threshold.py STATS.csv PLOT.png [--errors 250] [--workers 2]
 
@@ -24,7 +24,7 @@ DISTANCES = (4, 5, 7)
 MEMORY = "repeat D - 1 { idle q }; measure q -> c"
 ROTATION = "h q via rotation; repeat D - 3 { idle q }; measure q in X -> c"
 QUIET = "the same, with a noiseless auxiliary block"
-# The program, the noise strengths, the decoder's scaling factor, and the paper's threshold.
+# The program, the noise strengths, the decoder's scaling factor, and the threshold of Pecorari et al.
 EXPERIMENTS = {
     "memory": (MEMORY, (0.004, 0.005, 0.006, 0.007), 0.3, 0.0052),
     "Hadamard rotation": (ROTATION, (0.002, 0.003, 0.004, 0.005, 0.006), 0.2, 0.0041),
@@ -33,7 +33,7 @@ EXPERIMENTS = {
 
 
 def quiet_from(circuit, first):
-    """Without the noise of operations on qubits from `first` on alone. The controlled gates keep theirs."""
+    """The circuit with no noise on operations that act only on qubits from `first` on."""
     result = stim.Circuit()
     for op in circuit.flattened():
         if not (stim.gate_data(op.name).is_noisy_gate and op.gate_args_copy()):
@@ -61,11 +61,12 @@ def tasks(target):
 
 
 def per_round(errors, stats):
+    """The logical error per round, of experiments that last d rounds."""
     return 1 - (1 - errors / np.array([s.shots for s in stats])) ** (1 / stats[0].json_metadata["d"])
 
 
 def crossing(curves, errors):
-    """Of two curves, each fitted with a straight line on log scales."""
+    """The noise at which two curves cross, if each is fitted with a straight line on log scales."""
     grid = np.log([s.json_metadata["p"] for s in curves[0]])
     first, second = (
         np.polyfit(grid, np.log(per_round(counts.clip(1), stats)), 1, w=np.sqrt(counts))
@@ -94,7 +95,8 @@ def main():
         max_shots=options.shots,
         save_resume_filepath=options.stats,
     )
-    figure, rng = Figure(figsize=(13, 4), layout="constrained"), np.random.default_rng(0)
+    figure = Figure(figsize=(13, 4), layout="constrained")
+    rng = np.random.default_rng(0)
     for axes, (name, (_, strengths, _, published)) in zip(
         figure.subplots(1, 3, sharey=True), EXPERIMENTS.items(), strict=True
     ):
@@ -106,8 +108,9 @@ def main():
             axes.errorbar(strengths, rates, rates / np.sqrt(counts), fmt="o-", label=curve[0].json_metadata["code"])
             print(name, curve[0].json_metadata["code"], *(f"{s.errors}/{s.shots}" for s in curve))
         for pair in combinations(range(len(DISTANCES)), 2):
-            both, counts = [curves[i] for i in pair], [errors[i] for i in pair]
-            draws = [crossing(both, [rng.poisson(own).clip(1) for own in counts]) for _ in range(500)]
+            both = [curves[i] for i in pair]
+            counts = [errors[i] for i in pair]
+            draws = [crossing(both, [rng.poisson(observed).clip(1) for observed in counts]) for _ in range(500)]
             low, high = np.percentile(draws, [16, 84])
             print(f"{name}, d = {[DISTANCES[i] for i in pair]}: {crossing(both, counts):.2%} ({low:.2%} to {high:.2%})")
         if published:

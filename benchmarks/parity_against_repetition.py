@@ -2,8 +2,8 @@
 
     python parity_against_repetition.py PLOT.png [--shots 20000]
 
-As there, checks are read perfectly, and each qubit flips by decoherence and in each of its CNOTs. A shot fails if any
-of the k logical qubits is wrong. The repetition codes are decoded exactly. The LHZ code is decoded by belief
+As there, checks are measured perfectly, and each qubit flips by decoherence and in each of its CNOTs. A shot fails if
+any of the k logical qubits is wrong. The repetition codes are decoded exactly. The LHZ code is decoded by belief
 propagation on all triples of qubits whose labels sum to zero, as in the paper's reference (Pastawski and Preskill); by
 the same on the measured checks alone; and exactly.
 """
@@ -26,29 +26,28 @@ DECODERS = {"triples": "-", "exact": "--", "checks": ":"}
 
 
 def failure_rate(code, decoder, p_cnot, p_dec, shots, rng):
+    """The fraction of shots in which the decoder gets any logical qubit wrong."""
     checks = as_array([check.pauli.z for check in code.checks], code.num_data)
     # Their Eq. 8: the chance of an odd number of flips.
     priors = (1 - (1 - 2 * p_dec) * (1 - 2 * p_cnot) ** checks.sum(axis=0)) / 2
-    errors, slots = (rng.random((shots, code.num_data)) < priors).astype(np.uint8), len(code.logical_x)
+    errors = (rng.random((shots, code.num_data)) < priors).astype(np.uint8)
+    slots = len(code.logical_x)
     if decoder == "exact":
         words = np.bitwise_count(np.arange(1, 2**slots)[:, None] & np.array(code.labels)) % 2
         gains = ((2.0 * errors - 1) * np.log((1 - priors) / priors)).astype(np.float32)
         best = np.concatenate([(part @ words.T).max(axis=1) for part in np.array_split(gains, 20)])
         return np.mean((best > 1e-4) + (abs(best) <= 1e-4) / 2)
     if decoder == "triples":
-        labels, triples = code.labels, combinations(range(code.num_data), 3)
+        labels = code.labels
+        triples = combinations(range(code.num_data), 3)
         checks = as_array([mask((a, b, c)) for a, b, c in triples if labels[a] ^ labels[b] == labels[c]], code.num_data)
     beliefs = BpDecoder(checks, error_channel=list(priors), max_iter=10, bp_method="product_sum")
-    return np.mean(
-        [
-            (beliefs.decode(syndrome) != error)[:slots].any()
-            for error, syndrome in zip(errors, errors @ checks.T % 2, strict=True)
-        ]
-    )
+    decoded = np.array([beliefs.decode(syndrome) for syndrome in errors @ checks.T % 2])
+    return np.mean((decoded != errors)[:, :slots].any(axis=1))
 
 
 def crossing(difference):
-    """Where the parity code stops winning."""
+    """The CNOT error at which the parity code stops winning."""
     best = int(np.argmin(difference))
     rising = (i for i in range(best, len(CNOT_ERRORS) - 1) if difference[i] < 0 <= difference[i + 1])
     return next((f"{np.interp(0, difference[i : i + 2], CNOT_ERRORS[i : i + 2]):.1%}" for i in rising), "never wins")
@@ -58,7 +57,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("plot")
     parser.add_argument("--shots", type=int, default=20_000)
-    options, rng = parser.parse_args(), np.random.default_rng(0)
+    options = parser.parse_args()
+    rng = np.random.default_rng(0)
     figure = Figure(figsize=(11, 3.6), layout="constrained")
     print("| k | Decoherence |", " | ".join(DECODERS), "|")
     for axes, k in zip(figure.subplots(1, len(SIZES), sharey=True), SIZES, strict=True):

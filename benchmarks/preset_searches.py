@@ -17,7 +17,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ["FTC_CACHE"] = folder
         for bicycle in BICYCLES:
-            start, css = time.perf_counter(), bicycle.css_code
+            start = time.perf_counter()
+            css = bicycle.css_code
             print(f"{css.code}: order {bicycle.best_order()}, {css.circuit_distance}", end=", ")
             print(f"{time.perf_counter() - start:.0f} s", flush=True)
         print(REED_SOLOMON.architectures[0].evidence, flush=True)

@@ -27,7 +27,7 @@ BICYCLES = ((3, 0.001), (3, 0.003), (7, 0.001), (7, 0.003))
 
 
 def experiment(target, distance, width):
-    """Both blocks start in Z, wait, take the gate, wait again and are read."""
+    """A program in which both blocks start in Z, idle, take a remote CNOT, idle again and are measured."""
     wait = "repeat 3 { idle a; idle b }"
     source = f"qubit a[{width}], b[{width}]; bit m[{width}], n[{width}]; pin a to a; pin b to b\n"
     source += f"{wait}; cx a, b; repeat 2 {{ idle a; idle b }}; measure a -> m; measure b -> n"
@@ -38,7 +38,8 @@ def experiment(target, distance, width):
 
 def point(result, p, ratio, idles=False, decoder="auto"):
     """Gates, resets and measurements fail with probability p. If it `idles`, so does each move and each tick's wait."""
-    noise = Noise(f"{'linked' if idles else 'gates'}:{p}:{ratio}", p, p, p, p, *[p * idles] * 3, link=ratio * p)
+    idle = p if idles else 0.0
+    noise = Noise(f"{'linked' if idles else 'gates'}:{p}:{ratio}", p, p, p, p, idle, idle, idle, link=ratio * p)
     return point_of(ftc.Result(replace(result._compilation, noise=noise))._output, decoder, "remote cx")
 
 
@@ -56,18 +57,18 @@ def main():
 
     results = [experiment("surface", distance, 1) for distance in (5, 7, 9)]
     for idles, ratio in product((False, True), SURFACE):
-        published, strengths = SURFACE[ratio][0], SURFACE[ratio][1 + idles]
+        published, without_idles, with_idles = SURFACE[ratio]
+        strengths = with_idles if idles else without_idles
         rates = sampled([point(result, p, ratio, idles) for result, p in product(results, strengths)])
         for result in results:
-            own = (f"{rate.error_rate:.4f}" for rate in rates if rate.distance == result.estimate.distance)
-            print(f"surface, links at {ratio}p, d={result.estimate.distance}, p={strengths}:", *own)
+            row = (f"{rate.error_rate:.4f}" for rate in rates if rate.distance == result.estimate.distance)
+            print(f"surface, links at {ratio}p, d={result.estimate.distance}, p={strengths}:", *row)
         found = f"{crossing:.2%}" if (crossing := threshold(rates)) else "out of range"
         print(f"threshold, links at {ratio}p, idle noise {idles}: {found} sampled, {published:.1%} published")
     for distance, p in BICYCLES:
         result = experiment("bb", distance, 4)
-        for ratio, rate in zip(
-            SURFACE, sampled([point(result, p, ratio, decoder="split-tesseract") for ratio in SURFACE]), strict=True
-        ):
+        rates = sampled([point(result, p, ratio, decoder="split-tesseract") for ratio in SURFACE])
+        for ratio, rate in zip(SURFACE, rates, strict=True):
             print(
                 f"{result.estimate.code}, {result.estimate.rounds} rounds, p={p}, links at {ratio}p: "
                 f"{rate.error_rate:.1e} ({rate.low:.1e} to {rate.high:.1e}; {rate.errors} of {rate.shots:,})"

@@ -26,7 +26,8 @@ def test_a_band_has_its_distance_and_local_checks_that_its_labels_satisfy(k, dis
     assert len({*code.sites}) == len(code.sites)
     assert len(code.checks) == code.num_data - k
     for check in code.checks:
-        qubits, (x, y) = [qubit for qubit in check.order if qubit is not None], code.sites[check.ancilla]
+        qubits = [qubit for qubit in check.order if qubit is not None]
+        (x, y) = code.sites[check.ancilla]
         assert 2 <= len(qubits) <= 4
         assert all(abs(code.sites[q][0] - x) + abs(code.sites[q][1] - y) == 1 for q in qubits)
         assert np.bitwise_xor.reduce([code.labels[q] for q in qubits]) == 0

@@ -13,7 +13,7 @@ from ftc.architectures.qldpc.codes.lacross import lacross_addressing, shortest_l
 from ftc.architectures.qldpc.target import BB, BICYCLES
 from ftc.codes.hooks import Faults
 from ftc.codes.matrices import CheckMatrices, as_array
-from ftc.codes.orders import as_written
+from ftc.codes.orders import as_written, without_gaps
 from ftc.gf2 import Span, mask, relations, transpose
 
 
@@ -23,6 +23,7 @@ def matrices_of(code):
 
 
 def parameters(code, period=1):
+    """[[n, k, d]] of a code, with the distance proved by exhaustive search."""
     matrices = matrices_of(code)
     hx, hz = (as_array(rows, code.num_data) for rows in (matrices.x, matrices.z))
     assert not (hx @ hz.T % 2).any()
@@ -33,14 +34,16 @@ def parameters(code, period=1):
 
 def assert_addresses(addressing):
     """Each representative is its logical operator times checks, and those of one operator are disjoint."""
-    code, matrices = addressing.code, matrices_of(addressing.code)
+    code = addressing.code
+    matrices = matrices_of(addressing.code)
     for basis, logicals in (("X", code.logical_x), ("Z", code.logical_z)):
         checks = Span(matrices.rows(basis))
         masks = [1 << slot for slot in range(len(logicals))]
         for slots in masks + [a | b for a, b in combinations(masks, 2)]:
             wanted = 0
             for slot, logical in enumerate(logicals):
-                wanted ^= (logical.x | logical.z) * (slots >> slot & 1)
+                if slots >> slot & 1:
+                    wanted ^= logical.x | logical.z
             found = addressing.representatives(basis, slots)
             qubits = [qubit for strands in found for strand in strands for qubit in strand]
             assert found or slots not in masks
@@ -62,8 +65,8 @@ def test_each_la_cross_qubit_has_as_many_disjoint_representatives_as_the_distanc
     assert parameters(addressing.code)[1:] == (k * k, distance)
     assert_addresses(addressing)
     found = [addressing.representatives(basis, 1 << slot) for basis in "XZ" for slot in range(k * k)]
-    assert {len(own) for own in found} == {distance}
-    assert max(len(strands) for own in found for strands in own) > 1
+    assert {len(disjoint) for disjoint in found} == {distance}
+    assert max(len(strands) for disjoint in found for strands in disjoint) > 1
 
 
 @pytest.mark.parametrize(
@@ -82,8 +85,7 @@ def test_the_published_bb_parameters_and_circuit_distances(bicycle, published, c
 @pytest.mark.parametrize("bicycle", BICYCLES[:3])
 def test_the_shipped_circuit_distances_are_found_again(bicycle):
     for basis, layers in zip("XZ", bicycle.css_code.layers, strict=True):
-        orders = [[qubit for qubit in own if qubit is not None] for own in layers]
-        found = Faults(bicycle.matrices, basis, orders).distance(20, bicycle.l * bicycle.m)
+        found = Faults(bicycle.matrices, basis, without_gaps(layers)).distance(20, bicycle.l * bicycle.m)
         assert found[:2] == bicycle.css_code.circuit_distance[:2]
 
 
@@ -113,7 +115,8 @@ def test_a_search_runs_once_and_a_damaged_result_is_not_believed(monkeypatch, tm
 @given(st.lists(st.integers(1, 2**10 - 1), min_size=3, max_size=7))
 def test_the_exhaustive_search_agrees_with_brute_force(rows):
     kernel = relations(transpose(rows, 10))
-    matrices, stabilisers = CheckMatrices(10, tuple(kernel[:1]), tuple(rows)), Span(kernel[:1])
+    matrices = CheckMatrices(10, tuple(kernel[:1]), tuple(rows))
+    stabilisers = Span(kernel[:1])
     errors = (e for e in range(2**10) if e not in stabilisers and not any((e & row).bit_count() % 2 for row in rows))
     lightest = min(map(int.bit_count, errors))
     assert Faults(matrices, "X").distance(0)[:2] == (lightest, lightest)

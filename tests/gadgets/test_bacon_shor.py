@@ -22,10 +22,11 @@ def gadgets_for(addressing):
 
 
 class Block:
-    """One block, with its checks read ideally, and then some calls on it and on one auxiliary block."""
+    """One block, with its checks measured ideally, and then some calls on it and on one auxiliary block."""
 
     def __init__(self, addressing, calls, other_checks=()):
-        self.code, size = addressing.code, len(addressing.code.sites)
+        self.code = addressing.code
+        size = len(addressing.code.sites)
         lines = [f"MPP {pauli}" for pauli in (*(check.pauli for check in self.code.checks), *other_checks)]
         for call in calls:
             shift = size if call.blocks and call.blocks[0] < 0 else 0
@@ -45,11 +46,11 @@ class Block:
             product *= (x, 1j * x * z, z)[logical[slot] - 1]
         return product
 
-    def has(self, before, after):
+    def has_flow(self, before, after):
         """Whether stim finds this flow, with any records."""
         return self._vector(self.encoded(before), self.encoded(after)) in self._flows
 
-    def singles(self):
+    def single_qubit_paulis(self):
         return [stim.PauliString(f"{pauli}{slot}") for slot in range(len(self.code.logical_x)) for pauli in "XZ"]
 
 
@@ -59,21 +60,23 @@ def factors(word):
 
 @pytest.mark.parametrize("code", CODES)
 @pytest.mark.parametrize("word", PRODUCTS)
-def test_a_rotation_turns_its_product_and_leaves_the_other_qubits_alone(code, word):
-    addressing, axis = CODES[code](), stim.PauliString(word)
+def test_a_rotation_acts_about_its_product_and_leaves_the_other_qubits_alone(code, word):
+    addressing = CODES[code]()
+    axis = stim.PauliString(word)
     block = Block(addressing, gadgets_for(addressing).rotate(factors(word), -1, 1, Scratch(0)))
-    for pauli in block.singles():
-        assert block.has(pauli, pauli) == pauli.commutes(axis)
-        assert pauli.commutes(axis) or block.has(pauli, 1j * pauli * axis)
+    for pauli in block.single_qubit_paulis():
+        assert block.has_flow(pauli, pauli) == pauli.commutes(axis)
+        assert pauli.commutes(axis) or block.has_flow(pauli, 1j * pauli * axis)
 
 
 @pytest.mark.parametrize("code", CODES)
 @pytest.mark.parametrize("word", PRODUCTS)
-def test_a_measurement_reads_its_product_and_leaves_the_other_qubits_alone(code, word):
-    addressing, axis = CODES[code](), stim.PauliString(word)
+def test_a_measurement_gives_its_product_and_leaves_the_other_qubits_alone(code, word):
+    addressing = CODES[code]()
+    axis = stim.PauliString(word)
     block = Block(addressing, gadgets_for(addressing).measure(factors(word), -1, 0, False, Scratch(1)))
-    assert block.has(axis, stim.PauliString(0))
-    assert all(block.has(pauli, pauli) == pauli.commutes(axis) for pauli in block.singles())
+    assert block.has_flow(axis, stim.PauliString(0))
+    assert all(block.has_flow(pauli, pauli) == pauli.commutes(axis) for pauli in block.single_qubit_paulis())
 
 
 @pytest.mark.parametrize("code", CODES)
@@ -83,9 +86,12 @@ def test_a_t_gadget_leaves_the_other_qubits_alone_whatever_its_state(code, word)
     calls = gadgets_for(addressing).rotate_by_t(factors(word), 1, False, Scratch(0))
     # With no preparation the auxiliary block's logical qubit is an open input.
     steps = [call for call in calls if len(call.blocks) == 2 and call.branch is None]
-    size, cat = len(addressing.code.sites), gadgets_for(addressing).auxiliary.at(3)
+    size = len(addressing.code.sites)
+    cat = gadgets_for(addressing).auxiliary.at(3)
     block = Block(addressing, steps, [check.pauli.on(range(size, size + len(cat.sites))) for check in cat.checks])
-    assert all(block.has(pauli, pauli) == pauli.commutes(stim.PauliString(word)) for pauli in block.singles())
+    assert all(
+        block.has_flow(pauli, pauli) == pauli.commutes(stim.PauliString(word)) for pauli in block.single_qubit_paulis()
+    )
 
 
 def test_operators_that_share_a_row_take_one_controlled_step():
@@ -116,7 +122,7 @@ def test_the_s_state_keeps_the_distance_through_the_morph(distance):
 
 
 @pytest.mark.parametrize(("n", "k", "rounds"), [(11, 2, 1), (13, 3, 1), (14, 4, 2)])
-def test_cat_states_are_read_twice_where_part_of_a_pattern_helps_another(n, k, rounds):
+def test_cat_states_are_checked_twice_where_part_of_a_pattern_helps_another(n, k, rounds):
     assert lacross_addressing(n, k).cat_rounds == rounds
 
 

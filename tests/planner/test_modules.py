@@ -30,7 +30,7 @@ def clusters(sizes, seed, *extra):
     return f"qubit q[{total}]; bit c[{total}]\n{gates}\nmeasure q -> c"
 
 
-def visitor(basis, width=1):
+def migrating_program(basis, width=1):
     """Register a works with b, and then with c and d, which are tied to each other."""
     pins = "".join(f"pin {name} to {name}\n" for name in "abcd")
     return f"""qubit a[{width}], b[{width}], c[{width}], d[{width}]; bit m[{4 * width}]\n{pins}
@@ -73,7 +73,7 @@ def test_both_gadgets_keep_the_distance(target, distance, basis):
     width = 1 if target == "surface" else 4
     pair = f"qubit a[{width}], b[{width}]; bit m[{width}], n[{width}]; pin a to a; pin b to b\n"
     pair += f"reset a in {basis}; reset b in {basis}; cx a, b; measure a in {basis} -> m; measure b in {basis} -> n"
-    for source, gadget in ((pair, "remote_cx"), (visitor(basis, width), "teleport")):
+    for source, gadget in ((pair, "remote_cx"), (migrating_program(basis, width), "teleport")):
         result = ftc.compile(source, target, distance=distance, level=0, modules=2, noise="none")
         assert result.estimate.gadgets[gadget] == 1
         assert result.estimate.link_pairs == int(re.match(r"\[\[(\d+)", result.estimate.code)[1])
@@ -83,14 +83,15 @@ def test_both_gadgets_keep_the_distance(target, distance, basis):
 @settings(max_examples=12)
 @given(programs(pins=[""]), st.sampled_from(TARGETS), st.sampled_from([2, 3]))
 def test_random_programs_give_stims_distribution(body, target, modules):
-    source, options = text(body) + APART, {"target": target, "modules": modules, "level": 0, "noise": "none"}
+    source = text(body) + APART
+    options = {"target": target, "modules": modules, "level": 0, "noise": "none"}
     assume(len(ftc.compile(source, **options).schedule.decisions) <= 2)
     counts = sum((sample(result, 1024) for result in every_branch(source, **options)), Counter())
     assert_frequencies(counts, distribution(body, StimState()), 1024)
 
 
 @pytest.mark.parametrize("target", TARGETS)
-def test_t_gates_and_arms_across_modules_verify(target):
+def test_t_gates_and_branches_across_modules_verify(target):
     source = f"""qubit q[3]; bit c[3]\n{APART}h q[0]; t q[0]; measure X(q[0]) * Y(q[1]) -> c[0]
     if c[0] {{ cz q[1], q[2]; rotate(pi/4) Z(q[0]) * Z(q[2]) }}\nmeasure q[1..] -> c[1..]"""
     for branch in ("000", "011"):
@@ -155,7 +156,8 @@ def test_the_report_shows_each_module(tmp_path):
 )
 def test_the_verifier_rejects_what_crosses_modules_wrongly(tmp_path, damage, fault):
     ftc.compile(EXAMPLES / "ghz.lc", modules=2, noise="none").save(tmp_path)
-    circuit, schedule = (tmp_path / "circuit.stim").read_text(), json.loads((tmp_path / "schedule.json").read_text())
+    circuit = (tmp_path / "circuit.stim").read_text()
+    schedule = json.loads((tmp_path / "schedule.json").read_text())
     changed = damage(circuit, schedule["blocks"])
     (tmp_path / "circuit.stim").write_text(changed if isinstance(changed, str) else circuit)
     (tmp_path / "schedule.json").write_text(json.dumps(schedule))

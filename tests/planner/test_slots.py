@@ -43,13 +43,13 @@ def test_the_solver_lines_up_pinned_blocks_that_are_listed_out_of_order():
     assert "CP-SAT" in result.dump("plan")
 
 
-def test_the_solver_seats_qubits_where_their_operators_merge():
+def test_the_solver_allocates_qubits_where_their_operators_merge():
     program = "qubit q[4]; bit c; idle q; repeat 9 { measure X(q[0]) * X(q[3]) -> c }"
     steps = ftc.compile(program, target="lacross").schedule.steps
     assert [name.count("X") for name in steps if name.startswith("control")] == [2]
 
 
-def test_a_transversal_cnot_spares_a_live_neighbour():
+def test_a_transversal_cnot_leaves_a_live_spectator_unchanged():
     program = "qubit a[2], b[2]; bit c[2]; pin a to A; pin b to B; x a; idle a; h b[0]; h b[0]; cx a[0], b[0]"
     result = ftc.compile(f"{program}; measure b -> c", target="lacross", level=0, noise="none")
     assert {*sample(result)} == {"10"}
@@ -67,8 +67,8 @@ def test_the_family_member_with_the_fewest_qubits_is_taken(tmp_path):
 
 def test_one_qubit_cliffords_are_folded_into_the_rotations():
     program = "qubit q[2]; idle q; h q[0]; s q[0]; sx q[1]; cx q[0], q[1]; h q; s q; t q[1]; h q[0]"
-    folded, paid = (ftc.estimate(program, target="lacross", level=level) for level in (1, 0))
-    assert folded.rounds < paid.rounds
+    folded, applied = (ftc.estimate(program, target="lacross", level=level) for level in (1, 0))
+    assert folded.rounds < applied.rounds
     schedule = ftc.compile(program, target="lacross").schedule
     busy = {schedule.gadgets[call.gadget].operation.name for layer in schedule.layers for call in layer.calls}
     assert busy.isdisjoint({"h", "s", "sx"})

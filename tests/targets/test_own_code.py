@@ -61,8 +61,8 @@ def test_a_y_on_a_fresh_block_keeps_the_distance(target):
         ]
         for basis in "XZ"
     }
-    turn = "Y(q[0]) * X(q[1])"
-    program = f"qubit q[2]; bit c[2]; rotate(pi/2) {turn}; barrier; rotate(-pi/2) {turn}; measure q -> c"
+    axis = "Y(q[0]) * X(q[1])"
+    program = f"qubit q[2]; bit c[2]; rotate(pi/2) {axis}; barrier; rotate(-pi/2) {axis}; measure q -> c"
     result = ftc.compile(program, target=target(f"hx = {rows['X']}\nhz = {rows['Z']}"), noise="uniform:1e-3")
     assert len(result.circuit.shortest_graphlike_error()) == result.estimate.distance == 5
 

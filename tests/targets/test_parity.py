@@ -63,7 +63,7 @@ def test_each_gadget_keeps_the_distance_and_the_bias(body, distance):
 
 
 @pytest.mark.parametrize("gate", ["h q; t q; h q", "rotate(pi/4) X(q)", "idle q; rotate(-pi/4) Y(q)"])
-def test_eighth_turns_run_with_real_t_gates(gate):
+def test_t_rotations_run_with_real_t_gates(gate):
     pytest.importorskip("clifft")
     counts = ftc.run(compiled(f"qubit q; bit c; {gate}; measure q -> c"), shots=2000, seed=1)
     assert_frequencies(counts, {"0": math.cos(math.pi / 8) ** 2, "1": math.sin(math.pi / 8) ** 2}, 2000)
@@ -84,7 +84,7 @@ def test_a_long_program_has_several_bands(monkeypatch):
     assert ftc.verify(result).distance_at_least == 3
 
 
-def test_lines_that_meet_are_neighbours():
+def test_interacting_lines_are_neighbours():
     chain = (0, 5, 2, 7, 4, 1, 6, 3)
     gates = "; ".join(f"cz q[{chain[i]}], q[{chain[i + 1]}]" for i in (0, 4, 2, 6, 1, 5, 3))
     (band,) = (block for block in compiled(f"qubit q[8]; h q; {gates}").schedule.blocks if block.holds)
@@ -92,7 +92,8 @@ def test_lines_that_meet_are_neighbours():
 
 
 def test_the_cat_preset_has_the_published_errors():
-    noise, loss = CAT_QUBITS.parameters.noise(), 11e-4
+    noise = CAT_QUBITS.parameters.noise()
+    loss = 11e-4
     assert (noise.idle, noise.reset, noise.measurement) == pytest.approx((loss,) * 3)
     flips = [noise.two_qubit * share for share in noise.pair_shares]
     assert flips == pytest.approx([loss + math.pi**2 / (64 * 11), loss / 2, loss / 2])

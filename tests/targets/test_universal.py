@@ -21,7 +21,7 @@ from ftc.simulation.residuals import failures
 
 ENCODED_T = {"switch": {"target": "color", "magic": "switch"}, "concat49": {"target": "concat49"}}
 # The frame is random at each T, and its X part is not 0.
-TURNS = """qubit q[2]; bit c[2]; h q[0]; x q[0]; t q[0]; cx q[0], q[1]; h q[0]; y q[1]; tdg q[1]; t q[0]
+T_PROGRAM = """qubit q[2]; bit c[2]; h q[0]; x q[0]; t q[0]; cx q[0], q[1]; h q[0]; y q[1]; tdg q[1]; t q[0]
 measure q[0] in X -> c[0]; measure q[1] in X -> c[1]"""
 
 
@@ -35,7 +35,8 @@ def generators(code):
 def test_the_stacked_codes_transversal_t_is_the_logical_t(distance, size):
     """T on a parity has the phase polynomial sum(x) - 2 sum(x y) + 4 sum(x y z), modulo 8."""
     stacked = stacked_code(distance)
-    rows, signs = generators(stacked.code), np.array(stacked.signs)
+    rows = generators(stacked.code)
+    signs = np.array(stacked.signs)
     assert stacked.code.num_data == size == len(stacked.code.checks) + 1
     terms = (term for degree in (1, 2, 3) for term in combinations(range(len(rows)), degree))
     polynomial = {term: (-2) ** (len(term) - 1) * (signs @ rows[list(term)].prod(axis=0)) % 8 for term in terms}
@@ -59,14 +60,16 @@ def test_the_smallest_stacked_code_is_the_reed_muller_code():
 )
 def test_the_addressable_ccz_is_one_logical_ccz_and_touches_no_other_qubit(bits, slots, operands):
     """The phase is a cubic form in the bits that pick a codeword: the logical qubits, and the X checks."""
-    family, blocks = ReedSolomon(bits, slots), 1 + max(port for port, _ in operands)
-    size, rows = bits * family.qudits, [*family.logical_x, *family.x_checks]
+    family = ReedSolomon(bits, slots)
+    blocks = 1 + max(operand for operand, _ in operands)
+    size = bits * family.qudits
+    rows = [*family.logical_x, *family.x_checks]
     forms = np.kron(np.eye(blocks), [[row >> qubit & 1 for qubit in range(size)] for row in rows])
     gates = np.array([gate.qubits for layer in ccz_layers(family, operands, size) for gate in layer])
     first, second, third = (forms[:, qubits] for qubits in gates.T)
     tensor = np.array([(second * row) @ third.T for row in first]).astype(int) % 2
     monomials = Counter(frozenset(term) for term in np.argwhere(tensor).tolist())
-    wanted = frozenset(port * len(rows) + slot for port, slot in operands)
+    wanted = frozenset(operand * len(rows) + slot for operand, slot in operands)
     assert family.x_checks and [term for term, count in monomials.items() if count % 2] == [wanted]
 
 
@@ -95,7 +98,7 @@ def test_clifford_gates_keep_the_distance(target, distance):
 
 
 def test_each_concatenated_gate_reports_its_own_distance():
-    assert ftc.estimate(TURNS, "concat105").gate_distances == {"cx": 9, "h": 3, "t": 3}
+    assert ftc.estimate(T_PROGRAM, "concat105").gate_distances == {"cx": 9, "h": 3, "t": 3}
 
 
 def test_all_targets_are_compared_or_say_why_not(command):
@@ -158,12 +161,12 @@ def test_no_single_fault_around_an_encoded_t_is_sampled_as_a_failure(basis):
 
 def test_an_encoded_t_waits_for_the_decoder(tmp_path):
     (path := tmp_path / "slow.toml").write_text('base = "color"\n[hardware]\nreaction_us = 1e4\n')
-    quick, slow = (ftc.compile(TURNS, target, magic="switch", noise="none") for target in ("color", path))
+    quick, slow = (ftc.compile(T_PROGRAM, target, magic="switch", noise="none") for target in ("color", path))
     assert slow.estimate.runtime_s > quick.estimate.runtime_s + 0.02 and ftc.verify(slow, effort=0)
 
 
-def with_a_hidden_turn(circuit, schedule):
-    schedule["steps"]["stack t"]["gates"]["late turn"] = "SQRT_X[T] 0\nSQRT_X_DAG 0"
+def with_a_hidden_rotation(circuit, schedule):
+    schedule["steps"]["stack t"]["gates"]["late rotation"] = "SQRT_X[T] 0\nSQRT_X_DAG 0"
     return circuit
 
 
@@ -187,11 +190,11 @@ def with_one_wrong_sign(circuit, schedule):
         (without_feedback, "Z check"),
         (without_constant_flips, "wrong sign"),
         (with_one_wrong_sign, "phase polynomial"),
-        (with_a_hidden_turn, "not diagonal"),
+        (with_a_hidden_rotation, "not diagonal"),
     ],
 )
 def test_the_verifier_rejects_a_broken_encoded_t(tmp_path, damage, fault):
-    ftc.compile(TURNS, "color", magic="switch", level=0, noise="none").save(tmp_path)
+    ftc.compile(T_PROGRAM, "color", magic="switch", level=0, noise="none").save(tmp_path)
     schedule = json.loads((tmp_path / "schedule.json").read_text())
     (tmp_path / "circuit.stim").write_text(damage((tmp_path / "circuit.stim").read_text(), schedule))
     (tmp_path / "schedule.json").write_text(json.dumps(schedule))
