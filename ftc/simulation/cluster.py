@@ -24,24 +24,26 @@ _worker = threading.local()
 
 
 def _held(points: dict[str, Point], key: str) -> Point:
+    """A Dask task that holds a point on the cluster. In a dict, Dask does not take the tuple apart."""
     return points[key]
 
 
 def _batch(point: Point, shots: int, seed: int) -> sinter.AnonTaskStats:
-    # A thread keeps its last decoder: points are taken one after another.
+    # Points are sampled one after another, so a thread needs to cache only its last decoder.
     if getattr(_worker, "key", None) != point.key:
-        _worker.batches, _worker.key = Batches(*point), point.key
+        _worker.batches = Batches(*point)
+        _worker.key = point.key
     _worker.batches.reseed(seed)
     return _worker.batches.sample(shots)
 
 
 def sample_on_cluster(tally: Tally, address: str) -> Iterator[sinter.TaskStats]:
+    """Yield batches from the Dask scheduler at `address` until every point meets a limit."""
     try:
         import distributed
     except ImportError:
-        raise FtcError(
-            "Dask is not installed", "Install ftc with its `cluster` extra: pip install '.[cluster]'"
-        ) from None
+        remedy = "Install ftc with its `cluster` extra: pip install '.[cluster]'"
+        raise FtcError("Dask is not installed", remedy) from None
     try:
         client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -52,8 +54,11 @@ def sample_on_cluster(tally: Tally, address: str) -> Iterator[sinter.TaskStats]:
 
 
 class _Dispatcher:
+    """Keeps two batches in flight for each of the cluster's threads."""
+
     def __init__(self, client: Any, tally: Tally) -> None:
-        self._client, self._tally = client, tally
+        self._client = client
+        self._tally = tally
         # Fresh entropy for each run and a child for each batch, so that a resumed run repeats no shot.
         self._seeds = np.random.SeedSequence()
         self._sent: dict[str, Any] = {}
@@ -76,12 +81,11 @@ class _Dispatcher:
 
         last_worker = time.monotonic()
         while self._tally.unfinished() or self._running:
-            threads = sum(self._ask(self._client.nthreads).values())
+            threads = sum(self._guarded(self._client.nthreads).values())
             last_worker = time.monotonic() if threads else last_worker
             if time.monotonic() - last_worker > _NO_WORKER_SECONDS:
-                raise FtcError(
-                    f"the cluster has had no worker for {_NO_WORKER_SECONDS} s", "Start one with `dask worker`."
-                )
+                cause = f"the cluster has had no worker for {_NO_WORKER_SECONDS} s"
+                raise FtcError(cause, "Start one with `dask worker`.")
             self._fill(2 * max(1, threads))
             try:
                 with self._client.as_current():
@@ -91,11 +95,11 @@ class _Dispatcher:
             for future in finished:
                 key, shots = self._running.pop(future)
                 self._under_way[key] -= shots
-                yield self._tally.stats(key, self._ask(future.result))
+                yield self._tally.stats(key, self._guarded(future.result))
 
-    def _ask(self, question: Any) -> Any:
+    def _guarded(self, request: Any) -> Any:
         try:
-            return question()
+            return request()
         except FtcError:
             raise
         except Exception as error:

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import sinter
 import stim
-from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -18,10 +17,8 @@ from ftc.errors import FtcError, suggest
 from ftc.formats.schedule import Schedule
 from ftc.hardware.noise import flips_only
 from ftc.simulation.observable_matching import ObservableMatching
-from ftc.simulation.opening import block_ranges, is_matchable
-from ftc.simulation.packed_bposd import by_symptoms
-
-Bytes = NDArray[np.uint8]
+from ftc.simulation.open_gates import block_ranges, is_matchable
+from ftc.simulation.packed_bposd import Bytes, merge_by_syndrome
 
 _CORRELATED = "pymatching-correlated"
 _PER_OBSERVABLE = "observable-matching"
@@ -39,12 +36,14 @@ _LIBRARIES: dict[str, tuple[str, str, dict[str, Any]]] = {
 
 
 class Decoding(NamedTuple):
+    """A decoder, with its name and the detector error model that it decodes."""
+
     name: str
     decoder: sinter.Decoder
     model: stim.DetectorErrorModel
 
     def compiled(self) -> Callable[[Bytes], Bytes]:
-        """From bit-packed detection events to bit-packed flips of the observables."""
+        """A function from bit-packed detection events to bit-packed flips of the observables."""
         try:
             compiled = self.decoder.compile_decoder_for_dem(dem=self.model)
         except NotImplementedError:
@@ -64,22 +63,25 @@ def _decomposed(circuit: stim.Circuit) -> stim.DetectorErrorModel | None:
 
 
 def _is_graphlike(model: stim.DetectorErrorModel) -> bool:
-    """Whether no fault is more than one edge of any one graph.
+    """Whether each fault is at most one edge in each connected component of the matching graph.
 
-    stim may also cut a fault into several edges of one graph. Matching then takes it for several, and loses distance.
+    stim may also decompose a fault into several edges of one component. Matching then counts several faults, and loses
+    distance.
     """
-    errors = [
-        [[int(word[1:]) for word in part.split() if word[0] == "D"] for part in line.partition(") ")[2].split("^")]
-        for line in str(model.flattened()).splitlines()
-        if line.startswith("error")
-    ]
+    errors = []
+    for line in str(model.flattened()).splitlines():
+        if line.startswith("error"):
+            texts = line.partition(") ")[2].split("^")
+            errors.append([[int(word[1:]) for word in text.split() if word[0] == "D"] for text in texts])
     edges = np.array([part for parts in errors for part in parts if len(part) == 2], dtype=np.intp).reshape(-1, 2)
     size = model.num_detectors
     graph_of = connected_components(coo_array((np.ones(len(edges)), edges.T), (size, size)), directed=False)[1].tolist()
-    if not all(part for parts in errors if len(parts) > 1 for part in parts):
-        return False
-    lit = (Counter(graph_of[detector] for part in parts for detector in part) for parts in errors if len(parts) > 1)
-    return all(max(counts.values(), default=0) <= 2 for counts in lit)
+    for parts in errors:
+        if len(parts) > 1:
+            fired = Counter(graph_of[detector] for part in parts for detector in part)
+            if not all(parts) or max(fired.values()) > 2:
+                return False
+    return True
 
 
 def _imported(module: str, attribute: str, remedy: str) -> Any:
@@ -90,6 +92,7 @@ def _imported(module: str, attribute: str, remedy: str) -> Any:
 
 
 def _named(name: str) -> Any:
+    """The decoder that a `--decoder` value names."""
     if name in _LIBRARIES:
         module, attribute, arguments = _LIBRARIES[name]
         return _imported(module, attribute, f"Install it: pip install {module.replace('_', '-')}")(**arguments)
@@ -106,9 +109,10 @@ def _named(name: str) -> Any:
 def choose_decoder(
     wanted: str | sinter.Decoder, circuit: stim.Circuit, blocks: Sequence[range], matchable: bool = False
 ) -> Decoding:
-    """`blocks` are the ranges of qubits that are surface blocks, or none if the circuit has other blocks.
+    """Build the `wanted` decoder or, for "auto", the first valid one of matching, observable matching and BP-OSD.
 
-    A `matchable` circuit is known to suit matching.
+    `blocks` are the qubit ranges of the surface-code blocks, and empty if there are other codes. A `matchable` circuit
+    is known to be graphlike.
     """
     name = wanted if isinstance(wanted, str) else f"{type(wanted).__module__}:{type(wanted).__qualname__}"
     if name in _SPLIT:
@@ -127,7 +131,7 @@ def choose_decoder(
     if name == _PER_OBSERVABLE or (name in _NEEDS_GRAPH and graphs is None):
         raise FtcError(f"this circuit's errors do not form a graph, which '{name}' needs", "Use --decoder auto.")
     if name in ("bposd", "bplsd"):
-        model = by_symptoms(model)
+        model = merge_by_syndrome(model)
     decoder = _named(name) if isinstance(wanted, str) else wanted
     if not hasattr(decoder, "compile_decoder_for_dem"):
         raise FtcError(f"'{name}' is not a sinter decoder", "Give a sinter.Decoder.")
@@ -135,7 +139,7 @@ def choose_decoder(
 
 
 def decoder_for(wanted: str | sinter.Decoder, circuit: stim.Circuit, schedule: Schedule) -> Decoding:
-    """Where a fault fires many detectors, a decoder is many times as quick with X and Z errors taken apart."""
+    """`choose_decoder` for a schedule. Codes whose faults fire many detectors decode far faster with X and Z apart."""
     if wanted == "auto" and any(name.endswith(("concatenated code", "Reed-Solomon code")) for name in schedule.codes):
         wanted = "split-bposd"
     elif wanted == "auto" and any(name.endswith("color code") for name in schedule.codes):

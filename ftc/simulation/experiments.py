@@ -11,7 +11,7 @@ from ftc.pipeline import compile_program
 from ftc.result import Result
 from ftc.simulation.points import Point, point_of
 
-# For each operation: its qubits, its text, and the bases that X and Z then have, if they change.
+# For each operation: its number of qubits, its text, and the bases that it takes X and Z to.
 _OPERATIONS = {
     "memory": (1, "", "XZ"),
     "h": (1, "h q{via}", "ZX"),
@@ -29,7 +29,7 @@ _OPERATIONS = {
 
 
 def experiment(name: str, basis: str, rounds: int, gadgets: Iterable[Offer]) -> str:
-    """`name` is memory, an operation, or one of `gadgets`. The qubits wait `rounds` rounds before and after it.
+    """The `.lc` text of an experiment: memory, an operation or a gadget, with `rounds` rounds before and after it.
 
     A memory lasts `rounds` rounds in all. Preparation and the operation each count as the first of theirs.
     """
@@ -37,20 +37,22 @@ def experiment(name: str, basis: str, rounds: int, gadgets: Iterable[Offer]) -> 
         g.name: next(o for o in g.operations if o in _OPERATIONS) for g in gadgets if _OPERATIONS.keys() & g.operations
     }
     if name == "readout" and name in pinned:
-        # Only the last measurement of a block can be one.
+        # A readout gadget can only be a block's last measurement, which a memory already has.
         return experiment("memory", basis, rounds, gadgets)
     if name not in _OPERATIONS and name not in pinned:
         known = [*_OPERATIONS, *pinned]
         raise FtcError(f"there is no experiment '{name}'", suggest(name, known, f"Choose {', '.join(known)}."))
     size, text, images = _OPERATIONS[pinned.get(name, name)]
     wait = f"repeat {rounds - 1} {{ idle q }}"
-    middle = [text.format(basis=basis, via=f" via {name}" * (name in pinned)), wait] if text else []
-    starts, ends = [basis] * size, [images["XZ".index(basis)]] * size
+    via = f" via {name}" if name in pinned else ""
+    middle = [text.format(basis=basis, via=via), wait] if text else []
+    starts = [basis] * size
+    ends = [images["XZ".index(basis)]] * size
     if text.startswith("cz"):
         # With both qubits in X no single output would be fixed, and with both in Z no phase would be seen.
         starts = ends = [basis, "XZ".replace(basis, "")]
-    resets = [f"reset q[{qubit}] in {own}" for qubit, own in enumerate(starts)]
-    results = [f"measure q[{qubit}] in {own} -> c[{qubit}]" for qubit, own in enumerate(ends)]
+    resets = [f"reset q[{qubit}] in {pauli}" for qubit, pauli in enumerate(starts)]
+    results = [f"measure q[{qubit}] in {pauli} -> c[{qubit}]" for qubit, pauli in enumerate(ends)]
     return "\n".join([f"qubit q[{size}]", f"bit c[{size}], m", *resets, wait, *middle, *results, ""])
 
 
@@ -66,6 +68,7 @@ def experiment_point(
     decoder: str,
     modules: int = 1,
 ) -> Point:
+    """Compile a built-in experiment at -O0, ready to be sampled."""
     if basis not in ("X", "Z"):
         raise FtcError(f"'{basis}' is not a basis for an experiment", "Choose X, Z or both.")
     found = find_target("surface" if target in ("auto", "all") else target).for_source(magic)

@@ -12,21 +12,20 @@ from ftc.simulation.tally import Tally
 # A killed run loses only the batches under way, so none is long.
 BATCH_SECONDS = 2
 _FIRST_SHOTS = 16
-_MOST_BATCH_BYTES = 1 << 26
+_MAX_BATCH_BYTES = 1 << 26
 
 
 def next_batch_size(tally: Tally, key: str, under_way: int = 0) -> int:
-    """Grows with what is known of a point, up to a few seconds' worth, and never passes the limit on shots."""
+    """The shots of a point's next batch: doubling, up to a few seconds' worth, and within the limit on shots."""
     total = tally.totals[key]
-    timely = BATCH_SECONDS * total.shots / total.seconds if total.seconds else _FIRST_SHOTS
-    fitting = _MOST_BATCH_BYTES // (tally.points[key].task.circuit.num_detectors + 1)
-    return int(
-        min(max(1, min(timely, fitting, _FIRST_SHOTS + total.shots)), tally.limits.shots - total.shots - under_way)
-    )
+    by_time = BATCH_SECONDS * total.shots / total.seconds if total.seconds else _FIRST_SHOTS
+    by_memory = _MAX_BATCH_BYTES // (tally.points[key].task.circuit.num_detectors + 1)
+    size = max(1, min(by_time, by_memory, _FIRST_SHOTS + total.shots))
+    return int(min(size, tally.limits.shots - total.shots - under_way))
 
 
 def sample_here(tally: Tally) -> Iterator[sinter.TaskStats]:
-    """In this process, which a script may do without a `__main__` guard."""
+    """Yield batches sampled in this process, which a script may do without a `__main__` guard."""
     for point in tally.unfinished():
         batches = Batches(*point)
         while tally.limits.progress(tally.totals[point.key]) < 1:
@@ -34,7 +33,7 @@ def sample_here(tally: Tally) -> Iterator[sinter.TaskStats]:
 
 
 def sample_with_sinter(tally: Tally, workers: int) -> Iterator[sinter.TaskStats]:
-    """sinter has no limit on time, so it is started again without each point that reaches ours."""
+    """Yield batches from sinter's workers. sinter has no time limit, so it restarts whenever a point reaches ours."""
     while points := tally.unfinished():
         collection = sinter.iter_collect(
             num_workers=workers,

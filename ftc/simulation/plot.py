@@ -26,8 +26,9 @@ def plot_format(path: Path) -> str:
 
 
 def _curve(axes: Axes, points: list[tuple[float, Rate]], label: str, index: int, dashed: bool = False) -> None:
-    """A point with no errors is drawn as an arrow down from its upper bound."""
-    color, points = f"C{index % 10}", sorted(points, key=lambda point: point[0])
+    """Draw one curve. A point with no errors is an arrow down from its upper bound."""
+    color = f"C{index % 10}"
+    points = sorted(points, key=lambda point: point[0])
     seen = [(x, rate.error_rate, rate) for x, rate in points if rate.error_rate]
     bars = [[y - rate.low for _, y, rate in seen], [rate.high - y for _, y, rate in seen]]
     style = f"{_MARKERS[index % len(_MARKERS)]}{'--' if dashed else '-'}"
@@ -57,9 +58,9 @@ def _against_distance(axes: Axes, grouped: dict[Family, list[Rate]]) -> None:
     shared = len({*settings.values()}) == 1
     colors: defaultdict[tuple[str, str], int] = defaultdict(lambda: len(colors))
     for family, rates in grouped.items():
-        label = (
-            family.program + (f" in {family.basis}" if family.basis else "") + f", {settings[family]}" * (not shared)
-        )
+        label = f"{family.program} in {family.basis}" if family.basis else family.program
+        if not shared:
+            label += f", {settings[family]}"
         index = colors[family.program, settings[family]]
         _curve(axes, [(rate.distance, rate) for rate in rates], f" {label}", index, family.basis == "X")
     axes.set(title=next(iter(settings.values())) if shared else "", xlabel="distance")
@@ -68,7 +69,7 @@ def _against_distance(axes: Axes, grouped: dict[Family, list[Rate]]) -> None:
 
 
 def draw(rates: list[Rate], kind: str) -> bytes:
-    """Rates against noise strength, a panel for each family; or against distance, if each has one strength."""
+    """Plot the rates against noise strength, a panel for each family; or against distance, if each has one strength."""
     grouped = families(rates)
     by_noise = any(len({rate.p for rate in members}) > 1 for members in grouped.values())
     columns = min(2, len(grouped)) if by_noise else 1

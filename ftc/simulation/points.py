@@ -1,4 +1,4 @@
-"""A point of a sweep, and how one batch of its shots is taken, wherever that runs."""
+"""A point of a sweep, which is one circuit with its decoder, and the sampling of one batch of its shots."""
 
 import multiprocessing
 import os
@@ -13,12 +13,14 @@ import sinter
 
 from ftc.errors import FtcError
 from ftc.simulation.decoders import Decoding, decoder_for
-from ftc.simulation.opening import has_t_gates, open_t_gates
+from ftc.simulation.open_gates import has_t_gates, open_t_gates
 from ftc.simulation.residuals import Correctable, detected_errors, failures, with_checks_observed
 from ftc.verification.stored import Output
 
 
 class Point(NamedTuple):
+    """One circuit to sample, with its decoder and the residual errors that do not count as failures."""
+
     task: sinter.Task
     decoding: Decoding
     correctable: tuple[Correctable, ...] = ()
@@ -29,15 +31,17 @@ class Point(NamedTuple):
 
 
 def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = None, **labels: Any) -> Point:
+    """Prepare compiled output for sampling. `labels` go into the CSV's metadata."""
     circuit, schedule, estimate = output
     name = name or estimate.program
     if circuit == circuit.without_noise():
         raise FtcError(f"{name} was compiled without noise, so it cannot fail", "Give a noise model with --noise.")
     correctable: tuple[Correctable, ...] = ()
     if has_t_gates(schedule):
-        opened, labels = open_t_gates(circuit, schedule), {**labels, "t_gates": "open"}
+        opened = open_t_gates(circuit, schedule)
+        labels = {**labels, "t_gates": "open"}
         circuit = opened.circuit
-        if opened.openings and opened.fixed:
+        if opened.encoded_gates and opened.fixed:
             circuit, correctable = with_checks_observed(opened, schedule.distance)
     if not circuit.num_observables:
         remedy = "Measure in a basis where some parity is fixed, or use `ftc run` for its counts."
@@ -53,28 +57,24 @@ def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = N
     noise = ":".join([kind, *(["p", *numbers[1:]] if numbers[1:] else [])])
     if estimate.modules:
         labels["modules"] = len(estimate.modules)
+    metadata = {"program": name, "target": schedule.target, "d": schedule.distance, "noise": noise, "p": p}
     task = sinter.Task(
         circuit=circuit,
         decoder=decoding.name,
         detector_error_model=decoding.model,
         postselection_mask=np.packbits(postselected, bitorder="little") if schedule.postselect else None,
-        json_metadata={
-            "program": name,
-            "target": schedule.target,
-            "d": schedule.distance,
-            "noise": noise,
-            "p": p,
-            **labels,
-        },
+        json_metadata=metadata | labels,
     )
     return Point(task, decoding, correctable)
 
 
 class Batches(sinter.CompiledSampler):  # type: ignore[misc]
-    """Samples, post-selects and decodes. A shot fails if an observable is wrong, but for `correctable` errors."""
+    """Samples, post-selects and decodes. A shot fails if an observable is wrong, `correctable` errors apart."""
 
     def __init__(self, task: sinter.Task, decoding: Decoding, correctable: tuple[Correctable, ...] = ()) -> None:
-        self._task, self._decode, self._correctable = task, decoding.compiled(), correctable
+        self._task = task
+        self._decode = decoding.compiled()
+        self._correctable = correctable
         self._sampler = task.circuit.compile_detector_sampler()
 
     def reseed(self, seed: int) -> None:
@@ -85,14 +85,11 @@ class Batches(sinter.CompiledSampler):  # type: ignore[misc]
         events, flips = self._sampler.sample(suggested_shots, separate_observables=True, bit_packed=True)
         if self._task.postselection_mask is not None:
             kept = ~np.any(events & self._task.postselection_mask, axis=1)
-            events, flips = events[kept], flips[kept]
+            events = events[kept]
+            flips = flips[kept]
         errors = failures(self._decode(events) ^ flips, self._correctable) if len(events) else 0
-        return sinter.AnonTaskStats(
-            shots=suggested_shots,
-            errors=errors,
-            discards=suggested_shots - len(events),
-            seconds=time.monotonic() - start,
-        )
+        discards = suggested_shots - len(events)
+        return sinter.AnonTaskStats(suggested_shots, errors, discards, seconds=time.monotonic() - start)
 
 
 class PointSampler(sinter.Sampler):  # type: ignore[misc]
@@ -109,7 +106,7 @@ class PointSampler(sinter.Sampler):  # type: ignore[misc]
 
 @cache
 def _end_with_parent() -> None:
-    """sinter's workers would go on sampling after their run is killed."""
+    """Exit when the parent process does. Otherwise sinter's workers would go on sampling after a kill."""
     if parent := multiprocessing.parent_process():
 
         def watch() -> None:

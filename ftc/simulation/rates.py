@@ -13,10 +13,24 @@ from scipy.special import betaincinv
 
 
 class Rate(BaseModel):
-    """A sampled logical error rate, for each shot that post-selection kept.
+    """A logical error rate that `ftc.simulate` sampled.
 
-    `low` and `high` bound its 95% Clopper-Pearson interval. With `open_t_gates`, any error that could reach the outputs
-    through a T gate is counted, so the rate is an upper bound.
+    Attributes:
+        program, target, distance, modules, decoder: What was sampled, and how it was decoded.
+        basis: The basis of a built-in experiment, or None.
+        noise, p: The kind of noise model, and its strength.
+        shots, errors, discards: All shots, those decoded wrongly, and those that post-selection dropped.
+        kept_fraction: The fraction of shots that post-selection kept.
+        error_rate: Errors per kept shot, or None if none was kept.
+        low, high: The 95% Clopper-Pearson interval of `error_rate`.
+        open_t_gates: Whether every error that could reach the outputs through a T gate was counted, which makes the
+            rate an upper bound.
+        seconds: The time spent, summed over cores.
+
+    >>> import ftc
+    >>> rate = ftc.simulate(ftc.compile("qubit q; bit c; measure q -> c", noise="uniform:1e-3"), 100)
+    >>> rate.shots, rate.low <= rate.error_rate <= rate.high
+    (100, True)
     """
 
     model_config = ConfigDict(frozen=True)
@@ -41,7 +55,9 @@ class Rate(BaseModel):
 
 
 def rate_of(stats: sinter.TaskStats) -> Rate:
-    labels, kept, errors = stats.json_metadata, stats.shots - stats.discards, stats.errors
+    labels = stats.json_metadata
+    kept = stats.shots - stats.discards
+    errors = stats.errors
     return Rate(
         program=labels["program"],
         basis=labels.get("basis"),
@@ -64,7 +80,7 @@ def rate_of(stats: sinter.TaskStats) -> Rate:
 
 
 class Family(NamedTuple):
-    """Rates that differ only in distance and noise strength."""
+    """The settings shared by rates that differ only in distance and noise strength."""
 
     program: str
     basis: str | None
@@ -73,8 +89,9 @@ class Family(NamedTuple):
     modules: int = 1
 
     def __str__(self) -> str:
-        machine = self.target + f" in {self.modules} modules" * (self.modules > 1)
-        return f"{self.program}{f' in {self.basis}' if self.basis else ''} on {machine}, {self.noise}"
+        program = f"{self.program} in {self.basis}" if self.basis else self.program
+        machine = f"{self.target} in {self.modules} modules" if self.modules > 1 else self.target
+        return f"{program} on {machine}, {self.noise}"
 
 
 def families(rates: Iterable[Rate]) -> dict[Family, list[Rate]]:
@@ -92,7 +109,7 @@ def _crossings(small: dict[float, float], large: dict[float, float]) -> Iterator
 
 
 def threshold(rates: Iterable[Rate]) -> float | None:
-    """Where the curves of neighbouring distances first cross, interpolated on log scales and averaged.
+    """The threshold: where the curves of neighbouring distances first cross, interpolated on log scales and averaged.
 
     An even distance corrects no more faults than the odd one below, so it is compared only with other even ones.
     """

@@ -5,68 +5,66 @@ from typing import Any
 
 import numpy as np
 import stim
-from numpy.typing import NDArray
 
 from ftc.errors import FtcError
 from ftc.formats.schedule import Schedule
 from ftc.gf2 import ones
-from ftc.simulation.opening import read_parities, record_masks
-from ftc.verification.magic import outcomes_of_t_gates
+from ftc.simulation.open_gates import Bits, read_parities, record_masks
+from ftc.verification.gadgets import outcomes_of_t_gates
 from ftc.verification.outputs import Readout
 
-Bits = NDArray[np.uint8]
-
-# clifft's memory and its time for each shot double with each unit of width.
-_MOST_WIDTH = 22
-_NOTES = ("I[move", "I[frame", "DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "TICK")
+# clifft's memory and time per shot double with each qubit of its state vector.
+_MAX_WIDTH = 22
+_ANNOTATIONS = ("I[move", "I[frame", "DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "TICK")
 _AXES = {"S": "Z", "SQRT_X": "X"}
 _REAL = {"S": "T {0}", "S_DAG": "T_DAG {0}", "SQRT_X": "H {0}\nT {0}\nH {0}", "SQRT_X_DAG": "H {0}\nT_DAG {0}\nH {0}"}
 
 
 def _compiled(lines: list[str]) -> Callable[[int, int], Bits]:
-    """A function from shots and a seed to records."""
+    """Compile a circuit with clifft, to a function from a number of shots and a seed to records."""
     try:
         import clifft
     except ImportError:
         cause = "this program has T gates, and running them needs clifft, which needs Python 3.12 or later"
-        raise FtcError(cause, "Install ftc with a newer Python. stim alone would run the stand-in.") from None
+        raise FtcError(cause, "Install ftc with a newer Python. stim alone would run the Clifford proxy.") from None
     program: Any = clifft.compile("\n".join(lines))
-    if program.peak_active_width > _MOST_WIDTH:
+    if program.peak_active_width > _MAX_WIDTH:
         cause = f"running this program takes a state vector of {program.peak_active_width} qubits"
-        raise FtcError(f"{cause}, and the limit is {_MOST_WIDTH}", "`ftc verify` and `ftc simulate` need none.")
+        raise FtcError(f"{cause}, and the limit is {_MAX_WIDTH}", "`ftc verify` and `ftc simulate` need none.")
     return lambda shots, seed: np.asarray(clifft.sample(program, shots, seed=seed).measurements, dtype=np.uint8)
 
 
 def _operations(readout: Readout) -> Iterator[str]:
-    return (line.replace("CX[link]", "CX") for line in readout.lines if not line.startswith(_NOTES))
+    return (line.replace("CX[link]", "CX") for line in readout.lines if not line.startswith(_ANNOTATIONS))
 
 
 def record_sampler(readout: Readout) -> Callable[[int, int], Bits]:
-    """The circuit as it stands, with each stand-in replaced by its gate."""
+    """A sampler of the circuit with each Clifford proxy replaced by its real gate."""
     parts = (line.replace("I[CCZ]", "CCZ").partition("[T] ") for line in _operations(readout))
     return _compiled([_REAL[name].format(targets) if tagged else name for name, tagged, targets in parts])
 
 
-class Steered:
-    """Runs a noiseless circuit so that each T gadget's outcome is the one that its arm assumes.
+class ForcedOutcomeSampler:
+    """Samples a noiseless circuit so that each T gadget has the outcome that the circuit's branch assumes.
 
-    Waiting for that by chance takes 2^n shots for n gates. But a T gadget with the other outcome is the same
-    operation as one with this outcome whose magic state was T-dagger. So each gate is held on a spare qubit until its
-    outcome is known, is applied there as T or T-dagger, and the spare is read in X. That leaves a known Z where the
-    gate stood, and its effect on the parities is undone.
+    Post-selecting on that would take 2^n shots for n gates. But a T gadget with the other outcome is the same operation
+    as one with this outcome and a T-dagger state. So each gate's axis is copied to an ancilla. Once the outcome is
+    known, T or T-dagger is applied there, and the ancilla is measured in X. That leaves a known Z byproduct where the
+    gate stood, whose effect on the parities is undone.
     """
 
     def __init__(self, readout: Readout, schedule: Schedule) -> None:
-        self._readout, self._masks = readout, record_masks(schedule.parities)
+        self._readout = readout
+        self._masks = record_masks(schedule.parities)
         calls = (call for layer in schedule.layers for call in sorted(layer.calls, key=lambda call: call.blocks))
-        own = {(decision.gadget, decision.bit): index for index, decision in enumerate(schedule.decisions)}
-        self._decisions = [own[outcome] for outcome in outcomes_of_t_gates(schedule, calls)]
+        index_of = {(decision.gadget, decision.bit): index for index, decision in enumerate(schedule.decisions)}
+        self._decisions = [index_of[outcome] for outcome in outcomes_of_t_gates(schedule, calls)]
         self._assumed = [decision.assumed for decision in schedule.decisions]
         self._first = len(schedule.readout)
         self._effects = self._find_effects()
-        # Where each of the circuit's records is, and each spare qubit's, among those sampled.
+        # The position, among the sampled records, of each of the circuit's records and of each gate's ancilla.
         self._records: list[int] = []
-        self._spares: dict[int, int] = {}
+        self._byproduct_of: dict[int, int] = {}
         self._sample = _compiled(list(self._lines()))
 
     def _find_effects(self) -> Bits:
@@ -82,7 +80,7 @@ class Steered:
                 # stim's reset clears only the flips that it could see. The others would reach the next T gate.
                 qubits = line.partition(" ")[2]
                 simulator.do(stim.Circuit(f"R {qubits}\nRX {qubits}" if line.startswith("R") else line))
-            for qubit in targets.split() if tagged else ():
+            for qubit in targets.split():
                 if name not in _AXES:
                     raise FtcError(f"{name}[T] gates cannot be run without noise", "Give a noise model.")
                 simulator.set_pauli_flip(_AXES[name], qubit_index=int(qubit), instance_index=gate)
@@ -91,11 +89,14 @@ class Steered:
         return np.array([[column >> gate & 1 for column in flips] for gate in range(count)], dtype=np.uint8)
 
     def _lines(self) -> Iterator[str]:
+        """The circuit for clifft, with each T gate deferred until its outcome is known."""
         waiting: dict[int, int] = {}
-        free, gate, width = list[int](), 0, self._readout.num_qubits
+        free: list[int] = []
+        gate = 0
+        width = self._readout.num_qubits
         for line in _operations(self._readout):
             name, tagged, targets = line.partition("[T] ")
-            for qubit in targets.split() if tagged else ():
+            for qubit in targets.split():
                 waiting[gate] = free.pop() if free else width + len(waiting)
                 yield f"R {waiting[gate]}\n{_AXES[name]}CX {qubit} {waiting[gate]}"
                 gate += 1
@@ -103,7 +104,7 @@ class Steered:
                 continue
             yield line
             if name.startswith("M"):
-                start = len(self._records) + len(self._spares)
+                start = len(self._records) + len(self._byproduct_of)
                 self._records += range(start, start + line.count(" "))
                 while (ready := next((g for g in waiting if self._is_known(g)), None)) is not None:
                     free.append(waiting.pop(ready))
@@ -112,23 +113,30 @@ class Steered:
     def _is_known(self, gate: int) -> bool:
         column = self._first + self._decisions[gate]
         measured = self._masks[self._readout.wanted[column]][0].bit_length() <= len(self._records)
-        return measured and all(int(earlier) in self._spares for earlier in np.flatnonzero(self._effects[:, column]))
+        return measured and all(
+            int(earlier) in self._byproduct_of for earlier in np.flatnonzero(self._effects[:, column])
+        )
 
-    def _apply(self, gate: int, spare: int) -> Iterator[str]:
-        decision, now = self._decisions[gate], len(self._records) + len(self._spares)
+    def _apply(self, gate: int, ancilla: int) -> Iterator[str]:
+        decision = self._decisions[gate]
+        now = len(self._records) + len(self._byproduct_of)
         records, flip = self._masks[self._readout.wanted[self._first + decision]]
         controls = [self._records[record] for record in ones(records)]
-        controls += [self._spares[int(earlier)] for earlier in np.flatnonzero(self._effects[:, self._first + decision])]
-        yield from (f"CX rec[{control - now}] {spare}" for control in controls)
-        yield f"X {spare}\n" * (flip != self._assumed[decision]) + f"T {spare}\nMX {spare}"
-        self._spares[gate] = now
+        controls += [
+            self._byproduct_of[int(earlier)] for earlier in np.flatnonzero(self._effects[:, self._first + decision])
+        ]
+        yield from (f"CX rec[{control - now}] {ancilla}" for control in controls)
+        if flip != self._assumed[decision]:
+            yield f"X {ancilla}"
+        yield f"T {ancilla}\nMX {ancilla}"
+        self._byproduct_of[gate] = now
 
     def sample(self, shots: int, seed: int) -> Bits:
         """The wanted parities, a row for each shot."""
         sampled = self._sample(shots, seed)
-        kicks = sampled[:, [self._spares[gate] for gate in range(len(self._decisions))]]
+        byproducts = sampled[:, [self._byproduct_of[gate] for gate in range(len(self._decisions))]]
         values = read_parities(self._readout, sampled[:, self._records])
-        values ^= kicks @ self._effects & 1
+        values ^= byproducts @ self._effects & 1
         for decision in self._decisions:
             values[:, self._first + decision] = self._assumed[decision]
         return values

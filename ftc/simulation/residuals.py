@@ -1,8 +1,8 @@
-"""X errors that are left at an encoded T or CCZ, and that the code corrects.
+"""Residual X errors at an encoded T or CCZ, which the code corrects and which are therefore not failures.
 
-The open gate copies one string of Zs. A single X on that string flips the copy, and a decoder cannot always tell
-whether it came before the gate or after. Yet the real gate acts rightly on the nearest codeword. So the Z checks at the
-gate are observables too, which the decoder is not told. To have them wrong by a correctable error is no failure.
+An open gate copies one logical Z string. A single X on that string flips the copy, and a decoder cannot always tell
+whether it came before the gate or after. Yet the real gate acts correctly on the nearest codeword. So the Z checks at
+the gate become extra observables, and a shot that has them wrong by a correctable error does not fail.
 """
 
 from collections import defaultdict
@@ -16,33 +16,38 @@ import numpy as np
 import stim
 from numpy.typing import NDArray
 
-from ftc.simulation.opening import Opened
+from ftc.simulation.open_gates import Opened
 
 
 class Correctable(NamedTuple):
-    """At one gate: the mask of the observables that are its `checks`, and by syndrome, all that an error `flips`."""
+    """The correctable errors at one gate, as masks of observables: its Z `checks`, and the `flips` of each syndrome."""
 
     checks: int
     flips: dict[int, int]
 
 
 def with_checks_observed(opened: Opened, distance: int) -> tuple[stim.Circuit, tuple[Correctable, ...]]:
-    circuit, openings = opened.circuit, opened.openings
-    ticks, numbers, remaining = str(circuit).split("TICK"), count(circuit.num_observables), iter(opened.copies)
+    """Add each encoded gate's Z checks as observables, and tabulate the X errors of weight up to (d - 1) / 2."""
+    circuit = opened.circuit
+    encoded_gates = opened.encoded_gates
+    ticks = str(circuit).split("TICK")
+    numbers = count(circuit.num_observables)
+    remaining = iter(opened.copies)
     found = []
-    for tick, own in ((time, gate) for time in sorted(openings) for gate in openings[time]):
-        checks, by_atom = 0, defaultdict[int, int](int)
-        for atoms, number in zip(own.checks, numbers, strict=False):
-            ticks[tick] += f"OBSERVABLE_INCLUDE({number}) {' '.join(f'Z{atom}' for atom in atoms)}\n"
+    for tick, encoded in ((time, gate) for time in sorted(encoded_gates) for gate in encoded_gates[time]):
+        checks = 0
+        flipped_by = defaultdict[int, int](int)
+        for qubits, number in zip(encoded.checks, numbers, strict=False):
+            ticks[tick] += f"OBSERVABLE_INCLUDE({number}) {' '.join(f'Z{qubit}' for qubit in qubits)}\n"
             checks |= 1 << number
-            for atom in atoms:
-                by_atom[atom] ^= 1 << number
-        for atoms, copy in zip(own.logicals, remaining, strict=False):
-            for atom in atoms:
-                by_atom[atom] ^= copy
+            for qubit in qubits:
+                flipped_by[qubit] ^= 1 << number
+        for qubits, copy in zip(encoded.logicals, remaining, strict=False):
+            for qubit in qubits:
+                flipped_by[qubit] ^= copy
         # The lightest error with a syndrome is written last.
         errors = (
-            error for weight in range((distance - 1) // 2, 0, -1) for error in combinations(by_atom.values(), weight)
+            error for weight in range((distance - 1) // 2, 0, -1) for error in combinations(flipped_by.values(), weight)
         )
         flips = {flipped & checks: flipped for flipped in (reduce(xor, error) for error in errors)}
         found.append(Correctable(checks, {syndrome: flipped for syndrome, flipped in flips.items() if syndrome}))
@@ -50,14 +55,14 @@ def with_checks_observed(opened: Opened, distance: int) -> tuple[stim.Circuit, t
 
 
 def detected_errors(model: stim.DetectorErrorModel) -> stim.DetectorErrorModel:
-    """A harmless error may flip those checks and no detector, of which Tesseract would warn."""
+    """Drop the errors that fire no detector. Harmless ones flip only the added checks, and Tesseract would warn."""
     lines = str(model.flattened()).splitlines()
     kept = [line for line in lines if not line.startswith("error") or " D" in line]
     return stim.DetectorErrorModel("\n".join([*kept, f"logical_observable L{model.num_observables - 1}"]))
 
 
 def failures(wrong: NDArray[np.uint8], gates: Sequence[Correctable]) -> int:
-    """`wrong` has a bit-packed row for each shot, of the observables that were decoded wrongly."""
+    """Count the failed shots. `wrong` has a bit-packed row for each shot, of the observables decoded wrongly."""
     suspects = wrong[wrong.any(axis=1)]
     if not gates:
         return len(suspects)

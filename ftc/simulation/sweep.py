@@ -18,6 +18,7 @@ _PROGRESS_STEPS = 1000
 def sweep(
     points: list[Point], limits: Limits, *, csv: str | os.PathLike[str] | None, workers: int, cluster: str | None
 ) -> list[Rate]:
+    """Sample each point to a limit: on a `cluster`, in `workers` processes, or in this one. Resumes from `csv`."""
     if not isinstance(workers, int) or workers < 1:
         raise FtcError(f"{workers!r} is not a number of workers", "Give a whole number of at least 1.")
     with open_tally(points, limits, None if csv is None else Path(csv)) as tally:

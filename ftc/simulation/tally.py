@@ -18,7 +18,7 @@ from ftc.simulation.points import Point
 
 @dataclass(frozen=True)
 class Limits:
-    """A point is done at the first of these. They count what a CSV already holds, and seconds on all cores."""
+    """When to stop a point: at the first limit reached. What a CSV already holds counts, and seconds on all cores."""
 
     shots: int
     errors: int | None = None
@@ -31,16 +31,19 @@ class Limits:
                 raise FtcError(f"{value!r} is not a limit on {name}", "Give a number above 0.")
 
     def progress(self, stats: sinter.TaskStats) -> float:
-        """From 0 to 1, when the point is done."""
+        """How near a point is to its first limit, from 0 to 1."""
         shares = (stats.shots / self.shots, stats.errors / (self.errors or math.inf))
         return float(min(1, max(*shares, stats.seconds / (self.seconds or math.inf))))
 
 
 class Tally:
+    """The running totals of each point. Each new batch is also appended to the CSV `file`, if there is one."""
+
     def __init__(
         self, points: list[Point], limits: Limits, stored: list[sinter.TaskStats], file: BinaryIO | None
     ) -> None:
-        self.limits, self._file = limits, file
+        self.limits = limits
+        self._file = file
         self.points = {point.key: point for point in points}
         self.totals = {key: self.stats(key, sinter.AnonTaskStats()) for key in self.points}
         for stats in stored:
@@ -90,6 +93,7 @@ def _whole_lines(path: Path, data: bytes) -> tuple[list[sinter.TaskStats], bytes
 
 @contextmanager
 def open_tally(points: list[Point], limits: Limits, path: Path | None) -> Iterator[Tally]:
+    """A tally that resumes from the CSV at `path`, repairing a last line that was cut short."""
     if path is None:
         yield Tally(points, limits, [], None)
         return
@@ -105,6 +109,5 @@ def open_tally(points: list[Point], limits: Limits, path: Path | None) -> Iterat
             yield Tally(points, limits, stored, file)
             os.fsync(file.fileno())
     except OSError as error:
-        raise FtcError(
-            f"cannot write {path}: {error.strerror}", "Choose a place that is writable and has room."
-        ) from None
+        cause = f"cannot write {path}: {error.strerror}"
+        raise FtcError(cause, "Choose a place that is writable and has room.") from None

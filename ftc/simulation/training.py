@@ -1,4 +1,4 @@
-"""The programs that an error model is fitted to, and their sampled error rates."""
+"""Calibration: the programs that the error model is fitted to, and the sampling of their error rates."""
 
 import random
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from ftc.resources.fitting import Observation, fit
 from ftc.resources.profile import profile_of
 from ftc.result import Result
 from ftc.simulation.experiments import experiment
-from ftc.simulation.opening import has_t_gates
+from ftc.simulation.open_gates import has_t_gates
 from ftc.simulation.points import Point, point_of
 from ftc.simulation.sweep import sweep
 from ftc.simulation.tally import Limits
@@ -24,6 +24,7 @@ from ftc.targets.target import MIXTURES, Target
 
 _OPERATIONS = ("h", "s", "cx", "cz", "measure", "reset")
 _INVERSES = {"h": "h", "s": "sdg", "sx": "sxdg", "cx": "cx", "cz": "cz"}
+# These only limit time and memory: the circuits sampled together, and the largest distance for an encoded T or CCZ.
 _AT_ONCE = 12
 _LARGEST_ENCODED = 5
 # Gates on many qubits at once, which a planner may fuse.
@@ -36,6 +37,8 @@ _WIDE = {
 
 
 class Case(NamedTuple):
+    """One circuit of a calibration."""
+
     name: str
     source: str
     level: int
@@ -48,16 +51,18 @@ class Case(NamedTuple):
         return Result(compile_for(load(self.source), target, options, []))
 
     def point(self, result: Result) -> Point | None:
-        """None if no output is fixed, so that no error could be seen."""
+        """The point to sample, or None if no output is deterministic, so that no error could be seen."""
         is_seen = result.circuit.num_observables or has_t_gates(result.schedule)
         return point_of(result._output, "auto", self.name) if is_seen else None
 
 
 def mixture(seed: int, qubits: int, gates: int) -> str:
     """Random Clifford gates, and then their inverses, so that every output is fixed."""
-    rng, forward, back = random.Random(seed), [], []
+    rng = random.Random(seed)
+    forward = []
+    back = []
     for name in rng.choices(["h", "h", "s", "sx", "cx", "cx", "cx", "cz"], k=gates):
-        targets = ", ".join(f"q[{qubit}]" for qubit in rng.sample(range(qubits), 1 + name.startswith("c")))
+        targets = ", ".join(f"q[{qubit}]" for qubit in rng.sample(range(qubits), 2 if name.startswith("c") else 1))
         forward.append(f"{name} {targets}")
         back.append(f"{_INVERSES[name]} {targets}")
     bases = list(enumerate(rng.choices("ZZX", k=qubits)))
@@ -69,13 +74,13 @@ def mixture(seed: int, qubits: int, gates: int) -> str:
 def cases(
     distances: tuple[int, ...], noises: tuple[str, ...], encoded: tuple[str, ...] = (), mixtures: int = MIXTURES
 ) -> Iterator[Case]:
-    """Each program meets the hardware's own noise, and one other model in turn."""
-    for turn, distance in enumerate(distances):
+    """The circuits of a calibration. Each program runs with the hardware's noise, and with one of `noises` in turn."""
+    for offset, distance in enumerate(distances):
         programs = [(f"{name} in {b}", experiment(name, b, 2, ()), 0) for name in _OPERATIONS for b in "ZX"]
         programs += [(f"mixture {n}", mixture(n, 3 + n % 3, 3 + n // 2), n % 2) for n in range(mixtures)]
         programs += [(name, source, 0) for name, source in _WIDE.items()]
         for index, (name, source, level) in enumerate(programs):
-            for noise in ("hardware", noises[(turn + index // 2) % len(noises)]):
+            for noise in ("hardware", noises[(offset + index // 2) % len(noises)]):
                 yield Case(name, source, level, distance, noise)
         for basis, noise in product("ZX", ("hardware", *noises)):
             for name in encoded if distance <= _LARGEST_ENCODED else ():
@@ -84,7 +89,7 @@ def cases(
 
 
 def calibrate(target: Target, chosen: list[Case], limits: Limits, csv: Path | None, workers: int) -> Calibration:
-    """Circuits are sampled a few at a time, since all of their decoders would not fit in memory."""
+    """Sample the cases and fit the error model. They go a few at a time, as all decoders would not fit in memory."""
     observations = []
     starts = range(0, len(chosen), size := 1 if workers == 1 else _AT_ONCE)
     for start in track(starts, "Calibrating", len(starts)):

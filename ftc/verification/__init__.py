@@ -1,1 +1,1 @@
-"""An independent proof that compiled output does what its program says."""
+"""An independent proof that compiled output implements its program. Start reading at `proof.py`."""

@@ -1,4 +1,4 @@
-"""Detectors and observables are deterministic and complete, and no output hides among the detectors."""
+"""The `detectors` check: detectors and observables are deterministic and complete, and no output is a detector."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -16,12 +16,13 @@ from ftc.verification.stored import require
 
 
 class _SparseSpan:
-    """Sets of records, keyed by their last. Detectors are nearly triangular, so few need reducing."""
+    """A GF(2) span of sets of records, each row keyed by its last. Detectors are nearly triangular, so few reduce."""
 
     def __init__(self) -> None:
         self.rows: dict[int, Iterable[int]] = {}
 
     def add(self, records: Iterable[int]) -> bool:
+        """Add a set, and return whether it was independent of the earlier ones."""
         rest = set[int]()
         for record in records:
             rest ^= {record}
@@ -36,13 +37,15 @@ def _as_records(readout: Readout, fixed: list[int], index: dict[int, int]) -> li
     """Each fixed parity as a mask of records, numbered by `index`."""
     resolved: list[int] = []
     for parity in readout.parities:
-        own = mask(index.setdefault(record, len(index)) for record in parity.records)
-        resolved.append(reduce(xor, (resolved[earlier] for earlier in parity.parities), own))
+        records = mask(index.setdefault(record, len(index)) for record in parity.records)
+        resolved.append(reduce(xor, (resolved[earlier] for earlier in parity.parities), records))
     return [reduce(xor, (resolved[readout.wanted[column]] for column in ones(relation))) for relation in fixed]
 
 
 def _check_observables(listing: Listing, physical: Readout, logical: Readout) -> None:
-    fixed, index = fixed_parities(logical, stim.Circuit("\n".join(logical.lines)), 0), dict[int, int]()
+    """The observables span exactly the deterministic parities of the outputs, and are independent."""
+    fixed = fixed_parities(logical, stim.Circuit("\n".join(logical.lines)), 0)
+    index: dict[int, int] = {}
     needed = _as_records(physical, fixed, index)
     declared = Span(mask(index.setdefault(r, len(index)) for r in records) for records in listing.observables.values())
     require(len(Span(needed)) == len(Span(_as_records(logical, fixed, {}))), "an output is not read from its qubit")
@@ -51,11 +54,14 @@ def _check_observables(listing: Listing, physical: Readout, logical: Readout) ->
     require(len(declared) == len(listing.observables), "an observable repeats others")
 
 
-def _check_blind(listing: Listing, logicals: Mapping[int, list[str]]) -> None:
+def _check_logicals_undetected(listing: Listing, logicals: Mapping[int, list[str]]) -> None:
     """No detector may fire for a logical Pauli, after any step. So none fires for a real T gate either."""
     lines = []
     for tick, line in listing.lines:
-        lines += [f"E(0.25) {logical}" for logical in logicals.get(tick, ())] if line == "TICK" else [line]
+        if line == "TICK":
+            lines += [f"E(0.25) {logical}" for logical in logicals.get(tick, ())]
+        else:
+            lines.append(line)
     try:
         model = stim.Circuit("\n".join(lines)).detector_error_model()
     except ValueError:
@@ -64,8 +70,8 @@ def _check_blind(listing: Listing, logicals: Mapping[int, list[str]]) -> None:
 
 
 def check_detectors(listing: Listing, execution: Execution, physical: Readout, logical: Readout, needed: int) -> None:
-    """`needed` is the number of independent detectors that the steps have between them."""
-    _check_blind(listing, execution.logicals)
+    """Check the detectors, observables and post-selection. The steps have `needed` independent detectors in all."""
+    _check_logicals_undetected(listing, execution.logicals)
     _check_observables(listing, physical, logical)
     missing = needed - sum(map(_SparseSpan().add, listing.detectors))
     require(missing == 0, f"the circuit lacks {plural(missing, 'detector')}")

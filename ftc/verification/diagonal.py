@@ -1,8 +1,8 @@
-"""Non-Clifford gates on encoded qubits: their phase polynomials, and the frame that must be applied before them.
+"""Checks of encoded T and CCZ gates: their phase polynomials, and the Pauli frame that is applied before them.
 
-The real step is its stand-in, after a diagonal gate that makes up the difference. Where all Z checks are +1, that gate
-gives each codeword a phase: a polynomial of degree three, modulo eight, in the X checks and logical Xs that make the
-word. So its values on sums of up to three of those are all of it.
+The real step is a diagonal gate followed by its Clifford proxy. Where all Z checks are +1, the diagonal gate gives each
+codeword a phase, in units of pi/4: a cubic polynomial modulo 8 in the X checks and logical Xs that sum to the word.
+A cubic is determined by its values where at most three variables are 1, so only those points are compared.
 """
 
 from collections import defaultdict
@@ -18,13 +18,13 @@ from ftc.gf2 import Span, mask, ones
 from ftc.verification.listing import OPEN, Instruction, instructions, with_t_open
 from ftc.verification.stored import require
 
-# In eighths of a turn, the real gate less its stand-in.
+# The phase, in units of pi/4, by which each real gate differs from its Clifford proxy.
 _DIFFERENCES = {"S[T]": 7, "S_DAG[T]": 1, "I[CCZ]": 4}
-_DIAGONAL = {"I[frame]", "S", "S_DAG", "CZ"}
+_DIAGONAL_CLIFFORDS = {"I[frame]", "S", "S_DAG", "CZ"}
 
 
-class Opening(NamedTuple):
-    """A diagonal step in the circuit: the atoms of each Z check, and of the logical Z of each qubit of its gate."""
+class EncodedGate(NamedTuple):
+    """An encoded T or CCZ in the circuit: the physical qubits of each Z check, and of each operand's logical Z."""
 
     kind: str
     checks: list[list[int]]
@@ -32,15 +32,20 @@ class Opening(NamedTuple):
 
 
 def supports(texts: Iterable[str], pauli: str) -> list[list[int]]:
-    """Of those products that are made of this Pauli."""
-    return [own for text in texts if (own := stim.PauliString(text).pauli_indices(pauli))]
+    """The qubits on which each Pauli product has `pauli`, leaving out the products that have none."""
+    return [qubits for text in texts if (qubits := stim.PauliString(text).pauli_indices(pauli))]
 
 
 def _phases(gates: Iterable[Instruction], bits: dict[int, int]) -> list[int]:
-    """A qubit's value, and each of the three digits of the phase, is a mask of the points at which it is 1."""
+    """The phase that the gates give each point, as three binary digits.
+
+    Each digit, like each qubit's value in `bits`, is a mask of the points at which it is 1.
+    """
     digits = [0, 0, 0]
     for gate in gates:
-        for qubits in gate.groups.tolist() if gate.label not in _DIAGONAL else ():
+        if gate.label in _DIAGONAL_CLIFFORDS:
+            continue
+        for qubits in gate.groups.tolist():
             require(all(qubit in bits for qubit in qubits), f"{gate.label} acts on an ancilla before a T or CCZ")
             if gate.label == "CX":
                 bits[qubits[1]] ^= bits[qubits[0]]
@@ -55,31 +60,40 @@ def _phases(gates: Iterable[Instruction], bits: dict[int, int]) -> list[int]:
 
 
 def _variables(count: int) -> list[int]:
-    """Each one's value at the points that have up to three of them set."""
-    points = np.array([(own * 3)[:3] for size in (1, 2, 3) for own in combinations(range(count), size)])
+    """For each variable, a mask of the points at which it is 1. The points have one, two or three variables set."""
+    points = np.array([(subset * 3)[:3] for size in (1, 2, 3) for subset in combinations(range(count), size)])
     rows = (np.packbits((points == index).any(axis=1), bitorder="little") for index in range(count))
     return [int.from_bytes(row.tobytes(), "little") for row in rows]
 
 
 def check_diagonal(name: str, step: Step, codes: Sequence[Code], lines: list[str]) -> None:
-    gates, action = instructions("\n".join(lines)), instructions(step.action)
-    is_plain = all(port.before and port.before == port.after for port in step.ports)
+    """Check that a diagonal step has the phase polynomial of its logical action."""
+    gates = instructions("\n".join(lines))
+    action = instructions(step.action)
+    is_plain = all(operand.before and operand.before == operand.after for operand in step.ports)
     is_plain &= len(action) == len(action[0].groups) == 1 and action[0].label in _DIFFERENCES
     require(is_plain and gates[0].label == "I[frame]", f"step '{name}' is not one gate, after the frame")
     # Their tags are dropped from here on, so no other non-Clifford gate may be among them.
     require(all(g.label in _DIFFERENCES for g in gates[1:] if g.tag), f"step '{name}' has a gate that is not diagonal")
-    checks, logicals, data, offset = list[list[int]](), list[list[int]](), list[int](), 0
+    checks: list[list[int]] = []
+    logicals: list[list[int]] = []
+    data: list[int] = []
+    offset = 0
     for code in codes:
-        x, z, own = supports(code.checks, "X"), supports(code.checks, "Z"), supports(code.logical_x, "X")
-        qubits = {qubit for row in (*x, *z, *own) for qubit in row}
+        x_checks = supports(code.checks, "X")
+        z_checks = supports(code.checks, "Z")
+        logical_xs = supports(code.logical_x, "X")
+        qubits = {qubit for row in (*x_checks, *z_checks, *logical_xs) for qubit in row}
         is_css = not any("Y" in text or {"X", "Z"} <= {*text} for text in code.checks + code.logical_x + code.logical_z)
-        is_whole = len(Span(map(mask, x + own))) + len(Span(map(mask, z))) == len(qubits)
-        require(is_css and is_whole and len(own) == len(code.logical_x), f"step '{name}' is on no whole CSS code")
-        checks += [[offset + qubit for qubit in row] for row in x]
-        logicals += [[offset + qubit for qubit in row] for row in own]
+        is_complete = len(Span(map(mask, x_checks + logical_xs))) + len(Span(map(mask, z_checks))) == len(qubits)
+        is_complete &= len(logical_xs) == len(code.logical_x)
+        require(is_css and is_complete, f"step '{name}' is on no whole CSS code")
+        checks += [[offset + qubit for qubit in row] for row in x_checks]
+        logicals += [[offset + qubit for qubit in row] for row in logical_xs]
         data += [offset + qubit for qubit in qubits]
         offset += len(code.sites)
-    variables, bits = _variables(len(logicals) + len(checks)), dict.fromkeys(data, 0)
+    variables = _variables(len(logicals) + len(checks))
+    bits = dict.fromkeys(data, 0)
     for variable, row in zip(variables, logicals + checks, strict=True):
         for qubit in row:
             bits[qubit] ^= variable
@@ -88,58 +102,60 @@ def check_diagonal(name: str, step: Step, codes: Sequence[Code], lines: list[str
     require(agrees, f"the phase polynomial of step '{name}' is not that of its action")
 
 
-def opening(schedule: Schedule, step: Step, atoms: Sequence[Sequence[int]]) -> Opening:
-    """`atoms` are those of each of the step's blocks."""
-    checks, logicals = list[list[int]](), list[list[int]]()
-    for port, own in zip(step.ports, atoms, strict=True):
-        code = schedule.codes[port.code]
-        checks += [[own[qubit] for qubit in row] for row in supports(code.checks, "Z")]
-        logicals += [[own[qubit] for qubit in row] for row in supports(code.logical_z, "Z")]
+def encoded_gate(schedule: Schedule, step: Step, block_qubits: Sequence[Sequence[int]]) -> EncodedGate:
+    """Locate a diagonal step on the physical qubits of its blocks."""
+    checks: list[list[int]] = []
+    logicals: list[list[int]] = []
+    for operand, physical in zip(step.ports, block_qubits, strict=True):
+        code = schedule.codes[operand.code]
+        checks += [[physical[qubit] for qubit in row] for row in supports(code.checks, "Z")]
+        logicals += [[physical[qubit] for qubit in row] for row in supports(code.logical_z, "Z")]
     (gate,) = instructions(step.action)
-    return Opening(gate.label, checks, [logicals[qubit] for qubit in gate.groups[0]])
+    return EncodedGate(gate.label, checks, [logicals[qubit] for qubit in gate.groups[0]])
 
 
 def open_line(kind: str, qubits: Iterable[int]) -> str:
+    """The marker at which `with_t_open` opens a logical gate, whose axis is the product of Z on `qubits`."""
     return f"{OPEN}{kind.replace('[', ' ').rstrip(']')}] {' '.join(map(str, qubits))}"
 
 
 def opened_lines(
-    lines: Iterable[str], openings: Mapping[int, list[Opening]], exact: Mapping[int, set[int]]
+    lines: Iterable[str], encoded_gates: Mapping[int, list[EncodedGate]], diagonal_qubits: Mapping[int, set[int]]
 ) -> Iterator[str]:
-    """With each diagonal step as its stand-in, and its logical gate open where the frame has been applied.
+    """The circuit with each encoded gate as its Clifford proxy, and the logical gate marked as open after the frame.
 
-    `exact` has the atoms that are in such a step at each tick.
+    `diagonal_qubits` maps a tick to the qubits that are then in a diagonal step.
     """
     tick = 0
     for line in lines:
         name, _, targets = line.partition(" ")
-        if name.endswith(("[T]", "[CCZ]")) and tick in exact:
+        if name.endswith(("[T]", "[CCZ]")) and tick in diagonal_qubits:
             parts = defaultdict(list)
             for qubit in targets.split():
-                parts[name.partition("[")[0] if int(qubit) in exact[tick] else name].append(qubit)
-            yield from (f"{own} {' '.join(qubits)}" for own, qubits in parts.items())
+                parts[name.partition("[")[0] if int(qubit) in diagonal_qubits[tick] else name].append(qubit)
+            yield from (f"{label} {' '.join(qubits)}" for label, qubits in parts.items())
             continue
-        for own in openings.get(tick, ()) if line == "TICK" else ():
-            yield from (open_line(own.kind, qubits) for qubits in own.logicals)
-        tick += line == "TICK"
+        if line == "TICK":
+            for gate in encoded_gates.get(tick, ()):
+                yield from (open_line(gate.kind, qubits) for qubits in gate.logicals)
+            tick += 1
         yield line
 
 
-def check_frames(lines: Iterable[str], num_qubits: int, openings: Mapping[int, list[Opening]]) -> None:
-    """With the earlier gates open, each Z check is +1 where a frame has been applied.
+def check_frames(lines: Iterable[str], num_qubits: int, encoded_gates: Mapping[int, list[EncodedGate]]) -> None:
+    """Check that each Z check is +1 once the Pauli frame has been applied, with the earlier gates open.
 
     A noiseless run shows each sign, and 256 random Pauli frames show that it is fixed.
     """
     circuit, kinds = with_t_open(list(lines), num_qubits)
-    run, flips = (
-        stim.TableauSimulator(seed=0),
-        stim.FlipSimulator(batch_size=256, num_qubits=num_qubits + len(kinds), seed=0),
-    )
-    for tick, text in enumerate(str(circuit).split("TICK")[: max(openings) + 1]):
+    run = stim.TableauSimulator(seed=0)
+    flips = stim.FlipSimulator(batch_size=256, num_qubits=num_qubits + len(kinds), seed=0)
+    for tick, text in enumerate(str(circuit).split("TICK")[: max(encoded_gates) + 1]):
         run.do(part := stim.Circuit(text))
         flips.do(part)
-        if tick in openings:
-            rows, xs = [row for own in openings[tick] for row in own.checks], flips.to_numpy(output_xs=True)[0]
+        if tick in encoded_gates:
+            rows = [row for gate in encoded_gates[tick] for row in gate.checks]
+            xs = flips.to_numpy(output_xs=True)[0]
             signs = (run.peek_observable_expectation(stim.PauliString("*".join(f"Z{q}" for q in row))) for row in rows)
             is_fixed = not any(np.bitwise_xor.reduce(xs[row], axis=0).any() for row in rows)
             require(is_fixed and all(sign == 1 for sign in signs), f"tick {tick}: the frame leaves a Z check at -1")

@@ -1,4 +1,4 @@
-"""How few faults flip an observable and no detector."""
+"""The `distance` check: bounds on the fewest faults that flip an observable and no detector."""
 
 import random
 from collections import defaultdict
@@ -12,9 +12,11 @@ import stim
 from ftc.verification.listing import Listing, gate_data
 from ftc.verification.stored import require
 
+# These three only limit the search. The first two are for an effort of 1.
 _LOOK_UPS = 40_000_000
-_MOST_DETECTORS = 60_000
-_HEAVIEST = 8
+_MAX_DETECTORS = 60_000
+_MAX_WEIGHT = 8
+# The one- and two-qubit channels for each kind of fault. Only their support matters, not their probabilities.
 _CHANNELS = {
     "XZ": ("DEPOLARIZE1(0.001)", "DEPOLARIZE2(0.001)"),
     "X": ("X_ERROR(0.001)", f"PAULI_CHANNEL_2(0.001,0,0,0.001,0.001{',0' * 10})"),
@@ -22,7 +24,7 @@ _CHANNELS = {
 
 
 class Bounds(NamedTuple):
-    """`at_least` comes from an exhaustive search, and `at_most` from an error that was found."""
+    """Bounds on the circuit distance: `at_least` from an exhaustive search, `at_most` from an error that was found."""
 
     at_least: int | None = None
     at_most: int | None = None
@@ -36,8 +38,8 @@ def check_bias(listing: Listing) -> None:
         require(not any(image.pauli_indices("YZ") for image in images), f"{name} does not preserve the bias")
 
 
-def _faults(listing: Listing, spared: Mapping[int, set[int]], faults: str) -> stim.DetectorErrorModel:
-    """Any Pauli fault at any operation. One on a waiting qubit is the same as one at its last operation."""
+def _fault_model(listing: Listing, excluded: Mapping[int, set[int]], faults: str) -> stim.DetectorErrorModel:
+    """The error model of any Pauli fault at any operation. A fault on an idle qubit equals one at its last gate."""
     lines = []
     for tick, line in listing.lines:
         if line.startswith(("DETECTOR", "OBSERVABLE_INCLUDE")):
@@ -45,25 +47,27 @@ def _faults(listing: Listing, spared: Mapping[int, set[int]], faults: str) -> st
         elif not line.startswith(("TICK", "QUBIT_COORDS", "I[move")):
             name, _, groups = listing.parse(line)
             if groups.shape[1] == 3:
-                lines.append(
-                    f"{_CHANNELS[faults][1]} {' '.join(map(str, groups[:, [0, 1, 1, 2, 0, 2]].ravel().tolist()))}"
-                )
+                pairs = groups[:, [0, 1, 1, 2, 0, 2]].ravel().tolist()
+                lines.append(f"{_CHANNELS[faults][1]} {' '.join(map(str, pairs))}")
                 lines += ["E(0.001) Z{} Z{} Z{}".format(*group) for group in groups.tolist()]
                 continue
-            exposed = groups[~np.isin(groups[:, 0], list(spared[tick]))] if tick in spared else groups
+            exposed = groups[~np.isin(groups[:, 0], list(excluded[tick]))] if tick in excluded else groups
             fault = f"{_CHANNELS[faults][groups.shape[1] - 1]} {' '.join(map(str, exposed.ravel().tolist()))}"
-            lines += [fault] * gate_data(name).produces_measurements + [line, fault]
+            if gate_data(name).produces_measurements:
+                lines.append(fault)
+            lines += [line, fault]
     return stim.Circuit("\n".join(lines)).detector_error_model(approximate_disjoint_errors=True)
 
 
 class _OutOfEffortError(Exception):
-    pass
+    """The search has used up its look-ups."""
 
 
 class _Search:
-    """A logical error has a fault that flips an observable, and each detector that it lights needs another fault.
+    """An exhaustive depth-first search for undetected logical errors.
 
-    A set of detectors is known by the XOR of their random keys. A clash of keys could only invent an error.
+    It starts from each fault that flips an observable, and branches on the faults that could cancel one fired detector.
+    A set of detectors is hashed to the XOR of random keys. A collision could invent an error, but never hide one.
     """
 
     def __init__(self, model: stim.DetectorErrorModel, budget: float) -> None:
@@ -71,11 +75,13 @@ class _Search:
         keys = [rng.getrandbits(90) for _ in range(model.num_detectors)]
         self._budget = budget
         self._flips: defaultdict[int, set[int]] = defaultdict(set)
-        self._lighting: list[list[tuple[frozenset[int], int, int]]] = [[] for _ in keys]
-        self._firsts = []
+        self._faults_firing: list[list[tuple[frozenset[int], int, int]]] = [[] for _ in keys]
+        self._logical_faults = []
         for line in str(model).splitlines():
             if line.startswith("error"):
-                detectors, key, flips = [], 0, 0
+                detectors = []
+                key = 0
+                flips = 0
                 for word in line.split()[1:]:
                     if word[0] == "L":
                         flips ^= 1 << int(word[1:])
@@ -84,42 +90,46 @@ class _Search:
                         key ^= keys[detectors[-1]]
                 fault = (frozenset(detectors), key, flips)
                 self._flips[key].add(flips)
-                self._firsts += [fault] * bool(flips)
+                if flips:
+                    self._logical_faults.append(fault)
                 for detector in detectors:
-                    self._lighting[detector].append(fault)
-        self._widest = max((len(fault[0]) for faults in self._lighting for fault in faults), default=0)
+                    self._faults_firing[detector].append(fault)
+        self._widest = max((len(fault[0]) for faults in self._faults_firing for fault in faults), default=0)
 
     def has_error(self, weight: int) -> bool:
-        """Whether there is one of this weight, given that there is none lighter."""
-        return any(self._extends(*fault, weight - 1) for fault in self._firsts)
+        """Whether there is a logical error of this weight, given that there is none lighter."""
+        return any(self._extends(*fault, weight - 1) for fault in self._logical_faults)
 
-    def _extends(self, lit: frozenset[int], key: int, flips: int, left: int) -> bool:
-        if not lit or not left:
-            return not lit and flips != 0
+    def _extends(self, fired: frozenset[int], key: int, flips: int, left: int) -> bool:
+        """Whether `left` more faults can cancel the `fired` detectors and leave an observable flipped."""
+        if not fired or not left:
+            return not fired and flips != 0
         if left == 1:
             return key in self._flips and self._flips[key] != {flips}
-        if len(lit) > left * self._widest:
+        if len(fired) > left * self._widest:
             return False
-        options = min(map(self._lighting.__getitem__, lit), key=len)
+        options = min(map(self._faults_firing.__getitem__, fired), key=len)
         self._budget -= len(options) + 20
         if self._budget < 0:
             raise _OutOfEffortError
         if left == 2:
             known = self._flips
             return any(known[key ^ k] != {flips ^ f} for _, k, f in options if key ^ k in known)
-        return any(self._extends(lit ^ d, key ^ k, flips ^ f, left - 1) for d, k, f in options)
+        return any(self._extends(fired ^ d, key ^ k, flips ^ f, left - 1) for d, k, f in options)
 
 
-def distance_bounds(listing: Listing, spared: Mapping[int, set[int]], faults: str, effort: float) -> Bounds:
-    """Faults on the qubits that are `spared` in a tick are left out. No bounds means that nothing was searched."""
-    if not listing.observables or len(listing.detectors) >= _MOST_DETECTORS * effort:
+def distance_bounds(listing: Listing, excluded: Mapping[int, set[int]], faults: str, effort: float) -> Bounds:
+    """Bound the circuit distance, without faults on the qubits `excluded` at each tick. Empty if not searched."""
+    if not listing.observables or len(listing.detectors) >= _MAX_DETECTORS * effort:
         return Bounds()
-    model, at_most = _faults(listing, spared, faults), None
+    model = _fault_model(listing, excluded, faults)
+    at_most = None
     with suppress(ValueError):
         at_most = len(model.shortest_graphlike_error(ignore_ungraphlike_errors=True))
-    search, at_least = _Search(model.flattened(), _LOOK_UPS * effort), 1
+    search = _Search(model.flattened(), _LOOK_UPS * effort)
+    at_least = 1
     with suppress(_OutOfEffortError):
-        while at_least < (at_most or _HEAVIEST):
+        while at_least < (at_most or _MAX_WEIGHT):
             if search.has_error(at_least):
                 return Bounds(at_least, at_least)
             at_least += 1

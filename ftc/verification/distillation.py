@@ -1,7 +1,8 @@
-"""A factory and the teleportation of its state are a T gate or a Toffoli, for every outcome that can occur.
+"""Proves that a factory and the teleportation of its state are a T gate or a Toffoli, for every possible outcome.
 
-Such a run touches the program's qubits only through a few Pauli products, on separate qubits. Each product is given
-one qubit of its own, as its Z. All is then diagonal there, so the run's effect on |+> shows its effect on any state.
+These statements touch the program's qubits only through a few Pauli products with disjoint supports. Each product is
+replaced by Z on one qubit. Everything is then diagonal on those qubits, so the effect on |+>, found by state vector,
+determines the effect on any state.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,26 +16,26 @@ from ftc.logical.statements import PAULIS, Body, If, Op, Repeat, Statement, oper
 from ftc.verification.stored import require
 
 _FAULT = "the operations on a factory's qubits are not a T gate or a Toffoli"
-_MOST_QUBITS = 10
+_MAX_QUBITS = 10
 _Product = tuple[tuple[int, str], ...]
 
 
-def _leaves(body: Body, state: Matrix, bits: dict[int, int]) -> Iterator[tuple[Matrix, dict[int, int]]]:
+def _final_states(body: Body, state: Matrix, bits: dict[int, int]) -> Iterator[tuple[Matrix, dict[int, int]]]:
     """The final states, not normalised, and the bits, of all the outcomes that can occur."""
     size = len(state).bit_length() - 1
     for index, statement in enumerate(body):
         if isinstance(statement, If):
             require(bits.keys() >= {*bits_read(statement.condition)}, _FAULT)
-            arm = statement.then if holds(statement.condition, bits) else statement.otherwise
-            yield from _leaves(arm + body[index + 1 :], state, bits)
+            branch = statement.then if holds(statement.condition, bits) else statement.otherwise
+            yield from _final_states(branch + body[index + 1 :], state, bits)
             return
         require(isinstance(statement, Op) and statement.name in ("measure", "rotate", "cz", *PAULIS), _FAULT)
         assert isinstance(statement, Op)
         if statement.name == "measure":
-            turned = applied(pauli_matrix(statement.paulis), statement.qubits, state)
-            for value, part in enumerate([(state + turned) / 2, (state - turned) / 2]):
+            flipped = applied(pauli_matrix(statement.paulis), statement.qubits, state)
+            for value, part in enumerate([(state + flipped) / 2, (state - flipped) / 2]):
                 if np.linalg.norm(part) > 1e-9:
-                    yield from _leaves(body[index + 1 :], part, {**bits, statement.bit or 0: value})
+                    yield from _final_states(body[index + 1 :], part, {**bits, statement.bit or 0: value})
             return
         state = matrix_of([statement], range(size)) @ state
     yield state, bits
@@ -42,28 +43,37 @@ def _leaves(body: Body, state: Matrix, bits: dict[int, int]) -> Iterator[tuple[M
 
 @cache
 def _gate(products: int, size: int, body: Body) -> tuple[Op, set[int]] | None:
-    """On qubits that all start in |+>, of which the first stand for the products. Also the bits that stay 0."""
+    """The gate that `body` applies to its first `products` qubits, and the bits that are always 0; or None."""
     plus = np.full((2**size, 1), 2 ** (-size / 2), dtype=complex)
-    leaves = list(_leaves(body, plus, {}))
-    ends = [leaf.reshape(2**products, -1) / np.linalg.norm(leaf) for leaf, _ in leaves]
-    gates = [Op("rotate", (0,), "Z", t_rotations / 4) for t_rotations in (1, 3, -3, -1)] * (products == 1)
-    for gate in gates + [Op("ccz", (0, 1, 2))] * (products == 3):
+    finals = list(_final_states(body, plus, {}))
+    ends = [state.reshape(2**products, -1) / np.linalg.norm(state) for state, _ in finals]
+    gates = []
+    if products == 1:
+        gates = [Op("rotate", (0,), "Z", t_rotations / 4) for t_rotations in (1, 3, -3, -1)]
+    elif products == 3:
+        gates = [Op("ccz", (0, 1, 2))]
+    for gate in gates:
         wanted = np.diag(matrix_of([gate], range(products))).conj() * 2 ** (-products / 2)
         if all(np.linalg.norm(end - np.outer(wanted.conj(), wanted @ end)) < 1e-9 for end in ends):
-            return gate, {bit for bit in leaves[0][1] if not any(bits.get(bit, 1) for _, bits in leaves)}
+            return gate, {bit for bit in finals[0][1] if not any(bits.get(bit, 1) for _, bits in finals)}
     return None
 
 
-class _Run:
+class _FactoryUse:
+    """The statements of one use of a factory: its resets, the distillation, and the teleportation."""
+
     def __init__(self, run: Sequence[Statement], num_qubits: int, num_bits: int) -> None:
-        self._num_qubits, self._num_bits = num_qubits, num_bits
+        self._num_qubits = num_qubits
+        self._num_bits = num_bits
         starts = [op for op in run if isinstance(op, Op) and op.name == "reset"]
         require(starts and starts == list(run[: len(starts)]) and all(op.paulis == "X" for op in starts), _FAULT)
-        self._rest, self._bits = tuple(run[len(starts) :]), dict[int, int]()
+        self._rest = tuple(run[len(starts) :])
+        self._bits: dict[int, int] = {}
         self._products = list(dict.fromkeys(filter(None, map(self._product, operations(self._rest)))))
-        self._spare = [op.qubits[0] for op in starts]
+        self._ancillas = [op.qubits[0] for op in starts]
 
     def _product(self, op: Op) -> _Product:
+        """The part of an operation's Pauli product that is on the program's qubits."""
         if min(op.qubits) >= self._num_qubits:
             return ()
         require(op.name in ("measure", "rotate", *PAULIS), _FAULT)
@@ -75,26 +85,31 @@ class _Run:
         return self._bits.setdefault(bit, len(self._bits))
 
     def _local(self, body: Body) -> Iterator[Statement]:
-        for own in body:
-            if isinstance(own, If):
-                condition = substitute(own.condition, lambda p: Parity(tuple(map(self._bit, p.bits)), p.flip))
-                yield If(condition, tuple(self._local(own.then)), tuple(self._local(own.otherwise)))
+        """The statements renumbered: a qubit for each product, then the ancillas."""
+        for op in body:
+            if isinstance(op, If):
+                condition = substitute(op.condition, lambda p: Parity(tuple(map(self._bit, p.bits)), p.flip))
+                yield If(condition, tuple(self._local(op.then)), tuple(self._local(op.otherwise)))
                 continue
-            require(isinstance(own, Op), _FAULT)
-            assert isinstance(own, Op)
-            product, places = self._product(own), [i for i, q in enumerate(own.qubits) if q >= self._num_qubits]
-            require(all(own.qubits[i] in self._spare for i in places), _FAULT)
+            require(isinstance(op, Op), _FAULT)
+            assert isinstance(op, Op)
+            product = self._product(op)
+            positions = [i for i, qubit in enumerate(op.qubits) if qubit >= self._num_qubits]
+            require(all(op.qubits[i] in self._ancillas for i in positions), _FAULT)
             qubits = [self._products.index(product)] if product else []
-            qubits += [len(self._products) + self._spare.index(own.qubits[i]) for i in places]
-            paulis = own.paulis and "Z" * bool(product) + "".join(own.paulis[i] for i in places)
-            name, bit = "z" if product and own.name in PAULIS else own.name, own.bit
-            yield Op(name, tuple(qubits), paulis, own.half_turns, None if bit is None else self._bit(bit))
+            qubits += [len(self._products) + self._ancillas.index(op.qubits[i]) for i in positions]
+            paulis = op.paulis and ("Z" if product else "") + "".join(op.paulis[i] for i in positions)
+            name = "z" if product and op.name in PAULIS else op.name
+            yield Op(name, tuple(qubits), paulis, op.half_turns, None if op.bit is None else self._bit(op.bit))
 
     def gate(self, checks: set[int]) -> Op:
+        """The one gate that these statements equal. Adds the bits that are always 0 to `checks`."""
         factors = [factor for product in self._products for factor in product]
-        qubits, paulis = tuple(qubit for qubit, _ in factors), "".join(pauli for _, pauli in factors)
-        size = len(self._products) + len(self._spare)
-        require(len({*qubits}) == len(qubits) and min(self._spare) >= self._num_qubits and size <= _MOST_QUBITS, _FAULT)
+        qubits = tuple(qubit for qubit, _ in factors)
+        paulis = "".join(pauli for _, pauli in factors)
+        size = len(self._products) + len(self._ancillas)
+        is_disjoint = len({*qubits}) == len(qubits) and min(self._ancillas) >= self._num_qubits
+        require(is_disjoint and size <= _MAX_QUBITS, _FAULT)
         proved = _gate(len(self._products), size, tuple(self._local(self._rest)))
         require(proved and (proved[0].name == "rotate" or paulis in ("ZZZ", "ZZX")), _FAULT)
         assert proved
@@ -106,7 +121,7 @@ class _Run:
 
 
 def with_plain_gates(body: Body, num_qubits: int, num_bits: int, checks: set[int]) -> Iterator[Statement]:
-    """Each run of statements on added qubits and bits is shown to be one gate, and is replaced by it.
+    """Replace each use of a factory, found by its added qubits and bits, with the gate that it is proved to be.
 
     The bits that are 0 in every run without faults are added to `checks`.
     """
@@ -117,7 +132,7 @@ def with_plain_gates(body: Body, num_qubits: int, num_bits: int, checks: set[int
             isinstance(statement, If) and max(bits_read(statement.condition), default=-1) >= num_bits
         )
         if run and (not is_added or (is_reset and isinstance(run[-1], If))):
-            yield _Run(run, num_qubits, num_bits).gate(checks)
+            yield _FactoryUse(run, num_qubits, num_bits).gate(checks)
             run = []
         if statement is None:
             return
@@ -126,10 +141,8 @@ def with_plain_gates(body: Body, num_qubits: int, num_bits: int, checks: set[int
         elif isinstance(statement, Repeat):
             yield Repeat(statement.count, tuple(with_plain_gates(statement.body, num_qubits, num_bits, checks)))
         elif isinstance(statement, If):
-            arms = (
-                tuple(with_plain_gates(arm, num_qubits, num_bits, checks))
-                for arm in (statement.then, statement.otherwise)
-            )
-            yield If(statement.condition, next(arms), next(arms))
+            then = tuple(with_plain_gates(statement.then, num_qubits, num_bits, checks))
+            otherwise = tuple(with_plain_gates(statement.otherwise, num_qubits, num_bits, checks))
+            yield If(statement.condition, then, otherwise)
         else:
             yield statement

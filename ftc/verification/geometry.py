@@ -1,4 +1,4 @@
-"""The circuit can be run: one operation for each qubit and tick, gates between neighbours, and legal moves."""
+"""The `geometry` check: one operation for each qubit and tick, gates between neighbours, and legal moves."""
 
 import re
 from hashlib import sha256
@@ -7,7 +7,7 @@ import numpy as np
 
 from ftc.errors import VerificationError
 from ftc.verification.listing import Instruction, Listing, Qubits
-from ftc.verification.modules import check_floors, check_links
+from ftc.verification.modules import check_links, check_module_areas
 from ftc.verification.stored import require
 
 _MOVE = re.compile(r"move=(-?\d{1,9}),(-?\d{1,9})")
@@ -20,7 +20,7 @@ def _check_apart(sites: Qubits, when: str) -> None:
 
 
 class _Tick:
-    """The operations of one tick, which is checked once for each arrangement of the qubits that it meets."""
+    """The operations of one tick. Equal ticks share one, which is checked once for each arrangement of the qubits."""
 
     def __init__(self, operations: list[Instruction], tick: int) -> None:
         acting = [op for op in operations if op.name not in ("X", "Y", "Z")]
@@ -32,11 +32,11 @@ class _Tick:
         self.moved = np.concatenate([_NO_QUBITS, *(move.groups[:, 0] for move in moves)])
         shifts = np.array([_shift(move, tick) for move in moves], dtype=np.int64).reshape(-1, 2)
         self.shifts = np.repeat(shifts, [len(move.groups) for move in moves], axis=0)
-        # From the digest of each arrangement that it was checked on to that of the one that it leaves.
+        # The digest of each arrangement already checked, mapped to that of the arrangement after the moves.
         self.checked: dict[bytes, bytes] = {}
 
     def check_gates(self, sites: Qubits, tick: int) -> set[str]:
-        """Returns the kinds of neighbour that the two-qubit gates join."""
+        """Check that gates join neighbours. Returns the kinds of neighbour used: axis or diagonal."""
         lattices = set[str]()
         for op in self._gates:
             if op.groups.shape[1] == 3:
@@ -51,14 +51,15 @@ class _Tick:
         return lattices
 
     def check_moves(self, sites: Qubits, tick: int) -> None:
-        """`sites` are those after the moves."""
+        """Check that moved rows and columns keep their order. `sites` are the positions after the moves."""
         ends = sites[self.moved]
         starts = ends - self.shifts
-        for axis, lanes in enumerate(("columns", "rows")):
+        for axis, lines in enumerate(("columns", "rows")):
             order = np.argsort(starts[:, axis])
-            before, after = np.diff(starts[order, axis]), np.diff(ends[order, axis])
+            before = np.diff(starts[order, axis])
+            after = np.diff(ends[order, axis])
             require(
-                np.array_equal(np.sign(before), np.sign(after)), f"tick {tick}: moved {lanes} cross, split or merge"
+                np.array_equal(np.sign(before), np.sign(after)), f"tick {tick}: moved {lines} cross, split or merge"
             )
         _check_apart(sites, f"after tick {tick}")
 
@@ -71,21 +72,22 @@ def _shift(move: Instruction, tick: int) -> tuple[int, int]:
 
 
 def check_geometry(listing: Listing, modules: Qubits) -> int:
-    """`modules` gives that of each qubit. Returns the number of qubits used."""
+    """Check the circuit's geometry, given the module of each qubit. Returns the number of qubits used."""
     count = listing.noiseless.num_qubits
     for qubit in range(count):
         site = listing.sites.get(qubit, [])[:2]
-        require(
-            len(site) == 2 and all(v == int(v) and abs(v) < 2**30 for v in site),
-            f"qubit {qubit} is on no site",
-        )
+        is_site = len(site) == 2 and all(v == int(v) and abs(v) < 2**30 for v in site)
+        require(is_site, f"qubit {qubit} is on no site")
     sites = np.array([listing.sites[qubit][:2] for qubit in range(count)], dtype=np.int64).reshape(-1, 2)
     _check_apart(sites, "at the start")
     require(len(modules) == count, f"the circuit has {count} qubits, and the schedule's blocks have {len(modules)}")
-    low, high = sites.copy(), sites.copy()
-    used, lattices = np.zeros(count, dtype=bool), set[str]()
+    low = sites.copy()
+    high = sites.copy()
+    used = np.zeros(count, dtype=bool)
+    lattices: set[str] = set()
     # The listing has one object for all copies of a line.
-    kinds, arrangement = dict[tuple[int, ...], _Tick](), sha256(sites).digest()
+    kinds: dict[tuple[int, ...], _Tick] = {}
+    arrangement = sha256(sites).digest()
     for tick, operations in enumerate(listing.ticks):
         if (key := tuple(map(id, operations))) not in kinds:
             kinds[key] = _Tick(operations, tick)
@@ -100,10 +102,11 @@ def check_geometry(listing: Listing, modules: Qubits) -> int:
             if is_new:
                 kind.check_moves(sites, tick)
                 kind.checked[arrangement] = sha256(sites).digest()
-                low, high = np.minimum(low, sites), np.maximum(high, sites)
+                low = np.minimum(low, sites)
+                high = np.maximum(high, sites)
         arrangement = kind.checked[arrangement]
     if modules.any() or any(op.is_link for tick in listing.ticks for op in tick):
         check_links(listing, modules)
-        check_floors(modules, low, high)
+        check_module_areas(modules, low, high)
     require(len(lattices) <= 1, "gates use both axis and diagonal neighbours")
     return int(used.sum())

@@ -1,4 +1,4 @@
-"""A circuit without its noise, as ticks of instructions, with its detectors and observables set apart."""
+"""A parsed stim circuit without its noise, and the construction that makes its T gates Clifford."""
 
 import re
 from collections import defaultdict
@@ -15,14 +15,14 @@ from ftc.verification.stored import require
 
 Qubits = NDArray[np.int64]
 
-# Begins a line that is in no circuit. It opens a logical gate on the product of Z on its qubits.
+# Starts a marker line, which `with_t_open` turns into an open logical gate on the product of Z on its qubits.
 OPEN = "I[open "
 _LINE = re.compile(r"(\w+)(?:\[([^\]]*)\])?(?:\(([^)]*)\))? ?(.*)")
 _FEEDBACK = re.compile(r"(?:rec\[-\d+\] \d+ ?)+")
 
 
 class Instruction(NamedTuple):
-    """`groups` has a row for each application of the gate."""
+    """One line of a stim circuit. `groups` has a row of qubits for each application of the gate."""
 
     name: str
     tag: str
@@ -47,7 +47,7 @@ def gate_data(name: str) -> stim.GateData:
 
 
 def instruction(line: str) -> Instruction:
-    """Feedback is taken for an X on its qubits."""
+    """Parse one physical operation. Feedback counts as an X on its qubits."""
     match = _LINE.fullmatch(line)
     assert match, "stim has already read the line"
     name, tag, _, targets = match.groups("")
@@ -60,43 +60,55 @@ def instruction(line: str) -> Instruction:
         qubits = np.array(targets.split(), dtype=np.int64)
     except ValueError:
         raise VerificationError(f"'{line[:60]}' has a target that is not a plain qubit") from None
-    return Instruction(name, tag, qubits.reshape(-1, 3 if tag == "CCZ" else 1 + gate.is_two_qubit_gate))
+    arity = 3 if tag == "CCZ" else 2 if gate.is_two_qubit_gate else 1
+    return Instruction(name, tag, qubits.reshape(-1, arity))
 
 
 def instructions(text: str) -> list[Instruction]:
     return [instruction(line) for line in str(stim.Circuit(text)).splitlines()]
 
 
-def _open_ccz(line: str) -> list[str]:
-    return [f"{OPEN}I CCZ] {qubit}" for qubit in line.split()[1:]]
+def with_t_open(lines: list[str], first_ancilla: int, order: Sequence[int] = ()) -> tuple[stim.Circuit, list[str]]:
+    """Leave each T gate "open": follow its Clifford proxy with a copy of its axis onto a fresh ancilla.
 
+        qubit    --S[T]--@--
+                         |
+        ancilla  |0>-----X--
 
-def with_t_open(lines: list[str], first_spare: int, order: Sequence[int] = ()) -> tuple[stim.Circuit, list[str]]:
-    """Follow each T stand-in with a copy of its axis onto a spare qubit. Also returns the stand-ins' names.
+    A fixed rotation of the ancilla would turn the proxy into the real gate. So two circuits with the same proxies that
+    agree with their T gates open also agree with real T gates. Returns the circuit, and the gate of each ancilla.
 
-    The real gate is a fixed rotation of that qubit away. So two circuits that agree with their T gates open,
-    and have the same stand-ins, agree with real T gates. `order` may give each gate another of the spare qubits.
-    A CCZ takes three spare qubits. Those of logical gates, which `OPEN` marks, come after all others.
+    `order` permutes the T gates' ancillas. Those of CCZs (three each) and of `OPEN` markers come after them.
     """
-    opened, kinds, later = [], list[str](), list[str]()
-    first_later = first_spare + sum(len(line.partition("[T] ")[2].split()) for line in lines)
-    for line in (part for own in lines for part in (_open_ccz(own) if own.startswith("I[CCZ]") else [own])):
+    marked = []
+    for line in lines:
+        if line.startswith("I[CCZ]"):
+            marked += [f"{OPEN}I CCZ] {qubit}" for qubit in line.split()[1:]]
+        else:
+            marked.append(line)
+    opened = []
+    kinds: list[str] = []
+    later: list[str] = []
+    first_later = first_ancilla + sum(len(line.partition("[T] ")[2].split()) for line in lines)
+    for line in marked:
         if line.startswith(OPEN):
             kind, _, targets = line.removeprefix(OPEN).partition("] ")
-            spare = first_later + len(later)
-            opened.append(f"R {spare}\nCX {' '.join(f'{qubit} {spare}' for qubit in targets.split())}")
+            ancilla = first_later + len(later)
+            opened.append(f"R {ancilla}\nCX {' '.join(f'{qubit} {ancilla}' for qubit in targets.split())}")
             later.append(kind)
             continue
         opened.append(line)
-        name, tagged, targets = line.partition("[T] ")
-        for qubit in targets.split() if tagged else ():
-            spare = first_spare + (order[len(kinds)] if len(kinds) < len(order) else len(kinds))
-            opened.append(f"R {spare}\n{'XCX' if name.startswith('SQRT_X') else 'CX'} {qubit} {spare}")
+        name, _, targets = line.partition("[T] ")
+        for qubit in targets.split():
+            ancilla = first_ancilla + (order[len(kinds)] if len(kinds) < len(order) else len(kinds))
+            opened.append(f"R {ancilla}\n{'XCX' if name.startswith('SQRT_X') else 'CX'} {qubit} {ancilla}")
             kinds.append("T_DAG" if name.endswith("_DAG") else "T")
     return stim.Circuit("\n".join(opened)), kinds + later
 
 
 class Listing:
+    """A circuit unrolled and without noise: ticks of instructions, with the detectors and observables set apart."""
+
     def __init__(self, circuit: stim.Circuit) -> None:
         self.noiseless = circuit.without_noise()
         self.sites = circuit.get_final_qubit_coordinates()

@@ -1,4 +1,4 @@
-"""The steps that run, as one stim circuit on logical qubits, with no frame: every Pauli is applied."""
+"""The ideal circuit that the `outputs` check compares the physical one with."""
 
 from functools import cache
 
@@ -9,7 +9,10 @@ from ftc.verification.listing import gate_data, instructions
 
 
 class LogicalCircuit:
-    """`places` gives, for each of the program's bits and then each decision, which of `parities` it is."""
+    """The steps that run, as one stim circuit on logical qubits. There is no Pauli frame: every Pauli is applied.
+
+    `wanted` indexes `parities`: one entry for each of the program's bits, and then one for each decision.
+    """
 
     def __init__(self, schedule: Schedule, calls: list[Call], num_bits: int) -> None:
         self.lines: list[str] = []
@@ -31,12 +34,14 @@ class LogicalCircuit:
         self.parities = [
             Parity(records=sorted(records), parities=[], flip=1 if flip else 0) for records, flip in distinct
         ]
-        self.places = [distinct[value] for value in values]
+        self.wanted = [distinct[value] for value in values]
 
     def _value(self, parity: Condition) -> tuple[frozenset[int], int]:
-        records, flip = frozenset[int](), int(parity.flip)
+        records = frozenset[int]()
+        flip = int(parity.flip)
         for more, more_flip in (self._bits[bit] for bit in parity.bits if bit in self._bits):
-            records, flip = records ^ more, flip ^ more_flip
+            records = records ^ more
+            flip = flip ^ more_flip
         return records, flip
 
     def _call(self, call: Call) -> None:
@@ -52,10 +57,12 @@ class LogicalCircuit:
                 records, flip = self._value(call.control)
                 for wire in targets:
                     self.lines += [f"C{gate.name} rec[{record - self._num_records}] {wire}" for record in records]
-                    self.lines += [f"{gate.name} {wire}"] * flip
+                    if flip:
+                        self.lines.append(f"{gate.name} {wire}")
                 continue
             self.lines += [open_line(gate.label, [wire]) for wire in targets if step.is_diagonal]
             self.lines.append(f"{gate.name if step.is_diagonal else gate.label} {' '.join(map(str, targets))}")
-            for _ in targets if gate_data(gate.name).produces_measurements else ():
-                self._bits[next(results)] = (frozenset({self._num_records}), 0)
-                self._num_records += 1
+            if gate_data(gate.name).produces_measurements:
+                for _ in targets:
+                    self._bits[next(results)] = (frozenset({self._num_records}), 0)
+                    self._num_records += 1

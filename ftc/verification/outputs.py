@@ -1,8 +1,8 @@
-"""The whole physical circuit, read through the schedule's parities, gives what the logical one gives.
+"""The `outputs` check: the physical circuit, read through the schedule's parities, gives the logical one's outputs.
 
-With their T gates open, both leave a stabiliser state on the output bits, the decisions and the spare qubits. Random
-Pauli frames span all that is random in such a state, and a noiseless run shows the signs of the rest. With 64 more
-frames than columns, the chance of missing a random direction is below 2^-64.
+With their T gates open, both leave a stabiliser state on the output bits, the decisions and the T gates' ancillas.
+Random Pauli frames span all that is random in such a state, and a noiseless run shows the signs of the rest. With 64
+more frames than columns, the chance of missing a random direction is below 2^-64.
 """
 
 from collections.abc import Sequence
@@ -12,17 +12,19 @@ import numpy as np
 import stim
 from numpy.typing import NDArray
 
+from ftc.errors import VerificationError
 from ftc.formats.schedule import Parity
 from ftc.gf2 import ones, relations
 from ftc.progress import track
 from ftc.verification.listing import with_t_open
 from ftc.verification.stored import require
 
+# Limits the memory of one batch of frames.
 _BATCH_BITS = 1 << 31
 
 
 class Readout(NamedTuple):
-    """A circuit's lines, and the parities `wanted` of its records."""
+    """A circuit and how to read it: `wanted` indexes those `parities` of its records that are outputs or decisions."""
 
     lines: list[str]
     num_qubits: int
@@ -36,12 +38,12 @@ class Readout(NamedTuple):
             value = int.from_bytes(np.bitwise_xor.reduce(records[parity.records], axis=0).tobytes(), "little")
             for earlier in parity.parities:
                 value ^= values[earlier]
-            values.append(value ^ parity.flip * with_flips)
+            values.append(value ^ parity.flip if with_flips else value)
         return [values[index] for index in self.wanted]
 
 
 def fixed_parities(readout: Readout, circuit: stim.Circuit, num_open: int) -> list[int]:
-    """A canonical basis of the fixed products of: the wanted parities, then Z and X on each spare qubit."""
+    """A canonical basis, as masks, of the deterministic products of the wanted parities and each ancilla's Z and X."""
     columns = [0] * (len(readout.wanted) + 2 * num_open)
     shots = (len(columns) + 64 + 255) // 256 * 256
     batch = min(shots, max(1, _BATCH_BITS // (circuit.num_measurements + 1) // 256) * 256)
@@ -51,20 +53,21 @@ def fixed_parities(readout: Readout, circuit: stim.Circuit, num_open: int) -> li
         xs, zs, records, _, _ = simulator.to_numpy(
             bit_packed=True, output_xs=True, output_zs=True, output_measure_flips=True
         )
-        spare = range(readout.num_qubits, readout.num_qubits + num_open)
-        frames = [int.from_bytes(side[qubit].tobytes(), "little") for qubit in spare for side in (xs, zs)]
+        ancillas = range(readout.num_qubits, readout.num_qubits + num_open)
+        frames = [int.from_bytes(side[qubit].tobytes(), "little") for qubit in ancillas for side in (xs, zs)]
         more = readout.evaluate(records.reshape(circuit.num_measurements, batch // 8), with_flips=False) + frames
         columns = [column << batch | bits for column, bits in zip(columns, more, strict=True)]
     return relations(columns)
 
 
 def _signs(readout: Readout, circuit: stim.Circuit, fixed: list[int]) -> list[int]:
+    """The value of each of the `fixed` products in a noiseless run."""
     split = len(readout.wanted)
     lines = []
     for relation in fixed:
-        spare = relation >> split
-        qubits = sorted({position // 2 for position in ones(spare)})
-        product = "*".join(f"{'_ZXY'[spare >> 2 * q & 3]}{readout.num_qubits + q}" for q in qubits)
+        ancilla_paulis = relation >> split
+        qubits = sorted({position // 2 for position in ones(ancilla_paulis)})
+        product = "*".join(f"{'_ZXY'[ancilla_paulis >> 2 * q & 3]}{readout.num_qubits + q}" for q in qubits)
         lines.append(f"MPP {product}" if product else "MPAD 0")
     records = (circuit + stim.Circuit("\n".join(lines))).reference_sample().astype(np.uint8)
     values = readout.evaluate(records[:, None], with_flips=True)
@@ -75,7 +78,7 @@ def _signs(readout: Readout, circuit: stim.Circuit, fixed: list[int]) -> list[in
 
 
 def without_unwritten(physical: Readout, logical: Readout, names: list[str]) -> tuple[Readout, Readout, list[str]]:
-    """Without the bits that both sides read as a plain 0. Comparing costs the square of the number of bits."""
+    """Drop the bits that are a constant 0 on both sides, since comparing is quadratic in the number of bits."""
 
     def is_zero(side: Readout, index: int) -> bool:
         parity = side.parities[side.wanted[index]]
@@ -87,18 +90,24 @@ def without_unwritten(physical: Readout, logical: Readout, names: list[str]) -> 
 
 
 def check_outputs(physical: Readout, logical: Readout, names: list[str]) -> None:
+    """Check that both circuits fix the same parities, with the same signs."""
+
     def describe(relation: int) -> str:
         parts = [names[index] for index in ones(relation) if index < len(names)]
-        shown = " ^ ".join(parts[:6]) + " ^ ..." * (len(parts) > 6)
-        return shown + " with the magic states" * bool(relation >> len(names)) if parts else "the magic states"
+        if not parts:
+            return "the magic states"
+        shown = " ^ ".join(parts if len(parts) <= 6 else [*parts[:6], "..."])
+        return f"{shown} with the magic states" if relation >> len(names) else shown
 
-    (real, kinds), (ideal, logical_kinds) = (with_t_open(side.lines, side.num_qubits) for side in (physical, logical))
+    real, kinds = with_t_open(physical.lines, physical.num_qubits)
+    ideal, logical_kinds = with_t_open(logical.lines, logical.num_qubits)
     require(kinds == logical_kinds, "the circuit's T gates are not those of its steps")
-    found, wanted = fixed_parities(physical, real, len(kinds)), fixed_parities(logical, ideal, len(kinds))
-    for relation in sorted({*found} ^ {*wanted})[:1]:
+    found = fixed_parities(physical, real, len(kinds))
+    wanted = fixed_parities(logical, ideal, len(kinds))
+    if differences := {*found} ^ {*wanted}:
+        relation = min(differences)
         state = "random" if relation in wanted else "fixed"
-        require(False, f"the parity of {describe(relation)} is {state} in the circuit, and not in the program")
-    for relation, got, needed in zip(
-        wanted, _signs(physical, real, wanted), _signs(logical, ideal, wanted), strict=True
-    ):
+        raise VerificationError(f"the parity of {describe(relation)} is {state} in the circuit, and not in the program")
+    signs = zip(wanted, _signs(physical, real, wanted), _signs(logical, ideal, wanted), strict=True)
+    for relation, got, needed in signs:
         require(got == needed, f"the parity of {describe(relation)} has the wrong sign")

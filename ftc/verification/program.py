@@ -1,4 +1,4 @@
-"""The gadgets' operations, in order, are the program.
+"""The `program` check: the gadgets' operations, in order, are the same channel as the program.
 
 With its decisions fixed, either side is a unitary: a measurement copies onto a new qubit, a reset swaps with one,
 and a conditional Pauli is controlled by the copy. One side times the inverse of the other must be the identity.
@@ -23,13 +23,14 @@ from ftc.verification.rewrites import Approximation, with_plain_toffolis
 from ftc.verification.rotations import Clifford, Product, Rotation, Unitary, doubly_controlled
 from ftc.verification.stored import TooLargeToProveError, require, stored_program
 
-_MOST_BRANCHES = 16
-_MOST_WIRES = 40_000
-_MOST_PASSES = 2_000_000
+# Limits on the verifier's time and memory.
+_MAX_BRANCHES = 16
+_MAX_WIRES = 40_000
+_MAX_PASSES = 2_000_000
 
 
 class _Wires:
-    """A wire for each qubit that is used, each measurement and each reset."""
+    """The numbering of the unitary's wires: one for each qubit that is used, each measurement and each reset."""
 
     def __init__(self) -> None:
         self.ids: dict[tuple[str, int, int], int] = {}
@@ -37,8 +38,8 @@ class _Wires:
         self.known = Span()
 
     def get(self, key: tuple[str, int, int]) -> int:
-        if len(self.ids) > _MOST_WIRES:
-            cause = f"the program has more than {_MOST_WIRES:,} qubits, measurements and resets, too many to prove"
+        if len(self.ids) > _MAX_WIRES:
+            cause = f"the program has more than {_MAX_WIRES:,} qubits, measurements and resets, too many to prove"
             raise TooLargeToProveError(cause, "Verify it with fewer repeats.")
         return self.ids.setdefault(key, len(self.ids))
 
@@ -47,6 +48,8 @@ class _Wires:
 
 
 class _Side:
+    """Turns one side of a comparison into unitary gates, by deferring its measurements."""
+
     def __init__(self, wires: _Wires) -> None:
         self._wires = wires
         self._uses: Counter[tuple[str, int]] = Counter()
@@ -104,14 +107,15 @@ class _Side:
             return
         for pauli, qubit in zip(op.paulis or op.name.upper(), self._wires.of_qubits(op.qubits), strict=True):
             yield from (Clifford(f"C{pauli}", (wire, qubit)) for wire in control.bits)
-            yield from [Clifford(pauli, (qubit,))] * control.flip
+            if control.flip:
+                yield Clifford(pauli, (qubit,))
 
     def body(self, body: Body) -> Iterator[Unitary]:
         for statement in body:
             if isinstance(statement, Repeat):
                 self._passes += statement.count
-                if self._passes > _MOST_PASSES:
-                    cause = f"the program makes more than {_MOST_PASSES:,} passes through repeats, too many to prove"
+                if self._passes > _MAX_PASSES:
+                    cause = f"the program makes more than {_MAX_PASSES:,} passes through repeats, too many to prove"
                     raise TooLargeToProveError(cause, "Verify it with fewer repeats.")
                 for _ in range(statement.count):
                     yield from self.body(statement.body)
@@ -125,26 +129,26 @@ class _Side:
         if condition in (TRUE, FALSE):
             yield from self.body(statement.then if condition == TRUE else statement.otherwise)
             return
-        for arm, flip in ((statement.then, FALSE), (statement.otherwise, TRUE)):
-            for op in arm:
+        for branch, flip in ((statement.then, FALSE), (statement.otherwise, TRUE)):
+            for op in branch:
                 if not (isinstance(condition, Parity) and isinstance(op, Op) and is_pauli(op)):
                     raise VerificationError("the program branches on a condition that the schedule does not decide")
                 yield from self._controlled(op, condition ^ flip)
 
 
 def _taken(schedule: Schedule, wires: _Wires, branch: Mapping[int, int], strict: bool) -> list[int]:
-    """The gadgets whose operations run. Unless `strict`, a decision that earlier ones settle follows them."""
-    side, decided, taken = _Side(wires), dict[int, int](), []
+    """The gadgets that run on a branch. Unless `strict`, a decision that earlier ones imply takes the implied value."""
+    side = _Side(wires)
+    decided: dict[int, int] = {}
+    taken = []
     for index, gadget in enumerate(schedule.gadgets):
         op = gadget.operation
         if op.name == "decide" and op.control and op.bit is not None:
             parity = side.measured(op.control)
             forced = wires.known.solve(mask(parity.bits))
             decided[op.bit] = branch[index] if strict or forced is None else forced ^ parity.flip
-            require(
-                not wires.known.add(mask(parity.bits), decided[op.bit] ^ parity.flip),
-                "the branch contradicts itself",
-            )
+            contradicts = wires.known.add(mask(parity.bits), decided[op.bit] ^ parity.flip)
+            require(not contradicts, "the branch contradicts itself")
         elif is_true(op.when, decided):
             taken.append(index)
             for op in gadget.operations:
@@ -154,7 +158,8 @@ def _taken(schedule: Schedule, wires: _Wires, branch: Mapping[int, int], strict:
 
 def _check_lifetimes(schedule: Schedule, taken: list[int], ended: list[set[int]]) -> None:
     """No state is used after it is given up, and `prepare` only ever makes a qubit's first |0>."""
-    seen, live = set[int](), set[int]()
+    seen: set[int] = set()
+    live: set[int] = set()
     for index in taken:
         for op in schedule.gadgets[index].operations:
             if op.name == "prepare":
@@ -168,15 +173,17 @@ def _check_lifetimes(schedule: Schedule, taken: list[int], ended: list[set[int]]
 
 
 class Chain:
-    """The program and its rewrites, as pairs that must agree, and the `last`, which the gadgets carry out."""
+    """The program and its rewrites. `links` are the pairs that must agree, and the gadgets must implement `last`."""
 
     def __init__(self, program: Program, schedule: Schedule) -> None:
         self.links: list[tuple[str, Body, Body]] = []
         self.num_outputs = program.num_outputs
-        approximation, self.checks = Approximation(schedule), set[int]()
+        approximation = Approximation(schedule)
+        self.checks: set[int] = set()
         for rewrite in schedule.rewrites:
             after = stored_program(rewrite.program)
-            before, body = program.body, after.body
+            before = program.body
+            body = after.body
             if rewrite.keeps == "magic":
                 before = tuple(approximation.body(before))
                 body = tuple(with_plain_gates(body, program.num_qubits, program.num_bits, self.checks))
@@ -191,6 +198,7 @@ class Chain:
 
 
 def _agree(wires: _Wires, first: list[Unitary], second: list[Unitary], keeps: str = "unitary") -> bool:
+    """Whether two gate lists are the same unitary or, if only "outputs" are kept, give the same measurements."""
     undone = [gate.inverse() for gate in reversed(second)]
     classical = {wire for (kind, _, _), wire in wires.ids.items() if kind == "bit"}
     if keeps == "outputs":
@@ -202,32 +210,35 @@ def _agree(wires: _Wires, first: list[Unitary], second: list[Unitary], keeps: st
 def _check_branch(
     chain: Chain, schedule: Schedule, ended: list[set[int]], branch: Mapping[int, int], strict: bool
 ) -> None:
+    """On one branch, check each rewrite against the program before it, and the gadgets against the last."""
     wires = _Wires()
     taken = _taken(schedule, wires, branch, strict)
     _check_lifetimes(schedule, taken, ended)
     for keeps, before, after in chain.links:
-        old, new = _Side(wires), _Side(wires)
+        old = _Side(wires)
+        new = _Side(wires)
         same = _agree(wires, list(old.body(before)), list(new.body(after)), keeps)
         require(same and old.has_outputs_of(new, chain.num_outputs), "a rewritten program is not the one before it")
-    written, compiled = _Side(wires), _Side(wires)
+    written = _Side(wires)
+    compiled = _Side(wires)
     gates = [gate for index in taken for op in schedule.gadgets[index].operations for gate in compiled.operation(op)]
     same = _agree(wires, list(written.body(chain.last)), gates)
     require(same and written.has_outputs_of(compiled, chain.num_outputs), "the gadgets do not add up to the program")
 
 
 def check_program(chain: Chain, schedule: Schedule, ended: list[set[int]]) -> tuple[int, int]:
-    """Prove the assumed branch, and the others or a seeded sample of them. Returns how many, and the `if` decisions."""
+    """Prove the assumed branch, and the others or a seeded sample. Returns the numbers of branches and of `if`s."""
     for index, decision in enumerate(schedule.decisions):
         op = schedule.gadgets[decision.gadget].operation
         is_check = op.name == "decide" and op.control is not None and chain.checks.issuperset(op.control.bits)
-        require(decision.is_check == is_check, f"decision {index} is {'not ' * (not is_check)}a factory's check")
+        require(decision.is_check == is_check, f"decision {index} is {'' if is_check else 'not '}a factory's check")
     assumed = {d.gadget: d.assumed for d in schedule.decisions if schedule.gadgets[d.gadget].operation.name == "decide"}
     _check_branch(chain, schedule, ended, assumed, strict=True)
     rng = random.Random(0)
     branches = (
         set(product((0, 1), repeat=len(assumed)))
-        if 2 ** len(assumed) <= _MOST_BRANCHES
-        else {tuple(rng.getrandbits(1) for _ in assumed) for _ in range(_MOST_BRANCHES - 1)}
+        if 2 ** len(assumed) <= _MAX_BRANCHES
+        else {tuple(rng.getrandbits(1) for _ in assumed) for _ in range(_MAX_BRANCHES - 1)}
     )
     others = [dict(zip(assumed, bits, strict=True)) for bits in sorted(branches - {tuple(assumed.values())})]
     for branch in others:

@@ -1,4 +1,4 @@
-"""The chain of checks from circuit.stim to the program."""
+"""The verifier's entry point: a chain of checks from circuit.stim up to the program (docs/verification.md)."""
 
 import math
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict
 from ftc.errors import FtcError, VerificationError, plural
 from ftc.formats.estimate import Estimate
 from ftc.formats.schedule import Schedule
+from ftc.logical.program import Program
 from ftc.progress import track
 from ftc.verification.detectors import check_detectors
 from ftc.verification.diagonal import check_frames, opened_lines
@@ -17,10 +18,10 @@ from ftc.verification.gadgets import prove_gadgets
 from ftc.verification.geometry import check_geometry
 from ftc.verification.listing import Listing
 from ftc.verification.logical_circuit import LogicalCircuit
-from ftc.verification.meanings import t_rotations_of
 from ftc.verification.modules import modules_of, scheduled_pairs
 from ftc.verification.outputs import Readout, check_outputs, without_unwritten
 from ftc.verification.program import Chain, check_program
+from ftc.verification.semantics import t_rotations_of
 from ftc.verification.steps import check_code, check_step
 from ftc.verification.stored import Output, require, stored_program
 
@@ -28,11 +29,19 @@ _NUM_CHECKS = 8
 
 
 class Proof(BaseModel):
-    """What `ftc.verify` established, by the name of each check.
+    """What `ftc.verify` established. A failed check raises `VerificationError` instead.
 
-    `distance_at_least` is from an exhaustive search and `distance_at_most` from an error that was found. Both leave
-    out faults in the injection of magic states, and are None if there was no search. `skipped` names each part that
-    was left out, and is empty if the proof is whole.
+    Attributes:
+        checks: The finding of each check, by its name.
+        distance_at_least: A lower bound on the circuit distance, from an exhaustive search. None without a search.
+        distance_at_most: The weight of a logical error that was found, or None. Both bounds leave out faults in the
+            injection of magic states.
+        skipped: The parts that were left out. Empty if the proof is complete.
+
+    >>> import ftc
+    >>> proof = ftc.verify(ftc.compile("qubit q; bit c; measure q -> c"))
+    >>> proof.distance_at_least, proof.skipped
+    (3, ())
     """
 
     model_config = ConfigDict(frozen=True)
@@ -47,6 +56,7 @@ class Proof(BaseModel):
 
 
 def prove(output: Output, effort: float) -> Proof:
+    """Run every check. `effort` scales the search for the distance, and 0 skips it."""
     if not 0 <= effort < math.inf:
         raise FtcError(f"{effort} is not an effort", "Give a number of at least 0.")
     prover = _Prover(output, effort)
@@ -60,36 +70,35 @@ def prove(output: Output, effort: float) -> Proof:
 
 
 class _Prover:
+    """Runs the checks in order, and keeps the distance bounds and what was skipped."""
+
     def __init__(self, output: Output, effort: float) -> None:
-        self._output, self._effort = output, effort
+        self._output = output
+        self._effort = effort
         self.bounds = Bounds()
         self.skipped: list[str] = []
 
     def checks(self) -> Iterator[tuple[str, str]]:
+        """Yield the name and the finding of each check as it passes."""
         circuit, schedule, estimate = self._output
-        program, listing = stored_program(schedule.program), Listing(circuit)
+        program = stored_program(schedule.program)
+        listing = Listing(circuit)
         qubits = check_geometry(listing, modules := modules_of(schedule))
         if schedule.faults == "X":
             check_bias(listing)
-        yield (
-            "geometry",
-            f"{plural(qubits, 'qubit')}, {plural(circuit.num_ticks, 'tick')}: neighbours only, legal moves"
-            + f"; only links join its {len({*modules.tolist()})} modules" * bool(modules.any()),
-        )
+        finding = f"{plural(qubits, 'qubit')}, {plural(circuit.num_ticks, 'tick')}: neighbours only, legal moves"
+        if modules.any():
+            finding += f"; only links join its {len({*modules.tolist()})} modules"
+        yield "geometry", finding
 
         for name, code in schedule.codes.items():
             check_code(name, code, schedule.distance, schedule.faults)
         detectors = {name: check_step(schedule, name, step) for name, step in schedule.steps.items()}
-        require(
-            not any(schedule.steps[name].action for name in schedule.idle.values()),
-            "an idle block is changed",
-        )
-        exact = sum(step.is_diagonal for step in schedule.steps.values())
-        yield (
-            "steps",
-            f"{plural(len(schedule.steps), 'kind')} proved by signed flows, with inputs open"
-            + (f"; {plural(exact, 'non-Clifford gate')} by phase polynomials" * bool(exact)),
-        )
+        require(not any(schedule.steps[name].action for name in schedule.idle.values()), "an idle block is changed")
+        finding = f"{plural(len(schedule.steps), 'kind')} proved by signed flows, for any input"
+        if diagonal := sum(step.is_diagonal for step in schedule.steps.values()):
+            finding += f"; {plural(diagonal, 'non-Clifford gate')} by phase polynomials"
+        yield "steps", finding
 
         check_order(schedule)
         execution = Execution(schedule, listing)
@@ -97,42 +106,24 @@ class _Prover:
         yield "schedule", f"the circuit is its {plural(len(schedule.layers), 'layer')}, on the assumed branch"
 
         ended = prove_gadgets(schedule)
-        yield "gadgets", f"{len(schedule.gadgets):,} proved to carry out their operations, in every arm"
+        yield "gadgets", f"{len(schedule.gadgets):,} proved to carry out their operations, in every branch"
 
-        chain = Chain(program, schedule)
-        branches, decisions = check_program(chain, schedule, ended)
-        error = estimate.rotations * schedule.precision
-        is_counted = estimate.rotations <= chain.rotations and math.isclose(error, estimate.synthesis_error)
-        require(
-            is_counted and (estimate.rotations or not schedule.words), "the estimate miscounts the rotations' error"
-        )
-        if branches < 2**decisions:
-            self.skipped.append(f"all but {branches} branches of the program's ifs")
-        some = "all" if branches == 2**decisions else f"the assumed and {branches - 1} more of the"
-        yield (
-            "program",
-            "the operations are the program"
-            + "'s, as far as its outputs can tell" * any(rewrite.keeps == "outputs" for rewrite in schedule.rewrites)
-            + f", with each inexact rotation within {schedule.precision:g}" * bool(schedule.words)
-            + f", on {some} branches of its ifs" * bool(decisions),
-        )
+        yield "program", self._check_program(program, ended)
 
         names = [f"{register.name}[{index}]" for register in program.output_registers for index in range(register.size)]
         require(schedule.readout.keys() == {*names}, "the readout does not name the program's bits")
         wanted = [schedule.readout[name] for name in names] + [decision.parity for decision in schedule.decisions]
-        lines = list(opened_lines(listing.operations, execution.openings, execution.exact))
-        if execution.openings:
-            check_frames(lines, circuit.num_qubits, execution.openings)
+        lines = list(opened_lines(listing.operations, execution.encoded_gates, execution.diagonal_qubits))
+        if execution.encoded_gates:
+            check_frames(lines, circuit.num_qubits, execution.encoded_gates)
         physical = Readout(lines, circuit.num_qubits, schedule.parities, wanted)
         ideal = LogicalCircuit(schedule, execution.calls, len(names))
-        logical = Readout(ideal.lines, ideal.num_qubits, ideal.parities, ideal.places)
+        logical = Readout(ideal.lines, ideal.num_qubits, ideal.parities, ideal.wanted)
         labels = names + [f"decision {index}" for index in range(len(schedule.decisions))]
         physical, logical, labels = without_unwritten(physical, logical, labels)
         check_outputs(physical, logical, labels)
-        yield (
-            "outputs",
-            f"{plural(len(names), 'bit')} and {plural(len(schedule.decisions), 'decision')} are read rightly",
-        )
+        counts = f"{plural(len(names), 'bit')} and {plural(len(schedule.decisions), 'decision')}"
+        yield "outputs", f"{counts} are read correctly"
 
         needed = sum(detectors[step] * uses for step, uses in execution.uses.items())
         check_detectors(listing, execution, physical, logical, needed)
@@ -140,22 +131,58 @@ class _Prover:
         counts = f"{plural(len(listing.detectors), 'detector')} and {plural(len(listing.observables), 'observable')}"
         yield "detectors", f"{counts}: deterministic and complete"
 
-        self.bounds = distance_bounds(listing, execution.injecting, schedule.faults, self._effort)
-        at_most = self.bounds.at_most or schedule.distance
+        yield "distance", self._check_distance(listing, execution)
+
+    def _check_program(self, program: Program, ended: list[set[int]]) -> str:
+        _, schedule, estimate = self._output
+        chain = Chain(program, schedule)
+        branches, decisions = check_program(chain, schedule, ended)
+        error = estimate.rotations * schedule.precision
+        is_counted = estimate.rotations <= chain.rotations and math.isclose(error, estimate.synthesis_error)
         require(
-            at_most >= schedule.distance,
-            f"{plural(at_most, 'fault')} can flip an output unseen, not {schedule.distance}",
+            is_counted and (estimate.rotations or not schedule.words), "the estimate miscounts the rotations' error"
         )
-        finding = _distance(self.bounds, bool(listing.observables), bool(execution.injecting))
-        finding += "; of the stand-in" * bool(listing.observables and execution.openings and not execution.injecting)
-        if listing.observables and (self.bounds.at_least or 0) < schedule.distance:
-            finding += f"; the claimed {schedule.distance} is not confirmed"
-            searched = self.bounds.at_least
-            self.skipped.append(f"the distance search beyond {searched}" if searched else "the distance search")
-        yield "distance", finding + "; against X errors, which no gate turns into others" * (schedule.faults == "X")
+        finding = "the operations are the program"
+        if any(rewrite.keeps == "outputs" for rewrite in schedule.rewrites):
+            finding += "'s, as far as its outputs can tell"
+        if schedule.words:
+            finding += f", with each inexact rotation within {schedule.precision:g}"
+        if branches < 2**decisions:
+            self.skipped.append(f"all but {branches} branches of the program's ifs")
+            finding += f", on the assumed and {branches - 1} more of the branches of its ifs"
+        elif decisions:
+            finding += ", on all branches of its ifs"
+        return finding
+
+    def _check_distance(self, listing: Listing, execution: Execution) -> str:
+        schedule = self._output.schedule
+        claimed = schedule.distance
+        self.bounds = distance_bounds(listing, execution.injecting, schedule.faults, self._effort)
+        at_least, at_most = self.bounds
+        if at_most and at_most < claimed:
+            raise VerificationError(f"{plural(at_most, 'fault')} can flip an output unseen, not {claimed}")
+        if not listing.observables:
+            finding = "not defined: no output is deterministic"
+        elif at_least is None:
+            finding = "not searched: raise the effort to search a circuit of this size"
+        else:
+            finding = f"at least {at_least} (exhaustive search)"
+            if at_most:
+                finding += f", at most {at_most} (an error was found)"
+            if execution.injecting:
+                finding += "; of the Clifford proxy, without injection, where one fault can spoil a state"
+        if listing.observables and execution.encoded_gates and not execution.injecting:
+            finding += "; of the Clifford proxy"
+        if listing.observables and (at_least or 0) < claimed:
+            finding += f"; the claimed {claimed} is not confirmed"
+            self.skipped.append(f"the distance search beyond {at_least}" if at_least else "the distance search")
+        if schedule.faults == "X":
+            finding += "; against X errors, which no gate turns into others"
+        return finding
 
 
 def _check_counts(estimate: Estimate, schedule: Schedule, qubits: int) -> None:
+    """Recount from the schedule what the estimate claims to have counted."""
     rounds = [{*schedule.steps[step].gates} for step in schedule.idle.values()]
     t_count = sum((t_rotations_of(op) or 0) % 2 for gadget in schedule.gadgets for op in gadget.operations)
     called = (schedule.steps[call.step] for layer in schedule.layers for call in layer.calls)
@@ -174,13 +201,3 @@ def _check_counts(estimate: Estimate, schedule: Schedule, qubits: int) -> None:
         claimed = getattr(estimate, key)
         agrees = math.isclose(value, claimed, rel_tol=1e-5) if isinstance(value, float) else value == claimed
         require(agrees, f"{key} is {value}, and the estimate says {claimed}")
-
-
-def _distance(bounds: Bounds, has_observables: bool, injects: bool) -> str:
-    if not has_observables:
-        return "not defined: no output is deterministic"
-    if bounds.at_least is None:
-        return "not searched: raise the effort to search a circuit of this size"
-    text = f"at least {bounds.at_least} (exhaustive search)"
-    text += f", at most {bounds.at_most} (an error was found)" if bounds.at_most else ""
-    return text + "; of the stand-in, injection apart, where one fault can spoil a state" * injects

@@ -1,4 +1,4 @@
-"""The rewrites that are not equalities of unitaries: approximated rotations, and Toffolis with a measurement."""
+"""Checks of the rewrites that are not equalities of unitaries: synthesised rotations and measurement-based Toffolis."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -11,13 +11,14 @@ from ftc.logical.matrices import Matrix, applied, matrix_of, pauli_matrix
 from ftc.logical.statements import Body, If, Op, Repeat, Statement, as_t_rotations, operations
 from ftc.verification.stored import require
 
+# Tolerances for floating-point error.
 _ROUNDING = 1e-13
 _SAME_ANGLE = 1e-9
 _GATES = {"h", "s", "sdg", "t", "tdg", "x", "y", "z"}
 
 
 def _gap(first: Matrix, second: Matrix) -> float:
-    """In operator norm, up to a phase."""
+    """The distance between two matrices in operator norm, up to a global phase."""
     overlap = np.trace(second.conj().T @ first)
     return float(np.linalg.norm(first - second * np.exp(1j * np.angle(overlap)), 2))
 
@@ -27,13 +28,14 @@ def _is_inexact(op: Op) -> bool:
 
 
 class Approximation:
-    """Puts the schedule's words in place of the inexact rotations, each checked against the program's own angle.
+    """Replaces each inexact rotation with the schedule's Clifford+T word, checked against the program's angle.
 
-    A rotation that has no word stays as it is. No gadget can match it, so it passes only in an arm that never runs.
+    A rotation that has no word stays as it is. No gadget can match it, so it passes only in a branch that never runs.
     """
 
     def __init__(self, schedule: Schedule) -> None:
-        self._schedule, self.count = schedule, 0
+        self._schedule = schedule
+        self.count = 0
         self._word = cache(self._checked)
 
     def _checked(self, half_turns: float) -> list[str] | None:
@@ -42,13 +44,10 @@ class Approximation:
             return None
         names = nearest.gates.split()
         require(_GATES.issuperset(names), "a word has a gate that is not Clifford or T")
-        gap = _gap(
-            matrix_of([Op(name, (0,)) for name in names], [0]), matrix_of([Op("rotate", (0,), "Z", half_turns)], [0])
-        )
-        require(
-            gap <= self._schedule.precision + _ROUNDING,
-            f"a word is {gap:.2g} from its rotation, more than the precision",
-        )
+        word = matrix_of([Op(name, (0,)) for name in names], [0])
+        gap = _gap(word, matrix_of([Op("rotate", (0,), "Z", half_turns)], [0]))
+        is_precise = gap <= self._schedule.precision + _ROUNDING
+        require(is_precise, f"a word is {gap:.2g} from its rotation, more than the precision")
         return names
 
     def body(self, body: Body, times: int = 1) -> Iterator[Statement]:
@@ -56,7 +55,7 @@ class Approximation:
             if isinstance(statement, Repeat):
                 yield Repeat(statement.count, tuple(self.body(statement.body, times * statement.count)))
             elif isinstance(statement, If):
-                then, otherwise = (tuple(self.body(arm, times)) for arm in (statement.then, statement.otherwise))
+                then, otherwise = (tuple(self.body(branch, times)) for branch in (statement.then, statement.otherwise))
                 yield If(statement.condition, then, otherwise)
             elif _is_inexact(statement) and (word := self._word(statement.half_turns)) is not None:
                 require(statement.paulis == "Z", "an inexact rotation is not about the Z of one qubit")
@@ -68,16 +67,19 @@ class Approximation:
 
 @cache
 def _toffoli_name(basis: str, gates: tuple[Op, ...], measured: str, correction: tuple[Op, ...]) -> str | None:
-    """With the ancilla as qubit 0, each outcome must leave the same gate on qubits 1, 2 and 3, with an equal chance."""
+    """The gate, ccx or ccz, that both equally likely outcomes of ancilla 0 leave on qubits 1 to 3; or None."""
     starts, ends = (np.linalg.eigh(pauli_matrix(pauli))[1][:, ::-1] for pauli in (basis, measured))
     whole = matrix_of(gates, range(4)) @ np.kron(starts[:, :1], np.eye(8))
-    arms = [np.sqrt(2) * np.kron(ends[:, outcome].conj(), np.eye(8)) @ whole for outcome in (0, 1)]
-    arms[1] = applied(matrix_of(correction, (1, 2, 3)), range(3), arms[1])
+    branches = [np.sqrt(2) * np.kron(ends[:, outcome].conj(), np.eye(8)) @ whole for outcome in (0, 1)]
+    branches[1] = applied(matrix_of(correction, (1, 2, 3)), range(3), branches[1])
     wanted = {name: matrix_of([Op(name, (0, 1, 2))], range(3)) for name in ("ccx", "ccz")}
-    return next((name for name, matrix in wanted.items() if all(_gap(arm, matrix) < 1e-9 for arm in arms)), None)
+    return next(
+        (name for name, matrix in wanted.items() if all(_gap(branch, matrix) < 1e-9 for branch in branches)), None
+    )
 
 
 def _toffoli(run: Sequence[Statement], num_qubits: int, num_bits: int) -> Op:
+    """The Toffoli that a reset, some gates, a measurement and its correction are proved to be."""
     fault = "the gates on an ancilla are not a Toffoli"
     reset, *gates, measure, fix = run
     require(isinstance(fix, If) and all(isinstance(op, Op) for op in (*run[:-1], *fix.then)), fault)
@@ -99,7 +101,7 @@ def _toffoli(run: Sequence[Statement], num_qubits: int, num_bits: int) -> Op:
 
 
 def with_plain_toffolis(body: Body, num_qubits: int, num_bits: int) -> Iterator[Statement]:
-    """Each run from the reset of an added qubit to the next `if` is shown to be a Toffoli, and is replaced by it."""
+    """Replace the statements from each reset of an ancilla to the next `if` with the Toffoli they are proved to be."""
     run: list[Statement] = []
     for statement in body:
         if run or (isinstance(statement, Op) and statement.name == "reset" and statement.qubits[0] >= num_qubits):

@@ -1,4 +1,4 @@
-"""Each step does what it says: its signed flows hold on encoded qubits, with the inputs left open."""
+"""The `steps` check: each step's physical gates have the signed stabiliser flows of its logical action."""
 
 import re
 from collections.abc import Sequence
@@ -16,16 +16,13 @@ from ftc.verification.stored import require
 _SURPLUS_RUNS = 64
 
 
-def port_codes(schedule: Schedule, step: Step) -> list[Code]:
-    return [schedule.codes[port.code] for port in step.ports]
-
-
-def beats(step: Step) -> list[dict[str, str]]:
-    """A step's gates, by phase, in each of its layers. A key that begins with +n is for n layers after the first."""
+def rounds_of(step: Step) -> list[dict[str, str]]:
+    """A step's gates by phase, for each of its rounds. A key that begins with +n is for n layers after the first."""
     layers: list[dict[str, str]] = []
     for key, text in step.gates.items():
         number, _, phase = key.partition(" ") if key.startswith("+") else ("0", "", key)
-        layers += [{}] * (int(number) == len(layers))
+        if int(number) == len(layers):
+            layers.append({})
         require(int(number) == len(layers) - 1 and phase not in layers[-1], f"a step's '{key}' is out of order")
         layers[-1][phase] = text
     require(all(0 < times < 10_000 for times in step.times), "a layer of a step does not run, or runs without end")
@@ -33,12 +30,10 @@ def beats(step: Step) -> list[dict[str, str]]:
 
 
 def check_code(name: str, code: Code, distance: int, faults: str) -> None:
+    """Check a code's commutation relations, and that no listed logical operator is lighter than the distance."""
     checks, xs, zs = (list(map(stim.PauliString, texts)) for texts in (code.checks, code.logical_x, code.logical_z))
     for index, check in enumerate(checks):
-        require(
-            all(map(check.commutes, checks[:index] + xs + zs)),
-            f"check {index} of the {name} does not commute",
-        )
+        require(all(map(check.commutes, checks[:index] + xs + zs)), f"check {index} of the {name} does not commute")
     for i, a in enumerate(xs + zs):
         paired = all(a.commutes(b) != (abs(i - j) == len(xs)) for j, b in enumerate(xs + zs))
         require(paired and len(xs) == len(zs), f"the logical operators of the {name} do not pair up")
@@ -49,7 +44,7 @@ def check_code(name: str, code: Code, distance: int, faults: str) -> None:
 
 
 class _Encoding:
-    """The checks and logical operators on one side of a step."""
+    """The checks and logical operators of a step's blocks, either before the step or after it."""
 
     def __init__(self, codes: Sequence[Code], present: Sequence[object], relabel: Sequence[int], width: int) -> None:
         self.checks: list[stim.PauliString] = []
@@ -65,7 +60,8 @@ class _Encoding:
         self._logicals += [(self._placed("X", [q]), self._placed("Z", [q])) for q in range(offset, width)]
 
     def _placed(self, text: str, qubits: Sequence[int]) -> stim.PauliString:
-        local, placed = stim.PauliString(text), stim.PauliString(self._width)
+        local = stim.PauliString(text)
+        placed = stim.PauliString(self._width)
         for qubit in local.pauli_indices():
             placed[qubits[qubit]] = local[qubit]
         return placed * local.sign
@@ -82,13 +78,14 @@ class _Encoding:
 
 
 def _vector(flow: stim.Flow, width: int, num_results: int) -> int:
+    """A flow as a GF(2) vector, without its sign."""
     sides = (side.pauli_indices(axes) for side in (flow.input_copy(), flow.output_copy()) for axes in ("XY", "YZ"))
     parts = [*map(mask, sides), mask(record % num_results for record in flow.measurements_copy())]
     return sum(part << width * index for index, part in enumerate(parts))
 
 
 def _has_commuting_flows(circuit: stim.Circuit, flows: list[stim.Flow]) -> bool:
-    """stim simulates each signed flow on its own. Flows that commute can all show their signs in one run."""
+    """`has_all_flows` for flows that commute, which show all their signs in one run. stim takes a run for each."""
     if not circuit.has_all_flows(flows, unsigned=True):
         return False
     simulator = stim.TableauSimulator(seed=0)
@@ -103,27 +100,30 @@ def _has_commuting_flows(circuit: stim.Circuit, flows: list[stim.Flow]) -> bool:
 
 
 def check_step(schedule: Schedule, name: str, step: Step) -> int:
-    """Returns how many independent detectors the step has."""
-    codes = port_codes(schedule, step)
-    size, num_logical = sum(len(code.sites) for code in codes), sum(len(code.logical_x) for code in codes)
-    require(not step.relabel or sorted(step.relabel) == list(range(size)), f"step '{name}' loses atoms")
-    lines = [line for layer in beats(step) for text in layer.values() for line in text.splitlines()]
-    meaning = step.action.splitlines()
+    """Prove one step for any input state. Returns how many independent detectors it has."""
+    codes = [schedule.codes[operand.code] for operand in step.ports]
+    size = sum(len(code.sites) for code in codes)
+    num_logical = sum(len(code.logical_x) for code in codes)
+    require(not step.relabel or sorted(step.relabel) == list(range(size)), f"step '{name}' loses physical qubits")
+    lines = [line for layer in rounds_of(step) for text in layer.values() for line in text.splitlines()]
+    action_lines = step.action.splitlines()
     if step.is_diagonal:
-        require(len(beats(step)) == 1, f"step '{name}' takes several layers")
+        require(len(rounds_of(step)) == 1, f"step '{name}' takes several layers")
         check_diagonal(name, step, codes, lines)
-        lines, meaning = ([re.sub(r"\[\w+\]", "", line) for line in own] for own in (lines, meaning))
-    (physical, kinds), (action, logical_kinds) = with_t_open(lines, size), with_t_open(meaning, num_logical)
+        lines = [re.sub(r"\[\w+\]", "", line) for line in lines]
+        action_lines = [re.sub(r"\[\w+\]", "", line) for line in action_lines]
+    physical, kinds = with_t_open(lines, size)
+    action, logical_kinds = with_t_open(action_lines, num_logical)
     require(kinds == logical_kinds, f"step '{name}' has other T gates than its action")
-    ports = [port for port, code in zip(step.ports, codes, strict=True) for _ in code.logical_x]
-    ended = [qubit for qubit, port in enumerate(ports) if not port.after]
+    operands = [operand for operand, code in zip(step.ports, codes, strict=True) for _ in code.logical_x]
+    ended = [qubit for qubit, operand in enumerate(operands) if not operand.after]
     width = size + len(kinds)
-    earlier = [schedule.codes[port.before or port.code] for port in step.ports]
+    earlier = [schedule.codes[operand.before or operand.code] for operand in step.ports]
     for old, new in zip(earlier, codes, strict=True):
         is_alike = old.sites == new.sites and len(old.logical_x) == len(new.logical_x)
-        require(is_alike, f"step '{name}' changes a block's atoms or its number of qubits")
-    before = _Encoding(earlier, [port.before for port in step.ports], (), width)
-    after = _Encoding(codes, [port.after for port in step.ports], step.relabel, width)
+        require(is_alike, f"step '{name}' changes a block's sites or its number of logical qubits")
+    before = _Encoding(earlier, [operand.before for operand in step.ports], (), width)
+    after = _Encoding(codes, [operand.after for operand in step.ports], step.relabel, width)
     physical.append("I", range(width))
     action.append("I", range(num_logical))
     action.append("R", ended)
@@ -154,7 +154,8 @@ def count_determined(circuit: stim.Circuit) -> int:
 
     The others are the rank of the results of random runs. On a wide circuit, that is far quicker than stim's count.
     """
-    num_results, qubits = int(circuit.num_measurements), " ".join(map(str, range(circuit.num_qubits)))
+    num_results = int(circuit.num_measurements)
+    qubits = " ".join(map(str, range(circuit.num_qubits)))
     simulator = stim.FlipSimulator(batch_size=num_results + _SURPLUS_RUNS, num_qubits=circuit.num_qubits, seed=0)
     simulator.do(stim.Circuit(f"X_ERROR(0.5) {qubits}\nZ_ERROR(0.5) {qubits}") + circuit.without_noise())
     flips = simulator.get_measurement_flips(bit_packed=True)

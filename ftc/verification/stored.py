@@ -1,4 +1,4 @@
-"""Compiled output as the verifier gets it: from files, trusting nothing."""
+"""Reading the files that `ftc compile` wrote, as untrusted input."""
 
 import json
 from pathlib import Path
@@ -22,22 +22,25 @@ _REMEDY = "Give a directory that `ftc compile` wrote."
 
 
 class Output(NamedTuple):
+    """The three compiled files that the verifier reads."""
+
     circuit: stim.Circuit
     schedule: Schedule
     estimate: Estimate
 
 
 class TooLargeToProveError(LimitError):
-    """Output that the verifier cannot hold."""
+    """The output is too large for the verifier's limits."""
 
 
 def require(holds: object, fault: str) -> None:
+    """Fail the verification with the message `fault`, unless `holds`."""
     if not holds:
         raise VerificationError(fault)
 
 
 def stored_program(text: str) -> Program:
-    """A program in a schedule. Its angles stand as written, however near they are to a multiple of pi/4."""
+    """Parse a program stored in a schedule. Its angles are not rounded, however near to a multiple of pi/4."""
     builder = Builder()
     builder.rounds_angles = False
     with lifted(None):
@@ -61,10 +64,8 @@ def read_output(directory: Path) -> Output:
     for name in ("circuit.stim", "schedule.json", "estimate.json"):
         if not (directory / name).is_file():
             raise FtcError(f"there is no {directory / name}", _REMEDY)
-    schedule, estimate = (
-        _model(Schedule, directory / "schedule.json"),
-        _model(Estimate, directory / "estimate.json"),
-    )
+    schedule = _model(Schedule, directory / "schedule.json")
+    estimate = _model(Estimate, directory / "estimate.json")
     try:
         circuit = stim.Circuit(read_source(directory / "circuit.stim", is_limited=False).text)
     except (ValueError, IndexError) as error:

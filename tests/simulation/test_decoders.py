@@ -7,7 +7,7 @@ import ftc
 from ftc.simulation import decoders
 from ftc.simulation.decoders import choose_decoder
 from ftc.simulation.experiments import experiment
-from ftc.simulation.opening import block_ranges
+from ftc.simulation.open_gates import block_ranges
 from ftc.simulation.packed_bposd import PackedBposd
 
 MIXED = """qubit q[3]; bit c[3]

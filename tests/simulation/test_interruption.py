@@ -1,6 +1,7 @@
 """Killed processes lose no finished batch, and none is counted twice."""
 
 import os
+import shlex
 import subprocess
 import sys
 import time
@@ -11,20 +12,7 @@ import sinter
 
 import ftc
 
-SWEEP = [
-    sys.executable,
-    "-m",
-    "ftc",
-    "simulate",
-    "-e",
-    "memory",
-    "--basis",
-    "Z",
-    "--noise",
-    "uniform:1e-2",
-    "--max-errors",
-    "0",
-]
+SWEEP = [sys.executable, *shlex.split("-m ftc simulate -e memory --basis Z --noise uniform:1e-2 --max-errors 0")]
 
 
 def wait_until(condition):
@@ -77,15 +65,7 @@ def test_a_killed_local_run_resumes(start, tmp_path):
 def test_one_of_two_dask_workers_is_killed(start, tmp_path):
     distributed = pytest.importorskip("distributed")
     dask, path, shots = [sys.executable, "-m", "dask"], tmp_path / "rates.csv", 3_000_000
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "cluster.json",
-    ]
+    local = shlex.split("--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file cluster.json")
     start(*dask, "scheduler", "--port", "0", *local)
     wait_until((tmp_path / "cluster.json").exists)
     workers = [start(*dask, "worker", "--nthreads", "1", "--no-nanny", *local) for _ in range(2)]

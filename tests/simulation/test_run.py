@@ -41,7 +41,7 @@ def test_arithmetic_is_right_every_time_without_noise(example, outcome):
 
 
 @needs_clifft
-def test_a_noisy_t_gate_is_a_t_gate_and_not_its_stand_in():
+def test_a_noisy_t_gate_is_a_t_gate_and_not_its_clifford_proxy():
     counts = ftc.run(ftc.compile(ONE_T), 4000, seed=0)
     assert counts["0"] / 4000 == pytest.approx(np.cos(np.pi / 8) ** 2, abs=0.03)
     assert 0.85 < counts.kept_fraction < 0.97

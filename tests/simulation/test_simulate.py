@@ -1,4 +1,5 @@
 import json
+import shlex
 
 import pytest
 import sinter
@@ -46,7 +47,7 @@ def test_each_experiment_has_deterministic_outputs_and_its_gadget(name, basis):
     assert name == "memory" or any(name in (gadget.name, gadget.operation.name) for gadget in result.schedule.gadgets)
 
 
-def test_t_programs_are_post_selected_and_see_errors_that_the_stand_in_hides():
+def test_t_programs_are_post_selected_and_see_errors_that_the_clifford_proxy_hides():
     result = ftc.compile("qubit q; bit c; h q; t q; measure q in X -> c", distance=5, branch="0")
     assert result.circuit.num_observables == 0
     rate = ftc.simulate(result, 30_000)
@@ -83,7 +84,7 @@ def test_a_csv_cut_anywhere_in_its_last_line_loses_only_that_line(tmp_path):
     for length in (1, 15, 60, len(last) - 25, len(last) - 3, len(last) - 1):
         path.write_text("".join(kept) + last[:length])
         assert ftc.simulate(result, 100, csv=path).shots == 100
-        assert path.read_text().startswith("".join(kept) + last * (length == len(last) - 1))
+        assert path.read_text().startswith("".join([*kept, last] if length == len(last) - 1 else kept))
         assert sinter.read_stats_from_csv_files(path)[0].shots == 100
 
 
@@ -126,20 +127,7 @@ def test_the_threshold_is_where_power_laws_cross():
 
 def test_the_command_sweeps_and_plots(command, tmp_path):
     command("compile", str(EXAMPLES / "ghz.lc"))
-    sweep = [
-        "-e",
-        "memory",
-        "--basis",
-        "z",
-        "-d",
-        "3,5",
-        "--noise",
-        "uniform:2e-3,2e-2",
-        "--shots",
-        "5e3",
-        "--workers",
-        "1",
-    ]
+    sweep = shlex.split("-e memory --basis z -d 3,5 --noise uniform:2e-3,2e-2 --shots 5e3 --workers 1")
     status, out, _ = command("simulate", "out", *sweep, "--plot", "rates.png", "--csv", "rates.csv")
     assert status == 0
     assert "Threshold: p = " in out

@@ -187,7 +187,7 @@ def test_a_gadget_that_claims_another_operation(files):
     files.rejects("does not carry out 'sdg'")
 
 
-def test_a_fault_in_an_arm_that_the_circuit_does_not_hold(tmp_path):
+def test_a_fault_in_a_branch_that_the_circuit_does_not_hold(tmp_path):
     files = Files(tmp_path, "qubit q; bit c; h q; t q; measure q in X -> c", branch="0")
     gates = files.schedule["steps"]["s"]["gates"]
     gates["folded gate"] = gates["folded gate"].replace("S_DAG", "S")
@@ -319,7 +319,7 @@ def test_a_compiler_whose_transversal_cnot_hits_a_neighbour(monkeypatch):
         ftc.verify(ftc.compile(program, target="lacross"))
 
 
-def test_a_call_that_does_not_wait_for_the_last_pass(tmp_path):
+def test_a_call_that_does_not_wait_for_the_last_round(tmp_path):
     files = Files(tmp_path, "qubit q[2]; h q[0]; cx q[0], q[1]", target="bb", distance=5)
     layers = files.schedule["layers"]
     index = next(i for i, layer in enumerate(layers) if any(call["step"][0] in "xyz" for call in layer["calls"]))
