@@ -1,3 +1,5 @@
+"""`ftc calibrate`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -13,16 +15,14 @@ def calibrate_command(
         str, typer.Option("--target", "-t", metavar="TARGET", help="A name from `ftc targets`, or a .toml file.")
     ] = "surface",
     distance: Annotated[
-        list[str] | None, typer.Option("--distance", "-d", metavar="D,...", help="The default is the preset's own.")
+        list[str] | None, typer.Option("--distance", "-d", metavar="D,...", help="The default depends on the target.")
     ] = None,
     noise: Annotated[
         list[str] | None, typer.Option(metavar="MODEL,...", help="Models to sample besides the hardware's own.")
     ] = None,
     max_errors: Annotated[int, typer.Option(metavar="N", help="Stop a circuit at this many errors.")] = 100,
     max_seconds: Annotated[float, typer.Option(metavar="S", help="Or after this long, summed over cores.")] = 3,
-    csv: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Append to this sinter CSV, and resume from it.")
-    ] = None,
+    csv: options.Csv = None,
     workers: Annotated[int, typer.Option(metavar="N", help="Processes on this machine.")] = 1,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="PATH", help="Where to write.")] = Path(
         "calibration.json"
@@ -40,7 +40,7 @@ def calibrate_command(
     if target in ("auto", "all"):
         raise FtcError("a calibration is for one target", "Give its name or its file.")
     chosen = find_target(target, reads_calibration=False)
-    preset = [own for own in chosen.calibrating.distances if own in chosen.distances] or chosen.distances[:1]
+    preset = [d for d in chosen.calibrating.distances if d in chosen.distances] or chosen.distances[:1]
     distances = [options.whole_number(text, "a distance") for text in options.items(distance)] or preset
     noises = options.noise_models(noise or []) or chosen.calibrating.noises
     limits = Limits(10**9, max_errors, max_seconds)
@@ -48,7 +48,7 @@ def calibrate_command(
         asked = cases(tuple(distances), tuple(noises), chosen.calibrating.encoded, chosen.calibrating.mixtures)
         found = calibrate(chosen, list(asked), limits, csv, workers)
     write_files({output: [found.text()]})
-    rows = [(name, f"{law.prefactor:.3g}", f"{law.threshold:.3g}") for name, law in found.laws.items()]
+    rows = [(name, f"{fit.prefactor:.3g}", f"{fit.threshold:.3g}") for name, fit in found.laws.items()]
     title = f"{chosen.name}, fitted to {len(found.samples)} circuits with a scatter of {found.scatter:.0%}"
     print_table(title, [("Gadget", "Prefactor", "Threshold"), *rows], dim_from=None)
     print(f"Wrote {output}")

@@ -1,3 +1,5 @@
+"""`ftc compile`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -19,10 +21,7 @@ def compile_command(
     magic: options.Magic = "auto",
     branch: Annotated[
         str | None,
-        typer.Option(
-            metavar="BITS",
-            help="The arm of each decision, in program order. The default is seeded and random.",
-        ),
+        typer.Option(metavar="BITS", help="The outcome of each decision, in program order. The default is seeded."),
     ] = None,
     modules: options.Modules = 1,
     synthesis_error: options.SynthesisError = None,
@@ -33,10 +32,7 @@ def compile_command(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            help="Where to write. The default is out, or nowhere with --dump.",
+            "--output", "-o", metavar="DIR", help="Where to write. The default is out, or nowhere with --dump."
         ),
     ] = None,
     dump: Annotated[
@@ -47,7 +43,7 @@ def compile_command(
         ),
     ] = None,
     verify: Annotated[
-        bool, typer.Option("--verify/--no-verify", help="Prove the circuit, but for its distance, before writing it.")
+        bool, typer.Option("--verify/--no-verify", help="Prove the circuit, except its distance, before writing it.")
     ] = True,
 ) -> None:
     """Write a program's stim circuit, schedule, estimate and report.
@@ -78,7 +74,7 @@ def compile_command(
         stages = [stage for name in dump or () for stage in (STAGES[:6] if name == "all" else [name])]
         if verify and "circuit" in stages:
             result._prove()
-        texts = [f"# {stage}\n" * (len(stages) > 1) + result.dump(stage) for stage in stages]
+        texts = [f"# {stage}\n{result.dump(stage)}" if len(stages) > 1 else result.dump(stage) for stage in stages]
         directory = output or (None if dump else Path("out"))
         if directory:
             result.save(directory, verify=verify)

@@ -1,3 +1,5 @@
+"""`ftc estimate`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -49,34 +51,26 @@ def estimate_command(
     if as_json and as_csv:
         raise FtcError("both --json and --csv were given", "Choose one.")
     bounds = options.parse_grid(grid), options.parse_qubits(max_qubits), options.parse_seconds(max_runtime)
-    request = Options(
-        target,
-        distance,
-        error_budget,
-        level,
-        noise,
-        magic,
-        modules,
-        synthesis_error,
-        *bounds,
-        synthesis,
-        may_sample=True,
-        effort=effort,
-    )
+    settings = (target, distance, error_budget, level, noise, magic, modules, synthesis_error)
+    request = Options(*settings, *bounds, synthesis, may_sample=True, effort=effort)
     program = options.read_program(file, limits := options.parse_limits(limit), "estimate")
     with progress_bars(), lifted(limits):
         found = compile_on_each(program, request)
         best = cheapest(found)
-        made = [own for own in found.values() if not isinstance(own, FtcError)] if target == "all" else [best]
-        refusals = {name: own.cause for name, own in found.items() if isinstance(own, FtcError) and target == "all"}
+        designs = [best]
+        refusals = {}
+        if target == "all":
+            designs = [design for design in found.values() if not isinstance(design, FtcError)]
+            refusals = {name: error.cause for name, error in found.items() if isinstance(error, FtcError)}
         if html:
-            write_files({html: [report_page([own.subject for own in made], refusals)]})
-    estimates = [own.estimate for own in made]
+            write_files({html: [report_page([design.subject for design in designs], refusals)]})
+    estimates = [design.estimate for design in designs]
     notify(dict.fromkeys(notice for estimate in estimates for notice in estimate.notices))
     if as_json or as_csv:
         notify(f"{name}: {cause}" for name, cause in refusals.items())
         text = ",\n".join(estimate.model_dump_json(indent=2) for estimate in estimates)
-        print(csv_text(estimates) if as_csv else f"[{text}]\n" if target == "all" else f"{text}\n", end="")
+        text = f"[{text}]\n" if target == "all" else f"{text}\n"
+        print(csv_text(estimates) if as_csv else text, end="")
     elif target == "all":
         print_table(f"{best.estimate.program} on each target", comparison_rows(estimates), dim_from=8)
         if refusals:

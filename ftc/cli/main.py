@@ -59,6 +59,7 @@ def _fail(status: int, message: str) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the command, and turn each kind of error into a message and an exit status."""
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal cannot show must not stop the run.
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
@@ -73,7 +74,4 @@ def main(arguments: list[str] | None = None) -> None:
     except Exception as error:
         if os.environ.get("FTC_TRACEBACK"):
             raise
-        _fail(
-            2,
-            f"error: a fault in ftc itself: {error!r}\nPlease report it. Set FTC_TRACEBACK=1 to see where it is.",
-        )
+        _fail(2, f"error: a fault in ftc itself: {error!r}\nPlease report it. Set FTC_TRACEBACK=1 to see where it is.")

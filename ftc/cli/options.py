@@ -64,12 +64,13 @@ Decoder = Annotated[
         help="auto, observable-matching, bposd, bplsd, tesseract, one of sinter's, or module:name.",
     ),
 ]
-Modules = Annotated[int, typer.Option("--modules", metavar="N", help="Spread the blocks evenly over so many modules.")]
+Modules = Annotated[int, typer.Option("--modules", metavar="N", help="Spread the blocks evenly over N modules.")]
+Csv = Annotated[Path | None, typer.Option(metavar="PATH", help="Append to this sinter CSV, and resume from it.")]
 SynthesisError = Annotated[
     float | None,
     typer.Option(metavar="E", help="The error of all approximated rotations together: 1e-3, or a share of the budget."),
 ]
-Grid = Annotated[str | None, typer.Option(metavar="WxH", help="The most tiles that the floor may have, such as 8x6.")]
+Grid = Annotated[str | None, typer.Option(metavar="WxH", help="The largest layout allowed, in tiles, such as 8x6.")]
 Limits = Annotated[
     list[str] | None,
     typer.Option("--limit", metavar="NAME=N", help="Lift a limit that an error names. It may be repeated."),
@@ -100,11 +101,12 @@ def cores() -> int:
 
 
 def items(values: list[str] | None) -> list[str]:
+    """The values of an option that may be repeated, or hold a comma-separated list."""
     return [item.strip() for value in values or () for item in value.split(",") if item.strip()]
 
 
 def whole_number(text: str, what: str) -> int:
-    """A whole number, which may be written as 1e6."""
+    """Parse a whole number, which may be written as 1e6. `what` names it in the error."""
     try:
         if float(text) == int(float(text)):
             return int(float(text))
@@ -114,7 +116,7 @@ def whole_number(text: str, what: str) -> int:
 
 
 def noise_models(values: list[str]) -> list[str]:
-    """`biased:1e-3,2e-3:100` is two models, and so is `hardware,uniform:1e-3`."""
+    """Expand lists of noise models: `biased:1e-3,2e-3:100` is two models, and so is `hardware,uniform:1e-3`."""
     models = (model.split(":") for value in values for model in re.split(r",\s*(?=[A-Za-z])", value))
     return [":".join(fields) for model in models for fields in product(*(field.split(",") for field in model))]
 

@@ -1,3 +1,5 @@
+"""`ftc run`."""
+
 import json
 from typing import Annotated
 
@@ -28,7 +30,7 @@ def run_command(
 ) -> None:
     """Run the physical circuit, and count the decoded outputs.
 
-    T gates are real ones, never their stand-ins. Each register is shown with its highest index first.
+    T gates are real ones, never their Clifford proxies. Each register is shown with its highest index first.
     """
     with progress_bars():
         program = options.read_program(file, limits := options.parse_limits(limit))

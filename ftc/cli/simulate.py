@@ -1,3 +1,5 @@
+"""`ftc simulate`."""
+
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
@@ -58,9 +60,7 @@ def simulate_command(
     max_seconds: Annotated[
         float | None, typer.Option(metavar="S", help="Or after this long, summed over cores.")
     ] = None,
-    csv: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Append to this sinter CSV, and resume from it.")
-    ] = None,
+    csv: options.Csv = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="PATH", help="Draw the rates to a .png, .svg or .pdf file.")
     ] = None,
@@ -85,21 +85,18 @@ def simulate_command(
     from ftc.simulation.sweep import sweep
     from ftc.simulation.tally import Limits
 
-    limits, kind = (
-        Limits(options.whole_number(shots, "shots"), max_errors or None, max_seconds),
-        plot_format(plot) if plot else "",
-    )
+    limits = Limits(options.whole_number(shots, "shots"), max_errors or None, max_seconds)
+    kind = plot_format(plot) if plot else ""
     directories = [Path(name) for name in inputs or () if Path(name).is_dir()]
-    files, experiments = [name for name in inputs or () if not Path(name).is_dir()], options.items(experiment)
+    files = [name for name in inputs or () if not Path(name).is_dir()]
+    experiments = options.items(experiment)
     if not (directories or files or experiments):
         raise FtcError("there is nothing to simulate", "Give a program, a directory, or --experiment memory.")
     if not (files or experiments) and (target or distance or noise or modules != 1):
         raise FtcError("a directory's target, distance and noise are already fixed", "To sweep them, give its program.")
     distances = [options.whole_number(text, "a distance") for text in options.items(distance)] or [1]
-    settings = list(
-        product(options.items(target) or ["surface"], options.noise_models(noise or ["hardware"]), distances)
-    )
-
+    targets = options.items(target) or ["surface"]
+    settings = list(product(targets, options.noise_models(noise or ["hardware"]), distances))
     lifted = options.parse_limits(limit)
 
     def points() -> Iterator["Point"]:
@@ -124,7 +121,9 @@ def simulate_command(
     with progress_bars():
         ready = list(track(points(), "Compiling", total))
         rates = sweep(ready, limits, csv=csv, workers=options.cores() if workers is None else workers, cluster=cluster)
-    notify([*notices, *[_OPEN_T] * any(rate.open_t_gates for rate in rates)])
+    if any(rate.open_t_gates for rate in rates):
+        notices[_OPEN_T] = None
+    notify(notices)
     if as_json:
         print("[" + ",\n".join(rate.model_dump_json() for rate in rates) + "]")
     else:
@@ -134,6 +133,7 @@ def simulate_command(
 
 
 def _print(rates: list["Rate"]) -> None:
+    """Print a table for each family of rates, and its threshold."""
     from ftc.simulation.rates import families, threshold
 
     for family, members in families(rates).items():

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 
 
 def _print_target(target: "Target") -> None:
-    machine, distances = target.machine, target.distances
+    machine = target.machine
+    distances = target.distances
     first = ", ".join(map(str, distances[:3]))
     overview = [
         ("Distances", f"{first}, ... {distances[-1]}" if len(distances) > 3 else first),

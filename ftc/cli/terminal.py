@@ -17,6 +17,7 @@ def notify(notices: Iterable[str]) -> None:
 
 
 def print_table(title: str, rows: Iterable[Sequence[str]], dim_from: int | None = 2) -> None:
+    """Print aligned columns under a title, with those from index `dim_from` on dimmed."""
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
@@ -47,7 +48,8 @@ def progress_bars() -> Iterator[None]:
     bars = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
 
     def display(items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
-        task, start = bars.add_task(description, total=total, visible=False), time.monotonic()
+        task = bars.add_task(description, total=total, visible=False)
+        start = time.monotonic()
         for done, item in enumerate(items, 1):
             yield item
             bars.update(task, completed=done, visible=time.monotonic() - start > _QUIET_S)

@@ -1,3 +1,5 @@
+"""`ftc verify`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +13,7 @@ def verify_command(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="A directory that `ftc compile` wrote.")],
     effort: Annotated[float, typer.Option(metavar="X", help="Scale the search for the distance. 0 skips it.")] = 1.0,
 ) -> None:
-    """Prove a compiled circuit right, and report its distance."""
+    """Prove a compiled circuit correct, and report its distance."""
     with progress_bars():
         proof = ftc.verify(directory, effort=effort)
     skipped = f" in part; skipped: {', and '.join(proof.skipped)}" if proof.skipped else ""

@@ -10,10 +10,14 @@ _Number = Annotated[float, Field(allow_inf_nan=False)]
 
 
 class _Record(BaseModel):
+    """An immutable part of the file."""
+
     model_config = ConfigDict(frozen=True)
 
 
 class Sample(_Record):
+    """One sampled circuit, with the error rate that the fit gives it."""
+
     program: str
     distance: int
     noise: str
@@ -31,11 +35,15 @@ class Fit(_Record):
 
 
 class Calibration(_Record):
-    """`laws` are by gadget. `other` is for a gadget that no sample has.
+    """An error model, with the samples that it was fitted to.
 
-    q is the noise of a gate, plus the `weights` times that of a readout, of a layer's waits and of its moves. An even
-    distance has the exponent d / 2 + `even`. `scatter` is the standard deviation of the logarithm of the samples about
-    the fit, and `covariance` that of the logarithms of all prefactors and thresholds together.
+    Attributes:
+        laws: The fit of each gadget. `other` is the fit for a gadget that no sample has.
+        weights: The effective noise q is a gate's noise plus these times that of readout, of waiting and of moves.
+        even: An even distance has the exponent d / 2 + `even`.
+        scatter: The standard deviation of the samples' logarithms about the fit.
+        covariance: That of the mean log prefactor and log threshold: one variance, the covariance, the other variance.
+        distances, noises: The sampled ranges of d and of q.
     """
 
     format: Literal[1]

@@ -1,17 +1,31 @@
-"""The estimate, as users hold it."""
+"""The public `Estimate`: the keys of estimate.json, and the ways to show them."""
 
 from ftc.formats.estimate_keys import EstimateKeys
 from ftc.formats.summary import csv_text, headline, html_table
 
 
 class Estimate(EstimateKeys):
-    """What a program costs on one target: the contents of estimate.json. `methods` says how each figure was found.
+    """What a program costs on one target: the contents of estimate.json. docs/outputs.md lists every attribute.
 
-    The logical error is None only on a plug-in's target that has no calibration.
+    Attributes:
+        code, distance: The code, and the circuit distance.
+        physical_qubits, logical_qubits, blocks: The size of the machine and of the program.
+        rounds, runtime_s: The length of a run in which every magic state is kept. `expected_runtime_s` adds retries.
+        logical_error: The probability that a run fails, with the 95% range `logical_error_low` to `logical_error_high`.
+            None only on a plug-in's target that has no calibration.
+        t_count, magic_states, factories: The T gates, the states that they consume, and each level of distillation.
+        qubit_shares, time_shares_s, error_shares: Breakdowns of the qubits, the time and the logical faults.
+        frontier: Other designs, which trade qubits against time.
+        methods: How each number was found, by its key.
+
+    >>> import ftc
+    >>> estimate = ftc.estimate("qubit q; bit c; measure q -> c", distance=5)
+    >>> estimate.distance, estimate.physical_qubits
+    (5, 49)
     """
 
     def to_csv(self) -> str:
-        """Its single figures, as a line of headings and a line of values."""
+        """The scalar attributes as CSV: a line of headings and a line of values."""
         return csv_text([self])
 
     def _repr_html_(self) -> str:

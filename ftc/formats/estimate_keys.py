@@ -5,17 +5,21 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 
-class Figure(BaseModel):
+class _Record(BaseModel):
+    """An immutable part of the file."""
+
     model_config = ConfigDict(frozen=True)
+
+
+class Figure(_Record):
+    """A hardware parameter with its source."""
 
     value: float
     source: str
 
 
-class Factory(BaseModel):
-    """One level. Those that are part of the program's own schedule have no qubits or period apart from it."""
-
-    model_config = ConfigDict(frozen=True)
+class Factory(_Record):
+    """One level of distillation. A factory within the program's schedule has no separate qubits or period."""
 
     protocol: str
     count: int
@@ -26,10 +30,8 @@ class Factory(BaseModel):
     error: float
 
 
-class Zone(BaseModel):
+class Zone(_Record):
     """A part of the machine with one code, one distance and one round time."""
-
-    model_config = ConfigDict(frozen=True)
 
     name: str
     code: str
@@ -38,10 +40,8 @@ class Zone(BaseModel):
     physical_qubits: int
 
 
-class Module(BaseModel):
-    """`blocks` are those that hold the program's qubits at the start. `tiles` is the size of its layout."""
-
-    model_config = ConfigDict(frozen=True)
+class Module(_Record):
+    """One module. `blocks` counts those that hold program qubits at the start, and `tiles` is its layout's size."""
 
     blocks: int
     physical_qubits: int
@@ -49,10 +49,8 @@ class Module(BaseModel):
     tiles: tuple[int, int]
 
 
-class Point(BaseModel):
-    """A design on the frontier. Only in a file from an earlier release may one be scaled from another distance."""
-
-    model_config = ConfigDict(frozen=True)
+class Point(_Record):
+    """A design on the frontier. `is_scaled`, from another distance, is true only in files of earlier releases."""
 
     physical_qubits: int
     runtime_s: float
@@ -63,10 +61,8 @@ class Point(BaseModel):
     is_scaled: bool
 
 
-class EstimateKeys(BaseModel):
+class EstimateKeys(_Record):
     """The top level of the file. `Estimate` adds the ways to show it."""
-
-    model_config = ConfigDict(frozen=True)
 
     format: Literal[1]
     program: str

@@ -11,6 +11,8 @@ Index = NonNegativeInt
 
 
 class Record(BaseModel):
+    """An immutable part of the file."""
+
     model_config = ConfigDict(frozen=True)
 
 
@@ -23,6 +25,8 @@ class Parity(Record):
 
 
 class Decision(Record):
+    """A measured value that selects a branch, and the value that the circuit assumes for it."""
+
     parity: Index
     assumed: Bit
     gadget: Index
@@ -31,7 +35,7 @@ class Decision(Record):
 
 
 class Condition(Record):
-    """All of `all`, or any of `any`, or else the XOR of the logical `bits` and `flip`."""
+    """A classical condition: the AND of `all`, the OR of `any`, or else the XOR of the logical `bits` and `flip`."""
 
     all: list["Condition"] | None = None
     any: list["Condition"] | None = None
@@ -40,7 +44,7 @@ class Condition(Record):
 
 
 class Code(Record):
-    """Operators are written as stim writes Pauli products, on a block's qubits."""
+    """A stabiliser code: the sites of a block's qubits, and its operators as stim Pauli products."""
 
     sites: list[tuple[int, int]]
     checks: list[str]
@@ -49,6 +53,8 @@ class Code(Record):
 
 
 class Port(Record):
+    """An operand of a step: its block's code before and after, or None for no state. `room` lends a code's qubits."""
+
     before: str | None
     after: str | None
     room: str | None = None
@@ -73,12 +79,16 @@ class Flow(Relation):
 
 
 class Move(Record):
+    """A shuttle of `qubits` to `sites`, which are relative to the block of operand `port`, or else to their own."""
+
     qubits: list[Index]
     port: Index | None = None
     sites: list[tuple[int, int]]
 
 
 class Step(Record):
+    """A physical circuit on some blocks, with the logical `action` that it claims and the flows that prove it."""
+
     ports: list[Port]
     action: str
     gates: dict[str, str] = {}
@@ -92,6 +102,8 @@ class Step(Record):
 
 
 class Block(Record):
+    """A code block: its place in the layout, and the program qubit that it `holds` in each slot."""
+
     name: str
     code: str
     holds: list[Index | None]
@@ -102,6 +114,8 @@ class Block(Record):
 
 
 class Operation(Record):
+    """A logical operation. Its angle is `half_turns` times pi, so T has 0.25."""
+
     name: str
     qubits: list[Index]
     paulis: str = ""
@@ -112,6 +126,8 @@ class Operation(Record):
 
 
 class Gadget(Record):
+    """The implementation chosen for one logical operation, and for any others `fused` with it."""
+
     name: str
     operation: Operation
     fused: list[Operation] = []
@@ -126,6 +142,8 @@ class Gadget(Record):
 
 
 class Call(Record):
+    """One use of a step by a gadget. It runs if `arm` holds and, when `guarded`, the operation's `when` does too."""
+
     step: str
     blocks: list[Index]
     gadget: Index
@@ -137,6 +155,8 @@ class Call(Record):
 
 
 class Layer(Record):
+    """The calls that start together, and the phase and duration of each tick."""
+
     start_us: float
     phases: list[str]
     durations_us: list[float]
@@ -144,19 +164,40 @@ class Layer(Record):
 
 
 class Rewrite(Record):
+    """The program after one rewrite, and what that rewrite preserves."""
+
     keeps: Literal["unitary", "toffolis", "outputs", "magic"]
     program: str
 
 
 class Word(Record):
-    """The gates that stand for a rotation about Z."""
+    """The Clifford+T sequence that approximates a rotation about Z."""
 
     half_turns: float
     gates: str
 
 
 class Schedule(Record):
-    """Blocks, gadgets, sites and times, and how to read the measurements."""
+    """The contents of schedule.json: what runs where and when, and how to read the measurements.
+
+    Attributes:
+        target, distance, level, noise: How the program was compiled.
+        faults: The Pauli errors that the codes correct.
+        program, rewrites: The program as `.lc` text, and its text after each rewrite.
+        words, precision: The Clifford+T sequence for each inexact angle, and a bound on the error of each.
+        codes, blocks: The codes by name, and the code blocks.
+        gadgets: The implementation of each logical operation, in program order.
+        steps, idle: The physical circuits by name, and the step that an idle block of each code runs.
+        layers: The calls of steps, in time order.
+        parities, readout: XORs of measurement records, and the one that gives each output bit.
+        decisions: The values that select a branch, and those that the circuit assumes.
+        postselect: The indices of the post-selected detectors.
+
+    >>> import ftc
+    >>> schedule = ftc.compile("qubit q; bit c; measure q -> c").schedule
+    >>> schedule.distance, list(schedule.readout)
+    (3, ['c[0]'])
+    """
 
     format: Literal[1]
     target: str

@@ -1,4 +1,4 @@
-"""An estimate's figures as rows, in words and units that people read, and as CSV."""
+"""An estimate as rows of text for the terminal and the report, and as CSV."""
 
 import csv
 import io
@@ -12,23 +12,18 @@ _SOURCES = {"inject": "injection", "distill": "distillation", "cultivate": "cult
 
 
 class Row(NamedTuple):
+    """One result in a table, and how it was found."""
+
     label: str
     value: str
     method: str = ""
 
 
 def duration(seconds: float, digits: int = 4) -> str:
-    units = (
-        (86_400 * 365.25, "years"),
-        (86_400, "days"),
-        (3_600, "hours"),
-        (60, "min"),
-        (1, "s"),
-        (1e-3, "ms"),
-    )
-    size, unit = next(
-        ((size, unit) for size, unit in units if seconds >= (size if size <= 1 else 2 * size)), (1e-6, "us")
-    )
+    """A time in a readable unit. Minutes and longer units are used from two of them on."""
+    units = ((86_400 * 365.25, "years"), (86_400, "days"), (3_600, "hours"), (60, "min"), (1, "s"), (1e-3, "ms"))
+    fitting = ((size, unit) for size, unit in units if seconds >= (size if size <= 1 else 2 * size))
+    size, unit = next(fitting, (1e-6, "us"))
     return f"{float(f'{seconds / size:.{digits}g}'):,g} {unit}"
 
 
@@ -48,11 +43,13 @@ def ccz_count(estimate: EstimateKeys) -> int:
 
 
 def method_word(estimate: EstimateKeys, key: str) -> str:
-    """The first word of the estimate's full account of a figure."""
+    """The first word of the method by which `key` was found, such as "counted"."""
     return estimate.methods[key].replace(",", " ").replace(":", " ").split()[0]
 
 
 def headline(estimate: EstimateKeys) -> list[Row]:
+    """The rows of an estimate's main table."""
+
     def row(label: str, key: str, value: str) -> Row:
         return Row(label, value, method_word(estimate, key))
 
@@ -102,10 +99,10 @@ def headline(estimate: EstimateKeys) -> list[Row]:
 
 
 def module_rows(estimate: EstimateKeys) -> list[tuple[str, ...]]:
-    rows: list[tuple[str, ...]] = [("Module", "Program blocks", "Qubits", "Link qubits", "Floor")]
-    for index, own in enumerate(estimate.modules):
-        counts = (f"{count:,}" for count in (own.blocks, own.physical_qubits, own.link_qubits))
-        rows.append((str(index), *counts, "{} x {} tiles".format(*own.tiles)))
+    rows: list[tuple[str, ...]] = [("Module", "Program blocks", "Qubits", "Link qubits", "Layout")]
+    for index, module in enumerate(estimate.modules):
+        counts = (f"{count:,}" for count in (module.blocks, module.physical_qubits, module.link_qubits))
+        rows.append((str(index), *counts, "{} x {} tiles".format(*module.tiles)))
     return rows
 
 
@@ -114,8 +111,8 @@ def frontier_rows(estimate: EstimateKeys) -> list[tuple[str, ...]]:
     for point in estimate.frontier:
         is_chosen = (point.physical_qubits, point.runtime_s) == (estimate.physical_qubits, estimate.expected_runtime_s)
         cost = f"{point.physical_qubits:,}", duration(point.runtime_s), error_text(point.logical_error)
-        note = "chosen" if is_chosen else "scaled" * point.is_scaled
-        rows.append((*cost, str(point.distance), f"{point.factories:,}" * bool(point.factories), note))
+        note = "chosen" if is_chosen else "scaled" if point.is_scaled else ""
+        rows.append((*cost, str(point.distance), f"{point.factories:,}" if point.factories else "", note))
     return rows
 
 
@@ -123,11 +120,25 @@ def comparison_rows(estimates: Sequence[EstimateKeys]) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [
         ("Target", "Hardware", "d", "Qubits", "Runtime", "Qubit-seconds", "Magic states", "Logical error", "")
     ]
-    for own in estimates:
-        volume = own.physical_qubits * own.expected_runtime_s
-        cost = f"{own.physical_qubits:,}", duration(own.expected_runtime_s), f"{volume:.3g}", own.magic_source or ""
-        method = method_word(own, "logical_error")
-        rows.append((own.target, own.hardware, str(own.distance), *cost, error_text(own.logical_error), method))
+    for estimate in estimates:
+        volume = estimate.physical_qubits * estimate.expected_runtime_s
+        cost = (
+            f"{estimate.physical_qubits:,}",
+            duration(estimate.expected_runtime_s),
+            f"{volume:.3g}",
+            estimate.magic_source or "",
+        )
+        method = method_word(estimate, "logical_error")
+        rows.append(
+            (
+                estimate.target,
+                estimate.hardware,
+                str(estimate.distance),
+                *cost,
+                error_text(estimate.logical_error),
+                method,
+            )
+        )
     return rows
 
 
@@ -138,14 +149,14 @@ def html_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def csv_text(estimates: Sequence[EstimateKeys]) -> str:
-    """A name that a spreadsheet would run as a formula gets a quote before it."""
+    """The estimates' scalar keys as CSV. Text that a spreadsheet would run as a formula gets a leading quote."""
     text = io.StringIO()
-    rows = [{key: value for key, value in own if not isinstance(value, dict | list)} for own in estimates]
+    rows = [{key: value for key, value in estimate if not isinstance(value, dict | list)} for estimate in estimates]
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(rows[0])
     for row in rows:
-        is_formula = (isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) for value in row.values())
         writer.writerow(
-            f"'{value}" if quoted else value for value, quoted in zip(row.values(), is_formula, strict=True)
+            f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
+            for value in row.values()
         )
     return text.getvalue()

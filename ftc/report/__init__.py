@@ -1,1 +1,1 @@
-"""Figures for people: the terminal table and the HTML page."""
+"""Output for people: the HTML report, pictures of layouts, and the compiler's stages as text."""

@@ -1,4 +1,4 @@
-"""What each part of the floor does, at a bounded number of moments."""
+"""Snapshots of what each block is doing, for the report's animated layout."""
 
 import math
 from bisect import bisect_right
@@ -11,15 +11,17 @@ from ftc.planner.plan import Loop, weighted
 from ftc.resources.profile import bounds
 from ftc.scheduler.timeline import Layer, Parts, Timeline
 
-EMPTY, WAITING = "empty", "waiting"
+EMPTY = "empty"
+WAITING = "waiting"
 
-_MOST_MOMENTS = 200
-_MOST_CELLS = 900
-_MOST_STATES = 60_000
+# These limit the size of the page.
+_MAX_MOMENTS = 200
+_MAX_CELLS = 900
+_MAX_STATES = 60_000
 
 
 class Cell(NamedTuple):
-    """A block, or on a large floor a square of them."""
+    """One rectangle of the picture: a block or, in a large layout, a square of blocks."""
 
     name: str
     box: tuple[float, float, float, float]
@@ -27,7 +29,7 @@ class Cell(NamedTuple):
 
 
 class Moment(NamedTuple):
-    """`states` are those of the cells, and `blocks` counts the blocks in each state."""
+    """One snapshot: the gadget or other state of each cell, and the number of `blocks` in each state."""
 
     start_us: float
     states: list[str]
@@ -35,6 +37,7 @@ class Moment(NamedTuple):
 
 
 def _spans(parts: Parts) -> Iterator[tuple[float, "Layer | Loop[object]", Parts]]:
+    """The duration of each layer or loop, with the layer or loop and its body."""
     for part in parts:
         if isinstance(part, Loop):
             yield part.count * sum(length for length, *_ in _spans(part.body)), Loop(part.count, ()), part.body
@@ -43,30 +46,32 @@ def _spans(parts: Parts) -> Iterator[tuple[float, "Layer | Loop[object]", Parts]
 
 
 def _layers_at(parts: Parts, times: list[float]) -> Iterator[Layer]:
+    """The layer that is running at each of the sorted `times`, without unrolling loops."""
     spans = list(_spans(parts))
     starts = [0.0, *accumulate(length for length, *_ in spans)]
     found: dict[int, list[float]] = {}
     for time in times:
         found.setdefault(min(bisect_right(starts, time), len(spans)) - 1, []).append(time)
-    for index, own in found.items():
-        length, what, body = spans[index]
-        if not isinstance(what, Loop):
-            yield from [what] * len(own)
+    for index, inside in found.items():
+        length, part, body = spans[index]
+        if not isinstance(part, Loop):
+            yield from [part] * len(inside)
             continue
-        within = [(time - starts[index]) % (length / what.count) for time in own]
+        within = [(time - starts[index]) % (length / part.count) for time in inside]
         layers = dict(zip(sorted(within), _layers_at(body, sorted(within)), strict=True))
         yield from map(layers.__getitem__, within)
 
 
 def _cells(timeline: Timeline) -> tuple[list[Cell], list[int]]:
-    """And the cell of each block."""
-    boxes, blocks = bounds(timeline), timeline.blocks
+    """The cells to draw, and the index of each block's cell."""
+    boxes = bounds(timeline)
+    blocks = timeline.blocks
     left, top = (min(box[axis] for box in boxes) for axis in (0, 1))
     boxes = [(x - left, y - top, width, height) for x, y, width, height in boxes]
-    if len(boxes) <= _MOST_CELLS:
+    if len(boxes) <= _MAX_CELLS:
         return [Cell(b.name, box, bool(b.qubits)) for b, box in zip(blocks, boxes, strict=True)], [*range(len(boxes))]
     width, height = (max(box[axis] + box[axis + 2] for box in boxes) for axis in (0, 1))
-    side = max(math.sqrt(width * height / _MOST_CELLS), max(width, height) / _MOST_CELLS)
+    side = max(math.sqrt(width * height / _MAX_CELLS), max(width, height) / _MAX_CELLS)
     squares = [(x // side, y // side) for x, y, *_ in boxes]
     sizes = Counter(squares)
     index = {square: place for place, square in enumerate(sizes)}
@@ -75,19 +80,22 @@ def _cells(timeline: Timeline) -> tuple[list[Cell], list[int]]:
 
 
 def activity(timeline: Timeline) -> tuple[list[Cell], list[Moment], float]:
-    """Every layer of a short program, or evenly spaced moments of a long one; and its length."""
+    """The cells, the snapshots and the total time. A short program has one for each layer; a long one, a sample."""
     if not (spans := list(_spans(timeline.parts))) or not timeline.blocks:
         return [], [], 0.0
-    (cells, cell_of), total = _cells(timeline), sum(length for length, *_ in spans)
+    cells, cell_of = _cells(timeline)
+    total = sum(length for length, *_ in spans)
     layers = sum(times * sum(bool(layer.ticks) for layer in s.layers) for s, times in weighted(timeline.parts))
-    count = min(_MOST_MOMENTS, _MOST_STATES // len(cells), layers)
+    count = min(_MAX_MOMENTS, _MAX_STATES // len(cells), layers)
     if count == len(spans) == layers:
         starts = [0.0, *accumulate(length for length, *_ in spans[:-1])]
         chosen = [layer for _, layer, _ in spans]
     else:
         starts = [total * index / count for index in range(count)]
         chosen = list(_layers_at(timeline.parts, [start + total / count / 2 for start in starts]))
-    wanted, live, found = {*map(id, chosen)}, set[int](), dict[int, dict[int, str]]()
+    wanted = {*map(id, chosen)}
+    live: set[int] = set()
+    found: dict[int, dict[int, str]] = {}
     for section, _ in weighted(timeline.parts):
         for layer in section.layers:
             for call in (task.call for task in layer.tasks):

@@ -1,4 +1,4 @@
-"""The report's bars and its frontier, as HTML and inline SVG."""
+"""The report's bar charts and its plot of qubits against runtime, as HTML and inline SVG."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -8,17 +8,23 @@ from ftc.formats.estimate import Estimate
 from ftc.formats.summary import duration
 
 COLOURS = 9
-_WIDTH, _HEIGHT, _LEFT, _BOTTOM, _MARGIN = 480, 280, 62, 40, 16
+_WIDTH = 480
+_HEIGHT = 280
+_LEFT = 62
+_BOTTOM = 40
+_MARGIN = 16
 
 
 def legend(entries: Iterable[tuple[str, str]]) -> str:
-    """From the class of each colour, and its text."""
+    """A legend, from pairs of a CSS class and its text."""
     items = (f'<li><i class="{style}"></i>{escape(text)}</li>' for style, text in entries)
     return f'<ul class="legend">{"".join(items)}</ul>\n'
 
 
 def share_bars(title: str, parts: Mapping[str, float], spelled: Callable[[float], str]) -> str:
-    rows, total = [], sum(parts.values())
+    """A bar for each part's fraction of the total, labelled with its value as `spelled` formats it."""
+    rows = []
+    total = sum(parts.values())
     for name, value in parts.items():
         label = f"<span>{escape(name.replace('_', ' '))}</span><span>{escape(spelled(value))}</span>"
         rows.append(f'<div class="share">{label}<b style="width:{value / total:.1%}"></b></div>')
@@ -26,12 +32,16 @@ def share_bars(title: str, parts: Mapping[str, float], spelled: Callable[[float]
 
 
 class _Axis:
-    """Logarithmic, with a little room at each end."""
+    """A logarithmic axis from pixel `start` to `end`, with a margin around the values."""
 
     def __init__(self, values: Sequence[float], start: float, end: float) -> None:
-        low, high = math.log10(min(values)), math.log10(max(values))
+        low = math.log10(min(values))
+        high = math.log10(max(values))
         room = max(0.08 * (high - low), 0.2 - (high - low) / 2)
-        self._low, self._high, self._start, self._end = low - room, high + room, start, end
+        self._low = low - room
+        self._high = high + room
+        self._start = start
+        self._end = end
 
     def at(self, value: float) -> str:
         share = (math.log10(value) - self._low) / (self._high - self._low)
@@ -51,20 +61,23 @@ def _count(value: float) -> str:
 
 
 def frontier_chart(estimates: Sequence[Estimate]) -> str:
-    """The chosen designs are ringed."""
+    """A plot of each estimate's frontier of qubits against runtime, with the chosen design ringed."""
     points = [
         point for estimate in estimates for point in estimate.frontier if point.runtime_s and point.physical_qubits
     ]
     if len(points) < 2:
         return ""
-    floor, right = _HEIGHT - _BOTTOM, _WIDTH - _MARGIN
+    bottom = _HEIGHT - _BOTTOM
+    right = _WIDTH - _MARGIN
     x = _Axis([point.runtime_s for point in points], _LEFT, right)
-    y = _Axis([point.physical_qubits for point in points], floor, _MARGIN)
+    y = _Axis([point.physical_qubits for point in points], bottom, _MARGIN)
     marks = [f'<text x="{(_LEFT + right) / 2}" y="{_HEIGHT - 4}" text-anchor="middle">Runtime</text>']
-    marks.append(f'<text transform="translate(12 {floor / 2}) rotate(-90)" text-anchor="middle">Physical qubits</text>')
+    marks.append(
+        f'<text transform="translate(12 {bottom / 2}) rotate(-90)" text-anchor="middle">Physical qubits</text>'
+    )
     for tick in x.ticks():
-        marks.append(f'<path class="grid" d="M{x.at(tick)} {_MARGIN}V{floor}"/>')
-        marks.append(f'<text x="{x.at(tick)}" y="{floor + 16}" text-anchor="middle">{duration(tick, 2)}</text>')
+        marks.append(f'<path class="grid" d="M{x.at(tick)} {_MARGIN}V{bottom}"/>')
+        marks.append(f'<text x="{x.at(tick)}" y="{bottom + 16}" text-anchor="middle">{duration(tick, 2)}</text>')
     for tick in y.ticks():
         marks.append(f'<path class="grid" d="M{_LEFT} {y.at(tick)}H{right}"/>')
         marks.append(f'<text x="{_LEFT - 6}" y="{y.at(tick)}" dy="4" text-anchor="end">{_count(tick)}</text>')
@@ -80,6 +93,6 @@ def frontier_chart(estimates: Sequence[Estimate]) -> str:
     names = [(f"c{index % COLOURS}", estimate.target) for index, estimate in enumerate(estimates)]
     return (
         f'<svg class="chart" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="Qubits against runtime">'
-        f"{''.join(marks)}</svg>\n{legend(names) * (len(names) > 1)}"
+        f"{''.join(marks)}</svg>\n{legend(names) if len(names) > 1 else ''}"
         '<p class="note">The chosen design is ringed.</p>\n'
     )

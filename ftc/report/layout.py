@@ -1,4 +1,4 @@
-"""Layouts as one SVG picture: each qubit's label, the checks, and the logical lines."""
+"""Parity-code layouts as one SVG picture: each qubit's label, the checks, and the logical operators."""
 
 from collections.abc import Iterable, Iterator
 from html import escape
@@ -6,30 +6,36 @@ from itertools import islice
 
 from ftc.planner.plan import Picture
 
-_MOST_PICTURES = 60
+_MAX_PICTURES = 60
 _PITCH = 34
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31")
 
 
 def _drawing(picture: Picture, numbers: dict[str, int]) -> Iterator[str]:
     labels = picture.labels
-    for (x, y), legs in picture.checks.items():
-        spokes = "".join(f"M{x * _PITCH} {y * _PITCH}L{a * _PITCH} {b * _PITCH}" for a, b in legs)
+    for (x, y), support in picture.checks.items():
+        spokes = "".join(f"M{x * _PITCH} {y * _PITCH}L{a * _PITCH} {b * _PITCH}" for a, b in support)
         yield f'<path d="{spokes}" stroke="#999" stroke-width="2"/>'
         yield f'<rect x="{x * _PITCH - 5}" y="{y * _PITCH - 5}" width="10" height="10" fill="#666"/>'
     # A line joins two qubits that have its name and share a check.
     links = {
-        (a, b) for legs in picture.checks.values() for a in legs for b in legs if a < b and a in labels and b in labels
+        (a, b)
+        for support in picture.checks.values()
+        for a in support
+        for b in support
+        if a < b and a in labels and b in labels
     }
     for a, b in sorted(links):
         shared = [name for name in labels[a] if name in labels[b]]
         for index, name in enumerate(shared):
-            shift, colour = 4 * index - 2 * len(shared) + 2, _COLOURS[numbers[name] % len(_COLOURS)]
+            shift = 4 * index - 2 * len(shared) + 2
+            colour = _COLOURS[numbers[name] % len(_COLOURS)]
             ends = " ".join(f"{x * _PITCH + shift},{y * _PITCH + shift}" for x, y in (a, b))
             yield f'<polyline points="{ends}" stroke="{colour}" stroke-width="4" opacity="0.75"/>'
     for (x, y), names in labels.items():
         text = ",".join(map(str, sorted(map(numbers.__getitem__, names))))
-        fill, size = "#fff" if len(names) == 1 else "#ffeab0", min(13, 52 // max(1, len(text)))
+        fill = "#fff" if len(names) == 1 else "#ffeab0"
+        size = min(13, 52 // max(1, len(text)))
         yield f'<circle cx="{x * _PITCH}" cy="{y * _PITCH}" r="15" fill="{fill}" stroke="#333">'
         yield f"<title>{escape(' '.join(names))}</title></circle>"
         place = f'x="{x * _PITCH}" y="{y * _PITCH + size // 3}"'
@@ -37,8 +43,9 @@ def _drawing(picture: Picture, numbers: dict[str, int]) -> Iterator[str]:
 
 
 def layout_svg(every: Iterable[Picture]) -> str:
-    pictures = list(islice(every, _MOST_PICTURES + 1))
-    shown = [picture for picture in pictures[:_MOST_PICTURES] if picture.labels]
+    """The first layouts, one below the other, under a key to their labels."""
+    pictures = list(islice(every, _MAX_PICTURES + 1))
+    shown = [picture for picture in pictures[:_MAX_PICTURES] if picture.labels]
     names = dict.fromkeys(name for picture in shown for label in picture.labels.values() for name in label)
     numbers = {name: index for index, name in enumerate(names)}
     xs = [x for picture in shown for x, _ in picture.labels] or [0]
@@ -46,9 +53,11 @@ def layout_svg(every: Iterable[Picture]) -> str:
     notes = [
         "Circles are data qubits with their labels, squares are Z checks, and coloured lines are logical X operators."
     ]
-    keys, per_line = [f"{number} is {name}" for name, number in numbers.items()], width // 110
+    keys = [f"{number} is {name}" for name, number in numbers.items()]
+    per_line = width // 110
     notes += [", ".join(keys[start : start + per_line]) for start in range(0, len(keys), per_line)]
-    notes += [f"Only the first {_MOST_PICTURES} layouts are shown."] * (len(pictures) > _MOST_PICTURES)
+    if len(pictures) > _MAX_PICTURES:
+        notes.append(f"Only the first {_MAX_PICTURES} layouts are shown.")
     parts = [f'<text x="12" y="{20 + 18 * i}" font-size="12">{escape(note)}</text>' for i, note in enumerate(notes)]
     top = 30 + 18 * len(notes)
     for picture in shown:

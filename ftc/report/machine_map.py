@@ -1,4 +1,4 @@
-"""The floor plan and the timeline of gadgets, which one slider moves through."""
+"""The report's picture of the layout and its timeline of gadgets, which one slider moves through."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -12,8 +12,9 @@ from ftc.resources.factory_region import Area, FactoryRegion
 from ftc.resources.profile import bounds
 from ftc.scheduler.timeline import Timeline
 
-_MOST_DRAWN_FACTORIES = 60
-_WIDTH, _HEIGHT = 1000, 100
+_MAX_DRAWN_FACTORIES = 60
+_WIDTH = 1000
+_HEIGHT = 100
 _CLASSES = [EMPTY, WAITING, *(f"c{index}" for index in range(COLOURS))]
 
 
@@ -23,8 +24,9 @@ def _rect(box: tuple[float, ...], style: str, title: str) -> str:
 
 
 def _modules(timeline: Timeline) -> list[tuple[float, float, float, float]]:
-    """Each module's floor, with a margin."""
-    boxes, (width, height) = bounds(timeline), timeline.zone.pitch
+    """The bounding box of each module, with a margin."""
+    boxes = bounds(timeline)
+    width, height = timeline.zone.pitch
     left, top = (min(box[axis] for box in boxes) for axis in (0, 1))
     return [
         ((x - 0.2) * width - left, (y - 0.2) * height - top, (columns + 0.4) * width, (rows + 0.4) * height)
@@ -32,24 +34,27 @@ def _modules(timeline: Timeline) -> list[tuple[float, float, float, float]]:
     ]
 
 
-def _plan(cells: list[Cell], areas: list[Area], modules: Sequence[tuple[float, ...]], first: list[str]) -> str:
-    boxes = [*(cell.box for cell in cells), *(zone[1:] for zone in areas), *modules]
+def _layout(cells: list[Cell], areas: list[Area], modules: Sequence[tuple[float, ...]], first: list[str]) -> str:
+    """The SVG of the layout, with the cells in the styles of the `first` snapshot shown."""
+    boxes = [*(cell.box for cell in cells), *(area[1:] for area in areas), *modules]
     module_areas = "".join(_rect(box, "module", f"module {index}") for index, box in enumerate(modules))
     left, top = (min(box[axis] for box in boxes) - 1 for axis in (0, 1))
     right, bottom = (max(box[axis] + box[axis + 2] for box in boxes) + 1 for axis in (0, 1))
     blocks = "".join(_rect(cell.box, style, cell.name) for cell, style in zip(cells, first, strict=True))
-    homes = "".join(f"M{x:g} {y:g}h{w:g}v{h:g}h{-w:g}z" for _, (x, y, w, h), is_home in cells if is_home)
+    outlines = "".join(f"M{x:g} {y:g}h{w:g}v{h:g}h{-w:g}z" for _, (x, y, w, h), holds_qubits in cells if holds_qubits)
     return (
-        f'<svg class="floor" viewBox="{left:g} {top:g} {right - left:g} {bottom - top:g}" role="img" '
-        f'aria-label="Floor plan">{module_areas}{"".join(_rect(zone[1:], zone.kind, zone.kind) for zone in areas)}'
-        f'<g class="cells">{blocks}</g><path class="homes" d="{homes}"/></svg>\n'
+        f'<svg class="layout" viewBox="{left:g} {top:g} {right - left:g} {bottom - top:g}" role="img" '
+        f'aria-label="Layout">{module_areas}{"".join(_rect(area[1:], area.kind, area.kind) for area in areas)}'
+        f'<g class="cells">{blocks}</g><path class="data-blocks" d="{outlines}"/></svg>\n'
     )
 
 
 def _timeline(moments: list[Moment], styles: dict[str, str]) -> str:
-    """The blocks in each state, stacked. Each moment is as wide as one step of the slider."""
-    most, step = max(moment.blocks.total() for moment in moments) or 1, _WIDTH / len(moments)
-    tops, areas = [0] * len(moments), list[str]()
+    """A stacked chart of the blocks in each state. Each snapshot is as wide as one step of the slider."""
+    most = max(moment.blocks.total() for moment in moments) or 1
+    step = _WIDTH / len(moments)
+    tops = [0] * len(moments)
+    areas: list[str] = []
     for state, style in styles.items():
         tops = [top + moment.blocks[state] for top, moment in zip(tops, moments, strict=True)]
         edge = "".join(f"V{_HEIGHT * (1 - top / most):.3g}H{(i + 1) * step:.4g}" for i, top in enumerate(tops))
@@ -62,9 +67,10 @@ def _timeline(moments: list[Moment], styles: dict[str, str]) -> str:
 
 
 def map_and_timeline(timeline: Timeline, factory_region: FactoryRegion | None) -> str:
+    """The HTML of the layout, the timeline and their slider, which report.js animates."""
     cells, moments, total_us = activity(timeline)
     if not moments:
-        return "<p>Nothing runs on the floor.</p>\n"
+        return "<p>No block does anything.</p>\n"
     uses = sum((moment.blocks for moment in moments), Counter[str]())
     gadgets = [name for name, _ in uses.most_common() if name != WAITING]
     styles = {WAITING: WAITING} | {name: f"c{index % COLOURS}" for index, name in enumerate(gadgets)}
@@ -74,18 +80,20 @@ def map_and_timeline(timeline: Timeline, factory_region: FactoryRegion | None) -
     # The page opens on the busiest moment.
     start = max(range(len(moments)), key=lambda i: (moments[i].blocks["load"] == 0, moments[i].blocks.total()))
     modules = _modules(timeline) if timeline.placement.module_areas else []
-    areas = list(factory_region.areas(_MOST_DRAWN_FACTORIES)) if factory_region else []
+    areas = list(factory_region.areas(_MAX_DRAWN_FACTORIES)) if factory_region else []
     names = [(style, name.replace("_", " ")) for name, style in styles.items()] + [(EMPTY, EMPTY)]
+    if areas:
+        names += [("factory", "factory"), ("channel", "routing channel")]
+    if modules:
+        names.append(("module", "module"))
+    caveat = ", without the waits for magic states" if factory_region else ""
     return (
         f'<div class="player" data-frames="{frames}" data-times="{"|".join(times)}" '
         + f'data-classes="{" ".join(_CLASSES)}">'
-        + _plan(cells, areas, modules, [styles.get(state, EMPTY) for state in moments[start].states])
-        + legend(
-            [*names, *[("factory", "factory"), ("channel", "routing channel")] * bool(areas), *[("module", "module")] * bool(modules)]
-        )
+        + _layout(cells, areas, modules, [styles.get(state, EMPTY) for state in moments[start].states])
+        + legend(names)
         + _timeline(moments, styles)
         + f'<input type="range" min="0" max="{len(moments) - 1}" value="{start}" aria-label="Time">'
-        + f'<p class="note">At <output>{times[start]}</output> of {duration(total_us / 1e6)}'
-        + ", without the waits for magic states" * bool(factory_region)
+        + f'<p class="note">At <output>{times[start]}</output> of {duration(total_us / 1e6)}{caveat}'
         + ". Outlined blocks hold the program's qubits.</p></div>\n"
     )

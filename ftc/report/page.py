@@ -25,6 +25,8 @@ from ftc.scheduler.timeline import Timeline
 
 
 class Subject(NamedTuple):
+    """What the report shows of one design."""
+
     estimate: Estimate
     timeline: Timeline
     factory_region: FactoryRegion | None
@@ -56,42 +58,42 @@ def _cards(estimate: Estimate) -> str:
 def _factories(estimate: Estimate) -> str:
     rows = [("Protocol", "Number", "d", "Qubits each", "Period", "Accepted", "Error")]
     for level in estimate.factories:
-        size = f"{level.physical_qubits:,}" if level.physical_qubits else "on the floor"
+        size = f"{level.physical_qubits:,}" if level.physical_qubits else "in the program's layout"
         parameters = duration(level.period_s) if level.period_s else "", f"{level.acceptance:.1%}", f"{level.error:.1e}"
         rows.append((level.protocol, f"{level.count:,}", str(level.distance), size, *parameters))
-    return f"<h3>Factories</h3>\n{_table(rows, 'figures')}" * bool(estimate.factories)
+    return f"<h3>Factories</h3>\n{_table(rows, 'numbers')}" if estimate.factories else ""
 
 
 def _sections(subject: Subject) -> Iterator[str]:
     estimate = subject.estimate
     yield from (f'<p class="notice">{escape(notice)}</p>\n' for notice in estimate.notices)
     yield _cards(estimate)
-    yield '<h3>Where it goes</h3>\n<div class="columns">'
+    yield '<h3>Breakdown</h3>\n<div class="columns">'
     yield share_bars("Qubits", estimate.qubit_shares, "{:,}".format)
     yield share_bars("Time", estimate.time_shares_s, duration)
     yield share_bars("Expected logical faults", estimate.error_shares, "{:.1e}".format)
-    yield '</div>\n<div class="columns"><div><h3>Floor plan and timeline</h3>\n'
+    yield '</div>\n<div class="columns"><div><h3>Layout and timeline</h3>\n'
     yield f"{map_and_timeline(subject.timeline, subject.factory_region)}</div>"
     if chart := frontier_chart([estimate]):
         yield f"<div><h3>Qubits against time</h3>\n{chart}"
-        yield f"<details><summary>The points</summary>{_table(frontier_rows(estimate), 'figures')}</details></div>"
-    modules = f"<h3>Modules</h3>\n{_table(module_rows(estimate), 'figures')}" * bool(estimate.modules)
-    yield f"</div>\n{modules}{_factories(estimate)}<h3>Figures and assumptions</h3>\n"
-    parameters = [(key, f"{figure.value:g}", figure.source) for key, figure in estimate.hardware_figures.items()]
+        yield f"<details><summary>The points</summary>{_table(frontier_rows(estimate), 'numbers')}</details></div>"
+    modules = f"<h3>Modules</h3>\n{_table(module_rows(estimate), 'numbers')}" if estimate.modules else ""
+    yield f"</div>\n{modules}{_factories(estimate)}<h3>Details and assumptions</h3>\n"
+    parameters = [(key, f"{cited.value:g}", cited.source) for key, cited in estimate.hardware_figures.items()]
     tables: dict[str, Sequence[Sequence[str]]] = {
-        "All figures": [("Figure", "Value", "Method"), *headline(estimate)],
+        "All results": [("Quantity", "Value", "Method"), *headline(estimate)],
         "Gadgets": [("Gadget", "Uses"), *((name, f"{uses:,}") for name, uses in estimate.gadgets.items())],
         "Methods": [("Key", "How it was found"), *estimate.methods.items()],
         f"Hardware: {estimate.hardware}": [("Key", "Value", "Source"), *parameters],
     }
-    yield from (
-        f"<details><summary>{escape(name)}</summary>{_table(rows)}</details>\n" for name, rows in tables.items()
-    )
+    for name, rows in tables.items():
+        yield f"<details><summary>{escape(name)}</summary>{_table(rows)}</details>\n"
 
 
 def report_page(subjects: Sequence[Subject], refusals: Mapping[str, str]) -> str:
-    """`refusals` say why other targets have no design."""
-    estimates, is_single = [subject.estimate for subject in subjects], len(subjects) + len(refusals) == 1
+    """The HTML of the report on one or more designs. `refusals` says why each other target has no design."""
+    estimates = [subject.estimate for subject in subjects]
+    is_single = len(subjects) + len(refusals) == 1
     style, script = (Path(__file__).with_name(f"report.{kind}").read_text("utf-8") for kind in ("css", "js"))
     title = escape(f"{estimates[0].program} on {estimates[0].target if is_single else 'each target'}")
     parts = [
@@ -100,9 +102,11 @@ def report_page(subjects: Sequence[Subject], refusals: Mapping[str, str]) -> str
         f"<title>{title}: ftc report</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n",
     ]
     if not is_single:
-        parts.append(_table(comparison_rows(estimates), "figures"))
+        parts.append(_table(comparison_rows(estimates), "numbers"))
         parts += [f'<p class="notice">{escape(f"{name}: {cause}")}</p>\n' for name, cause in refusals.items()]
         parts.append(frontier_chart(estimates))
     for subject in subjects:
-        parts += [f"<h2>{escape(subject.estimate.target)}</h2>\n" * (not is_single), *_sections(subject)]
+        if not is_single:
+            parts.append(f"<h2>{escape(subject.estimate.target)}</h2>\n")
+        parts += _sections(subject)
     return "".join(parts) + f"<script>\n{script}</script>\n</html>\n"

@@ -33,6 +33,7 @@ def _search(objective: str, search: Search) -> str:
 
 
 def plan_text(timeline: Timeline) -> str:
+    """Each operation with its source line, the gadget chosen for it, and the reason."""
     printer = Printer(timeline.program)
 
     def lines(section: TimedSection) -> Iterator[str]:
@@ -72,27 +73,30 @@ def logical_text(schedule: LogicalSchedule) -> str:
 
 
 def placement_text(timeline: Timeline) -> str:
+    """Where each block is: a list of sites, or a map of tiles with the cost of its shuttles."""
     if timeline.schedule.plan.origins:
         places = zip(timeline.blocks, timeline.codes, timeline.origins, strict=True)
         return "".join(f"{block.name}: {code}, at site {site}\n" for block, code, site in places)
-    placement, (width, height) = timeline.placement, timeline.zone.pitch
+    placement = timeline.placement
+    width, height = timeline.zone.pitch
     names = {tile: block.name for tile, block in zip(placement.tiles, timeline.blocks, strict=True)}
     cell = max(map(len, names.values()), default=1)
     lines = []
     for module, ((left, top), (columns, rows)) in enumerate(placement.module_areas or [((0, 0), placement.size)]):
-        title = f"module {module}: " * bool(placement.module_areas)
+        title = f"module {module}: " if placement.module_areas else ""
         lines.append(f"{title}{columns} x {rows} tiles, each of {width} x {height} sites")
         for y in range(top, top + rows):
             lines.append("  ".join(names.get((x, y), ".").ljust(cell) for x in range(left, left + columns)).rstrip())
     lines += [
-        _search("trips, each on its own", placement.search),
-        f"travel, with trips sharing ticks: {duration(timeline.travel_us(placement.tiles) / 1e6)}; "
+        _search("shuttles, one at a time", placement.search),
+        f"travel, with shuttles sharing ticks: {duration(timeline.travel_us(placement.tiles) / 1e6)}; "
         f"placed row-major: {duration(timeline.travel_us(placement.row_major) / 1e6)}",
     ]
     return "\n".join(lines) + "\n"
 
 
 def schedule_outline(timeline: Timeline) -> str:
+    """Each layer with its duration and its steps."""
     printer = Printer(timeline.program)
 
     def lines(section: TimedSection) -> Iterator[str]:
@@ -101,9 +105,10 @@ def schedule_outline(timeline: Timeline) -> str:
             yield f"layer of {plural(len(slots), 'tick')}, {length}, {plural(idle, 'idle block')}"
             for call, _, when, round_index in tasks:
                 text = f"    {call.step.name:<15} {', '.join(timeline.blocks[block].name for block in call.blocks)}"
-                text += f", pass {round_index + 1} of {len(call.step.rounds)}" * (len(call.step.rounds) > 1)
+                if len(call.step.rounds) > 1:
+                    text += f", round {round_index + 1} of {len(call.step.rounds)}"
                 if call.control:
-                    text += f"{' by ' * bool(call.blocks)}{printer.condition(call.control)}"
+                    text += f"{' by ' if call.blocks else ''}{printer.condition(call.control)}"
                 text += "".join(f" -> {printer.bit(bit)}" for bit in call.bits)
                 yield text if when == TRUE else f"{text} if {printer.condition(when)}"
 

@@ -26,16 +26,16 @@ def test_the_report_is_offline_quiet_and_alive(command, tmp_path, width):
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address := (tmp_path / "report.html").as_uri())
 
-        def floor_at(step):
+        def layout_at(step):
             page.locator("input[type=range]").fill(str(step))
             cells = page.eval_on_selector_all(".cells rect", "cells => cells.map(cell => cell.getAttribute('class'))")
             return cells, page.inner_text("output"), page.get_attribute(".cursor", "x")
 
-        early, late = floor_at(2), floor_at(int(page.get_attribute("input", "max")) - 1)
+        early, late = layout_at(2), layout_at(int(page.get_attribute("input", "max")) - 1)
         assert all(first != second for first, second in zip(early, late, strict=True))
         assert page.inner_text("h1") == f"{MARKUP}.lc on </script><b id=x>"
         assert page.locator("img, #x").count() == 0
-        assert page.locator(".floor .factory").count() > 0
+        assert page.locator(".layout .factory").count() > 0
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert (messages, requests) == ([], [address])
         browser.close()
