@@ -1,4 +1,4 @@
-"""A program with distilled states in place of its T gates or its Toffolis."""
+"""Rewrites a program to consume distilled magic states, by gate teleportation, for its T gates or its Toffolis."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -22,18 +22,21 @@ from ftc.logical.statements import (
 
 
 def _t_gate(op: Op, state: list[int], bits: list[int]) -> Iterator[Statement]:
-    """The first result tells whether T or its inverse was teleported."""
+    """Teleport a T rotation from the T state on `state[0]`. The first outcome decides an S correction."""
     t_rotations = {"t": 1, "tdg": 7}.get(op.name) or as_t_rotations(op.half_turns) or 0
-    turn, is_negative = Op("rotate", op.qubits, op.paulis or "Z", where=op.where), t_rotations % 4 == 3
-    yield Op("measure", (*op.qubits, state[0]), f"{turn.paulis}Z", bit=bits[0], where=op.where)
+    rotation = Op("rotate", op.qubits, op.paulis or "Z", where=op.where)
+    is_negative = t_rotations % 4 == 3
+    s_correction = rotation._replace(half_turns=-0.5 if is_negative else 0.5)
+    yield Op("measure", (*op.qubits, state[0]), f"{rotation.paulis}Z", bit=bits[0], where=op.where)
     yield Op("measure", (state[0],), "X", bit=bits[1], where=op.where)
-    yield If(Parity((bits[0],), is_negative), (turn._replace(half_turns=0.5 - is_negative),), (), op.where)
-    yield If(Parity((bits[1],), t_rotations in (3, 5)), (turn._replace(half_turns=1.0),), (), op.where)
+    yield If(Parity((bits[0],), is_negative), (s_correction,), (), op.where)
+    yield If(Parity((bits[1],), t_rotations in (3, 5)), (rotation._replace(half_turns=1.0),), (), op.where)
 
 
 def _toffoli(op: Op, state: list[int], bits: list[int]) -> Iterator[Statement]:
-    """The state's qubits become copies of the gate's, each but for its result. The CZs make up for those results."""
-    paulis, (x, y, z) = "ZZ" + op.name[-1].upper(), state
+    """Teleport a Toffoli from a CCZ state. Joint measurements copy the operands onto it, and CZs correct for them."""
+    paulis = "ZZ" + op.name[-1].upper()
+    x, y, z = state
 
     def when(bit: int, *body: Statement) -> If:
         return If(Parity((bit,)), body, (), op.where)
@@ -51,22 +54,29 @@ def _toffoli(op: Op, state: list[int], bits: list[int]) -> Iterator[Statement]:
         yield when(bit, gate(pauli.lower(), qubit))
 
 
-def _moved(body: Body, first_qubit: int, first_bit: int, op: Op) -> Iterator[Statement]:
+def _shifted(body: Body, first_qubit: int, first_bit: int, op: Op) -> Iterator[Statement]:
+    """A factory's statements, shifted to its qubits and bits, with the source location of `op`."""
     for statement in body:
         if isinstance(statement, Op):
-            qubits, bit = tuple(q + first_qubit for q in statement.qubits), statement.bit
+            qubits = tuple(q + first_qubit for q in statement.qubits)
+            bit = statement.bit
             yield statement._replace(qubits=qubits, bit=None if bit is None else bit + first_bit, where=op.where)
         else:
             assert not isinstance(statement, Repeat)
             condition = substitute(statement.condition, lambda p: Parity(tuple(b + first_bit for b in p.bits), p.flip))
-            yield If(condition, tuple(_moved(statement.then, first_qubit, first_bit, op)), (), op.where)
+            yield If(condition, tuple(_shifted(statement.then, first_qubit, first_bit, op)), (), op.where)
 
 
 def consuming(program: Program, protocol: Protocol, factories: int, *, is_delivered: bool = False) -> Program:
-    """The `factories` take turns. If a state `is_delivered`, a reset stands for it, which is only good for a count."""
-    factory, outputs, turns = protocol.program, protocol.outputs, count()
+    """Replace each gate with a factory run and a teleportation, using the `factories` in rotation.
+
+    If the states are made elsewhere (`is_delivered`), a reset replaces the run. That is only good for counting.
+    """
+    factory = protocol.program
+    outputs = protocol.outputs
+    uses = count()
     width = outputs if is_delivered else factory.num_qubits
-    making = tuple(Op("reset", (qubit,), "X") for qubit in range(outputs)) if is_delivered else factory.body
+    production = tuple(Op("reset", (qubit,), "X") for qubit in range(outputs)) if is_delivered else factory.body
     qubits = Register(program.unused_name("factory"), program.num_qubits, factories * width, spare=True)
     size = factories * factory.num_bits
     checks = Register(program.unused_name("rejected"), program.num_bits, size, spare=True, is_check=True)
@@ -77,10 +87,11 @@ def consuming(program: Program, protocol: Protocol, factories: int, *, is_delive
     def replaced(op: Op) -> Iterable[Statement]:
         if op.gadget or not applies(op):
             return [op]
-        turn = next(turns) % factories
-        first, bit = qubits.start + turn * width, results.start + turn * 2 * outputs
-        made = _moved(making, first, checks.start + turn * factory.num_bits, op)
-        return [*made, *consume(op, [*range(first, first + outputs)], [*range(bit, bit + 2 * outputs)])]
+        index = next(uses) % factories
+        first = qubits.start + index * width
+        bit = results.start + index * 2 * outputs
+        produced = _shifted(production, first, checks.start + index * factory.num_bits, op)
+        return [*produced, *consume(op, [*range(first, first + outputs)], [*range(bit, bit + 2 * outputs)])]
 
     return replace(
         program,

@@ -11,6 +11,8 @@ from ftc.hardware.noise import Noise
 
 
 class AtomParameters(GateParameters):
+    """The parameters of atoms that are moved by tweezers, and decay while they wait."""
+
     site_pitch_um: Positive
     acceleration_m_s2: Positive
     handoff_us: Annotated[float, Field(ge=0, lt=1e12)]
@@ -18,7 +20,7 @@ class AtomParameters(GateParameters):
     move_error: Probability
 
     def move_us(self, sites: float) -> float:
-        """Pick up, accelerate for half the way, brake for the other half, put down."""
+        """The time to pick an atom up, accelerate it for half of the way, brake for the other half, and put it down."""
         return 2 * self.handoff_us + 2e3 * math.sqrt(sites * self.site_pitch_um / self.acceleration_m_s2)
 
     def noise(self) -> Noise:

@@ -10,7 +10,7 @@ from ftc.hardware.noise import Noise
 
 
 class CatParameters(Parameters):
-    """Every operation lasts 1 / kappa_2. `kappa_ratio` is kappa_1 / kappa_2."""
+    """The parameters of cat qubits. Each operation lasts 1 / kappa_2, and `kappa_ratio` is kappa_1 / kappa_2."""
 
     photon_number: Annotated[float, Field(ge=2, le=40)]
     kappa_ratio: Annotated[float, Field(gt=0, le=4e-3)]
@@ -26,7 +26,8 @@ class CatParameters(Parameters):
         """
         loss = self.photon_number * self.kappa_ratio
         flips = (loss + math.pi**2 / (64 * self.photon_number), loss / 2, loss / 2)
-        total, rare = sum(flips), 0.5 * math.exp(-2 * self.photon_number)
+        total = sum(flips)
+        rare = 0.5 * math.exp(-2 * self.photon_number)
         shares = (flips[0] / total, flips[1] / total, flips[2] / total)
         return Noise("hardware", loss, total + rare, loss, loss, 0, loss, loss, bias=total / rare, pair_shares=shares)
 

@@ -1,4 +1,4 @@
-"""A machine's figures: how long each operation takes and how often it fails."""
+"""A machine's parameters: how long each operation takes and how often it fails."""
 
 from abc import abstractmethod
 from typing import Annotated
@@ -13,11 +13,11 @@ Probability = Annotated[float, Field(ge=0, le=0.5)]
 
 
 class Parameters(BaseModel):
-    """The names are the keys of a target file's `[hardware]` table."""
+    """The base of every machine's parameters, whose names are the keys of a target file's `[hardware]` table."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
 
-    # From a measurement to the controller's choice of an arm.
+    # The reaction time: from a measurement to the controller's choice of a branch.
     reaction_us: Annotated[float, Field(ge=0, lt=1e12)]
 
     @abstractmethod
@@ -62,6 +62,8 @@ class GateParameters(Parameters):
 
 
 class Machine(BaseModel):
+    """A named set of hardware parameters, with the source of each."""
+
     model_config = ConfigDict(frozen=True)
 
     name: str
@@ -70,7 +72,7 @@ class Machine(BaseModel):
 
     @classmethod
     def cited(cls, name: str, kind: type[Parameters], **parameters: tuple[float, str]) -> "Machine":
-        """Each figure comes with its source."""
+        """Build a machine from a value and a source for each parameter."""
         parameters = {"reaction_us": (0.0, "assumed: the decoder answers at once, as in qdk.qre"), **parameters}
         values = kind(**{key: value for key, (value, _) in parameters.items()})
         return cls(name=name, parameters=values, sources={key: source for key, (_, source) in parameters.items()})

@@ -1,4 +1,4 @@
-"""Which blocks can travel in the same tick. Moved rows keep their order and neither split nor merge; columns too."""
+"""Which shuttles can share a tick. Moved rows keep their order, and neither split nor merge; so do columns."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,9 @@ def _keeps_order(start: int, end: int, other_start: int, other_end: int) -> bool
 
 
 def compatible(first: Shuttle, second: Shuttle) -> bool:
-    (a, b), (c, d) = first, second
+    """Whether two shuttles, each a start and an end, can share a tick."""
+    a, b = first
+    c, d = second
     return _keeps_order(a[0], b[0], c[0], d[0]) and _keeps_order(a[1], b[1], c[1], d[1])
 
 
@@ -21,14 +23,15 @@ def squared_length(shuttle: Shuttle) -> int:
 
 
 def batches(shuttles: Iterable[Shuttle]) -> list[list[Shuttle]]:
-    """Split trips into ticks. A tick lasts as long as its longest trip, so long ones are packed first.
+    """Pack shuttles into ticks, first fit. A tick lasts as long as its longest shuttle, so long ones go first.
 
     >>> len(batches([((0, 0), (1, 0)), ((0, 1), (1, 1))]))    # side by side
     1
     >>> len(batches([((0, 0), (1, 0)), ((1, 1), (0, 1))]))    # their columns would cross
     2
     """
-    shuttles, ticks = list(shuttles), list[list[Shuttle]]()
+    shuttles = list(shuttles)
+    ticks: list[list[Shuttle]] = []
     if len(shuttles) == 1:
         return [shuttles]
     for shuttle in sorted(shuttles, key=lambda shuttle: (-squared_length(shuttle), sorted(shuttle))):

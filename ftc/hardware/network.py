@@ -14,9 +14,9 @@ LINK_SOURCES = {
 
 
 class Network(BaseModel):
-    """The names are the keys of a target file's `[modules]` table. Any two modules have a link of their own.
+    """A modular machine, as in a target file's `[modules]` table. Each pair of modules has a separate link.
 
-    Without a `count` there are as few modules as hold the program, with at most `qubits` in each.
+    Without a `count`, the fewest modules that hold the program are used, with at most `qubits` in each.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)

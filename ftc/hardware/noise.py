@@ -18,9 +18,10 @@ def _number(value: float) -> str:
 
 @dataclass(frozen=True)
 class Noise:
-    """Error probabilities. With `bias`, X errors are that many times likelier than all others together.
+    """A circuit-level noise model: the error probability of each kind of operation.
 
-    After a two-qubit gate, `pair_shares` then divides them between the second qubit, the first, and both.
+    Errors are depolarising, unless `bias` makes X errors that many times likelier than all others together. After a
+    two-qubit gate, `pair_shares` then divides the X errors between the second qubit, the first, and both.
     """
 
     name: str
@@ -46,7 +47,7 @@ class Noise:
         return max(self.one_qubit, self.two_qubit, self.reset, self.measurement, self.move, waiting)
 
     def phase_flip(self, p: float) -> float:
-        """At most how much of an error of probability `p` has a Z or a Y in it."""
+        """An upper bound on the part of an error of probability `p` that has a Z or a Y in it."""
         return p if self.bias is None else p / (1 + self.bias)
 
     def _channel(self, p: float, arity: int = 1) -> str | None:
@@ -55,20 +56,22 @@ class Noise:
         if self.bias is None:
             return f"DEPOLARIZE{arity}({_number(p)})"
         rare = p / (1 + self.bias)
-        common, cases = p - rare, 4**arity - 2**arity
+        common = p - rare
+        cases = 4**arity - 2**arity
         # stim orders the cases IX, IY, IZ, XI, XX, ...
         x_only = {1: 1.0} if arity == 1 else dict(zip((1, 4, 5), self.pair_shares, strict=True))
         weights = (common * x_only[case] if case in x_only else rare / cases for case in range(1, 4**arity))
         return f"PAULI_CHANNEL_{arity}({','.join(map(_number, weights))})"
 
     def _flip(self, p: float, basis: str) -> float:
-        """A state in `basis` is flipped only by the errors that anticommute with it."""
+        """The probability of flipping a state in `basis`, which only the errors that anticommute with it do."""
         if self.bias is None:
             return p
         rare = p / (1 + self.bias)
         return rare if basis == "X" else p - rare / 2
 
     def _with_decay(self, p: float, duration_us: float) -> float:
+        """The depolarising probability `p`, composed with the decoherence of `duration_us`."""
         decay = -0.75 * math.expm1(-duration_us / self.coherence_us)
         return p + decay - 4 / 3 * p * decay
 
@@ -107,16 +110,20 @@ def _line(channel: str | None, targets: str) -> str:
 
 
 def flips_only(text: str, bases: str) -> str:
-    """A circuit whose depolarising noise is independent flips in these bases, each as likely as it was."""
+    """Replace a circuit's depolarising noise with independent flips in these bases, at the same marginal rates."""
 
     def flips(match: re.Match[str]) -> str:
-        p, targets = float(match[2]), match[3]
+        p = float(match[2])
+        targets = match[3]
         if match[1] == "1":
             return "\n".join(f"{basis}_ERROR({2 * p / 3}){targets}" for basis in bases)
         # stim orders the cases IX, IY, IZ, XI, XX, ...
-        cases = ((0, 3, 4) if basis == "X" else (2, 11, 14) for basis in bases)
-        weights = (",".join(str(4 * p / 15 * (case in own)) for case in range(15)) for own in cases)
-        return "\n".join(f"PAULI_CHANNEL_2({own}){targets}" for own in weights)
+        lines = []
+        for basis in bases:
+            cases = (0, 3, 4) if basis == "X" else (2, 11, 14)
+            weights = ",".join(str(4 * p / 15 if case in cases else 0.0) for case in range(15))
+            lines.append(f"PAULI_CHANNEL_2({weights}){targets}")
+        return "\n".join(lines)
 
     return re.sub(r"DEPOLARIZE([12])\((.*?)\)(.*)", flips, text)
 
@@ -148,7 +155,8 @@ def parse_noise(text: str | None, hardware: Noise) -> Noise:
         raise FtcError(f"'{text}' is not a noise model", f"Write {_FORMS}.")
     if kind == "none":
         return Noise("none")
-    p, most = numbers[0], 0.1 if kind == "si1000" else 0.5
+    p = numbers[0]
+    most = 0.1 if kind == "si1000" else 0.5
     if not 0 <= p <= most:
         raise FtcError(f"the noise strength in '{text}' is out of range", f"Give P from 0 to {most}.")
     if kind == "linked":

@@ -7,7 +7,7 @@ from ftc.hardware.noise import Noise
 
 
 class SuperconductingParameters(GateParameters):
-    """`idle_error` is that of a qubit that waits through one tick."""
+    """The parameters of fixed qubits. `idle_error` is the error of waiting through one tick."""
 
     idle_error: Probability
 

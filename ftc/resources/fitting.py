@@ -1,4 +1,8 @@
-"""Fits the error model to sampled rates, by their Poisson likelihood, widened for the model's own scatter."""
+"""Fits the error model to sampled error counts, by maximum a posteriori estimation.
+
+The likelihood is negative binomial: Poisson, widened for the model's scatter. Gaussian priors tie each gadget's
+prefactor and threshold to shared values, so that a gadget with few samples still gets a sensible fit.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,20 +18,23 @@ from ftc.resources.exposure import IDLE, UNCHECKED, ExposedRounds
 
 Vector = NDArray[np.float64]
 
-_LEAST_ERRORS = 10
-_LEAST_SAMPLES = 8
-# Past 1/2 a rate no longer tells how many faults there were.
+# A fit needs this many circuits, each with this many errors.
+_MIN_SAMPLES = 8
+_MIN_ERRORS = 10
+# Above 1/2, a rate no longer tells how many faults there were.
 _SATURATED = 0.5
-# The shared parameters: the logarithms of the prefactor, the threshold and the three weights, and then `even`.
-_START = np.array([math.log(0.05), math.log(0.02), -0.7, -2.0, -2.5, 0.3])
-_FREEDOM = np.array([3.0, 2.0, 0.5, 1.0, 1.0, 0.3])
-# How far a gadget's own prefactor and threshold are expected to be from the shared ones.
-_OWN_FREEDOM = (1.0, 0.15)
+# The priors are assumed, and only steer the fit. The shared parameters are the logarithms of the prefactor, the
+# threshold and the three weights, and then `even`.
+_PRIOR_MEAN = np.array([math.log(0.05), math.log(0.02), -0.7, -2.0, -2.5, 0.3])
+_PRIOR_WIDTH = np.array([3.0, 2.0, 0.5, 1.0, 1.0, 0.3])
+# The widths for each gadget's offsets from the shared log prefactor and log threshold.
+_GADGET_PRIOR_WIDTH = (1.0, 0.15)
+# The relative scatter that the likelihood allows.
 _SCATTER = 0.25
 
 
 class Observation(NamedTuple):
-    """`known` faults are those that the model is not meant to explain."""
+    """A sampled circuit, its rounds, and the expected number of `known` faults that the model need not explain."""
 
     sample: Sample
     rounds: ExposedRounds
@@ -39,41 +46,55 @@ def _rounded(value: float) -> float:
 
 
 def fit(target: str, observations: Sequence[Observation]) -> Calibration:
+    """Fit a prefactor and a threshold for each gadget that the observations have."""
     from scipy.optimize import least_squares
     from scipy.special import xlogy
 
-    used = [own for own in observations if own.sample.errors <= _SATURATED * own.sample.shots and own.rounds]
-    errors, shots = (np.array([getattr(own.sample, key) for own in used]) for key in ("errors", "shots"))
-    if (clear := errors >= _LEAST_ERRORS).sum() < _LEAST_SAMPLES:
+    used = [seen for seen in observations if seen.sample.errors <= _SATURATED * seen.sample.shots and seen.rounds]
+    errors = np.array([seen.sample.errors for seen in used])
+    shots = np.array([seen.sample.shots for seen in used])
+    if (clear := errors >= _MIN_ERRORS).sum() < _MIN_SAMPLES:
         cause = f"only {clear.sum()} circuits failed often enough to measure, and seldom enough to tell"
         raise FtcError(cause, "Allow more seconds, or choose other distances or noise.")
-    kinds = sorted({IDLE, *(kind for own in used for kind, _ in own.rounds)})
-    entries = [(i, kinds.index(k), n, *s) for i, own in enumerate(used) for (k, s), n in own.rounds.items()]
-    table, distances = np.array(entries), np.array([own.sample.distance for own in used])
-    row, kind, counts, effective_noises = table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2], table[:, 3:]
-    known, freedom = np.array([own.known for own in used]), np.concatenate([_FREEDOM, _OWN_FREEDOM * len(kinds)])
+    kinds = sorted({IDLE, *(kind for seen in used for kind, _ in seen.rounds)})
+    # One entry for each circuit, gadget and effective noise.
+    entries = [
+        (index, kinds.index(gadget), count, *noise)
+        for index, seen in enumerate(used)
+        for (gadget, noise), count in seen.rounds.items()
+    ]
+    table = np.array(entries)
+    distances = np.array([seen.sample.distance for seen in used])
+    row = table[:, 0].astype(int)
+    kind = table[:, 1].astype(int)
+    counts = table[:, 2]
+    effective_noises = table[:, 3:]
+    known = np.array([seen.known for seen in used])
+    widths = np.concatenate([_PRIOR_WIDTH, _GADGET_PRIOR_WIDTH * len(kinds)])
     if UNCHECKED in kinds:
-        # Such a step is nothing like a round, so its law is not tied to the others.
-        freedom[len(_START) + 2 * kinds.index(UNCHECKED) :][:2] = _FREEDOM[:2]
-    start = np.concatenate([_START, np.zeros(2 * len(kinds))])
+        # Such a step is nothing like a round, so its fit is not tied to the others.
+        widths[len(_PRIOR_MEAN) + 2 * kinds.index(UNCHECKED) :][:2] = _PRIOR_WIDTH[:2]
+    start = np.concatenate([_PRIOR_MEAN, np.zeros(2 * len(kinds))])
 
     def expected(values: Vector) -> Vector:
-        laws = values[:2] + values[len(_START) :].reshape(-1, 2)[kind]
+        fits = values[:2] + values[len(_PRIOR_MEAN) :].reshape(-1, 2)[kind]
         powers = np.array([exponent(distance, values[5]) for distance in distances])[row]
-        ratios = np.log(effective_noises @ np.exp([0, *values[2:5]])) - laws[:, 1]
-        found: Vector = -shots * np.expm1(-np.bincount(row, counts * np.exp(laws[:, 0] + powers * ratios)) - known)
+        ratios = np.log(effective_noises @ np.exp([0, *values[2:5]])) - fits[:, 1]
+        found: Vector = -shots * np.expm1(-np.bincount(row, counts * np.exp(fits[:, 0] + powers * ratios)) - known)
         return found
 
     def residuals(values: Vector) -> Vector:
-        means, extra = expected(values), _SCATTER**-2
+        means = expected(values)
+        extra = _SCATTER**-2
         # The deviance of a negative binomial count.
         deviance = xlogy(errors, errors / means) - (errors + extra) * np.log((errors + extra) / (means + extra))
-        return np.concatenate([np.sign(means - errors) * np.sqrt(2 * abs(deviance)), (values - start) / freedom])
+        return np.concatenate([np.sign(means - errors) * np.sqrt(2 * abs(deviance)), (values - start) / widths])
 
     solution = least_squares(residuals, start)
-    values, own = solution.x, solution.x[:2] + solution.x[len(_START) :].reshape(-1, 2)
-    # The errors of one law for all gadgets: the mean of theirs.
-    mean = np.hstack([np.eye(2, len(_START)), np.tile(np.eye(2), len(kinds)) / len(kinds)])
+    values = solution.x
+    by_gadget = solution.x[:2] + solution.x[len(_PRIOR_MEAN) :].reshape(-1, 2)
+    # The uncertainty is stored once for all gadgets, as that of the mean of their fits.
+    mean = np.hstack([np.eye(2, len(_PRIOR_MEAN)), np.tile(np.eye(2), len(kinds)) / len(kinds)])
     # A weight and the threshold can change together unseen, so it is the threshold over the noise that is uncertain.
     parts = effective_noises * np.exp([0, *values[2:5]])
     mean[1, 2:5] = -np.mean(parts / parts.sum(axis=1, keepdims=True), axis=0)[1:]
@@ -81,13 +102,14 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
     mixed = np.bincount(row, counts * parts.sum(axis=1)) / np.bincount(row, counts)
     # Most rounds of the gadgets without samples, those for T, are like the rounds of gates.
     gates = np.bincount(kind, counts, len(kinds)) * ~np.isin(kinds, [IDLE, UNCHECKED])
-    laws = [Fit(prefactor=_rounded(a), threshold=_rounded(b)) for a, b in np.exp([*own, gates @ own / gates.sum()])]
+    other = gates @ by_gadget / gates.sum()
+    fits = [Fit(prefactor=_rounded(a), threshold=_rounded(b)) for a, b in np.exp([*by_gadget, other])]
     gaps = np.log(expected(values)[clear] / errors[clear])
     calibration = Calibration(
         format=1,
         target=target,
-        laws=dict(zip(kinds, laws, strict=False)),
-        other=laws[-1],
+        laws=dict(zip(kinds, fits, strict=False)),
+        other=fits[-1],
         weights=tuple(map(_rounded, np.exp(values[2:5]))),  # type: ignore[arg-type]
         even=_rounded(values[5]),
         scatter=_rounded(math.sqrt(max(0.05**2, float(np.mean(gaps**2 - 1 / errors[clear]))))),

@@ -1,4 +1,4 @@
-"""When a schedule takes its magic states, and how long it must wait for them."""
+"""A queueing model of when a schedule consumes magic states, and how long it stalls waiting for the factories."""
 
 import math
 from collections.abc import Mapping
@@ -11,12 +11,12 @@ from ftc.planner.plan import Loop, mapped, weighted
 from ftc.scheduler.section import Integers, Section
 from ftc.scheduler.timeline import Parts, TimedSection
 
-# The queue is followed for about this many states of a loop, which then stand for the rest.
+# This only limits the work: about this many states of a loop are simulated, and the rest are extrapolated.
 _FOLLOWED = 1500
 
 
 class Demand(NamedTuple):
-    """The times at which straight-line code takes a state, and its length."""
+    """The times at which a section without loops consumes a magic state, and its duration."""
 
     times_us: list[float]
     length_us: float
@@ -27,7 +27,8 @@ Demands = tuple[Demand | Loop[Demand], ...]
 
 def _demand(timed: TimedSection, states: Integers) -> Demand:
     """A gadget takes its `states` at even intervals, from its first instruction that joins blocks until its end."""
-    spans, section = timed.spans, timed.section
+    spans = timed.spans
+    section = timed.section
     times_us = np.concatenate([[0.0], np.cumsum(timed.span_us)])
     choice_of_run = section.choice_of[spans.task_of]
     ends = np.zeros(len(states))
@@ -47,47 +48,63 @@ def demands_of(parts: Parts, states_taken: Mapping[Section, Integers]) -> Demand
 
 
 def totals(demands: Demands) -> tuple[int, float]:
-    """The states and the time."""
+    """The number of states consumed, and the duration without stalls."""
     parts = list(weighted(demands))
-    return sum(len(own.times_us) * n for own, n in parts), sum(own.length_us * n for own, n in parts)
+    return sum(len(demand.times_us) * n for demand, n in parts), sum(demand.length_us * n for demand, n in parts)
 
 
 class _Queue:
+    """Factories that supply states in rotation. `now` is the time reached, including stalls."""
+
     def __init__(self, factories: int, period_us: float, latency_us: float, delivery_us: float) -> None:
-        self._ready, self._period, self._delivery = [latency_us] * factories, period_us, delivery_us
-        self._turn, self.now = 0, 0.0
+        self._ready = [latency_us] * factories
+        self._period = period_us
+        self._delivery = delivery_us
+        self._turn = 0
+        self.now = 0.0
 
     def _take(self, demand: Demand) -> None:
-        ready, start, turn = self._ready, self.now, self._turn
-        period, delivery, count = self._period, self._delivery, len(ready)
+        ready = self._ready
+        start = self.now
+        turn = self._turn
         for time in demand.times_us:
             due = ready[turn]
-            start = due - time if due > start + time else start
-            made, free = due + period, start + time + delivery
-            ready[turn], turn = made if made > free else free, (turn + 1) % count
-        self._turn, self.now = turn, start + demand.length_us
+            if due > start + time:
+                start = due - time
+            made = due + self._period
+            free = start + time + self._delivery
+            ready[turn] = made if made > free else free
+            turn = (turn + 1) % len(ready)
+        self._turn = turn
+        self.now = start + demand.length_us
 
     def _repeat(self, loop: Loop[Demand]) -> None:
-        (states, length), factories = totals(loop.body), len(self._ready)
+        states, length = totals(loop.body)
+        factories = len(self._ready)
         if not states:
             self.now += loop.count * length
             return
-        followed, ends = min(loop.count, max(2, -(-max(_FOLLOWED, 4 * factories) // states))), [self.now]
+        followed = min(loop.count, max(2, -(-max(_FOLLOWED, 4 * factories) // states)))
+        ends = [self.now]
         for _ in range(followed):
             self.follow(loop.body)
             ends.append(self.now)
         # The first half shows the start-up, and not the steady pace.
         pace = (ends[-1] - ends[followed // 2]) / (followed - followed // 2)
         rest = (loop.count - followed) * max(pace, states * self._period / factories)
-        self._ready, self.now = [time + rest for time in self._ready], self.now + rest
+        self._ready = [time + rest for time in self._ready]
+        self.now = self.now + rest
 
     def follow(self, demands: Demands) -> None:
         for part in demands:
-            self._repeat(part) if isinstance(part, Loop) else self._take(part)
+            if isinstance(part, Loop):
+                self._repeat(part)
+            else:
+                self._take(part)
 
 
 def stall_us(demands: Demands, factories: int, period_us: float, latency_us: float, delivery_us: float) -> float:
-    """The whole machine waits while a state is late.
+    """The total time for which the whole machine waits for late states.
 
     A factory's first state is in its buffer after `latency_us`. It then makes the next in `period_us`, and holds that
     until the buffer is free, which is `delivery_us` after the last was taken.
@@ -98,7 +115,10 @@ def stall_us(demands: Demands, factories: int, period_us: float, latency_us: flo
 
 
 def retries(attempts: Mapping[int, int], kept: float) -> float:
-    """The expected number of further attempts, if states that begin together wait until all of them are kept."""
+    """The expected number of extra attempts, if states that are injected together wait until all of them are kept.
+
+    `attempts` maps a number of simultaneous states to how often it occurs. Each state is kept with probability `kept`.
+    """
     if kept < 1e-3:
         return sum(layers * (1 + math.log(size)) for size, layers in attempts.items()) / max(kept, 1e-300)
     losses = list(takewhile(lambda loss: loss > 1e-9, ((1 - kept) ** tries for tries in count(1))))

@@ -1,4 +1,4 @@
-"""A `.toml` file: a preset with the user's own hardware figures, grid, modules and code."""
+"""Reads a target file: a `.toml` that overrides a preset's hardware parameters, grid, modules and code."""
 
 import re
 import tomllib
@@ -27,6 +27,8 @@ _REMEDIES = {
 
 
 class _TargetFile(BaseModel):
+    """The top-level keys of a target file."""
+
     model_config = ConfigDict(extra="forbid")
 
     format: Literal[1] = 1

@@ -1,4 +1,4 @@
-"""Where in a TOML file a key stands, and refusals that point there."""
+"""Errors that point at the line and column of a key in a TOML file."""
 
 import re
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ _ROW = re.compile(r"""#.*|(\[[^\[\]]*\]|"[^"]*"|'[^']*')""")
 
 
 def key_location(source: Source, key: str, row: int | None = None) -> Location:
-    """The key, or that row of the array that it holds."""
+    """The location of a key, or of one `row` of the array that it holds."""
     match = re.search(rf"^[^#\n]*?\b({re.escape(key)})[\"']?\s*[=\]](\s*\[)?", source.text, re.MULTILINE)
     if not match:
         return Location(source, 1)
@@ -21,6 +21,7 @@ def key_location(source: Source, key: str, row: int | None = None) -> Location:
 
 
 def refusal(source: Source, error: ValidationError, model: type[BaseModel], remedies: Mapping[str, str]) -> FtcError:
+    """Turn pydantic's complaint about a TOML table into an error at its key. An unknown key is reported first."""
     fault = max(error.errors(), key=lambda fault: fault["type"] == "extra_forbidden")
     key = str(fault["loc"][0])
     where = key_location(source, key)

@@ -28,15 +28,15 @@ def test_8t_to_ccz_has_the_leading_terms_of_jones():
 
 @pytest.mark.parametrize(("name", "gate"), [("15-to-1", "t"), ("8t-to-ccz", "ccz")])
 def test_without_faults_the_outputs_are_the_magic_state_and_the_checks_are_plus(name, gate):
-    own = protocol(name)
-    size, outputs = own.program.num_qubits, range(own.outputs)
-    turns = [op for op in operations(own.program.body) if is_magic(op)]
-    state = Statevector.from_label("+" * size).evolve(unitary(turns, size))
-    wanted = QuantumCircuit(own.outputs)
+    factory = protocol(name)
+    size, outputs = factory.program.num_qubits, range(factory.outputs)
+    rotations = [op for op in operations(factory.program.body) if is_magic(op)]
+    state = Statevector.from_label("+" * size).evolve(unitary(rotations, size))
+    wanted = QuantumCircuit(factory.outputs)
     wanted.h(outputs)
     getattr(wanted, gate)(*outputs)
-    assert state_fidelity(partial_trace(state, range(own.outputs, size)), Statevector(wanted)) == pytest.approx(1)
-    checks = Statevector.from_label("+" * (size - own.outputs))
+    assert state_fidelity(partial_trace(state, range(factory.outputs, size)), Statevector(wanted)) == pytest.approx(1)
+    checks = Statevector.from_label("+" * (size - factory.outputs))
     assert state_fidelity(partial_trace(state, outputs), checks) == pytest.approx(1)
 
 

@@ -39,7 +39,7 @@ def test_uniform_noise_follows_every_operation():
 
 
 @pytest.mark.parametrize("noise", ["uniform:1e-3", "si1000:1e-3", "biased:1e-3:100"])
-def test_no_qubit_is_spared_between_its_reset_and_its_measurement(noise):
+def test_every_qubit_is_noisy_between_its_reset_and_its_measurement(noise):
     holding = set()
     for tick in ticks(noise):
         quiet = holding - {qubit for qubit, ops in tick.items() if len(ops[-1]) > 1}
@@ -85,7 +85,7 @@ def test_hardware_noise_charges_each_qubit_for_all_of_its_waiting_and_moving():
     assert not owed
 
 
-def test_the_move_law_gives_55_um_in_200_us():
+def test_a_move_of_55_um_takes_200_us():
     parameters = MOVABLE_ATOMS.parameters
     assert parameters.move_us(55 / parameters.site_pitch_um) - 2 * parameters.handoff_us == pytest.approx(200)
 

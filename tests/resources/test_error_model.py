@@ -53,7 +53,7 @@ def test_some_error_is_seen_just_when_the_circuit_has_an_observable(body):
         assert (seen_errors(result._compilation.timeline.schedule) is not None) == bool(result.circuit.num_observables)
 
 
-def test_the_fit_recovers_a_known_law():
+def test_the_fit_recovers_known_parameters():
     rng, observations = np.random.default_rng(0), []
     for distance in (3, 5, 7):
         for p in (1e-3, 2e-3, 4e-3):
@@ -63,16 +63,16 @@ def test_the_fit_recovers_a_known_law():
                 sample = Sample(program="", distance=distance, noise="", decoder="", **parameters)
                 rounds = {("idle", EffectiveNoise(p, 0, 0, 0)): idle, ("cx", EffectiveNoise(p, 0, 0, 0)): gates}
                 observations.append(Observation(sample, rounds, 0))
-    laws = fit("made up", observations).laws
-    assert (laws["idle"].prefactor, laws["cx"].prefactor) == pytest.approx((0.05, 0.2), rel=0.15)
-    assert (laws["idle"].threshold, laws["cx"].threshold) == pytest.approx((0.015, 0.015), rel=0.05)
+    fits = fit("made up", observations).laws
+    assert (fits["idle"].prefactor, fits["cx"].prefactor) == pytest.approx((0.05, 0.2), rel=0.15)
+    assert (fits["idle"].threshold, fits["cx"].threshold) == pytest.approx((0.015, 0.015), rel=0.05)
 
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_the_shipped_fit_is_that_of_todays_schedules(name):
     """If the planner changes a sampled circuit much, `ftc calibrate` must be run again."""
     target, calibration = PRESETS[name], PRESETS[name].error_model.calibration
-    fitted = {(own.program, own.distance, own.noise): own.fitted for own in calibration.samples}
+    fitted = {(sample.program, sample.distance, sample.noise): sample.fitted for sample in calibration.samples}
     chosen = [case for case in cases((3,), target.calibrating.noises) if case.name in ("cx in Z", "mixture 1")]
     for case in chosen:
         assert case.compiled(target).estimate.logical_error == pytest.approx(fitted[case.name, 3, case.noise], rel=0.1)
