@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Parity:
-    """True when the XOR of `bits` and `flip` is 1."""
+    """A condition that holds when the XOR of `bits` and `flip` is 1."""
 
     bits: tuple[int, ...] = ()
     flip: bool = False
@@ -17,7 +17,7 @@ class Parity:
 
 @dataclass(frozen=True, slots=True)
 class Junction:
-    """True when all terms hold, or when any does."""
+    """The `and` of its terms if `needs_all`, and otherwise their `or`."""
 
     needs_all: bool
     terms: tuple["Condition", ...]
@@ -35,6 +35,7 @@ def negate(condition: Condition) -> Condition:
 
 
 def join(terms: Iterable[Condition], *, needs_all: bool) -> Condition:
+    """The `and` or the `or` of the terms, without constants and duplicates."""
     neutral, absorbing = (TRUE, FALSE) if needs_all else (FALSE, TRUE)
     kept = tuple(dict.fromkeys(term for term in terms if term != neutral))
     if absorbing in kept:
@@ -45,12 +46,13 @@ def join(terms: Iterable[Condition], *, needs_all: bool) -> Condition:
 
 
 def equals(bits: Iterable[int], value: int) -> Condition:
-    """The bits, least significant first, spell `value`."""
+    """The condition that the bits, least significant first, equal `value`."""
     terms = [Parity((bit,), not value >> place & 1) for place, bit in enumerate(bits)]
     return FALSE if value >> len(terms) else join(terms, needs_all=True)
 
 
 def substitute(condition: Condition, replace: Callable[[Parity], Condition]) -> Condition:
+    """The condition with `replace` applied to each of its parities."""
     if isinstance(condition, Parity):
         return replace(condition)
     return join([substitute(term, replace) for term in condition.terms], needs_all=condition.needs_all)

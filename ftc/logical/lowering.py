@@ -9,32 +9,34 @@ from ftc.logical.program import Program
 from ftc.logical.rules import as_rotations, decompose
 from ftc.logical.statements import Body, If, Op, Repeat, Statement, as_t_rotations, is_pauli, is_toffoli, operations
 
+# A target's replacement for an operation, or None to keep it.
 Rewrite = Callable[[Op], list[Op] | None]
 
 
 def lower(program: Program, native: Collection[str], rewrite: Rewrite = lambda op: None) -> Program:
-    """Rewrite `program` in the operations named by `native`, and in those forms of them that `rewrite` leaves.
-
-    Inexact rotations are left as they are.
-    """
+    """Rewrite `program` in the operations named by `native`, applying `rewrite`. Inexact rotations are kept."""
     return replace(program, body=tuple(_Lowering(program.num_bits, native, rewrite).body(program.body, TRUE)))
 
 
 class _Lowering:
+    """One pass over a program. Each parity that an `if` reads is copied to a scratch bit, which is the guard."""
+
     def __init__(self, first_scratch_bit: int, native: Collection[str], rewrite: Rewrite) -> None:
-        self._native, self._rewrite = native, rewrite
-        # Outside any `if`, these need no look at their fields, which saves most of the time on a long program.
+        self._native = native
+        self._rewrite = rewrite
+        # Outside any `if`, these gates are kept without asking `rewrite`, which saves most of the time on a long program.
         samples = [Op(name, (0,)) for name in ("x", "y", "z", "h", "s", "sdg", "t", "tdg")] + [Op("cx", (0, 1))]
         self._plain = {op.name for op in samples if op.name in native and rewrite(op) is None}
         self._next_bit = first_scratch_bit
         # How often each bit has been written. The others are known to be 0.
         self._versions: dict[int, int] = {}
+        # The scratch bit for each parity, keyed by its bits and their versions.
         self._decided: dict[tuple[tuple[int, int], ...], int] = {}
 
     def body(self, body: Body, when: Condition) -> Iterator[Statement]:
+        is_certain = when == TRUE
         for statement in body:
             if isinstance(statement, Op):
-                is_certain = when is TRUE or when == TRUE
                 if is_certain and statement.name in self._plain and not statement.gadget:
                     yield statement
                 else:
@@ -52,39 +54,42 @@ class _Lowering:
         if op.bit is not None:
             self._versions[op.bit] = self._versions.get(op.bit, 0) + 1
 
-    def _operation(self, op: Op) -> Iterator[Op]:
-        # Paulis and phase gates have names of their own, under which the optimiser merges them.
-        has_name = op.name == "rotate" and (
-            (t_rotations := as_t_rotations(op.half_turns)) in (0, 4) or op.paulis == "Z"
-        )
-        if op.name == "rotate" and t_rotations is None:
-            yield op
-            return
-        # A pinned operation stays whole, so that the planner can honour the pin or refuse it.
-        parts = None if has_name and not op.gadget else self._rewrite(op)
-        if parts is None and ((op.name in self._native and not has_name) or op.gadget):
-            yield op
-            return
+    def _operation(self, op: Op) -> list[Op]:
+        is_phase_or_pauli = False
+        if op.name == "rotate":
+            t_rotations = as_t_rotations(op.half_turns)
+            if t_rotations is None:
+                return [op]
+            # These become named gates, which the optimiser can combine.
+            is_phase_or_pauli = op.paulis == "Z" or t_rotations in (0, 4)
+        parts = decompose(op) if is_phase_or_pauli and not op.gadget else self._rewrite(op)
         if parts is None:
+            # A pinned operation stays whole, so that the planner can honour the pin or refuse it.
+            if op.name in self._native or op.gadget:
+                return [op]
             parts = as_rotations(op) if is_toffoli(op) and "rotate" in self._native else decompose(op)
         if parts is None:
             raise FtcError(f"this target has no gadget for '{op.name}'", "See `ftc targets`.", op.where)
+        lowered = []
         for part in parts:
-            yield from self._operation(part)
+            is_plain = part.name in self._plain and part.when is TRUE and not (part.control or part.gadget)
+            lowered += [part] if is_plain else self._operation(part)
+        return lowered
 
     def _without_unwritten(self, parity: Parity) -> Parity:
         return Parity(tuple(bit for bit in parity.bits if bit in self._versions), parity.flip)
 
     def _if(self, statement: If, when: Condition) -> Iterator[Statement]:
         condition = substitute(statement.condition, self._without_unwritten)
-        arms = statement.then + statement.otherwise
+        branches = statement.then + statement.otherwise
         if condition in (TRUE, FALSE):
             yield from self.body(statement.then if condition == TRUE else statement.otherwise, when)
-        elif isinstance(condition, Parity) and all(isinstance(s, Op) and is_pauli(s) for s in arms):
+        elif isinstance(condition, Parity) and all(isinstance(s, Op) and is_pauli(s) for s in branches):
+            # Paulis on one parity are frame updates, and need no decision.
             for branch, control in ((statement.then, condition), (statement.otherwise, condition ^ TRUE)):
                 for op in operations(branch):
                     yield from self._operation(op._replace(when=when, control=control))
-        elif arms:
+        elif branches:
             decisions: list[Op] = []
             guard = substitute(condition, lambda parity: self._decide(parity, decisions, statement.where))
             yield from decisions
@@ -92,7 +97,7 @@ class _Lowering:
                 yield from self.body(branch, join([when, taken], needs_all=True))
 
     def _decide(self, parity: Parity, decisions: list[Op], where: Location | None) -> Parity:
-        """The parity as a decision bit. One that is already decided is used again."""
+        """The scratch bit that holds a parity. If none does yet, its `decide` is added to `decisions`."""
         key = tuple((bit, self._versions[bit]) for bit in parity.bits)
         if key not in self._decided:
             self._decided[key] = self._next_bit

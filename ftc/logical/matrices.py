@@ -35,7 +35,7 @@ def _named(name: str) -> Matrix:
         return np.eye(4, dtype=complex)[[0, 2, 1, 3]]
     if name in _ONE_QUBIT:
         return np.array(_ONE_QUBIT[name], dtype=complex)
-    target = _named(name[1:])
+    target = _named(name[1:])  # any other name is "c" and the gate that it controls
     matrix = np.eye(2 * len(target), dtype=complex)
     matrix[len(target) :, len(target) :] = target
     return matrix
@@ -46,7 +46,8 @@ def _matrix(op: Op) -> Matrix:
         return np.array([[cmath.exp(1j * math.pi * op.half_turns)]])
     if op.name != "rotate":
         return _named(op.name)
-    axis, half = pauli_matrix(op.paulis), math.pi * op.half_turns / 2
+    axis = pauli_matrix(op.paulis)
+    half = math.pi * op.half_turns / 2
     return math.cos(half) * np.eye(len(axis)) - 1j * math.sin(half) * axis
 
 
@@ -66,4 +67,5 @@ def evolved(states: Matrix, ops: Iterable[Op], qubits: Sequence[int]) -> Matrix:
 
 
 def matrix_of(ops: Iterable[Op], qubits: Sequence[int]) -> Matrix:
+    """The unitary of the gates. The first of `qubits` is the most significant."""
     return evolved(np.eye(2 ** len(qubits), dtype=complex), ops, qubits)

@@ -1,78 +1,124 @@
 """Rotation merging, of which phase folding is the diagonal case (Zhang and Chen, arXiv:1903.12456).
 
-Two rotations merge if the Clifford gates between them take one's axis to the other's, and all else between them
-commutes with it. The gates stay where they are: only the angles move.
+Each rotation's axis is pulled back through the Clifford gates before it. Two rotations merge if they then have the
+same axis, and everything between them commutes with it. The gates stay where they are: only the angles move.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
+from itertools import chain
 
 from ftc.logical.conditions import TRUE
-from ftc.logical.pullback import Pullback, sign_of
-from ftc.logical.rules import decompose
-from ftc.logical.statements import Body, If, Op, Repeat, Statement, as_t_rotations, is_toffoli, operations
+from ftc.logical.pullback import IDENTITY, Pauli, Pullback, sign_of
+from ftc.logical.rules import PHASE_GATES, decompose, in_place_of, toffoli_axes
+from ftc.logical.statements import (
+    PAULIS,
+    T_ANGLES,
+    Body,
+    Op,
+    Repeat,
+    Statement,
+    as_half_turns,
+    as_t_rotations,
+    is_toffoli,
+    operations,
+)
 
-_HALF_TURNS = {"t": 0.25, "tdg": -0.25}
-# How far back a rotation looks for its partner, which bounds the time for each gate.
-_REACH = 2000
-
-
-def _obstacles(statement: Op | If) -> Iterator[tuple[str, tuple[int, ...]]]:
-    """Paulis such that whatever commutes with them all commutes with the statement."""
-    ops: Iterable[Op] = [statement] if isinstance(statement, Op) else operations([statement])
-    for op in ops:
-        if is_toffoli(op):
-            yield from zip("ZZ" + op.name[-1].upper(), zip(op.qubits), strict=True)
-        elif op.name == "measure":
-            yield op.paulis, op.qubits
-        elif op.name in ("x", "y", "z"):
-            yield op.name.upper(), op.qubits
-        else:
-            yield from ((pauli, (qubit,)) for qubit in op.qubits for pauli in "XZ")
-
-
-def _turned(op: Op, half_turns: float) -> list[Op]:
-    turned = op._replace(name="rotate", paulis=op.paulis or "Z", half_turns=(half_turns + 1) % 2 - 1)
-    t_rotations = as_t_rotations(turned.half_turns)
-    if t_rotations is None:
-        return [turned]
-    turned = turned._replace(half_turns=(t_rotations - 8 * (t_rotations > 4)) / 4)
-    return decompose(turned) or [] if turned.paulis == "Z" or t_rotations % 4 == 0 else [turned]
+# How many axes back a rotation looks for its partner, which bounds the time for each gate.
+_LOOKBACK = 2000
 
 
 def merge_rotations(body: Body, *, any_angle: bool) -> Body:
-    """Without `any_angle`, a rotation that is not exact stands for the gates that will approximate it."""
-    result: list[Statement | list[Op]] = []
-    # Each axis so far, or 0 where it has gone; and for those of rotations, their last place there and in the result.
-    frame, axes, latest = Pullback(), list[tuple[int, int]](), dict[tuple[int, int], tuple[int, int, float]]()
+    """Merge rotations by multiples of pi/4, and with `any_angle` all others too. Nothing merges across a repeat."""
+    merger = _Merger()
     for statement in body:
         if isinstance(statement, Repeat):
-            result.append(Repeat(statement.count, merge_rotations(statement.body, any_angle=any_angle)))
-            frame, axes, latest = Pullback(), [], {}
-            continue
-        if isinstance(statement, Op) and statement.when is TRUE and statement.control is None:
-            if frame.passes(statement):
-                result.append(statement)
-                continue
-            is_exact = statement.name in _HALF_TURNS or as_t_rotations(statement.half_turns) is not None
-            if statement.name in ("t", "tdg", "rotate") and not statement.gadget and (is_exact or any_angle):
-                x, z, _ = pulled = frame.of(statement.paulis or "Z", statement.qubits)
-                own, sign, entry = _HALF_TURNS.get(statement.name, statement.half_turns), sign_of(pulled), [statement]
-                start, place, angle = latest.pop((x, z), (-_REACH - 1, 0, 0.0))
-                if len(axes) - start <= _REACH and not any(
-                    ((x & b) ^ (z & a)).bit_count() & 1 for a, b in axes[:start:-1]
-                ):
-                    result[place], axes[start], own = [], (0, 0), own + sign * angle
-                    entry = _turned(statement, own)
-                if (t_rotations := as_t_rotations(own)) in (0, 2, 4, 6):
-                    frame.turn(statement.paulis or "Z", statement.qubits, (t_rotations or 0) // 2)
-                else:
-                    latest[x, z] = (len(axes), len(result), sign * own)
-                    axes.append((x, z))
-                result.append(entry)
-                if len(latest) > 4 * _REACH:
-                    latest = {axis: found for axis, found in latest.items() if len(axes) - found[0] <= _REACH}
-                continue
-        if latest:
-            axes += [frame.of(*obstacle)[:2] for obstacle in _obstacles(statement)]
-        result.append(statement)
-    return tuple(part for entry in result for part in (entry if isinstance(entry, list) else (entry,)))
+            merger.slots.append([Repeat(statement.count, merge_rotations(statement.body, any_angle=any_angle))])
+            merger.restart()
+        elif not isinstance(statement, Op) or statement.when is not TRUE or statement.control is not None:
+            merger.add_obstacle(statement)
+        elif merger.frame.absorb(statement):
+            merger.slots.append((statement,))
+        elif statement.gadget:
+            merger.add_obstacle(statement)
+        elif statement.name in T_ANGLES:
+            merger.add_rotation(statement, "Z", T_ANGLES[statement.name])
+        elif statement.name == "rotate" and (any_angle or as_t_rotations(statement.half_turns) is not None):
+            merger.add_rotation(statement, statement.paulis, statement.half_turns)
+        else:
+            merger.add_obstacle(statement)
+    return tuple(chain.from_iterable(merger.slots))
+
+
+class _Merger:
+    """The state of one pass. `slots` holds what is left of each statement so far."""
+
+    def __init__(self) -> None:
+        self.slots: list[Sequence[Statement]] = []
+        self.restart()
+
+    def restart(self) -> None:
+        self.frame = Pullback()
+        # The pulled-back axes of everything but Clifford gates, in order.
+        self._axes: list[Pauli] = []
+        # The latest rotation about each axis (x, z): its index in `_axes`, its slot and its signed angle.
+        self._latest: dict[tuple[int, int], tuple[int, int, float]] = {}
+
+    def add_obstacle(self, statement: Statement) -> None:
+        """Keep a statement whole, and record axes such that what commutes with them all commutes with it."""
+        self.slots.append((statement,))
+        if not self._latest:
+            return
+        for op in operations([statement]):
+            if is_toffoli(op):
+                self._axes += map(self.frame.of, toffoli_axes(op), zip(op.qubits))
+            elif op.name == "measure" or op.name in PAULIS:
+                self._axes.append(self.frame.of(op.paulis or op.name.upper(), op.qubits))
+            else:
+                for qubit in op.qubits:
+                    self._axes += (self.frame.x[qubit], self.frame.z[qubit])
+
+    def add_rotation(self, op: Op, paulis: str, half_turns: float) -> None:
+        """Keep a non-Clifford rotation, and move into it the angle of the latest one about its axis, if possible."""
+        axis = self.frame.of(paulis, op.qubits)
+        sign = sign_of(axis)
+        key = axis[:2]
+        gates: Sequence[Op] = (op,)
+        if (partner := self._latest.pop(key, None)) and self._commutes_since(partner[0], axis):
+            index, slot, angle = partner
+            self._axes[index] = IDENTITY
+            self.slots[slot] = ()
+            half_turns += sign * angle
+            gates = _with_angle(op, paulis, half_turns)
+            if (t_rotations := as_t_rotations(half_turns)) is not None and t_rotations % 2 == 0:
+                self.frame.rotate(paulis, op.qubits, t_rotations // 2)
+                self.slots.append(gates)
+                return
+        self._latest[key] = (len(self._axes), len(self.slots), sign * half_turns)
+        self._axes.append(axis)
+        self.slots.append(gates)
+        if len(self._latest) > 4 * _LOOKBACK:
+            oldest = len(self._axes) - _LOOKBACK
+            self._latest = {key: rotation for key, rotation in self._latest.items() if rotation[0] >= oldest}
+
+    def _commutes_since(self, index: int, axis: Pauli) -> bool:
+        if len(self._axes) - index > _LOOKBACK:
+            return False
+        x, z, _ = axis
+        for other_x, other_z, _ in self._axes[:index:-1]:
+            if (overlap := (x & other_z) ^ (z & other_x)) and overlap.bit_count() & 1:
+                return False
+        return True
+
+
+def _with_angle(op: Op, paulis: str, half_turns: float) -> Sequence[Op]:
+    """The rotation with another angle, as named gates if it is a Pauli or a phase gate."""
+    half_turns = (half_turns + 1) % 2 - 1
+    t_rotations = as_t_rotations(half_turns)
+    if t_rotations is None:
+        return [Op("rotate", op.qubits, paulis, half_turns, where=op.where)]
+    if t_rotations == 0:
+        return ()
+    if paulis == "Z":
+        return in_place_of(op, [(name, op.qubits) for name in PHASE_GATES[t_rotations]])
+    rotation = Op("rotate", op.qubits, paulis, as_half_turns(t_rotations), where=op.where)
+    return (decompose(rotation) or ()) if t_rotations == 4 else [rotation]

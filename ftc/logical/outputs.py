@@ -19,7 +19,8 @@ def renumbered(body: Body, numbers: Mapping[int, int]) -> Iterator[Statement]:
         if isinstance(statement, Repeat):
             yield Repeat(statement.count, tuple(renumbered(statement.body, numbers)))
         elif isinstance(statement, If):
-            then, otherwise = (tuple(renumbered(branch, numbers)) for branch in (statement.then, statement.otherwise))
+            then = tuple(renumbered(statement.then, numbers))
+            otherwise = tuple(renumbered(statement.otherwise, numbers))
             yield If(substitute(statement.condition, parity), then, otherwise, statement.where)
         elif statement.bit is None:
             yield statement
@@ -30,7 +31,9 @@ def renumbered(body: Body, numbers: Mapping[int, int]) -> Iterator[Statement]:
 
 def with_bit_registers(program: Program, registers: Sequence[Register]) -> Program:
     """The program with only these of its bit registers, the outputs first."""
-    placed, numbers, start = [], dict[int, int](), 0
+    placed = []
+    numbers: dict[int, int] = {}
+    start = 0
     for register in sorted(registers, key=lambda register: register.spare):
         placed.append(register._replace(start=start))
         if start != register.start:

@@ -1,4 +1,9 @@
-"""From the program as it was read to the operations that the planner gets."""
+"""The logical passes in order, from the program as it was read to the operations that the planner gets.
+
+1. `variants` gives the target-independent rewrites that are worth planning.
+2. `lowered_variant` lowers one of them to a target's operations, and optimises it.
+3. `prepare` synthesises its inexact rotations, and marks the lifetimes of its qubits.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -6,36 +11,28 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Literal, NamedTuple
 
-from ftc.errors import FtcError
 from ftc.limits import exceeded, limit
+from ftc.logical import synthesis
 from ftc.logical.conditions import TRUE
 from ftc.logical.excerpts import excerpts
 from ftc.logical.lifetimes import used_qubits, with_lifetimes
 from ftc.logical.lowering import Rewrite, lower
 from ftc.logical.merging import merge_rotations
 from ftc.logical.optimisation import cancel, optimise
-from ftc.logical.outputs_only import pauli_based, without_unseen_gates
+from ftc.logical.outputs_only import pauli_based, without_unobserved_gates
 from ftc.logical.program import Program
 from ftc.logical.rules import as_rotations
-from ftc.logical.statements import Body, If, Op, Repeat, is_magic, is_toffoli, operations, rewritten
-from ftc.logical.synthesis import (
-    FINEST,
-    Words,
-    about_z,
-    expected_gates,
-    is_inexact,
-    modelled_words,
-    rounded_down,
-    synthesise,
-    with_words,
-)
+from ftc.logical.statements import CLIFFORDS, Body, If, Op, Repeat, is_magic, is_toffoli, operations, rewritten
+from ftc.logical.synthesis import Words, about_z, is_inexact, with_words
 from ftc.logical.toffolis import with_measured_toffolis
 
-# An estimate from excerpts synthesises this many angles, and lets their words stand for the others.
+# An estimate from excerpts synthesises this many angles, and reuses their gate sequences for the others.
 _SAMPLED_ANGLES = 24
 # On every target these act on a code of at least three qubits, for a tick or more.
-_TAKE_TIME, _FEWEST_QUBIT_TICKS = ("measure", "idle", "t", "tdg"), 3
-_PLAIN = {"rotate", "x", "y", "z", "s", "sdg", "t", "tdg"}
+_TAKE_TIME = ("measure", "idle", "t", "tdg")
+_FEWEST_QUBIT_TICKS = 3
+# The gate set in which variants are compared: everything but Toffolis.
+_WITHOUT_TOFFOLIS = {*CLIFFORDS, "t", "tdg", "rotate", "measure", "reset", "idle", "barrier", "assign"}
 
 
 class Stage(NamedTuple):
@@ -47,7 +44,7 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True)
 class Prepared:
-    """`precision` is that of each of the `rotations`. If `lowered` is only excerpts, `operations` counts the whole."""
+    """A program that is ready to plan. Its `rotations` inexact rotations are each synthesised to `precision`."""
 
     stages: tuple[Stage, ...]
     lowered: Program
@@ -55,8 +52,9 @@ class Prepared:
     precision: float
     rotations: int
     t_count: int
+    # The size of the whole program, if `lowered` is only excerpts of it.
     operations: int | None = None
-    # The states that its own factories make.
+    # The number of magic states that it takes from distillation.
     distilled: int = 0
 
 
@@ -71,48 +69,43 @@ def tally(body: Body, times: int = 1) -> Iterator[tuple[Op, int]]:
             yield from tally(statement.body, times * statement.count)
 
 
-def _t_count(program: Program) -> int:
-    body = merge_rotations(
-        lower(program, {op.name for op in operations(program.body)} - {"ccx", "ccz"} | _PLAIN).body, any_angle=True
-    )
+def _merged_t_count(program: Program) -> int:
+    body = merge_rotations(lower(program, _WITHOUT_TOFFOLIS).body, any_angle=True)
     return sum(times for op, times in tally(body) if is_magic(op))
 
 
 def as_turns(program: Program) -> Program:
-    """With each Toffoli as seven rotations."""
-    return replace(
-        program,
-        body=rewritten(program.body, lambda op: as_rotations(op) if is_toffoli(op) and not op.gadget else [op]),
-    )
+    """The program with each unpinned Toffoli as seven T rotations."""
+    body = rewritten(program.body, lambda op: as_rotations(op) if is_toffoli(op) and not op.gadget else (op,))
+    return replace(program, body=body)
 
 
 def merged_variant(program: Program, *, any_angle: bool) -> Program:
+    """The program with its Toffolis as T rotations, and its rotations merged."""
     return replace(program, body=merge_rotations(as_turns(program).body, any_angle=any_angle))
 
 
 def variants(
     program: Program, level: int, *, may_be_pauli_based: bool, has_toffoli: bool = False
 ) -> list[tuple[Stage, ...]]:
-    """The ways to write a program that are worth planning, each as its chain of stages."""
+    """The program variants that are worth planning, each as the stages that lead to it. A Pauli-based one is last."""
     if level < 2:
         return [()]
-    chain: tuple[Stage, ...] = (Stage("outputs", current := without_unseen_gates(program)),)
-    if has_toffoli and any(map(is_toffoli, operations(current.body))):
-        return [chain]
-    measured = with_measured_toffolis(current)
-    # Of a Toffoli's rotations, those on its controls alone may be unseen too.
-    pruned = (
-        without_unseen_gates(merged_variant(current, any_angle=True)) if measured and may_be_pauli_based else current
-    )
-    if measured and _t_count(measured) < _t_count(pruned):
-        chain = (*chain, Stage("toffolis", current := measured))
-    elif pruned is not current:
-        chain = (*chain, Stage("outputs", current := pruned))
-    chains = [chain]
-    # Rotations merge first, since the quarter turns that this leaves can then be commuted away too.
-    if may_be_pauli_based and (based := pauli_based(merged_variant(current, any_angle=True))):
-        chains.append((*chains[0], Stage("outputs", based)))
-    return chains
+    program = without_unobserved_gates(program)
+    stages = [Stage("outputs", program)]
+    if has_toffoli and any(map(is_toffoli, operations(program.body))):
+        return [tuple(stages)]
+    if measured := with_measured_toffolis(program):
+        # Of a Toffoli's seven rotations, those on its controls alone may be unobserved too.
+        unitary = without_unobserved_gates(merged_variant(program, any_angle=True)) if may_be_pauli_based else program
+        if _merged_t_count(measured) < _merged_t_count(unitary):
+            stages.append(Stage("toffolis", measured))
+        elif may_be_pauli_based:
+            stages.append(Stage("outputs", unitary))
+    # Rotations merge first, since the S rotations that this leaves can then be commuted away too.
+    if may_be_pauli_based and (commuted := pauli_based(merged_variant(stages[-1].program, any_angle=True))):
+        return [tuple(stages), (*stages, Stage("outputs", commuted))]
+    return [tuple(stages)]
 
 
 class Lowered(NamedTuple):
@@ -121,37 +114,43 @@ class Lowered(NamedTuple):
     stages: tuple[Stage, ...]
     program: Program
     angles: Counter[float]
-    written: tuple[int, int]
+    # Operations as written, with a repeat counted once.
+    num_exact: int
+    num_inexact: int
     t_count: int
-    turns_about_x: bool
+    has_x_rotations: bool
 
 
 def lowered_variant(
     program: Program, stages: tuple[Stage, ...], level: int, native: Collection[str], rewrite: Rewrite
 ) -> Lowered:
-    current = stages[-1].program if stages else program
-    names = {op.name: op for op in operations(current.body) if op.name != "rotate" or is_inexact(op)}
+    """Lower the last of `stages`, or with none `program` itself, to the `native` operations, and optimise it."""
+    program = stages[-1].program if stages else program
+    names = {op.name for op in operations(program.body) if op.name != "rotate" or is_inexact(op)}
     if "rotate" in names:
         # Angles merge before any is approximated, and in a stage of their own, which can be proved exactly.
-        body = merge_rotations(current.body, any_angle=True) if level else current.body
-        current = replace(current, body=rewritten(body, about_z))
-        stages = (*stages, Stage("unitary", current))
-    if level and not names.keys().isdisjoint({"ccx", "ccz", "swap", "cy", "cz"}):
-        current = replace(current, body=cancel(current.body))
-    current = optimise(lower(current, native, rewrite), level)
-    angles, exact, inexact, t_count = Counter[float](), 0, 0, 0
-    for op, times in tally(current.body):
-        if op.name == "rotate" and is_inexact(op):
+        body = merge_rotations(program.body, any_angle=True) if level else program.body
+        program = replace(program, body=rewritten(body, about_z))
+        stages = (*stages, Stage("unitary", program))
+    if level and not names.isdisjoint({"ccx", "ccz", "swap", "cy", "cz"}):
+        # Pairs of these are easier to cancel before they are decomposed.
+        program = replace(program, body=cancel(program.body))
+    program = optimise(lower(program, native, rewrite), level)
+    angles = Counter[float]()
+    num_exact = num_inexact = t_count = 0
+    for op, times in tally(program.body):
+        if is_magic(op):
+            t_count += times
+        elif is_inexact(op):
             angles[op.half_turns] += times
-            inexact += 1
-        else:
-            exact += 1
-            t_count += times * is_magic(op)
-    return Lowered(stages, current, angles, (exact, inexact), t_count, "rotate" in native)
+            num_inexact += 1
+            continue
+        num_exact += 1
+    return Lowered(stages, program, angles, num_exact, num_inexact, t_count, "rotate" in native)
 
 
 def _refuse_a_huge_circuit(program: Program) -> None:
-    """By a lower bound, since planning a wide program takes long. The exact size is checked once it is planned."""
+    """Refuse by a lower bound on the circuit's size, before the long work of planning it."""
     timed = sum(times for op, times in tally(program.body) if op.name in _TAKE_TIME and op.when == TRUE)
     least_sizes = {"layers": timed // max(1, program.num_qubits), "qubit_ticks": timed * _FEWEST_QUBIT_TICKS}
     for name, size in least_sizes.items():
@@ -161,32 +160,30 @@ def _refuse_a_huge_circuit(program: Program) -> None:
 
 
 def prepare(variant: Lowered, synthesis_error: float, *, may_sample: bool, is_modelled: bool = False) -> Prepared:
-    """The inexact rotations share `synthesis_error` equally."""
-    program, rotations = variant.program, variant.angles.total()
-    precision = rounded_down(min(0.1, synthesis_error / max(rotations, 1)))
-    if rotations and precision < FINEST:
-        cause = (
-            f"{rotations:,} rotations would each need a precision of {precision:g}, and an angle is held to {FINEST:g}"
-        )
-        raise FtcError(cause, "Allow a larger error for their synthesis.")
-    length = len(modelled_words([0], precision)[0]) if is_modelled else expected_gates(precision)
-    size, angles = variant.written[0] + length * variant.written[1], list(variant.angles)
+    """Synthesise a variant's inexact rotations, which share `synthesis_error` equally, and mark its lifetimes.
+
+    With `may_sample`, a long program is cut to excerpts instead of refused. `is_modelled` skips real synthesis.
+    """
+    program = variant.program
+    rotations = variant.angles.total()
+    precision = synthesis.precision_of_each(rotations, synthesis_error)
+    length = len(synthesis.modelled_words([0], precision)[0]) if is_modelled else synthesis.expected_gates(precision)
+    size = variant.num_exact + length * variant.num_inexact
     is_sampled = size > limit("planned_operations")
     if is_sampled and not may_sample:
-        advice = "`ftc estimate` gives its cost without planning all of it."
-        raise exceeded(
-            "planned_operations", f"the program has about {size:,} operations, too many to compile", None, advice
-        )
+        cause = f"the program has about {size:,} operations, too many to compile"
+        raise exceeded("planned_operations", cause, None, "`ftc estimate` gives its cost without planning all of it.")
     if is_sampled:
         program = excerpts(program, lambda op: length if is_inexact(op) else 1)
-    if len(qubits := used_qubits(program)) > limit("planned_qubits"):
-        raise exceeded("planned_qubits", f"the program uses {len(qubits):,} qubits, too many to place")
+    if program.num_qubits > limit("planned_qubits") and (used := len(used_qubits(program))) > limit("planned_qubits"):
+        raise exceeded("planned_qubits", f"the program uses {used:,} qubits, too many to place")
     if not may_sample:
         _refuse_a_huge_circuit(program)
-    make = modelled_words if is_modelled else synthesise
-    words = make(angles[:: len(angles) // _SAMPLED_ANGLES + 1] if is_sampled else angles, precision)
+    angles = list(variant.angles)
+    sampled_angles = angles[:: len(angles) // _SAMPLED_ANGLES + 1] if is_sampled else angles
+    words = (synthesis.modelled_words if is_modelled else synthesis.synthesise)(sampled_angles, precision)
     words = dict(zip(angles, cycle(words.values()))) | dict(words)
-    costs = {word: word.count("t") + word.count("tdg") for word in {*words.values()}}
-    t_count = variant.t_count + sum(times * costs[words[angle]] for angle, times in variant.angles.items())
-    program = with_lifetimes(replace(program, body=with_words(program.body, words, variant.turns_about_x)))
+    t_counts = {word: word.count("t") + word.count("tdg") for word in {*words.values()}}
+    t_count = variant.t_count + sum(times * t_counts[words[angle]] for angle, times in variant.angles.items())
+    program = with_lifetimes(replace(program, body=with_words(program.body, words, variant.has_x_rotations)))
     return Prepared(variant.stages, program, words, precision, rotations, t_count, size if is_sampled else None)

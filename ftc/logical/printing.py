@@ -19,6 +19,7 @@ def quoted(name: str) -> str:
 
 
 def angle_text(half_turns: float) -> str:
+    """An angle as text that reads back exactly, as a fraction of pi if it is one."""
     # The repr of a numpy float is not a number.
     half_turns = float(half_turns)
     fraction = Fraction(half_turns).limit_denominator(1 << 20)
@@ -26,8 +27,8 @@ def angle_text(half_turns: float) -> str:
         radians = half_turns * math.pi
         is_safe = recognised(radians, decimals(repr(radians))) == radians and radians / math.pi == half_turns
         return repr(radians) if is_safe else f"{half_turns!r}*pi"
-    top = {1: "pi", -1: "-pi"}.get(fraction.numerator, f"{fraction.numerator}*pi")
-    return top if fraction.denominator == 1 else f"{top}/{fraction.denominator}"
+    numerator = {1: "pi", -1: "-pi"}.get(fraction.numerator, f"{fraction.numerator}*pi")
+    return numerator if fraction.denominator == 1 else f"{numerator}/{fraction.denominator}"
 
 
 def _declared(register: Register) -> str:
@@ -58,7 +59,8 @@ class Printer:
         if isinstance(condition, Parity):
             if not condition.bits:
                 return "true" if condition.flip else "false"
-            return "not " * condition.flip + " ^ ".join(map(self.bit, condition.bits))
+            parity = " ^ ".join(map(self.bit, condition.bits))
+            return f"not {parity}" if condition.flip else parity
         terms = (self.condition(t) if isinstance(t, Parity) else f"({self.condition(t)})" for t in condition.terms)
         return (" and " if condition.needs_all else " or ").join(terms)
 

@@ -1,14 +1,15 @@
-"""Pauli operators pulled back through the Clifford gates so far, to the start of the program."""
+"""A Clifford frame: Pauli operators pulled back through the gates so far, P -> C^dagger P C."""
 
 from collections.abc import Sequence
 
 from ftc.gf2 import ones
 from ftc.logical.statements import Op, as_t_rotations
 
-# i^k X^x Z^z, as (x, z, k).
+# The operator i^phase X^x Z^z as (x, z, phase), where x and z are masks of qubits.
 Pauli = tuple[int, int, int]
+IDENTITY = (0, 0, 0)
 
-# Gates as quarter turns: the Paulis about which, on which of the gate's qubits, and how many.
+# Each Clifford gate as rotations by multiples of pi/2: (axis, the positions of its qubits, the multiple).
 S_ROTATIONS = {
     "x": (("X", (0,), 2),), "y": (("Y", (0,), 2),), "z": (("Z", (0,), 2),),
     "s": (("Z", (0,), 1),), "sdg": (("Z", (0,), 3),), "sx": (("X", (0,), 1),), "sxdg": (("X", (0,), 3),),
@@ -18,21 +19,26 @@ S_ROTATIONS = {
 }  # fmt: skip
 
 
-def times(a: Pauli, b: Pauli, s_rotations: int = 0) -> Pauli:
-    return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + s_rotations + 2 * (a[1] & b[0]).bit_count()) & 3
+def _product(a: Pauli, b: Pauli, phase: int = 0) -> Pauli:
+    """i^phase a b."""
+    return a[0] ^ b[0], a[1] ^ b[1], (a[2] + b[2] + phase + 2 * (a[1] & b[0]).bit_count()) & 3
 
 
 def sign_of(pauli: Pauli) -> int:
-    return -1 if (pauli[2] - (pauli[0] & pauli[1]).bit_count()) & 2 else 1
+    """The sign of a Hermitian Pauli operator when it is written in X, Y and Z."""
+    x, z, phase = pauli
+    return -1 if (phase - (x & z).bit_count()) & 2 else 1
 
 
-def spelled(pauli: Pauli) -> tuple[str, tuple[int, ...]]:
+def letters_and_support(pauli: Pauli) -> tuple[str, tuple[int, ...]]:
     x, z, _ = pauli
     qubits = tuple(ones(x | z))
-    return "".join(" XZY"[(x >> q & 1) + 2 * (z >> q & 1)] for q in qubits), qubits
+    return "".join([" XZY"[(x >> q & 1) + 2 * (z >> q & 1)] for q in qubits]), qubits
 
 
 class _Images(dict[int, Pauli]):
+    """The image of each qubit's X, or of its Z. Until a gate touches the qubit, that is the operator itself."""
+
     def __init__(self, is_x: bool) -> None:
         self._is_x = is_x
 
@@ -41,42 +47,56 @@ class _Images(dict[int, Pauli]):
 
 
 class Pullback:
+    """The inverse tableau of the Clifford gates that it has absorbed."""
+
     def __init__(self) -> None:
-        self.x, self.z = _Images(True), _Images(False)
+        self.x = _Images(is_x=True)
+        self.z = _Images(is_x=False)
 
     def of(self, paulis: str, qubits: Sequence[int]) -> Pauli:
+        """The operator before the gates that equals this Pauli product after them."""
         if paulis == "Z":
             return self.z[qubits[0]]
-        total = (0, 0, 0)
-        for pauli, q in zip(paulis, qubits, strict=True):
-            total = times(
-                total, self.z[q] if pauli == "Z" else self.x[q] if pauli == "X" else times(self.x[q], self.z[q], 1)
-            )
-        return total
-
-    def turn(self, paulis: str, qubits: Sequence[int], s_rotations: int) -> None:
-        """exp(-i pi `s_rotations` A / 4) turns each P that anticommutes with A into -i P A, that many times."""
-        axis = self.of(paulis, qubits) if s_rotations % 2 else (0, 0, 0)
-        phase = -s_rotations if s_rotations % 2 else s_rotations
-        for pauli, qubit in zip(paulis, qubits, strict=True):
-            if pauli != "X":
-                self.x[qubit] = times(self.x[qubit], axis, phase)
+        x = z = 0
+        phase = paulis.count("Y")  # Y = i X Z
+        for position, pauli in enumerate(paulis):
             if pauli != "Z":
-                self.z[qubit] = times(self.z[qubit], axis, phase)
+                factor_x, factor_z, factor_phase = self.x[qubits[position]]
+                phase += factor_phase + 2 * (z & factor_x).bit_count()
+                x ^= factor_x
+                z ^= factor_z
+            if pauli != "X":
+                factor_x, factor_z, factor_phase = self.z[qubits[position]]
+                phase += factor_phase + 2 * (z & factor_x).bit_count()
+                x ^= factor_x
+                z ^= factor_z
+        return x, z, phase & 3
 
-    def passes(self, op: Op) -> bool:
-        """Take in an operation if it is a Clifford gate."""
-        name, qubits, x, z = op.name, op.qubits, self.x, self.z
+    def rotate(self, paulis: str, qubits: Sequence[int], s_rotations: int) -> None:
+        """Absorb S rotations about a Pauli product A. Each takes a P that anticommutes with A to -i P A."""
+        axis = self.of(paulis, qubits) if s_rotations % 2 else IDENTITY
+        phase = -s_rotations if s_rotations % 2 else s_rotations
+        for position, qubit in enumerate(qubits):
+            if paulis[position] != "X":
+                self.x[qubit] = _product(self.x[qubit], axis, phase)
+            if paulis[position] != "Z":
+                self.z[qubit] = _product(self.z[qubit], axis, phase)
+
+    def absorb(self, op: Op) -> bool:
+        """Absorb an operation if it is a Clifford gate, and return whether it was."""
+        name = op.name
         if name == "cx":
-            control, target = qubits
-            x[control], z[target] = times(x[control], x[target]), times(z[control], z[target])
+            control, target = op.qubits
+            self.x[control] = _product(self.x[control], self.x[target])
+            self.z[target] = _product(self.z[control], self.z[target])
         elif name == "h":
-            x[qubits[0]], z[qubits[0]] = z[qubits[0]], x[qubits[0]]
+            (qubit,) = op.qubits
+            self.x[qubit], self.z[qubit] = self.z[qubit], self.x[qubit]
         elif name in S_ROTATIONS:
-            for paulis, places, s_rotations in S_ROTATIONS[name]:
-                self.turn(paulis, [qubits[place] for place in places], s_rotations)
-        elif name == "rotate" and (t_rotations := as_t_rotations(op.half_turns)) in (0, 2, 4, 6):
-            self.turn(op.paulis, qubits, (t_rotations or 0) // 2)
+            for paulis, positions, s_rotations in S_ROTATIONS[name]:
+                self.rotate(paulis, [op.qubits[position] for position in positions], s_rotations)
+        elif name == "rotate" and (t_rotations := as_t_rotations(op.half_turns)) is not None and t_rotations % 2 == 0:
+            self.rotate(op.paulis, op.qubits, t_rotations // 2)
         else:
             return False
         return True

@@ -17,7 +17,7 @@ _RESERVED = frozenset(
     phase cphase id u1 u2 u3
     """.split()  # noqa: SIM905
 )
-_SPELLED = {"sxdg": "inv @ sx", "ccz": "ctrl @ cz", "idle": "id"}
+_QASM_NAMES = {"sxdg": "inv @ sx", "ccz": "ctrl @ cz", "idle": "id"}
 
 
 def qasm_text(program: ProgramParts) -> str:
@@ -25,6 +25,8 @@ def qasm_text(program: ProgramParts) -> str:
 
 
 class _Printer:
+    """Prints a program. OpenQASM has no Pauli products, so their parity is gathered on one qubit with CNOTs."""
+
     def __init__(self, program: ProgramParts) -> None:
         self._program = program
 
@@ -44,10 +46,11 @@ class _Printer:
         bits = " ^ ".join(self._element(self._program.bit_registers, bit) for bit in condition.bits)
         if not bits:
             return "true" if condition == TRUE else "false"
-        return "!" * condition.flip + (f"({bits})" if len(condition.bits) > 1 else bits)
+        parity = f"({bits})" if len(condition.bits) > 1 else bits
+        return f"!{parity}" if condition.flip else parity
 
     def _gates(self, gates: Gates) -> Iterator[str]:
-        return (f"{_SPELLED.get(name, name)} {self._qubits(qubits)};" for name, qubits in gates)
+        return (f"{_QASM_NAMES.get(name, name)} {self._qubits(qubits)};" for name, qubits in gates)
 
     def _operation(self, op: Op) -> Iterator[str]:
         root = self._qubits(op.qubits[:1])
@@ -81,7 +84,8 @@ class _Printer:
             elif isinstance(statement, If):
                 test = self._condition(statement.condition)
                 yield from self._block(f"if {test}" if test[0] == "(" else f"if ({test})", statement.then)
-                yield from self._block("else", statement.otherwise) if statement.otherwise else ()
+                if statement.otherwise:
+                    yield from self._block("else", statement.otherwise)
             else:
                 yield from self._operation(statement)
 

@@ -1,9 +1,10 @@
 """Exact decompositions, up to a global phase, of the operations that a target has no gadget for."""
 
-from itertools import combinations
+from functools import cache
 
 from ftc.logical.statements import Op, as_t_rotations
 
+# Gates as their names and qubits.
 Gates = list[tuple[str, tuple[int, ...]]]
 
 INVERSES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t", "sx": "sxdg", "sxdg": "sx"}
@@ -11,9 +12,9 @@ INVERSES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t", "sx": "sxdg", "sxdg"
 PHASE_GATES = ((), ("t",), ("s",), ("tdg", "z"), ("z",), ("t", "z"), ("sdg",), ("tdg",))
 _TO_Z = {"X": ("h",), "Y": ("sdg", "h"), "Z": ()}
 
-# Each word is a gate and the positions of its qubits. CCZ has a T gate on each of the seven parities of its
+# Each gate is written name:positions of its qubits. CCZ has a T gate on each of the seven parities of its
 # qubits; of the orders that take six CNOTs, none is shallower than this one.
-_RULES = {
+_DECOMPOSITIONS = {
     "sx": "h:0 s:0 h:0",
     "sxdg": "h:0 sdg:0 h:0",
     "cy": "sdg:1 cx:01 s:1",
@@ -22,6 +23,12 @@ _RULES = {
     "ccx": "h:2 ccz:012 h:2",
     "ccz": "t:0 t:1 t:2 cx:01 tdg:1 cx:21 t:1 cx:02 tdg:2 cx:01 tdg:1 cx:02 cx:21",
 }
+
+
+@cache
+def _decomposition(name: str) -> Gates:
+    gates = (gate.split(":") for gate in _DECOMPOSITIONS[name].split())
+    return [(gate, tuple(map(int, positions))) for gate, positions in gates]
 
 
 def inverse(gates: Gates) -> Gates:
@@ -44,6 +51,7 @@ def parity_tree(qubits: tuple[int, ...]) -> Gates:
 
 
 def _rotation(op: Op) -> Gates:
+    """An exact rotation as phase gates on the qubit that gathers the parity of its axis."""
     t_rotations = as_t_rotations(op.half_turns)
     assert t_rotations is not None, "an inexact rotation is synthesised, not decomposed"
     if t_rotations % 4 == 0:
@@ -52,32 +60,34 @@ def _rotation(op: Op) -> Gates:
     return gather + [(name, op.qubits[:1]) for name in PHASE_GATES[t_rotations]] + inverse(gather)
 
 
+def toffoli_axes(op: Op) -> str:
+    """The Pauli on each of its qubits that a Toffoli or CCZ commutes with."""
+    return "ZZX" if op.name == "ccx" else "ZZZ"
+
+
 def as_rotations(op: Op) -> list[Op]:
-    """A Toffoli or CCZ as eighth turns about the seven products of its qubits' axes."""
-    factors = list(zip("ZZ" + op.name[-1].upper(), op.qubits, strict=True))
-    subsets = (subset for size in (1, 2, 3) for subset in combinations(factors, size))
-    return [
-        op._replace(
-            name="rotate",
-            qubits=tuple(qubit for _, qubit in subset),
-            paulis="".join(pauli for pauli, _ in subset),
-            half_turns=0.25 if len(subset) % 2 else -0.25,
-        )
-        for subset in subsets
-    ]
+    """A Toffoli or CCZ as seven T rotations, one about each product of its qubits' axes."""
+    a, b, target = op.qubits
+    pauli = toffoli_axes(op)[2]
+    rotations = (
+        ((a,), "Z", 0.25), ((b,), "Z", 0.25), ((target,), pauli, 0.25),
+        ((a, b), "ZZ", -0.25), ((a, target), "Z" + pauli, -0.25), ((b, target), "Z" + pauli, -0.25),
+        ((a, b, target), "ZZ" + pauli, 0.25),
+    )  # fmt: skip
+    other_fields = (op.bit, op.where, op.gadget, op.when, op.control)
+    return [Op._make(("rotate", *rotation, *other_fields)) for rotation in rotations]
 
 
 def decompose(op: Op) -> list[Op] | None:
     """Simpler operations with the same effect, or None if `op` is as simple as they get."""
     if op.name == "rotate":
-        gates = _rotation(op)
-    elif op.name in _RULES:
-        words = (word.split(":") for word in _RULES[op.name].split())
-        gates = [(name, tuple(op.qubits[int(place)] for place in places)) for name, places in words]
-    else:
+        return in_place_of(op, _rotation(op))
+    if op.name not in _DECOMPOSITIONS:
         return None
-    return in_place_of(op, gates)
+    qubit_at = op.qubits.__getitem__
+    return in_place_of(op, [(name, tuple(map(qubit_at, positions))) for name, positions in _decomposition(op.name)])
 
 
 def in_place_of(op: Op, gates: Gates) -> list[Op]:
+    """The gates as operations, with the source location and the conditions of `op`."""
     return [Op(name, qubits, where=op.where, when=op.when, control=op.control) for name, qubits in gates]

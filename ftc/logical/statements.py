@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from ftc.errors import Location
@@ -14,11 +15,13 @@ CLIFFORDS = {
     "x": "X", "y": "Y", "z": "Z", "h": "H", "s": "S", "sdg": "S_DAG", "sx": "SQRT_X", "sxdg": "SQRT_X_DAG",
     "cx": "CX", "cy": "CY", "cz": "CZ", "swap": "SWAP",
 }  # fmt: skip
+# Angles are in half turns, that is in units of pi. T is rotate(pi/4) Z, or exp(-i (pi/4) Z / 2).
+T_ANGLES = {"t": 0.25, "tdg": -0.25}
 _ANGLE_TOLERANCE = 1e-10
 
 
 class Op(NamedTuple):
-    """One operation.
+    """One operation on logical qubits. `where` is its place in the source, and `gadget` the one it is pinned to.
 
     `name` is a Clifford gate, `t`, `tdg`, `ccx`, `ccz`, or one of:
 
@@ -29,14 +32,14 @@ class Op(NamedTuple):
     barrier   nothing is moved across it
     assign    set `bit` to the parity `control`
 
-    Lowering replaces each `If` with the fields `when` and `control`, and adds:
+    Lowering replaces each `If` with a guard `when`, or for a Pauli with the parity `control`. It also adds:
 
     decide    copy the parity `control` into `bit`, which later operations may branch on
     prepare   a qubit's first |0>
     discard   the qubit's state is not needed again
 
     The planner may add three that change no state: `reframe` changes a qubit's Clifford frame, `move` takes it to
-    another block, and `load` resets spare qubits.
+    another block, and `load` resets a block's unused qubits.
     """
 
     name: str
@@ -52,6 +55,8 @@ class Op(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class If:
+    """A branch on measured bits. The condition is read once, on entry."""
+
     condition: Condition
     then: "Body"
     otherwise: "Body" = ()
@@ -60,6 +65,8 @@ class If:
 
 @dataclass(frozen=True, slots=True)
 class Repeat:
+    """A loop of `count` identical passes, which is planned once."""
+
     count: int
     body: "Body"
 
@@ -69,9 +76,10 @@ Body = tuple[Statement, ...]
 
 
 class Register(NamedTuple):
-    """A `spare` one holds ancillas that ftc has added, or local bits, which come after the outputs.
+    """A named range of qubits or bits. A `scalar` is a single one, written with no index.
 
-    A run is rejected if a bit that `is_check` is 1.
+    A `spare` register holds ancillas that ftc has added, or local bits, which come after the outputs. If `is_check`,
+    a run is rejected when any of its bits is 1.
     """
 
     name: str
@@ -127,6 +135,7 @@ class ProgramParts:
         return {bit for register in self.bit_registers if register.is_check for bit in register.indices}
 
     def unused_name(self, name: str) -> str:
+        """`name`, with underscores added until no register has it."""
         taken = {register.name for register in self.qubit_registers + self.bit_registers}
         while name in taken:
             name += "_"
@@ -134,6 +143,7 @@ class ProgramParts:
 
 
 def locate(registers: tuple[Register, ...], index: int) -> tuple[Register, int]:
+    """The register that holds a qubit or bit, and its offset there."""
     register = registers[bisect_right(registers, index, key=lambda r: r.start) - 1]
     return register, index - register.start
 
@@ -144,7 +154,7 @@ def element_name(registers: tuple[Register, ...], index: int) -> str:
 
 
 def operations(body: Iterable[Statement]) -> Iterator[Op]:
-    """Each operation as written: both arms of an `if`, and a repeat's body once."""
+    """Each operation as written: both branches of an `if`, and a repeat's body once."""
     for statement in body:
         if isinstance(statement, Op):
             yield statement
@@ -155,23 +165,31 @@ def operations(body: Iterable[Statement]) -> Iterator[Op]:
 
 
 def rewritten(body: Body, rule: Callable[[Op], Iterable[Statement]]) -> Body:
-    """With what `rule` gives in place of each operation, also within `if` and `repeat`."""
+    """The body with each operation replaced by what `rule` gives for it, also within `if` and `repeat`."""
     found: list[Statement] = []
     for statement in body:
         if isinstance(statement, Op):
             found += rule(statement)
         elif isinstance(statement, If):
-            then, otherwise = rewritten(statement.then, rule), rewritten(statement.otherwise, rule)
+            then = rewritten(statement.then, rule)
+            otherwise = rewritten(statement.otherwise, rule)
             found.append(If(statement.condition, then, otherwise, statement.where))
         else:
             found.append(Repeat(statement.count, rewritten(statement.body, rule)))
     return tuple(found)
 
 
+@lru_cache(maxsize=1024)
 def as_t_rotations(half_turns: float) -> int | None:
     """The angle as a multiple of pi/4, modulo 8, or None if it is no such multiple."""
-    nearest = round(t_rotations := half_turns % 2 * 4)
-    return nearest % 8 if -_ANGLE_TOLERANCE < t_rotations - nearest < _ANGLE_TOLERANCE else None
+    t_rotations = half_turns % 2 * 4
+    nearest = round(t_rotations)
+    return nearest % 8 if abs(t_rotations - nearest) < _ANGLE_TOLERANCE else None
+
+
+def as_half_turns(t_rotations: int) -> float:
+    """The angle of 0 to 7 T rotations, in (-1, 1]."""
+    return (t_rotations - 8 if t_rotations > 4 else t_rotations) / 4
 
 
 def is_pauli(op: Op) -> bool:
@@ -184,4 +202,4 @@ def is_toffoli(op: Op) -> bool:
 
 def is_magic(op: Op) -> bool:
     """Whether a lowered operation needs a T state."""
-    return op.name in ("t", "tdg") or (op.name == "rotate" and (as_t_rotations(op.half_turns) or 0) % 2 == 1)
+    return op.name in T_ANGLES or (op.name == "rotate" and as_t_rotations(op.half_turns) in (1, 3, 5, 7))

@@ -1,4 +1,7 @@
-"""Rotations by any angle, as Clifford and T gates (Ross and Selinger, arXiv:1403.2975)."""
+"""Rotation synthesis: any angle, approximated by Clifford and T gates (Ross and Selinger, arXiv:1403.2975).
+
+A rotation is inexact if its angle is no multiple of pi/4. Its word is the sequence of gates that approximates it.
+"""
 
 import json
 import math
@@ -17,8 +20,8 @@ from ftc.logical.statements import Body, Op, as_t_rotations, rewritten
 Words = Mapping[float, tuple[str, ...]]
 
 # Below this, the rounding of an angle to a float is no longer small beside the precision.
-FINEST = 1e-15
-_ABOUT_X = {"t": 0.25, "tdg": -0.25, "s": 0.5, "sdg": -0.5}
+_FINEST = 1e-15
+_PHASE_ANGLES = {"t": 0.25, "tdg": -0.25, "s": 0.5, "sdg": -0.5}
 
 
 def is_inexact(op: Op) -> bool:
@@ -36,18 +39,24 @@ def about_z(op: Op) -> list[Op]:
     return [*in_place_of(op, gather), op._replace(paulis="Z", qubits=op.qubits[:1]), *in_place_of(op, inverse(gather))]
 
 
-def rounded_down(precision: float) -> float:
-    """To two digits, so that programs of about one size share their words."""
-    unit = 10.0 ** (math.floor(math.log10(precision)) - 1)
-    return float(f"{math.floor(precision / unit + 1e-9) * unit:.1e}")
+def precision_of_each(rotations: int, total_error: float) -> float:
+    """An equal share of the error, rounded down to two digits so that programs of about one size share their words."""
+    share = min(0.1, total_error / max(rotations, 1))
+    unit = 10.0 ** (math.floor(math.log10(share)) - 1)
+    precision = float(f"{math.floor(share / unit + 1e-9) * unit:.1e}")
+    if rotations and precision < _FINEST:
+        cause = f"{rotations:,} rotations would each need a precision of {precision:g}"
+        raise FtcError(f"{cause}, and an angle is held to {_FINEST:g}", "Allow a larger error for their synthesis.")
+    return precision
 
 
 def expected_gates(precision: float) -> int:
-    """About 3 log2(1/precision) T gates, and half as many again of H and S for each."""
+    """The typical length of a word: 3 log2(1/precision) T gates, each with 1.5 H and S gates."""
     return max(1, round(7.5 * math.log2(1 / precision)))
 
 
 def _run(angles: Sequence[float], precision: float) -> object:
+    """Run gridsynth in another process, for the gate names of each angle."""
     script = Path(__file__).with_name("gridsynth.py")
     task = json.dumps([min(precision, 0.5), [angle * math.pi for angle in angles]])
     done = subprocess.run([sys.executable, "-P", script], input=task, capture_output=True, text=True, check=False)
@@ -58,7 +67,7 @@ def _run(angles: Sequence[float], precision: float) -> object:
 
 
 def synthesise(angles: Collection[float], precision: float) -> Words:
-    """Each word is within `precision` of its rotation, in operator norm and up to a phase."""
+    """A word for each angle, within `precision` of its rotation in operator norm and up to a phase."""
     sizes = sorted({abs(angle) for angle in angles})
     found = remembered("gridsynth-1", [precision, sizes], lambda: _run(sizes, precision)) if sizes else []
     words = {}
@@ -69,24 +78,31 @@ def synthesise(angles: Collection[float], precision: float) -> Words:
     return {angle: words[angle] for angle in angles}
 
 
-def _gates(op: Op, word: Sequence[str], turns_about_x: bool) -> Iterator[Op]:
-    """A target that can turn about X needs none of the Hadamards in between."""
-    plain, is_turned = Op("h", op.qubits, where=op.where, when=op.when), False
+def _gates(op: Op, word: Sequence[str], has_x_rotations: bool) -> Iterator[Op]:
+    """A word's operations. With rotations about X, its Hadamards are commuted to the end."""
+
+    def gate(name: str, paulis: str = "", half_turns: float = 0.0) -> Op:
+        return Op(name, op.qubits, paulis, half_turns, where=op.where, when=op.when)
+
+    in_x_basis = False
     for name in word:
-        if turns_about_x and name == "h":
-            is_turned = not is_turned
-        elif is_turned and name in _ABOUT_X:
-            yield plain._replace(name="rotate", paulis="X", half_turns=_ABOUT_X[name])
+        if has_x_rotations and name == "h":
+            in_x_basis = not in_x_basis
+        elif in_x_basis and name in _PHASE_ANGLES:
+            yield gate("rotate", "X", _PHASE_ANGLES[name])
         else:
-            yield plain._replace(name={"x": "z", "z": "x"}.get(name, name) if is_turned else name)
-    if is_turned:
-        yield plain
+            yield gate({"x": "z", "z": "x"}.get(name, name) if in_x_basis else name)
+    if in_x_basis:
+        yield gate("h")
 
 
-def with_words(body: Body, words: Words, turns_about_x: bool) -> Body:
-    return rewritten(body, lambda op: _gates(op, words[op.half_turns], turns_about_x) if is_inexact(op) else (op,))
+def with_words(body: Body, words: Words, has_x_rotations: bool) -> Body:
+    """The body with each inexact rotation replaced by its word. `words` must cover them all."""
+    if not words:
+        return body
+    return rewritten(body, lambda op: _gates(op, words[op.half_turns], has_x_rotations) if is_inexact(op) else (op,))
 
 
 def modelled_words(angles: Collection[float], precision: float) -> Words:
-    """Stand-ins to count, as long as mixed fallback needs on average (Kliuchnikov et al., arXiv:2203.10064)."""
+    """Placeholder words, with the mean T count of mixed fallback (Kliuchnikov et al., arXiv:2203.10064)."""
     return dict.fromkeys(angles, ("t", "h") * math.ceil(0.53 * math.log2(1 / precision) + 4.86))

@@ -1,69 +1,61 @@
-"""Toffolis with four T gates and a measurement (Jones, arXiv:1212.5069), written with no Clifford gate but the last."""
+"""Toffolis with four T rotations and a measurement (Jones, arXiv:1212.5069).
 
-from collections import Counter
+With an ancilla in |+>, the rotations multiply to i Z(ancilla) P where both controls are 1, for the Pauli P on the
+target. Measuring the ancilla in Y leaves +P or -P there, and a CZ on the controls corrects the sign.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 from ftc.logical.conditions import Parity
 from ftc.logical.program import Program
-from ftc.logical.statements import Body, If, Op, Register, Repeat, Statement
+from ftc.logical.statements import Body, If, Op, Register, Repeat, Statement, is_toffoli
 
 
-def _measured(op: Op, ancilla: int, bit: int) -> list[Statement]:
-    """Where both controls are 1, the turns add up to i Z(ancilla) P. Reading the ancilla in Y leaves +P or -P there."""
+def _measured_toffoli(op: Op, ancilla: int, bit: int) -> list[Statement]:
     a, b, target = op.qubits
-    turns = [
-        Op(
-            "rotate",
-            (*controls, ancilla, target),
-            "Z" * (len(controls) + 1) + op.name[-1].upper(),
-            angle,
-            where=op.where,
-        )
-        for controls, angle in (((), 0.25), ((a,), -0.25), ((a, b), 0.25), ((b,), -0.25))
-    ]
+    pauli = op.name[-1].upper()
     return [
         Op("reset", (ancilla,), "X", where=op.where),
-        *turns,
+        Op("rotate", (ancilla, target), "Z" + pauli, 0.25, where=op.where),
+        Op("rotate", (a, ancilla, target), "ZZ" + pauli, -0.25, where=op.where),
+        Op("rotate", (a, b, ancilla, target), "ZZZ" + pauli, 0.25, where=op.where),
+        Op("rotate", (b, ancilla, target), "ZZ" + pauli, -0.25, where=op.where),
         Op("measure", (ancilla,), "Y", bit=bit, where=op.where),
         If(Parity((bit,)), (Op("cz", (a, b), where=op.where),), (), op.where),
     ]
 
 
-class _Ancillas:
-    """A Toffoli takes the first ancilla that it does not have to wait for."""
-
-    def __init__(self, program: Program) -> None:
-        self._first_qubit, self._first_bit = program.num_qubits, program.num_bits
-        self._depth = Counter[int]()
-        self.ready: list[int] = []
-
-    def body(self, body: Body) -> Iterator[Statement]:
-        for statement in body:
-            if isinstance(statement, Repeat):
-                yield Repeat(statement.count, tuple(self.body(statement.body)))
-            elif isinstance(statement, If):
-                yield statement
-            else:
-                depth = max(map(self._depth.__getitem__, statement.qubits), default=0)
-                is_toffoli = statement.name in ("ccx", "ccz") and not statement.gadget
-                for qubit in statement.qubits:
-                    self._depth[qubit] = depth + is_toffoli
-                if not is_toffoli:
-                    yield statement
-                    continue
-                index = next((i for i, ready in enumerate(self.ready) if ready <= depth), len(self.ready))
-                self.ready[index : index + 1] = [depth + 1]
-                yield from _measured(statement, self._first_qubit + index, self._first_bit + index)
-
-
 def with_measured_toffolis(program: Program) -> Program | None:
-    """None if there is no Toffoli outside an `if`."""
-    ancillas = _Ancillas(program)
-    body, count = tuple(ancillas.body(program.body)), len(ancillas.ready)
-    if not count:
+    """The program with this construction for each unpinned Toffoli outside an `if`, or None if it has none."""
+    first_qubit = program.num_qubits
+    first_bit = program.num_bits
+    # The Toffoli depth of each qubit, and that at which each ancilla is free again.
+    depth_of = defaultdict[int, int](int)
+    free_at: list[int] = []
+
+    def rewrite(body: Body) -> Iterator[Statement]:
+        for statement in body:
+            if not isinstance(statement, Op):
+                yield statement if isinstance(statement, If) else Repeat(statement.count, (*rewrite(statement.body),))
+                continue
+            depth = max([0, *map(depth_of.__getitem__, statement.qubits)])
+            if is_toffoli(statement) and not statement.gadget:
+                # Take the first ancilla that causes no wait, or else a new one.
+                index = next((index for index, free in enumerate(free_at) if free <= depth), len(free_at))
+                depth += 1
+                free_at[index : index + 1] = [depth]
+                yield from _measured_toffoli(statement, first_qubit + index, first_bit + index)
+            else:
+                yield statement
+            for qubit in statement.qubits:
+                depth_of[qubit] = depth
+
+    body = tuple(rewrite(program.body))
+    if not free_at:
         return None
-    qubits = Register(program.unused_name("toffoli"), program.num_qubits, count, spare=True)
-    bits = Register(program.unused_name("toffoli_result"), program.num_bits, count, spare=True)
-    registers = {"qubit_registers": (*program.qubit_registers, qubits), "bit_registers": (*program.bit_registers, bits)}
-    return replace(program, body=body, **registers)  # type: ignore[arg-type]
+    ancillas = Register(program.unused_name("toffoli"), first_qubit, len(free_at), spare=True)
+    results = Register(program.unused_name("toffoli_result"), first_bit, len(free_at), spare=True)
+    program = replace(program, body=body, qubit_registers=(*program.qubit_registers, ancillas))
+    return replace(program, bit_registers=(*program.bit_registers, results))
