@@ -81,11 +81,7 @@ def map_and_timeline(timeline: Timeline, factory_region: FactoryRegion | None) -
         + f'data-classes="{" ".join(_CLASSES)}">'
         + _plan(cells, areas, modules, [styles.get(state, EMPTY) for state in moments[start].states])
         + legend(
-            [
-                *names,
-                *[("factory", "factory"), ("channel", "routing channel")] * bool(areas),
-                *[("module", "module")] * bool(modules),
-            ]
+            [*names, *[("factory", "factory"), ("channel", "routing channel")] * bool(areas), *[("module", "module")] * bool(modules)]
         )
         + _timeline(moments, styles)
         + f'<input type="range" min="0" max="{len(moments) - 1}" value="{start}" aria-label="Time">'
