@@ -19,12 +19,12 @@ def lower(program: Program, native: Collection[str], rewrite: Rewrite = lambda o
 
 
 class _Lowering:
-    """One pass over a program. Each parity that an `if` reads is copied to a scratch bit, which is the guard."""
+    """One pass over a program. Each parity that an `if` reads is copied to a scratch bit, which guards it."""
 
     def __init__(self, first_scratch_bit: int, native: Collection[str], rewrite: Rewrite) -> None:
         self._native = native
         self._rewrite = rewrite
-        # Outside any `if`, these gates are kept without asking `rewrite`, which saves most of the time on a long program.
+        # Outside any `if`, these gates are kept without asking `rewrite`, which saves much time.
         samples = [Op(name, (0,)) for name in ("x", "y", "z", "h", "s", "sdg", "t", "tdg")] + [Op("cx", (0, 1))]
         self._plain = {op.name for op in samples if op.name in native and rewrite(op) is None}
         self._next_bit = first_scratch_bit
