@@ -20,13 +20,13 @@ def _digest(value: Any) -> str:
 
 
 def _folder() -> Path:
-    if own := os.environ.get("FTC_CACHE"):
-        return Path(own)
+    if folder := os.environ.get("FTC_CACHE"):
+        return Path(folder)
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "ftc"
 
 
 def remembered(search: str, inputs: Any, run: Callable[[], Any]) -> Any:
-    """What `run` returns, as JSON reads it back. `search` names the search and the version of its method."""
+    """The cached result of `run` for these `inputs`, as JSON reads it back. `search` names the method and version."""
     name = f"{search}-{_digest(inputs)[:32]}.json"
     for path in (SHIPPED / name, _folder() / name):
         with suppress(OSError, ValueError, TypeError):

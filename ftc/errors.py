@@ -25,6 +25,8 @@ class Source:
 
 
 class Location(NamedTuple):
+    """A place in a source. Lines and columns count from 1."""
+
     source: Source
     line: int
     column: int = 1
@@ -42,7 +44,17 @@ class Location(NamedTuple):
 
 
 class FtcError(Exception):
-    """Bad input, or a request that cannot be met."""
+    """Bad input, or a request that cannot be met. Each argument is also an attribute.
+
+    Args:
+        cause: What is wrong.
+        remedy: What the user can do about it.
+        where: The place in the program, which is printed with its line of source.
+
+    >>> print(FtcError("unknown gate 'hh'", "Did you mean 'h'?"))
+    unknown gate 'hh'
+    Did you mean 'h'?
+    """
 
     def __init__(self, cause: str, remedy: str = "", where: Location | None = None) -> None:
         super().__init__(cause, remedy, where)
@@ -56,7 +68,13 @@ class FtcError(Exception):
 
 
 class VerificationError(Exception):
-    """Compiled output that does not do what its program says."""
+    """Compiled output that does not do what its program says. Its one argument says which check failed.
+
+    It is not an `FtcError`, so code that handles bad input does not hide it.
+
+    >>> isinstance(VerificationError("a detector is not deterministic"), FtcError)
+    False
+    """
 
 
 def suggest(name: str, known: Iterable[str], otherwise: str) -> str:
@@ -67,4 +85,5 @@ def suggest(name: str, known: Iterable[str], otherwise: str) -> str:
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith(('s', 'ch')) else 's'}"
+    ending = "es" if noun.endswith(("s", "ch")) else "s"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}{ending}"

@@ -10,7 +10,7 @@ from ftc.errors import FtcError, Location, Source
 from ftc.limits import exceeded, limit
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -19,12 +19,13 @@ _MARKS = (
 
 
 def text_source(name: str, text: str) -> Source:
+    """A source with no byte order mark, and with Unix line ends."""
     return Source(name, text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def decode(name: str, data: bytes) -> Source:
-    """Bytes that are not UTF-8 become U+FFFD. That is harmless in a comment, and is refused elsewhere."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
+    """A source from UTF-8, 16 or 32. Invalid bytes become U+FFFD, which the parser refuses outside comments."""
+    encoding = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and len(data) > 1 and data[:2].count(0) == 1:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     # Old editors end a file with Ctrl-Z.
@@ -36,8 +37,9 @@ def not_text(where: Location) -> FtcError:
 
 
 def read_stream(name: str, stream: BinaryIO, where: Location | None = None) -> bytes:
-    """A program, up to the limit on its size."""
-    chunks, size = [], 0
+    """All the bytes of a stream, which is refused once it passes the limit `file_bytes`."""
+    chunks = []
+    size = 0
     while chunk := stream.read(1 << 20):
         chunks.append(chunk)
         if (size := size + len(chunk)) > limit("file_bytes"):
@@ -70,9 +72,8 @@ def write_files(contents: Mapping[Path, Iterable[str] | bytes]) -> None:
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:
-        raise FtcError(
-            f"cannot write {path}: {error.strerror}", "Choose a place that is writable and has room."
-        ) from None
+        remedy = "Choose a place that is writable and has room."
+        raise FtcError(f"cannot write {path}: {error.strerror}", remedy) from None
     finally:
         for draft in drafts.values():
             if draft.exists():

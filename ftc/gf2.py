@@ -28,7 +28,7 @@ def transpose(rows: Iterable[int], width: int) -> list[int]:
 
 
 class Span:
-    """A growing subspace. Each vector carries a label, and labels add as their vectors do."""
+    """A subspace, grown by Gaussian elimination. Each vector has a label, and labels add as their vectors do."""
 
     def __init__(self, vectors: Iterable[int] = ()) -> None:
         self._rows: dict[int, tuple[int, int]] = {}

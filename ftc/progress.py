@@ -12,12 +12,14 @@ _display: ContextVar[Display | None] = ContextVar("display", default=None)
 
 
 def track(items: Iterable[T], description: str, total: int) -> Iterable[T]:
+    """The items, with their progress shown if a display is installed."""
     display = _display.get()
     return display(items, description, total) if display else items
 
 
 @contextmanager
 def shown_by(display: Display) -> Iterator[None]:
+    """Install a display for the length of a `with` block."""
     token = _display.set(display)
     try:
         yield

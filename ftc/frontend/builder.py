@@ -8,7 +8,7 @@ from itertools import chain, count
 
 from ftc.errors import FtcError, Location, plural
 from ftc.frontend.effort import Effort
-from ftc.frontend.modifiers import Spare, controlled
+from ftc.frontend.modifiers import Allocator, controlled
 from ftc.frontend.standard_gates import StandardGate, finished
 from ftc.limits import exceeded, limit
 from ftc.logical.angles import LARGEST_PLAIN_ANGLE, recognised, reduced
@@ -23,7 +23,7 @@ _MOST_PASSES = 10**24
 
 @dataclass(frozen=True, slots=True)
 class Wires:
-    """Qubits or bits that a name stands for. One `scalar` is repeated when it is broadcast."""
+    """The qubits or bits of an operand. `kind` is "qubit" or "bit". A `scalar` is one, which broadcasting repeats."""
 
     kind: str
     indices: Sequence[int]
@@ -47,6 +47,7 @@ class Wires:
 
 
 def shown(number: int) -> str:
+    """A number for a message, unless it is too long."""
     return str(number) if number.bit_length() < 100 else "..."
 
 
@@ -56,19 +57,17 @@ def check_count(name: str, noun: str, needed: int, given: int, where: Location |
 
 
 def assignment(bit: int, value: Condition, where: Location | None) -> Statement:
-    """Sets a bit. A value that is not a parity takes a branch."""
+    """The statement that sets a bit: an `assign` for a parity, and otherwise an `if`."""
     if isinstance(value, Parity):
         return Op("assign", (), bit=bit, where=where, control=value)
     return If(value, (assignment(bit, TRUE, where),), (assignment(bit, FALSE, where),), where)
 
 
 def _passes(body: Body) -> int:
-    inner = (
-        s.count * _passes(s.body) if isinstance(s, Repeat) else _passes(s.then + s.otherwise)
-        for s in body
-        if isinstance(s, Repeat | If)
-    )
-    return max(inner, default=1)
+    """How often the most repeated statement of a body runs."""
+    repeats = [s.count * _passes(s.body) for s in body if isinstance(s, Repeat)]
+    branches = [_passes(s.then + s.otherwise) for s in body if isinstance(s, If)]
+    return max(repeats + branches, default=1)
 
 
 class Builder:
@@ -76,7 +75,9 @@ class Builder:
 
     def __init__(self, effort: Effort | None = None) -> None:
         self.effort = effort or Effort()
-        self.spend, self.foresee, self.use = self.effort.spend, self.effort.foresee, self.effort.use
+        self.spend = self.effort.spend
+        self.foresee = self.effort.foresee
+        self.use = self.effort.use
         self.registers: dict[str, list[Register]] = {"qubit": [], "bit": []}
         self.pins: list[Pin] = []
         self.notices: dict[str, str] = {}
@@ -89,20 +90,24 @@ class Builder:
         registers = self.registers[kind]
         return registers[-1].start + registers[-1].size if registers else 0
 
-    def declare(self, kind: str, name: str, size: int | None, where: Location | None, spare: bool = False) -> Wires:
-        """Declare a register, or with no size a single qubit or bit. A `spare` one is not among the outputs."""
-        start, total = self.count(kind), 1 if size is None else size
+    def declare(
+        self, kind: str, name: str, size: int | None, where: Location | None, is_internal: bool = False
+    ) -> Wires:
+        """Declare a register, or with no size a single qubit or bit. An internal one holds ancillas or local bits."""
+        start = self.count(kind)
+        total = 1 if size is None else size
         cause = f"'{name}' cannot have {shown(total)} {kind}s"
         if total < 0:
             raise FtcError(cause, "Give a size of at least 0.", where)
         if start + total > limit("qubits"):
             raise exceeded("qubits", cause, where)
         # A name that ftc has made up may turn out to be one of the program's.
-        for registers in self.registers.values() if name in self._names else ():
-            registers[:] = [r._replace(name=self.unused_name(name)) if r.name == name else r for r in registers]
-            self._names.update(register.name for register in registers)
+        if name in self._names:
+            for registers in self.registers.values():
+                registers[:] = [r._replace(name=self.unused_name(name)) if r.name == name else r for r in registers]
+                self._names.update(register.name for register in registers)
         self._names.add(name)
-        self.registers[kind].append(Register(name, start, total, size is None, spare))
+        self.registers[kind].append(Register(name, start, total, size is None, is_internal))
         return Wires(kind, range(start, start + total), size is None)
 
     def broadcast(self, operands: Sequence[Wires], where: Location | None) -> Iterator[tuple[int, ...]]:
@@ -125,23 +130,25 @@ class Builder:
             self._depth -= 1
 
     def check_uncertain_loop(self, where: Location | None) -> None:
-        """Each pass that depends on a measurement is nested in the last. This names the loop as the cause."""
+        """Refuse a loop on measured bits, whose passes nest, before the less helpful error on nesting is raised."""
         if self._depth >= 0.8 * limit("nesting"):
             advice = "A schedule has a fixed length, so give the loop a bound. Each pass is nested in the last."
             raise exceeded("nesting", "this is a loop that may not end, or has too many passes", where, advice)
 
     def notice(self, topic: str, text: str, where: Location | None) -> None:
-        """Only the first on each topic is kept."""
+        """Add a remark for the user, unless there is already one on this topic."""
         self.notices.setdefault(topic, f"{where}: {text}." if where else f"{text[0].upper()}{text[1:]}.")
 
     def unused_name(self, name: str) -> str:
         candidates = chain([name], (f"{name}_{n}" for n in count(len(self._names))))
         return next(candidate for candidate in candidates if candidate not in self._names)
 
-    def spare(self, where: Location | None) -> Spare:
+    def allocator(self, where: Location | None) -> Allocator:
+        """A source of ancillas, which declares more when too few are free."""
+
         def ancillas(needed: int, used: Collection[int]) -> list[int]:
             while len(free := [qubit for qubit in self._ancillas if qubit not in used]) < needed:
-                wires = self.declare("qubit", self.unused_name("ancilla"), needed - len(free), where, spare=True)
+                wires = self.declare("qubit", self.unused_name("ancilla"), needed - len(free), where, is_internal=True)
                 self._ancillas += wires.indices
                 self.notice("ancilla", "gates with many controls use ancilla qubits, which are added", where)
             return free[:needed]
@@ -149,7 +156,7 @@ class Builder:
         return ancillas
 
     def angle(self, radians: float, places: int, where: Location | None) -> float:
-        """An angle that is written with `places` decimals."""
+        """An angle written with `places` decimals, or with a notice the multiple of pi/4 that it rounds."""
         if abs(radians) > LARGEST_PLAIN_ANGLE or not self.rounds_angles:
             return radians
         exact = recognised(radians, places)
@@ -166,7 +173,7 @@ class Builder:
             return body if times else ()
         return (Repeat(times, body),)
 
-    def distinct(self, qubits: Sequence[int], where: Location | None) -> None:
+    def check_distinct(self, qubits: Sequence[int], where: Location | None) -> None:
         if len({*qubits}) < len(qubits):
             twice = next(q for index, q in enumerate(qubits) if q in qubits[:index])
             name = element_name(tuple(self.registers["qubit"]), twice)
@@ -191,12 +198,13 @@ class Builder:
         ops = gate.expand(*[self.within_period(angle, where) / math.pi for angle in radians], *qubits[gate.controls :])
         # A Toffoli is seven rotations, or more gates.
         self.use(qubits if ops else (), len(ops) + 6 * sum(map(is_toffoli, ops)), where)
-        return controlled(ops, qubits[: gate.controls], self.spare(where)) if gate.controls else ops
+        return controlled(ops, qubits[: gate.controls], self.allocator(where)) if gate.controls else ops
 
     def standard(
         self, gate: StandardGate, radians: Sequence[float], qubits: Sequence[int], where: Location | None
     ) -> list[Op]:
-        self.distinct(qubits, where)
+        """The operations of a standard gate, up to a global phase."""
+        self.check_distinct(qubits, where)
         ops = [op for op in finished(self.with_phases(gate, radians, qubits, where), where) if isinstance(op, Op)]
         self.spend(where, len(ops) or 1)
         return ops
@@ -228,6 +236,7 @@ class Builder:
         return [Op("barrier", fenced, where=where)] if fenced else []
 
     def program(self, name: str, body: Body) -> Program:
-        qubits, bits = (tuple(self.registers[kind]) for kind in ("qubit", "bit"))
+        qubits = tuple(self.registers["qubit"])
+        bits = tuple(self.registers["bit"])
         program = Program(name, qubits, bits, body, tuple(self.pins), tuple(self.notices.values()))
         return with_bit_registers(program, bits)

@@ -1,7 +1,7 @@
 """Counting the work of reading a program, so that a few lines cannot ask for unbounded time or memory.
 
 Counting alone would refuse a program only after doing all the work that the limit allows. So a program that expands
-far beyond its text is also rehearsed: read again, with a few passes of each loop standing for the others.
+far beyond its text also gets a dry run: it is read again, with a few passes of each loop standing for the others.
 """
 
 import math
@@ -16,28 +16,31 @@ T = TypeVar("T")
 # What a program is read for. That decides which of the planner's limits apply already.
 Purpose = Literal["load", "estimate", "compile"]
 
-_WORK_BEFORE_REHEARSAL = 4000
-_MOST_REHEARSAL_WORK = 12_000
+_WORK_BEFORE_DRY_RUN = 4000
+_MOST_DRY_RUN_WORK = 12_000
 # The passes that stand for a loop, by its depth in others.
 _SAMPLED_PASSES = (16, 4, 2)
-# Where in its share of a loop each sampled pass lies. Two rehearsals must agree, as one may hit an unusual pass.
+# Where in its share of a loop each sampled pass lies. Two dry runs must agree, as one may hit an unusual pass.
 _OFFSETS = (0.45, 0.55)
 # Gates may cancel before they are planned.
 _CANCELLATION_MARGIN = 1.2
 
 
 class Effort:
-    """`rehearse` reads the same program with another effort. `size` is the length of the program's text."""
+    """A counter of the work done in reading one program, which refuses the program at the limits.
 
-    is_rehearsal = False
+    `reread` reads the same program with another counter, for a dry run. `size` is the length of its text.
+    """
+
+    is_dry_run = False
 
     def __init__(
-        self, purpose: Purpose = "load", rehearse: "Callable[[Effort], object] | None" = None, size: int = 0
+        self, purpose: Purpose = "load", reread: "Callable[[Effort], object] | None" = None, size: int = 0
     ) -> None:
         self.work: float = 0
-        self._purpose, self._rehearse = purpose, rehearse
+        self._purpose, self._reread = purpose, reread
         self._most_work, self._most_qubits = limit("operations"), limit("planned_qubits")
-        self._rehearse_at = _WORK_BEFORE_REHEARSAL + size // 2 if rehearse else math.inf
+        self._dry_run_at = _WORK_BEFORE_DRY_RUN + size // 2 if reread else math.inf
         self._while_ends_at, self._left_for_while = math.inf, float(limit("while_operations"))
         self._used_qubits: set[int] = set()
 
@@ -49,8 +52,8 @@ class Effort:
         if self.work > self._while_ends_at:
             advice = "Its length is not known beforehand, unlike that of a `for` or of a loop that is unrolled."
             raise self._refusal("while_operations", "a loop runs for too long, and may not end", where, advice)
-        if self.work > self._rehearse_at:
-            self._rehearse_at = math.inf
+        if self.work > self._dry_run_at:
+            self._dry_run_at = math.inf
             self._refuse_if_foreseen()
 
     def foresee(self, where: Location | None, work: float) -> None:
@@ -70,16 +73,16 @@ class Effort:
         return exceeded(name, cause, where, advice)
 
     def _refuse_if_foreseen(self) -> None:
-        assert self._rehearse
+        assert self._reread
         for offset in _OFFSETS:
-            rehearsal = _Rehearsal(self._purpose, offset)
-            # Skipped passes may leave variables wrong, so a rehearsal's other errors mean nothing.
+            dry_run = _DryRun(self._purpose, offset)
+            # Skipped passes may leave variables wrong, so a dry run's other errors mean nothing.
             with suppress(FtcError, _GaveUpError):
-                self._rehearse(rehearsal)
-            if rehearsal.refusal is None:
+                self._reread(dry_run)
+            if dry_run.refusal is None:
                 return
             if offset == _OFFSETS[-1]:
-                raise rehearsal.refusal
+                raise dry_run.refusal
 
     def passes(self, start: int, stop: int) -> Iterable[int]:
         """The indices of a loop's passes that are to be read."""
@@ -111,10 +114,10 @@ class _GaveUpError(Exception):
     pass
 
 
-class _Rehearsal(Effort):
-    """Work is weighted by the number of passes that the present one stands for."""
+class _DryRun(Effort):
+    """The counter of a dry run. Work is weighted by the number of passes that the present one stands for."""
 
-    is_rehearsal = True
+    is_dry_run = True
 
     def __init__(self, purpose: Purpose, offset: float) -> None:
         super().__init__(purpose)
@@ -125,7 +128,7 @@ class _Rehearsal(Effort):
 
     def spend(self, where: Location | None, work: float = 1) -> None:
         self._steps += 1
-        if self._steps > _MOST_REHEARSAL_WORK:
+        if self._steps > _MOST_DRY_RUN_WORK:
             raise _GaveUpError
         super().spend(where, min(work, 1e30) * self._weights[-1])
 

@@ -1,4 +1,4 @@
-"""Arithmetic, shared by both languages."""
+"""Evaluating constant arithmetic expressions in `.lc` and OpenQASM."""
 
 import cmath
 import math
@@ -57,7 +57,7 @@ def literal(text: str) -> Number:
 
 def written_decimals(node: Node) -> int:
     """The decimals of an expression's longest number, or 0 if it has a name in it and so is not just rounded."""
-    # A loop asks again and again.
+    # Kept on the node, since a loop asks on each pass.
     if not hasattr(node.meta, "decimals"):
         has_name = any(True for kind in ("variable", "operand") for _ in node.find_data(kind))
         numbers = [] if has_name else [str(number.children[0]) for number in node.find_data("number")]
@@ -66,6 +66,7 @@ def written_decimals(node: Node) -> int:
 
 
 def checked(compute: Callable[[], N], where: Location | None) -> N:
+    """The result of `compute`, with any arithmetic failure as an `FtcError` at `where`."""
     try:
         value = compute()
         if isinstance(value, int) and value.bit_length() > limit("integer_bits"):
@@ -84,6 +85,7 @@ def checked(compute: Callable[[], N], where: Location | None) -> N:
 
 
 def evaluate(node: Node, scope: Mapping[str, object], source: Source) -> Number:
+    """The value of an expression whose names are looked up in `scope`."""
     return checked(lambda: _value(node, scope, source), place(source, node))
 
 

@@ -124,7 +124,7 @@ class _Reader:
         if qubit not in self._indices:
             if not self._free_ancillas:
                 name = self._builder.unused_name("ancilla")
-                self._free_ancillas += self._builder.declare("qubit", name, None, self._where, spare=True).indices
+                self._free_ancillas += self._builder.declare("qubit", name, None, self._where, is_internal=True).indices
                 self._builder.notice("borrowed", "the ancillas that gates borrow are added as qubits", self._where)
             self._indices[qubit] = self._free_ancillas.pop()
         return self._indices[qubit]
@@ -159,8 +159,8 @@ class _Reader:
         elif (parts := controlled_bloq(operation)) is not None:
             self._controlled(parts.operation, qubits[: parts.num_controls], parts.control_values)
         elif self._is_controlled and (values := and_values(gate)) is not None:
-            # Its usual forms measure, or have T gates that a control would make into small rotations.
-            self._emit(controlled_on([Op("x", qubits[2:])], qubits[:2], values, builder.spare(where)))
+            # Its usual decompositions measure, or have T gates that a control would make into small rotations.
+            self._emit(controlled_on([Op("x", qubits[2:])], qubits[:2], values, builder.allocator(where)))
         elif isinstance(gate, cirq.MeasurementGate):
             if gate.confusion_map:
                 raise FtcError("this measurement has noise", "Remove it: ftc adds the machine's own noise.", where)
@@ -240,7 +240,7 @@ class _Reader:
         for values in control_values.expand():
             self._builder.spend(self._where, 8 * len(gates) + 1)
             self._builder.use(controls, len(controls), self._where)
-            self._emit(controlled_on(gates, controls, values, self._builder.spare(self._where)))
+            self._emit(controlled_on(gates, controls, values, self._builder.allocator(self._where)))
 
     def _loop(self, operation: Any) -> None:
         if operation.repeat_until is not None:

@@ -72,7 +72,7 @@ class _Reader:
         self._flow = Flow(self._state)
         self._variables: dict[Any, Variable] = {}
         self._keeps_phases = False
-        # A rehearsal knows a definition by its `id`, which must not be used again.
+        # A dry run knows a definition by its `id`, which must not be used again.
         self._definitions: list[Any] = []
         self._source = Source(circuit.name, "\n".join(instruction.name for instruction in circuit.data))
         self._where = self._source.at(1)
@@ -134,8 +134,8 @@ class _Reader:
     def _control_flow(self, operation: Any, qubits: Sequence[int], bits: Sequence[int], wiring: Wiring) -> None:
         where, read = self._where, partial(self._block, qubits=qubits, bits=bits)
 
-        def first_that_holds(arms: Sequence[tuple[Condition, Any]]) -> None:
-            self._flow.first_that_holds([(condition, partial(read, block)) for condition, block in arms], where)
+        def first_that_holds(branches: Sequence[tuple[Condition, Any]]) -> None:
+            self._flow.first_that_holds([(condition, partial(read, block)) for condition, block in branches], where)
 
         if isinstance(operation, qc.IfElseOp):
             tests = (self._condition(operation.condition, wiring), TRUE)
@@ -213,7 +213,7 @@ class _Reader:
             self._emit(gates_for(gate.to_matrix(), qubits[::-1], builder, where))
         else:
             definition = self._definition(gate)
-            if builder.effort.is_rehearsal:
+            if builder.effort.is_dry_run:
                 self._definitions.append(definition)
             gates = builder.effort.call(id(definition), (), partial(self._expanded, definition, qubits, bits))
             self._emit(recognised_gate(gates, qubits, builder, where) or gates)
@@ -266,7 +266,7 @@ class _Reader:
     def _controlled(self, gates: Sequence[Statement], controls: Sequence[int], state: int) -> list[Statement]:
         self._builder.use(controls, len(controls), self._where)
         values = [state >> place & 1 for place in range(len(controls))]
-        return controlled_on(gates, controls, values, self._builder.spare(self._where))
+        return controlled_on(gates, controls, values, self._builder.allocator(self._where))
 
     def _annotated(self, gate: Any, qubits: Sequence[int]) -> list[Statement]:
         """A power of a controlled gate is the controlled power, so the controls are added last."""

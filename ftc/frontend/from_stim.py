@@ -164,12 +164,12 @@ class _Reader:
             paulis, qubits, sign = _product(group, where)
         else:
             paulis, sign = op.name.lstrip("MR") or "Z", (-1) ** sum(t.is_inverted_result_target for t in group)
-        self.builder.distinct(qubits, where)
+        self.builder.check_distinct(qubits, where)
         self.builder.use(qubits, 1, where)
         if gate.produces_measurements and not qubits:
             yield assignment(self._records, TRUE if sign < 0 else FALSE, where)
         elif gate.produces_measurements:
-            flips = [Op("x" if paulis[0] == "Z" else "z", qubits[:1], where=where)] * (1 if sign < 0 else 0)
+            flips = [Op("x" if paulis[0] == "Z" else "z", qubits[:1], where=where)] if sign < 0 else []
             yield from (*flips, Op("measure", qubits, paulis, bit=self._records, where=where), *flips)
         self._records += gate.produces_measurements
         if gate.is_reset:

@@ -20,26 +20,30 @@ _GATES = {**STANDARD_GATES, "idle": StandardGate(0, 1, lambda q: [Op("idle", (q,
 
 
 class _Subroutine(NamedTuple):
+    """A `def`, with the constants defined before it. A call expands to at least `size` statements."""
+
     parameters: list[Token]
     qubits: list[Node]
     bits: list[Node]
     body: Node
     constants: dict[str, Number]
-    # A call expands to at least this many.
     size: int
 
 
 def read_lc(source: Source, builder: Builder) -> Program:
-    reader, scope = _Reader(builder), Scope(source, {})
+    reader = _Reader(builder)
+    scope = Scope(source, {})
     body = [statement for node in parse(source, "lc").children for statement in reader.top_level(node, scope)]
     return reader.builder.program(Path(source.name).name, tuple(body))
 
 
 class _Reader:
+    """Turns the nodes of the syntax tree into statements."""
+
     def __init__(self, builder: Builder) -> None:
         self.builder = builder
         self._subroutines: dict[str, _Subroutine] = {}
-        self._active: list[str] = []
+        self._call_stack: list[str] = []
 
     def top_level(self, node: Node, scope: Scope) -> Iterable[Statement]:
         if node.data in ("qubits", "bits"):
@@ -97,7 +101,8 @@ class _Reader:
             return self._call(node, scope)
         if node.data not in ("call", "rotate", "measure", "measure_product", "reset"):
             raise FtcError("this belongs at the top level", "Move it out of the braces.", where)
-        ops, via = self._operations(node, scope, where), node.children[-1]
+        ops = self._operations(node, scope, where)
+        via = node.children[-1]
         return [op._replace(gadget=unquoted(via.children[0])) for op in ops] if via else ops
 
     def _conditional(self, node: Node, scope: Scope) -> If:
@@ -105,12 +110,7 @@ class _Reader:
         rest: Iterable[Statement] = ()
         if otherwise:
             rest = (self._block if otherwise.data == "block" else self._statement)(otherwise, scope.nested())
-        return If(
-            scope.condition(condition),
-            tuple(self._block(then, scope.nested())),
-            tuple(rest),
-            scope.place(node),
-        )
+        return If(scope.condition(condition), tuple(self._block(then, scope.nested())), tuple(rest), scope.place(node))
 
     def _repeat(self, node: Node, scope: Scope) -> Iterable[Statement]:
         count = scope.whole(node.children[0])
@@ -121,7 +121,8 @@ class _Reader:
 
     def _loop(self, node: Node, scope: Scope) -> Iterator[Statement]:
         token, first, last, block = node.children
-        start, stop = scope.whole(first), scope.whole(last)
+        start = scope.whole(first)
+        stop = scope.whole(last)
         self.builder.spend(scope.place(node), max(0, stop - start))
         for value in self.builder.effort.passes(start, stop):
             inner = scope.nested()
@@ -137,7 +138,7 @@ class _Reader:
         if node.data == "measure_product":
             paulis, qubits = scope.product(node.children[0])
             bits = scope.wires(node.children[1], "bit").indices
-            self.builder.distinct(qubits, where)
+            self.builder.check_distinct(qubits, where)
             self.builder.spend(where)
             self.builder.use(qubits, 1, where)
             if len(bits) != 1:
@@ -164,12 +165,14 @@ class _Reader:
         return [op for qubits in groups for op in self.builder.standard(gate, angles, qubits, where)]
 
     def _call(self, node: Node, scope: Scope) -> Iterator[Statement]:
+        """Expand a subroutine call. A register that is given for a single qubit or bit is broadcast."""
         token, arguments, operands, results, via = node.children
-        name, where = unquoted(token), scope.place(node)
+        name = unquoted(token)
+        where = scope.place(node)
         if name not in self._subroutines:
             remedy = suggest(name, [*_GATES, *self._subroutines], "Define it with `def` first.")
             raise FtcError(f"unknown gate '{name}'", remedy, where)
-        if name in self._active:
+        if name in self._call_stack:
             raise FtcError(f"'{name}' calls itself", "Use `for` or `repeat`.", where)
         if via:
             raise FtcError("a subroutine cannot be pinned to a gadget", "Put `via` on the operations in it.", where)
@@ -189,17 +192,17 @@ class _Reader:
                 shared.bind(formal.children[0], Wires(wires.kind, wires.indices, False))
             else:
                 singles.append((formal.children[0], wires))
-        self._active.append(name)
+        self._call_stack.append(name)
         for indices in self.builder.broadcast([wires for _, wires in singles], where):
             inner = shared.nested()
             for (formal, wires), index in zip(singles, indices, strict=True):
                 inner.bind(formal, Wires(wires.kind, (index,), True))
             held = [value for value in inner.names.values() if isinstance(value, Wires) and value.kind == "qubit"]
-            self.builder.distinct([qubit for wires in held for qubit in wires.indices], where)
+            self.builder.check_distinct([qubit for wires in held for qubit in wires.indices], where)
             self.builder.spend(where)
             body = self._block(routine.body, Scope(scope.source, routine.constants | inner.names))
             sizes = (len(value) if isinstance(value, Wires) else value for value in inner.names.values())
             with self.builder.nested(where):
                 statements = self.builder.effort.call(name, sizes, partial(list[Statement], body))
             yield from statements
-        self._active.pop()
+        self._call_stack.pop()

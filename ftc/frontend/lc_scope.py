@@ -14,6 +14,8 @@ from ftc.logical.conditions import FALSE, TRUE, Condition, Parity, equals, join,
 
 
 class Scope:
+    """The constants and registers in scope, with a method to evaluate each kind of syntax node."""
+
     def __init__(self, source: Source, names: Mapping[str, Number | Wires]) -> None:
         self.source = source
         self.names = dict(names)
@@ -41,7 +43,8 @@ class Scope:
 
     def wires(self, operand: Node, kind: str) -> Wires:
         token, index = operand.children
-        name, where = unquoted(token), self.place(operand)
+        name = unquoted(token)
+        where = self.place(operand)
         wires = self.names.get(name)
         if not isinstance(wires, Wires):
             known = [n for n, value in self.names.items() if isinstance(value, Wires)]
@@ -51,8 +54,9 @@ class Scope:
             return wires
         if index.data != "slice":
             return wires.element(name, self.whole(index), where)
-        bounds = zip(index.children, (0, len(wires)), strict=True)
-        start, stop = (default if bound is None else self.whole(bound) for bound, default in bounds)
+        first, last = index.children
+        start = 0 if first is None else self.whole(first)
+        stop = len(wires) if last is None else self.whole(last)
         if not 0 <= start <= stop <= len(wires):
             remedy = f"It has {plural(len(wires), kind)}, and a..b stops before b."
             raise FtcError(f"{name}[{shown(start)}..{shown(stop)}] is not a part of the register", remedy, where)
@@ -101,7 +105,8 @@ class Scope:
 
     def _equality(self, left: Node, right: Node) -> Condition:
         bits = self.wires(left, "bit").indices if left.data == "operand" else None
-        value, width = self.whole(right), 1 if bits is None else len(bits)
+        value = self.whole(right)
+        width = 1 if bits is None else len(bits)
         if value < 0 or value >> width:
             cause = f"{plural(width, 'bit')} can never equal {shown(value)}"
             raise FtcError(cause, f"Compare with a number from 0 to 2**{width} - 1.", self.place(right))

@@ -1,4 +1,4 @@
-"""A file, a text or another library's circuit to a Program."""
+"""Loading a Program from a file, a text or another library's circuit: choosing the reader for each."""
 
 import os
 import re
@@ -61,8 +61,9 @@ def _read_qir(name: str, code: str | bytes, builder: Builder) -> Program:
 
 
 def _reader_of(source: Source, folder: Path) -> Callable[[Builder], Program]:
-    """The name's suffix gives the language; failing that, the text does."""
-    suffix, head = Path(source.name).suffix.lower(), source.text[:_HEAD]
+    """The reader for a source's language, which its suffix gives, or failing that its text."""
+    suffix = Path(source.name).suffix.lower()
+    head = source.text[:_HEAD]
     if suffix not in _SUFFIXES:
         if _QASM.search(re.sub("#.*", "", head)):
             suffix = ".qasm"
@@ -77,16 +78,16 @@ def _reader_of(source: Source, folder: Path) -> Callable[[Builder], Program]:
     return partial(read_stim if suffix == ".stim" else read_lc, source)
 
 
-def _rehearsed(read: Callable[[Builder], Program], name: str, size: int, purpose: Purpose) -> Program:
+def _read_limited(read: Callable[[Builder], Program], name: str, size: int, purpose: Purpose) -> Program:
     try:
-        return read(Builder(Effort(purpose, lambda rehearsal: read(Builder(rehearsal)), size)))
+        return read(Builder(Effort(purpose, lambda dry_run: read(Builder(dry_run)), size)))
     except RecursionError:
         raise exceeded("nesting", f"{name} is nested too deeply") from None
 
 
 def _read_text(source: Source, folder: Path, purpose: Purpose) -> Program:
     try:
-        return _rehearsed(_reader_of(source, folder), source.name, len(source.text), purpose)
+        return _read_limited(_reader_of(source, folder), source.name, len(source.text), purpose)
     except FtcError as error:
         if not isinstance(error, LimitError):
             refuse_other_format(source)
@@ -96,14 +97,19 @@ def _read_text(source: Source, folder: Path, purpose: Purpose) -> Program:
 def read_data(name: str, data: bytes, folder: Path, purpose: Purpose) -> Program:
     """The program in a file's bytes. Its includes are looked for in `folder`."""
     if data.startswith(_BITCODE):
-        return _rehearsed(partial(_read_qir, name, data), name, len(data), purpose)
+        return _read_limited(partial(_read_qir, name, data), name, len(data), purpose)
     return _read_text(decode(name, data), folder, purpose)
 
 
 def load(source: object, *, limits: Mapping[str, int] | None = None) -> Program:
     """Read a program from a `.lc`, OpenQASM, QIR or stim file, from its text, or from another tool's circuit.
 
-    Those are circuits of Qiskit, Cirq and stim, and bloqs of Qualtran.
+    Args:
+        source: A path, the text of a program, QIR bitcode, a Qiskit, Cirq or stim circuit, or a Qualtran bloq.
+        limits: New values for any of the limits in docs/language.md, such as `{"operations": 10**7}`.
+
+    Raises:
+        FtcError: If the source cannot be read, is not valid or passes a limit.
 
     >>> load("qubit q[2]; h q[0]; cx q[0], q[1]")
     <ftc.Program '<text>': 2 qubits, 0 bits>
@@ -126,12 +132,14 @@ def load_for(purpose: Purpose, source: object) -> Program:
 
 
 def _from_library(circuit: Any, purpose: Purpose) -> Program:
-    """A library is imported only if the circuit is one of its classes."""
+    """Convert another library's circuit. Classes are matched by name, so that no other library is imported."""
     kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(circuit).__mro__}
     if ("qiskit", "QuantumCircuit") in kinds:
         from ftc.frontend.from_qiskit import from_qiskit
 
-        return _rehearsed(partial(from_qiskit, circuit), circuit.name, _BYTES_FOR_A_GATE * len(circuit.data), purpose)
+        return _read_limited(
+            partial(from_qiskit, circuit), circuit.name, _BYTES_FOR_A_GATE * len(circuit.data), purpose
+        )
     if ("cirq", "AbstractCircuit") in kinds or ("qualtran", "Bloq") in kinds:
         from ftc.frontend.from_cirq import from_cirq
         from ftc.frontend.from_qualtran import circuit_of
@@ -139,7 +147,7 @@ def _from_library(circuit: Any, purpose: Purpose) -> Program:
         return from_cirq(circuit_of(circuit) if ("qualtran", "Bloq") in kinds else circuit, Builder(Effort(purpose)))
     if ("stim", "Circuit") in kinds:
         source = Source("<stim>", str(circuit))
-        return _rehearsed(partial(read_stim, source), source.name, len(source.text), purpose)
+        return _read_limited(partial(read_stim, source), source.name, len(source.text), purpose)
     if type(circuit).__name__ == "QirInputData":
         return _read_text(text_source("<qir>", str(circuit)), Path(), purpose)
     remedy = next((_EXPORTS[library] for library, _ in sorted(kinds) if library in _EXPORTS), None)

@@ -1,4 +1,4 @@
-"""The inverse and the controlled forms of a list of gates, whose global phase is then kept."""
+"""The inverse and the controlled version of a list of gates, with its global phase."""
 
 from collections.abc import Callable, Collection, Sequence
 
@@ -6,8 +6,8 @@ from ftc.frontend.standard_gates import STANDARD_GATES, controlled_rotation, glo
 from ftc.logical.rules import INVERSES
 from ftc.logical.statements import Op, Repeat, Statement, as_t_rotations, operations, rewritten
 
-# Takes a count and the qubits in use, and gives that many others in |0>.
-Spare = Callable[[int, Collection[int]], list[int]]
+# A source of ancillas: given a count and the qubits in use, it returns that many others in |0>.
+Allocator = Callable[[int, Collection[int]], list[int]]
 
 # Each is a Pauli on its last qubit, controlled by the others.
 _PAULI_OF = {"x": "x", "y": "y", "z": "z", "cx": "x", "cy": "y", "cz": "z", "ccx": "x", "ccz": "z"}
@@ -32,41 +32,41 @@ def inverted(gates: Sequence[Statement]) -> list[Statement]:
     return inverses
 
 
-def _conjunction(controls: Sequence[int], left: int, spare: Spare, used: set[int]) -> tuple[list[Op], list[int]]:
+def _conjunction(controls: Sequence[int], left: int, allocate: Allocator, used: set[int]) -> tuple[list[Op], list[int]]:
     """Toffolis that reduce the controls to `left` of them."""
     ladder, rest = [], list(controls)
-    for ancilla in spare(max(0, len(rest) - left), used):
+    for ancilla in allocate(max(0, len(rest) - left), used):
         ladder.append(Op("ccx", (rest[0], rest[1], ancilla)))
         rest = [*rest[2:], ancilla]
     return ladder, rest
 
 
 def controlled(
-    ops: Sequence[Statement], controls: Sequence[int], spare: Spare, busy: Collection[int] = ()
+    ops: Sequence[Statement], controls: Sequence[int], allocate: Allocator, busy: Collection[int] = ()
 ) -> list[Statement]:
-    """More controls than a Toffoli has are gathered on ancillas, which keeps exact gates exact."""
+    """The gates under `controls`. More than two controls are gathered on ancillas, which keeps exact gates exact."""
     ops = _with_one_phase(ops)
     used = {*busy, *controls, *(qubit for op in operations(ops) for qubit in op.qubits)}
     if not controls or not ops:
         return list(ops)
     if len(ops) == 1 and isinstance(ops[0], Op) and (pauli := _PAULI_OF.get(ops[0].name)):
         *inner_controls, target = ops[0].qubits
-        ladder, rest = _conjunction([*controls, *inner_controls], 2, spare, used)
+        ladder, rest = _conjunction([*controls, *inner_controls], 2, allocate, used)
         middle = [Op("c" * len(rest) + pauli, (*rest, target))]
         if middle[0].name == "ccy":
             middle = [Op("sdg", (target,)), Op("ccx", (*rest, target)), Op("s", (target,))]
         return [*ladder, *middle, *reversed(ladder)]
-    ladder, (control,) = _conjunction(controls, 1, spare, used)
+    ladder, (control,) = _conjunction(controls, 1, allocate, used)
     used.update(op.qubits[-1] for op in ladder)
-    return [*ladder, *rewritten(tuple(ops), lambda op: _with_one(op, control, spare, used)), *reversed(ladder)]
+    return [*ladder, *rewritten(tuple(ops), lambda op: _with_one(op, control, allocate, used)), *reversed(ladder)]
 
 
 def controlled_on(
-    ops: Sequence[Statement], controls: Sequence[int], values: Sequence[int], spare: Spare
+    ops: Sequence[Statement], controls: Sequence[int], values: Sequence[int], allocate: Allocator
 ) -> list[Statement]:
     """The gates where each control has its value, 0 or 1."""
     flips = [Op("x", (qubit,)) for qubit, value in zip(controls, values, strict=True) if not value]
-    return [*flips, *controlled(ops, controls, spare), *flips]
+    return [*flips, *controlled(ops, controls, allocate), *flips]
 
 
 def _with_one_phase(ops: Sequence[Statement]) -> list[Statement]:
@@ -76,9 +76,9 @@ def _with_one_phase(ops: Sequence[Statement]) -> list[Statement]:
     return gates if as_t_rotations(phase) == 0 else [*gates, *global_phase(phase)]
 
 
-def _with_one(op: Op, control: int, spare: Spare, used: set[int]) -> Sequence[Statement]:
+def _with_one(op: Op, control: int, allocate: Allocator, used: set[int]) -> Sequence[Statement]:
     if op.name in _PAULI_OF:
-        return controlled([op], [control], spare, used)
+        return controlled([op], [control], allocate, used)
     if op.name == "phase":
         return phase_gate(op.half_turns, control)
     if op.name == "rotate":

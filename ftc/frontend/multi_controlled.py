@@ -54,9 +54,9 @@ class Controlled(NamedTuple):
             last, value = controls.popitem()
             flip = [] if value else [Op("x", (last,))]
             core = [Op("z", (last,))] if self.is_exact else phase_gate(self.half_turns, last)
-            inner = controlled_on(core, list(controls), [*controls.values()], builder.spare(where))
+            inner = controlled_on(core, list(controls), [*controls.values()], builder.allocator(where))
             return [*flip, *inner, *flip, *global_phase(self.global_half_turns)]
-        gates = controlled_on(core, list(controls), [*controls.values()], builder.spare(where))
+        gates = controlled_on(core, list(controls), [*controls.values()], builder.allocator(where))
         return [*gates, *global_phase(self.global_half_turns)]
 
 
@@ -109,8 +109,8 @@ def identified(pattern: Pattern, width: int) -> Controlled | None:
 def recognised_gate(
     gates: Sequence[Statement], qubits: Sequence[int], builder: Builder, where: Location | None
 ) -> list[Statement] | None:
-    """A defined gate's expansion in its cheap form, with its global phase, or None if it is no such gate."""
-    if len(qubits) < 3 or builder.effort.is_rehearsal or len(gates) << len(qubits) > _MOST_AMPLITUDE_STEPS:
+    """A defined gate's expansion as a multi-controlled gate, with its global phase, or None if it is no such gate."""
+    if len(qubits) < 3 or builder.effort.is_dry_run or len(gates) << len(qubits) > _MOST_AMPLITUDE_STEPS:
         return None
     if sum(map(is_inexact_gate, gates)) <= 3 and not any(is_small_rotation(gate) for gate in gates):
         return None

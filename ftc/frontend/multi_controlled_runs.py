@@ -6,6 +6,7 @@ ends are two places at which the state is otherwise the same. `multi_controlled`
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -17,14 +18,13 @@ from ftc.frontend.multi_controlled import (
     Controlled,
     Pattern,
     identified,
-    is_inexact_gate,
     is_small_rotation,
     pattern_of,
     random_phases,
 )
 from ftc.frontend.standard_gates import finished
 from ftc.logical.matrices import Matrix, evolved
-from ftc.logical.statements import Body, If, Op, Repeat, Statement
+from ftc.logical.statements import Body, If, Op, Repeat, Statement, as_t_rotations
 
 _WIDEST_WINDOW = 12
 _LONGEST_WINDOW = 2500
@@ -37,8 +37,8 @@ Span = tuple[int, int]
 
 
 def with_recognised_runs(statements: Sequence[Statement], builder: Builder) -> Body:
-    """With the cheap form in place of each unbroken run of gates that is a multi-controlled X or Z."""
-    return tuple(statements) if builder.effort.is_rehearsal else _Search(builder).body(statements)
+    """The statements, with Toffolis in place of each unbroken run of gates that is a multi-controlled X or Z."""
+    return tuple(statements) if builder.effort.is_dry_run else _Search(builder).body(statements)
 
 
 class _Search:
@@ -104,7 +104,7 @@ class _Search:
         is_cut = stop < len(statements) and _can_be_in_run(statements[stop])
         searched = seed + (stop - seed) // 8 + 1 if is_cut else stop
         self._budget -= 100 * len(ops)
-        if len(qubits) < 3 or not _joins_three_qubits(ops):
+        if len(qubits) < 3 or not _joins_three_qubits(ops, qubits):
             return [], searched
         size, spans = 1 << len(qubits), list[Span]()
         # Three controls cannot hold both in a basis state with at most one 1, and in one with at most one 0.
@@ -138,8 +138,13 @@ def _flips_few(before: Matrix, after: Matrix) -> bool:
     return bool(abs((after[changed] ** 2).sum() - (before[changed] ** 2).sum()) < 100 * TOLERANCE)
 
 
+@lru_cache(maxsize=1024)
+def _is_run_angle(half_turns: float) -> bool:
+    return as_t_rotations(half_turns) is not None or is_small_rotation(Op("rotate", (), "", half_turns))
+
+
 def _can_be_in_run(op: Statement) -> bool:
-    return isinstance(op, Op) and op.name in GATES and (not is_inexact_gate(op) or is_small_rotation(op))
+    return isinstance(op, Op) and op.name in GATES and (op.name != "rotate" or _is_run_angle(op.half_turns))
 
 
 def _window(statements: Sequence[Statement], first: int, seed: int) -> tuple[int, int, list[int]]:
@@ -150,10 +155,12 @@ def _window(statements: Sequence[Statement], first: int, seed: int) -> tuple[int
         may_widen = True
         while index != end and _can_be_in_run(op := statements[index]) and isinstance(op, Op):
             new = [qubit for qubit in op.qubits if qubit not in qubits]
-            if new and (not may_widen or len(qubits) + len(new) > _WIDEST_WINDOW):
-                break
-            qubits.update(dict.fromkeys(new))
-            index, may_widen = index + step, may_widen and not new
+            if new:
+                if not may_widen or len(qubits) + len(new) > _WIDEST_WINDOW:
+                    break
+                qubits.update(dict.fromkeys(new))
+                may_widen = False
+            index += step
         return index
 
     ends = max(first, seed - _LONGEST_WINDOW) - 1, min(len(statements), seed + _LONGEST_WINDOW)
@@ -163,19 +170,17 @@ def _window(statements: Sequence[Statement], first: int, seed: int) -> tuple[int
     return before + 1, after, list(qubits)
 
 
-def _joins_three_qubits(ops: Sequence[Op]) -> bool:
+def _joins_three_qubits(ops: Sequence[Op], qubits: Sequence[int]) -> bool:
     """False for gates like a Fourier transform's, whose phases depend on at most two qubits each."""
-    parities: dict[int, set[int]] = {}
-    turned: set[int] = set()
+    parities = {qubit: 1 << place for place, qubit in enumerate(qubits)}
+    basis_changed: set[int] = set()
     for op in ops:
-        for qubit in op.qubits:
-            parities.setdefault(qubit, {qubit})
         if op.name == "cx":
-            parities[op.qubits[1]] = parities[op.qubits[1]] ^ parities[op.qubits[0]]
+            parities[op.qubits[1]] ^= parities[op.qubits[0]]
         elif op.name in ("h", "sx", "sxdg") or op.paulis.strip("Z"):
-            if turned.issuperset(op.qubits):
+            if basis_changed.issuperset(op.qubits):
                 return True
-            turned.update(op.qubits)
-        if len(op.qubits) > 2 or (op.qubits and len(parities[op.qubits[-1]]) > 2):
+            basis_changed.update(op.qubits)
+        if len(op.qubits) > 2 or (op.qubits and parities[op.qubits[-1]].bit_count() > 2):
             return True
     return False

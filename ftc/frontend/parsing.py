@@ -51,12 +51,14 @@ def _parser(language: str) -> Lark:
 
 
 def place(source: Source, node: Node | Token) -> Location:
+    """Where a node or token starts."""
     if isinstance(node, Token):
         return source.at(node.line or 1, node.column or 1)
     return source.at(getattr(node.meta, "line", 1), getattr(node.meta, "column", 1))
 
 
 def parse(source: Source, language: str) -> Node:
+    """The syntax tree of a source, by the grammar in grammars/`language`.lark."""
     parser = _parser(language)
     try:
         tree = cast(Node, parser.parse(source.text))
@@ -71,7 +73,7 @@ def parse(source: Source, language: str) -> Node:
     return tree
 
 
-def _branches(node: Node) -> Iterator[Node]:
+def _subtrees(node: Node) -> Iterator[Node]:
     """A node's subtrees. A chain like `a + b + c` is one level, however long."""
     while node.data == "binary" and node.children[0].data == "binary":
         yield node.children[2]
@@ -83,13 +85,14 @@ def _check_depth(source: Source, tree: Node) -> None:
     level = [tree]
     # A block and the statement that owns it are two levels of the tree.
     for _ in range(2 * limit("nesting") + 5):
-        level = [child for node in level for child in _branches(node)]
+        level = [child for node in level for child in _subtrees(node)]
         if not level:
             return
     raise exceeded("nesting", "this is nested too deeply", place(source, level[0]))
 
 
 def _unexpected(parser: Lark, source: Source, error: UnexpectedToken) -> FtcError:
+    """The error for an unexpected token, with what was expected and a hint if a keyword is used as a name."""
     token = error.token
     names = error.accepts or error.expected
     expected = sorted({_TERMINALS.get(name) or repr(parser.get_terminal(name).pattern.value) for name in names})
@@ -101,16 +104,12 @@ def _unexpected(parser: Lark, source: Source, error: UnexpectedToken) -> FtcErro
     if "';'" in expected and history:
         # The fault is where the semicolon should have been, often a line earlier.
         where = source.at(history[-1].end_line, history[-1].end_column)
-    words = {str(terminal.pattern.value) for terminal in parser.terminals if terminal.pattern.value.isalpha()}
-    clash = next((own for own in (token, *history) if own in words), None)
+    keywords = {str(terminal.pattern.value) for terminal in parser.terminals if terminal.pattern.value.isalpha()}
+    clash = next((word for word in (token, *history) if word in keywords), None)
+    remedy = f"Expected {' or '.join(expected[:_MOST_EXPECTED])}."
     if clash is not None and ("a name" in expected or clash is not token):
-        hint = f"`{clash}` is a keyword. If it is meant as a name, choose another"
-        hint += ", or put it in backticks." if "_END" in {t.name for t in parser.terminals} else "."
-        return FtcError(
-            f"did not expect {found} here", f"Expected {' or '.join(expected[:_MOST_EXPECTED])}. {hint}", where
-        )
-    if len(expected) > _MOST_EXPECTED:
-        return FtcError(
-            f"did not expect {found} here", "Compare the statement with the language's page in docs/.", where
-        )
-    return FtcError(f"did not expect {found} here", f"Expected {' or '.join(expected)}.", where)
+        remedy += f" `{clash}` is a keyword. If it is meant as a name, choose another"
+        remedy += ", or put it in backticks." if "_END" in {t.name for t in parser.terminals} else "."
+    elif len(expected) > _MOST_EXPECTED:
+        remedy = "Compare the statement with the language's page in docs/."
+    return FtcError(f"did not expect {found} here", remedy, where)

@@ -1,4 +1,4 @@
-"""OpenQASM, a line at a time. A line with one plain gate skips the grammar, which is ten times slower."""
+"""A fast path for OpenQASM: a line with one standard gate skips the grammar, which is ten times slower."""
 
 import math
 import re
@@ -8,6 +8,7 @@ from typing import Protocol
 from ftc.errors import FtcError, Location, Source
 from ftc.frontend.builder import Builder, Wires
 from ftc.frontend.standard_gates import STANDARD_GATES, StandardGate
+from ftc.logical.conditions import TRUE
 from ftc.logical.statements import Op, Statement
 
 _LINE = re.compile(r"[ \t]*([A-Za-z]\w*)(?:\(([-+*/., 0-9epi]+)\)[ \t]*|[ \t]+)([^;/(){}]+);[ \t]*(?://.*)?", re.ASCII)
@@ -17,8 +18,13 @@ _NOT_CODE = re.compile(r'//.*|/\*.*?(\*/|$)|"[^"]*"')
 _AXES = {STANDARD_GATES[name]: axis for name, axis in zip(("rx", "ry", "rz", "p"), "XYZZ", strict=True)}
 _MOST_REMEMBERED = 200_000
 
+# The name, qubits, Paulis and angle of each operation on a line.
+_Gates = list[tuple[str, tuple[int, ...], str, float]]
+
 
 class Reader(Protocol):
+    """What the fast path needs from an OpenQASM reader."""
+
     builder: Builder
 
     def names(self) -> Mapping[str, object]:
@@ -36,7 +42,9 @@ class _Pending:
     def __init__(self) -> None:
         self.lines: list[str] = []
         self.is_complete = True
-        self._depth, self._in_comment, self._last = 0, False, ";"
+        self._depth = 0
+        self._in_comment = False
+        self._last = ";"
 
     def add(self, line: str) -> None:
         self.lines.append(line)
@@ -52,23 +60,28 @@ class _Pending:
 
 
 class PlainLines:
+    """Reads a source line by line, and remembers the gates of each line, since most lines recur."""
+
     def __init__(self, reader: Reader) -> None:
-        self._reader, self._builder = reader, reader.builder
-        self._lines: dict[str, list[tuple[str, tuple[int, ...], str, float]]] = {}
+        self._reader = reader
+        self._builder = reader.builder
+        self._lines: dict[str, _Gates] = {}
         self._operands: dict[str, tuple[int, ...]] = {}
         self._angles: dict[str, list[float]] = {}
 
     def read(self, source: Source, by_grammar: Callable[[Source], list[Statement]]) -> list[Statement]:
+        """The statements of a source. Each run of lines that are not plain gates is passed to `by_grammar`."""
         body: list[Statement] = []
-        pending, known, new, append = _Pending(), self._lines, tuple.__new__, body.append
-        always, lines, count = Op._field_defaults["when"], source.text.split("\n"), 0
+        pending = _Pending()
+        lines = source.text.split("\n")
+        count = 0
 
         def flush(end: int) -> None:
             text = "\n".join(pending.lines)
             body.extend(by_grammar(Source(source.name, text, source, end - len(pending.lines))))
             pending.lines.clear()
             if "gate" in text or "def" in text or "include" in text or "opaque" in text:
-                known.clear()
+                self._lines.clear()
 
         for number, line in enumerate(lines, 1):
             if pending.lines:
@@ -76,14 +89,16 @@ class PlainLines:
                     pending.add(line)
                     continue
                 flush(number - 1)
-            ops = known.get(line)
+            ops = self._lines.get(line)
             if ops is None and (ops := self._plain(source, number, line)) is None:
                 if line:
                     pending.add(line)
                 continue
-            where = new(Location, (source, number, 1 if line[0] > " " else len(line) - len(line.lstrip()) + 1))
+            column = 1 if line[0] > " " else len(line) - len(line.lstrip()) + 1
+            # A named tuple's constructor takes twice as long as `tuple.__new__`.
+            where = tuple.__new__(Location, (source, number, column))
             for name, qubits, paulis, half_turns in ops:
-                append(new(Op, (name, qubits, paulis, half_turns, None, where, None, always, None)))
+                body.append(tuple.__new__(Op, (name, qubits, paulis, half_turns, None, where, None, TRUE, None)))
             count += len(ops) or 1
             if count > 10_000:
                 self._builder.spend(where, count)
@@ -94,7 +109,7 @@ class PlainLines:
         return body
 
     def _qubits(self, text: str) -> tuple[int, ...]:
-        """Nothing, unless each operand is a different qubit of a register."""
+        """The qubits of a list of operands, or () unless each is a different qubit of a register."""
         qubits = []
         for match in map(_QUBIT.fullmatch, text.split(",")):
             wires = self._reader.names().get(match[1]) if match else None
@@ -106,11 +121,12 @@ class PlainLines:
         self._operands[text] = tuple(qubits)
         return self._operands[text]
 
-    def _plain(self, source: Source, number: int, line: str) -> list[tuple[str, tuple[int, ...], str, float]] | None:
-        """None leaves the line to the grammar, which also words any error."""
+    def _plain(self, source: Source, number: int, line: str) -> _Gates | None:
+        """The gates of a plain line, or None to leave the line, and any error in it, to the grammar."""
         if not (match := _LINE.fullmatch(line)) or not isinstance(gate := self._reader.gate(match[1]), StandardGate):
             return None
-        arguments, qubits = match[2], self._operands.get(match[3]) or self._qubits(match[3])
+        arguments = match[2]
+        qubits = self._operands.get(match[3]) or self._qubits(match[3])
         if len(qubits) != gate.qubits or gate.controls or not qubits:
             return None
         if arguments and gate in _AXES and _DECIMAL.fullmatch(arguments):
@@ -124,11 +140,12 @@ class PlainLines:
             if len(angles) != gate.parameters or len(self._builder.notices) > notices:
                 raise FtcError("left to the grammar")
             ops = [op[:4] for op in self._builder.standard(gate, angles, qubits, Location(source, number))]
-            self._builder.spend(None, -len(ops) or -1)
+            self._builder.spend(None, -len(ops) or -1)  # `read` counts them
         except FtcError:
             while len(self._builder.notices) > notices:
                 self._builder.notices.popitem()
             return None
         if len(self._lines) < _MOST_REMEMBERED:
-            self._lines[line], self._angles[arguments] = ops, angles
+            self._lines[line] = ops
+            self._angles[arguments] = angles
         return ops

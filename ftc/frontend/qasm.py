@@ -36,8 +36,7 @@ class _Definition:
     parameter_names: tuple[str, ...]
     qubits: int
     source: Source
-    # Each entry is a gate, "barrier" or "reset"; its argument expressions; and the positions of its qubits.
-    body: "tuple[tuple[_Gate | str, list[Node | None], tuple[int, ...]], ...] | None"
+    body: "tuple[_Entry, ...] | None"
     size: int = 1
     # Qiskit passes complex amplitudes and Pauli labels to gates that ignore them.
     unused: frozenset[int] = frozenset()
@@ -48,6 +47,8 @@ class _Definition:
 
 
 _Gate = StandardGate | _Definition
+# A statement of a definition: a gate, "barrier" or "reset"; its argument expressions; and the positions of its qubits.
+_Entry = tuple[_Gate | str, list[Node | None], tuple[int, ...]]
 
 
 def _used_arguments(gate: _Gate, arguments: Node) -> list[Node | None]:
@@ -63,12 +64,16 @@ def read_qasm(source: Source, folder: Path, builder: Builder) -> Program:
 
 
 class _Reader:
+    """Turns the nodes of the syntax tree into statements, and expands the gates that the program defines."""
+
     def __init__(self, builder: Builder, gates: Mapping[str, StandardGate]) -> None:
-        self.builder, self.state = builder, State(builder)
+        self.builder = builder
+        self.state = State(builder)
         self._registers: dict[str, Wires] = {}
         self._gates: dict[str, _Gate] = dict(gates)
         self._has_assignments = False
-        self._includes, self._plain = Includes(self.builder), PlainLines(self)
+        self._includes = Includes(builder)
+        self._plain = PlainLines(self)
 
     def names(self) -> Mapping[str, object]:
         return self._registers
@@ -125,7 +130,8 @@ class _Reader:
         for index, formal in enumerate(formals):
             if formal in formals[:index] or formal in CONSTANTS:
                 raise FtcError(f"'{formal}' is already in use", "Choose another name.", place(source, formal))
-        parameters, qubits = tuple(map(str, parameter_list.children)), list(map(str, qubit_list.children))
+        parameters = tuple(map(str, parameter_list.children))
+        qubits = list(map(str, qubit_list.children))
         notice_product_formula(name, self.builder, place(source, name))
         if not body:
             self._gates[str(name)] = _Definition(str(name), parameters, len(qubits), source, None)
@@ -137,11 +143,10 @@ class _Reader:
         unused = frozenset(index for index, parameter in enumerate(parameters) if parameter not in used)
         self._gates[str(name)] = _Definition(str(name), parameters, len(qubits), source, entries, size, unused)
 
-    def _entry(
-        self, node: Node, parameters: tuple[str, ...], qubits: list[str], source: Source
-    ) -> tuple[_Gate | str, list[Node | None], tuple[int, ...]]:
+    def _entry(self, node: Node, parameters: tuple[str, ...], qubits: list[str], source: Source) -> _Entry:
+        operands = node.children[-1].children if node.children and node.data != "reset" else node.children
         positions = []
-        for operand in node.children if node.data == "reset" else node.children[-1].children if node.children else ():
+        for operand in operands:
             name, index = operand.children
             if name not in qubits or index is not None:
                 remedy = f"A gate's body acts on its own qubits, with no index: {', '.join(qubits)}."
@@ -187,12 +192,13 @@ class _Reader:
 
     def _conditional(self, node: Node, source: Source) -> None:
         operand, sign, number, operation = node.children
-        where, bits = place(source, node), self._operand(operand, "bit", source).indices
+        where = place(source, node)
+        bits = self._operand(operand, "bit", source).indices
         if self._has_assignments or operation.data == "assignment":
             condition = truth(binary(sign, self.state.read(bits), _whole(number, source), where), where)
             self.state.branch(condition, partial(self._operation, operation, source), lambda: None, where)
             return
-        # Without assignments no bit is known but those never measured, and lowering sees to them.
+        # Without assignments only unmeasured bits are known, and lowering removes those.
         register = Word("bit", len(bits), tuple(Parity((bit,)) for bit in bits))
         condition = truth(binary(sign, register, _whole(number, source), where), where)
         with self.state.collected() as body:
@@ -200,7 +206,7 @@ class _Reader:
         self.state.body.append(If(condition, tuple(body), where=where))
 
     def _value(self, node: Node, source: Source) -> Value:
-        """A register is a whole number of any width, and only the assignment cuts it short."""
+        """The value of one of pytket's expressions. Registers are integers of any width until they are assigned."""
         where = place(source, node)
         if node.data == "number":
             return _whole(node.children[0], source)
@@ -216,17 +222,18 @@ class _Reader:
         return binary(sign, self._value(left, source), self._value(right, source), where)
 
     def _operation(self, node: Node, source: Source) -> None:
-        where, builder, state = place(source, node), self.builder, self.state
+        where = place(source, node)
+        builder = self.builder
+        state = self.state
         if node.data == "assignment":
             self._has_assignments = True
-            bits, value = self._operand(node.children[0], "bit", source), self._value(node.children[1], source)
+            bits = self._operand(node.children[0], "bit", source)
+            value = self._value(node.children[1], source)
             word = resized("bit", len(bits), value if isinstance(value, Word) else whole(value, where))
             state.write(bits.indices, bits_of(word), where)
         elif node.data == "measure":
-            qubits, bits = (
-                self._operand(node.children[0], "qubit", source),
-                self._operand(node.children[1], "bit", source),
-            )
+            qubits = self._operand(node.children[0], "qubit", source)
+            bits = self._operand(node.children[1], "bit", source)
             state.emit(builder.measure(qubits, "Z", bits, where))
         elif node.data == "reset":
             state.body += builder.reset(self._operand(node.children[0], "qubit", source).indices, "Z", where)
@@ -244,7 +251,7 @@ class _Reader:
             gate = self._gate(node, source)
             angles = [self._angle(argument, {}, source) for argument in _used_arguments(gate, node.children[1])]
             for indices in builder.broadcast(operands, where):
-                builder.distinct(indices, where)
+                builder.check_distinct(indices, where)
                 if isinstance(gate, _Definition):
                     builder.foresee(where, gate.size)
                 state.body += self._apply(gate, angles, indices, where)
@@ -274,7 +281,7 @@ class _Reader:
                 is_reset = inner == "reset"
                 yield from self.builder.reset(targets, "Z", where) if is_reset else self.builder.barrier(targets, where)
                 continue
-            self.builder.spend(where, not isinstance(inner, StandardGate))
+            self.builder.spend(where, 0 if isinstance(inner, StandardGate) else 1)
             with self.builder.nested(where):
                 gates = self._apply(inner, [self._angle(a, scope, gate.source) for a in arguments], targets, where)
             yield from gates

@@ -1,7 +1,7 @@
 """The gates that all the languages know: those of qelib1.inc and stdgates.inc, and Qiskit's other standard gates.
 
 Each is written in a Program's operations, and `phase`, a global phase that matters only once a gate is controlled.
-Angles here are in half turns.
+Angles here are in half turns, that is in units of pi.
 """
 
 from collections.abc import Callable, Iterable
@@ -10,11 +10,11 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ftc.errors import Location
-from ftc.logical.statements import CLIFFORDS, If, Op, Repeat, Statement, as_t_rotations
+from ftc.logical.statements import CLIFFORDS, If, Op, Repeat, Statement, as_half_turns, as_t_rotations
 
 
 class StandardGate(NamedTuple):
-    """`expand` takes the angles, and then the qubits after the first `controls`, which control it."""
+    """A built-in gate. `expand` gives its operations from its angles and its qubits, less the first `controls`."""
 
     parameters: int
     qubits: int
@@ -23,7 +23,7 @@ class StandardGate(NamedTuple):
 
 
 def finished(statements: Iterable[Statement], where: Location | None) -> list[Statement]:
-    """Without global phases, with exact angles reduced to one turn, and with each gate placed at `where`."""
+    """The gates as a Program holds them: no global phases, exact angles in (-pi, pi], and the location `where`."""
     kept: list[Statement] = []
     for op in statements:
         if isinstance(op, Repeat):
@@ -33,7 +33,7 @@ def finished(statements: Iterable[Statement], where: Location | None) -> list[St
             kept.append(op)
         elif op.name == "rotate" and (t_rotations := as_t_rotations(op.half_turns)) is not None:
             if t_rotations:
-                kept.append(Op(op.name, op.qubits, op.paulis, (t_rotations - 8 * (t_rotations > 4)) / 4, None, where))
+                kept.append(Op(op.name, op.qubits, op.paulis, as_half_turns(t_rotations), None, where))
         elif op.name != "phase":
             kept.append(Op(op.name, op.qubits, op.paulis, op.half_turns, None, where))
     return kept
@@ -48,6 +48,7 @@ def rotate(paulis: str, angle: float, *qubits: int) -> list[Op]:
 
 
 def u_gate(theta: float, phi: float, lam: float, q: int) -> list[Op]:
+    """Qiskit's U gate, as rotations about Z, Y and Z."""
     # At the poles only one combination of the two Z angles matters, and it may be exact when neither is.
     if as_t_rotations(theta) in (0, 4):
         ops = rotate("Z", lam - phi if as_t_rotations(theta) else lam + phi, q) + rotate("Y", theta, q)
@@ -73,22 +74,22 @@ def x_power(angle: float, *qubits: int) -> list[Op]:
 
 
 def _cu(theta: float, phi: float, lam: float, gamma: float, control: int, target: int) -> list[Op]:
-    turns = (op for op in u_gate(theta, phi, lam, target) if op.name == "rotate")
-    ops = [part for op in turns for part in controlled_rotation(op.paulis, op.half_turns, control, target)]
+    rotations = (op for op in u_gate(theta, phi, lam, target) if op.name == "rotate")
+    ops = [part for op in rotations for part in controlled_rotation(op.paulis, op.half_turns, control, target)]
     return phase_gate(gamma + (phi + lam) / 2, control) + ops
 
 
-def _on_last(words: str, *qubits: int) -> list[Op]:
+def _on_last(names: str, *qubits: int) -> list[Op]:
     """Gates on the last qubit. A digit stands for a CNOT onto it from the qubit at that position."""
     target = qubits[-1]
-    return [Op("cx", (qubits[int(w)], target)) if w.isdigit() else Op(w, (target,)) for w in words.split()]
+    return [Op("cx", (qubits[int(name)], target)) if name.isdigit() else Op(name, (target,)) for name in names.split()]
 
 
 def _exchange(sign: int, theta: float, beta: float, a: int, b: int) -> list[Op]:
-    """XX + YY or XX - YY, turned about the Z of one qubit."""
-    turned, angle = (a, beta) if sign > 0 else (b, -beta)
+    """XX + YY or XX - YY, conjugated by a Z rotation of one qubit."""
+    qubit, angle = (a, beta) if sign > 0 else (b, -beta)
     middle = rotate("XX", theta / 2, a, b) + rotate("YY", sign * theta / 2, a, b)
-    return rotate("Z", angle, turned) + middle + rotate("Z", -angle, turned)
+    return rotate("Z", angle, qubit) + middle + rotate("Z", -angle, qubit)
 
 
 def _plain(name: str, qubits: int, controls: int = 0) -> StandardGate:

@@ -23,16 +23,18 @@ _SYNTHESIS_TOLERANCE = 1e-7
 
 
 def one_qubit_ops(matrix: Matrix, qubit: int) -> list[Op]:
+    """A 2 x 2 unitary as a U gate and a global phase."""
     phase = cmath.phase(np.linalg.det(matrix)) / 2
     (a, _), (b, _) = matrix * cmath.exp(-1j * phase)
-    total, difference = -2 * cmath.phase(a) * (abs(a) > 1e-12), 2 * cmath.phase(b) * (abs(b) > 1e-12)
+    total = -2 * cmath.phase(a) if abs(a) > 1e-12 else 0.0
+    difference = 2 * cmath.phase(b) if abs(b) > 1e-12 else 0.0
     angles = (2 * math.atan2(abs(b), abs(a)), (total + difference) / 2, (total - difference) / 2)
     theta, phi, lam = (recognised(angle, 0) / math.pi for angle in angles)
     return [*global_phase(phase / math.pi - (phi + lam) / 2), *u_gate(theta, phi, lam, qubit)]
 
 
 def gates_for(matrix: Matrix, qubits: Sequence[int], builder: Builder, where: Location | None) -> Sequence[Statement]:
-    """A Clifford, or a gate on two basis states, is known as such. Others get Qiskit's synthesis."""
+    """The gates for a unitary: directly for a Clifford or a two-level unitary, and otherwise by Qiskit's synthesis."""
     size = 2 ** len(qubits)
     if matrix.shape != (size, size):
         raise FtcError(f"this matrix is not a gate on {plural(len(qubits), 'qubit')}", "Check its size.", where)
@@ -73,7 +75,7 @@ def _as_clifford(matrix: Matrix, qubits: Sequence[int]) -> list[Op]:
 
 
 def _as_controlled(matrix: Matrix, qubits: Sequence[int], builder: Builder, where: Location | None) -> list[Statement]:
-    """A matrix that moves only two basis states. CNOTs make those differ in one qubit, which the others control."""
+    """Gates for a two-level unitary, or []. CNOTs make its states differ in one qubit, which the rest control."""
     moved = np.flatnonzero(np.abs(matrix - np.eye(len(matrix))).max(axis=1) > 1e-12).tolist()
     if len(moved) == 1:
         moved = [moved[0], moved[0] ^ 1]
@@ -89,7 +91,8 @@ def _as_controlled(matrix: Matrix, qubits: Sequence[int], builder: Builder, wher
     paulis = ([Op(name, (target,))] for name in "xyz")
     ops = next((ops for ops in paulis if np.allclose(matrix_of(ops, [target]), block, rtol=0, atol=1e-12)), None)
     values = [lower >> places[qubit] & 1 for qubit in controls]
-    return [*cnots, *controlled_on(ops or one_qubit_ops(block, target), controls, values, builder.spare(where)), *cnots]
+    gates = controlled_on(ops or one_qubit_ops(block, target), controls, values, builder.allocator(where))
+    return [*cnots, *gates, *cnots]
 
 
 def _synthesised(matrix: Matrix, qubits: Sequence[int], where: Location | None) -> list[Op]:

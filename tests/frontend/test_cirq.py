@@ -44,9 +44,9 @@ class Borrows(cirq.Gate):
         return 1
 
     def _decompose_with_context_(self, qubits, context):
-        (spare,) = context.qubit_manager.qalloc(1)
-        yield cirq.CX(qubits[0], spare), self.inner(spare), cirq.CX(qubits[0], spare)
-        context.qubit_manager.qfree([spare])
+        (ancilla,) = context.qubit_manager.qalloc(1)
+        yield cirq.CX(qubits[0], ancilla), self.inner(ancilla), cirq.CX(qubits[0], ancilla)
+        context.qubit_manager.qfree([ancilla])
 
 
 class Measures(cirq.Gate):

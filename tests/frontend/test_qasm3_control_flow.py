@@ -8,10 +8,10 @@ from state_vector import assert_agrees, distribution_of
 
 import ftc
 
-MOST_COINS = 7
+MOST_OUTCOMES = 7
 HEAD = """OPENQASM 3.0;
 include "stdgates.inc";
-def coin(qubit a) -> bit { reset a; h a; return measure a; }
+def random_bit(qubit a) -> bit { reset a; h a; return measure a; }
 """
 
 
@@ -33,8 +33,11 @@ class Writer:
     def test(self):
         rng, left, right = self.rng, self.number(1), self.number(1)
         sign, index = rng.choice(["==", "!=", "<", ">="]), rng.randrange(3)
-        tests = [("b", "b"), ("coin(q)", "coin()"), (f"!c[{index}]", f"not c >> {index} & 1")]
-        tests += [("b && coin(q)", "b and coin()"), (f"{left[0]} {sign} {right[0]}", f"{left[1]} {sign} {right[1]}")]
+        tests = [("b", "b"), ("random_bit(q)", "random_bit()"), (f"!c[{index}]", f"not c >> {index} & 1")]
+        tests += [
+            ("b && random_bit(q)", "b and random_bit()"),
+            (f"{left[0]} {sign} {right[0]}", f"{left[1]} {sign} {right[1]}"),
+        ]
         return rng.choice(tests)
 
     def statement(self, depth, jumps):
@@ -45,7 +48,7 @@ class Writer:
             (f"{variable} = {number};", [f"{variable} = {py_number} % 8"]),
             (f"{variable} += 1;", [f"{variable} = ({variable} + 1) % 8"]),
             (f"b = {test};", [f"b = int(bool({py_test}))"]),
-            (f"c[{index}] = coin(q);", [set_bit.format("coin()")]),
+            (f"c[{index}] = random_bit(q);", [set_bit.format("random_bit()")]),
             (f"c[{index}] = measure r;", [set_bit.format("state.r")]),
             (f"c = bit[3]({number});", [f"c = {py_number} % 8"]),
             ("c[0:1] = c[{1, 0}];", ["c = c & 4 | c >> 1 & 1 | (c & 1) << 1"]),
@@ -83,10 +86,10 @@ class Writer:
         (before, py_before), (after, py_after) = self.block(2, [], 4), self.block(1, [])
         text = f"""{HEAD}
             def f(qubit q, qubit r, uint[3] u, bool b) -> uint[3] {{ bit[3] c; uint[3] v = 2; {inner} return u ^ c; }}
-            qubit q; qubit r; bit[3] c; bit[3] out; bit last; uint[3] u = 1; uint[3] v = 0; bool b = coin(q);
+            qubit q; qubit r; bit[3] c; bit[3] out; bit last; uint[3] u = 1; uint[3] v = 0; bool b = random_bit(q);
             {before} v = f(q, r, u, b); {after} out = u ^ v; last = measure r;"""
         python = ["def f(u, b):", "    c, v = 0, 2", *py_inner, "    return u ^ c"]
-        python += ["def main():", "    c, u, v, b = 0, 1, 0, coin()", *py_before, "    v = f(u, b)", *py_after]
+        python += ["def main():", "    c, u, v, b = 0, 1, 0, random_bit()", *py_before, "    v = f(u, b)", *py_after]
         return text, "\n".join([*python, "    return f'{state.r:b}{u ^ v:03b}{c:03b}'[::-1]"])
 
 
@@ -95,27 +98,27 @@ class OutOfCoinsError(Exception):
 
 
 class Machine:
-    def __init__(self, coins):
-        self.r, self.coins = 0, list(coins)
+    def __init__(self, outcomes):
+        self.r, self.outcomes = 0, list(outcomes)
 
-    def coin(self):
-        if not self.coins:
+    def random_bit(self):
+        if not self.outcomes:
             raise OutOfCoinsError
-        return self.coins.pop(0)
+        return self.outcomes.pop(0)
 
 
 def expected_distribution(python):
-    """Over all sequences of coins, or None if a run needs too many."""
+    """Over all sequences of outcomes, or None if a run needs too many."""
     code, found, waiting = compile(python, "<reference>", "exec"), defaultdict(float), [()]
     while waiting:
-        machine = Machine(coins := waiting.pop())
-        exec(code, names := {"state": machine, "coin": machine.coin})
+        machine = Machine(outcomes := waiting.pop())
+        exec(code, names := {"state": machine, "random_bit": machine.random_bit})
         try:
-            found[names["main"]()] += 0.5 ** len(coins)
+            found[names["main"]()] += 0.5 ** len(outcomes)
         except OutOfCoinsError:
-            if len(coins) == MOST_COINS:
+            if len(outcomes) == MOST_OUTCOMES:
                 return None
-            waiting += [(*coins, 0), (*coins, 1)]
+            waiting += [(*outcomes, 0), (*outcomes, 1)]
     return found
 
 

@@ -148,8 +148,8 @@ def test_a_majority_of_many_bits():
 
 def test_a_switch_with_many_cases():
     cases = "".join(f"case {value} {{ d = {value * 7 % 128}; }}" for value in range(128))
-    coins = "".join(f"reset q; h q; c[{i}] = measure q;" for i in range(7))
-    found = distribution_of(f"{HEAD}bit[7] c; bit[7] d; {coins} switch (int(c)) {{ {cases} }}")
+    random_bits = "".join(f"reset q; h q; c[{i}] = measure q;" for i in range(7))
+    found = distribution_of(f"{HEAD}bit[7] c; bit[7] d; {random_bits} switch (int(c)) {{ {cases} }}")
     assert {*found} == {f"{value * 7 % 128:07b}{value:07b}"[::-1] for value in range(128)}
 
 

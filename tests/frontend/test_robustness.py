@@ -13,6 +13,7 @@ from support import EXAMPLES, qasm, statements
 import ftc
 from ftc.frontend import plain_lines
 from ftc.frontend.effort import Effort
+from ftc.logical.statements import operations
 from ftc.verification.proof import prove
 
 QASM_2 = qasm("""qreg q[3];
@@ -92,7 +93,7 @@ def outcome(source):
     except ftc.FtcError as error:
         assert error.where is not None and error.remedy and str(error)
         return None
-    return str(program), program.notices, [op.where[1:] for op in ftc.logical.program.operations(program.body)]
+    return str(program), program.notices, [op.where[1:] for op in operations(program.body)]
 
 
 @more
@@ -143,7 +144,7 @@ def test_other_angles_stay_as_they_are(angle):
 
 @pytest.fixture
 def steps(monkeypatch):
-    """An entry for each step of reading, rehearsals included."""
+    """An entry for each step of reading, dry runs included."""
     taken, spend = [], Effort.spend
     monkeypatch.setattr(Effort, "spend", lambda *arguments: taken.append(0) or spend(*arguments))
     return taken
@@ -235,13 +236,13 @@ def test_limits_can_be_lifted_and_lowered(command, tmp_path):
 
 @pytest.mark.parametrize("name", ["h", "cx", "pi", "gate", "if", "measure", "bit", "in", "U", "sin", "repeat"])
 @pytest.mark.parametrize(
-    "form",
+    "template",
     ["qreg {0}[1];\nx {0}[0];\n", "qubit[1] {0};\nx {0}[0];\n", "qubit {0}[1]\nx {0}[0]\n"],
     ids=["2", "3", "lc"],
 )
-def test_a_register_named_like_a_keyword_works_or_is_named(name, form):
+def test_a_register_named_like_a_keyword_works_or_is_named(name, template):
     try:
-        assert [line.replace("`", "") for line in statements(form.format(name))] == [f"x {name}[0]"]
+        assert [line.replace("`", "") for line in statements(template.format(name))] == [f"x {name}[0]"]
     except ftc.FtcError as error:
         assert name in error.cause + error.remedy
 

@@ -111,7 +111,7 @@ def test_a_wrong_rewrite_is_rejected(stage, old, new, fault):
 
 
 @given(programs(with_t=True, max_size=8, pins=()))
-def test_each_form_at_level_2_has_the_programs_outputs(body):
+def test_each_variant_at_level_2_has_the_programs_outputs(body):
     for chain in variants(ftc.load(text(body)), 2, may_be_pauli_based=True):
         assert_frequencies(logical_counts(chain[-1].program, 200), distribution(body, VectorState()), 200)
 

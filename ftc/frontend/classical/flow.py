@@ -10,10 +10,10 @@ from ftc.frontend.classical.values import Type, Variable, boolean, truth
 from ftc.logical.conditions import FALSE, TRUE, Condition, Parity, negate
 
 _NO, _YES = boolean(FALSE), boolean(TRUE)
-# More arms than this are split in halves, so that they are not each nested in the last.
-_MOST_CHAINED_ARMS = 16
+# More branches than this are split in halves, so that they are not each nested in the last.
+_MOST_CHAINED_BRANCHES = 16
 
-Arm = tuple[Condition, Callable[[], object]]
+Branch = tuple[Condition, Callable[[], object]]
 
 
 def _nothing() -> None:
@@ -64,15 +64,15 @@ class Flow:
                 return
             run(index)
 
-    def first_that_holds(self, arms: Sequence[Arm], where: Location | None) -> None:
-        """The arms of an `if` or of a `switch`."""
-        arms = [(condition, run) for condition, run in arms if condition != FALSE]
-        if len(arms) > _MOST_CHAINED_ARMS:
-            early, late = arms[: len(arms) // 2], arms[len(arms) // 2 :]
+    def first_that_holds(self, branches: Sequence[Branch], where: Location | None) -> None:
+        """The branches of an `if` or of a `switch`."""
+        branches = [(condition, run) for condition, run in branches if condition != FALSE]
+        if len(branches) > _MOST_CHAINED_BRANCHES:
+            early, late = branches[: len(branches) // 2], branches[len(branches) // 2 :]
             first, second = (partial(self.first_that_holds, half, where) for half in (early, late))
             self._state.branch(either(*(condition for condition, _ in early)), first, second, where)
-        elif arms:
-            self._state.branch(*arms[0], partial(self.first_that_holds, arms[1:], where), where)
+        elif branches:
+            self._state.branch(*branches[0], partial(self.first_that_holds, branches[1:], where), where)
 
     def _pass(self, run: Callable[[], object], where: Location | None) -> None:
         self._builder.spend(where)

@@ -112,7 +112,7 @@ def _coalesced(body: Body, total: Counter[int], names: dict[int, int]) -> Body:
         if isinstance(statement, Repeat):
             statement = Repeat(statement.count, _coalesced(statement.body, total, names))
         elif isinstance(statement, If):
-            then, otherwise = (_coalesced(arm, total, names) for arm in (statement.then, statement.otherwise))
+            then, otherwise = (_coalesced(branch, total, names) for branch in (statement.then, statement.otherwise))
             statement = If(statement.condition, then, otherwise, statement.where)
         kept.append(statement)
     return tuple(kept)

@@ -176,7 +176,7 @@ class State:
     def branch(
         self, condition: Condition, then: Callable[[], object], otherwise: Callable[[], object], where: Location | None
     ) -> None:
-        """Read the arm that a known condition takes, or else both."""
+        """Read the branch that a known condition takes, or else both."""
         condition = logic.simplified(condition)
         if condition in (TRUE, FALSE):
             (then if condition == TRUE else otherwise)()
@@ -191,7 +191,7 @@ class State:
             if if_true == if_false:
                 return if_true
             chosen = logic.choose(lasting_condition(), if_true, if_false)
-            # Where the schedule branches anyway, a bit that each arm sets costs nothing.
+            # Where the schedule branches anyway, a bit that each branch sets costs nothing.
             if logic.num_terms(chosen) <= (1 if is_decided else _MOST_HELD_TERMS):
                 return chosen
             (bit,) = self._new_bits(1)
@@ -206,7 +206,7 @@ class State:
                 self.put(cell, one if one == other else Parity((cell,)))
                 continue
             if (one is None) != (other is None) and cell.type.kind in NUMBER_KINDS:
-                text = "a variable that has a value after only one arm of this branch is taken as 0 after the other"
+                text = "a variable that has a value after only one branch of this `if` is taken as 0 after the other"
                 self.builder.notice("unset", text, where)
                 one, other = (cast(cell.type, 0, where) if value is None else value for value in (one, other))
             self.put(cell, _merged(one, other, merged_bit))
@@ -220,7 +220,7 @@ class State:
 
 
 def _merged(one: Content, other: Content, merged_bit: Callable[[Condition, Condition], Condition]) -> Content:
-    """A variable's value after a branch. One that an arm leaves undefined, as in LLVM, may as well be the other's."""
+    """A variable's value after an `if`. One that a branch leaves undefined, as in LLVM, may as well be the other's."""
     if one is None or other is None or one == other:
         return other if one is None else one
     if not isinstance(one, int | Word) or not isinstance(other, int | Word):

@@ -47,7 +47,7 @@ class Duration(NamedTuple):
 
 @dataclass(frozen=True)
 class Undetermined:
-    """A value other than a word that differs between the arms of an `if` on measured bits."""
+    """A value other than a word that differs between the branches of an `if` on measured bits."""
 
 
 @dataclass(eq=False, slots=True)

@@ -79,7 +79,7 @@ class Gates:
         if name == "gphase":
             wires = wires[:controls]
         for qubits in builder.broadcast(wires, where):
-            builder.distinct(qubits, where)
+            builder.check_distinct(qubits, where)
             if isinstance(gate, StandardGate):
                 gates = builder.with_phases(gate, angles, qubits[controls:], where)
             else:
@@ -145,4 +145,4 @@ class Gates:
         builder.spend(where, 8 * size + len(controls))
         builder.use(controls, size + len(controls), where)
         values = [kind == "ctrl" for kind, count in modifiers if kind != "pow" for _ in range(int(count))]
-        return controlled_on(gates, controls, values, builder.spare(where))
+        return controlled_on(gates, controls, values, builder.allocator(where))

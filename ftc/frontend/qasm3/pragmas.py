@@ -72,7 +72,7 @@ class Pragmas:
             matrix = np.array(entries, dtype=complex)
         except (FtcError, ValueError, IndexError, OverflowError):
             raise FtcError("this is not a matrix of numbers", "Write it like [[0, 1], [1, 0]].", where) from None
-        self._builder.distinct(qubits, where)
+        self._builder.check_distinct(qubits, where)
         self._state.emit(finished(gates_for(matrix, qubits, self._builder, where), where))
 
     def _result(self, kind: str, text: str, scope: Scope, where: Location) -> None:

@@ -227,16 +227,16 @@ class Statements:
         inner = scope.nested()
         self.flow.block(len(node.children), lambda index: self.do(node.children[index], inner), where)
 
-    def _branch(self, arms: Sequence[tuple[Condition, Node]], scope: Scope, where: Location) -> None:
-        self.flow.first_that_holds([(test, partial(self.do, body, scope.nested())) for test, body in arms], where)
+    def _branch(self, branches: Sequence[tuple[Condition, Node]], scope: Scope, where: Location) -> None:
+        self.flow.first_that_holds([(test, partial(self.do, body, scope.nested())) for test, body in branches], where)
 
     def _conditional(self, node: Node, scope: Scope, where: Location) -> None:
         test, then, otherwise = node.children
-        arms = [(truth(scope.value(test), where), then)]
-        self._branch(arms if otherwise is None else [*arms, (TRUE, otherwise)], scope, where)
+        branches = [(truth(scope.value(test), where), then)]
+        self._branch(branches if otherwise is None else [*branches, (TRUE, otherwise)], scope, where)
 
     def _switch(self, node: Node, scope: Scope, where: Location) -> None:
-        value, arms = scope.value(node.children[0]), list[tuple[Condition, Node]]()
+        value, branches = scope.value(node.children[0]), list[tuple[Condition, Node]]()
         seen: set[int | str] = set()
         for case in sorted(node.children[1:], key=lambda case: case.data == "default"):
             labels = [scope.whole(label) for label in case.children[0].children] if case.data == "case" else []
@@ -245,8 +245,8 @@ class Statements:
                     raise FtcError("this case is given twice", "Remove one.", scope.place(case))
                 seen.add(label)
             tests = [equal(value, label, scope, where) for label in labels]
-            arms.append((either(*tests) if labels else TRUE, case.children[-1]))
-        self._branch(arms, scope, where)
+            branches.append((either(*tests) if labels else TRUE, case.children[-1]))
+        self._branch(branches, scope, where)
 
     def _jump(self, node: Node, scope: Scope, where: Location) -> None:
         if not scope.in_loop:

@@ -23,7 +23,7 @@ def call_subroutine(definition: Definition, call: Node, scope: Scope) -> Value:
     inner = definition.scope.nested()
     inner.in_gate = scope.in_gate
     entries = [_passed(*pair, scope=scope, inner=inner) for pair in zip(formals.children, arguments, strict=True)]
-    builder.distinct([qubit for entry in entries if isinstance(entry, Wires) for qubit in entry.indices], where)
+    builder.check_distinct([qubit for entry in entries if isinstance(entry, Wires) for qubit in entry.indices], where)
     inner.result = result = interpreter.state.variable(inner.type_of(returns) if returns else NO_RESULT)
     if result.type.kind in NUMBER_KINDS:
         result.value = cast(result.type, 0, where)

@@ -53,7 +53,7 @@ def read_qir(name: str, code: str | bytes, builder: Builder) -> Program:
 
 
 class _Function:
-    """A function's instructions, and the block in which the two arms of each branch meet again."""
+    """A function's instructions, and the block in which the two sides of each branch meet again."""
 
     def __init__(self, function: Any, source: Source) -> None:
         self.parameters, self.entry = function.params, function.basic_blocks[0]
@@ -64,7 +64,7 @@ class _Function:
             self.blocks[block] = [(step, enum_name(step.opcode), next(places)) for step in block.instructions]
             last, opcode, _ = self.blocks[block][-1]
             backward.add_edges_from((after, block) for after in ([_EXIT] if opcode == "RET" else last.successors))
-        self.meeting = nx.immediate_dominators(backward, _EXIT)
+        self.join_block = nx.immediate_dominators(backward, _EXIT)
         self.has_loop = not nx.is_directed_acyclic_graph(backward)
 
 
@@ -142,7 +142,7 @@ class _Reader:
                     raise
 
     def _arms(self, step: Any, frame: Frame) -> list[tuple[Condition, Any]]:
-        """The first arm whose condition holds is taken."""
+        """The first branch whose condition holds is taken."""
         if isinstance(step, pyqir.Switch):
             value, cases = self._value(step.cond, frame), dict[Any, list[Condition]]()
             for label, target in step.cases:
@@ -155,11 +155,11 @@ class _Reader:
         return [(truth(self._value(condition, frame), None), then), (TRUE, otherwise)]
 
     def _branch(
-        self, function: _Function, frame: Frame, block: Any, arms: list[tuple[Condition, Any]], where: Location
+        self, function: _Function, frame: Frame, block: Any, branches: list[tuple[Condition, Any]], where: Location
     ) -> Any:
         """Returns the block with which to go on."""
         self._builder.spend(where)
-        (condition, target), *others = [(c, target) for test, target in arms if (c := simplified(test)) != FALSE]
+        (condition, target), *others = [(c, target) for test, target in branches if (c := simplified(test)) != FALSE]
         if condition == TRUE:
             phis = [step for step, opcode, _ in function.blocks[target] if opcode == "PHI"]
             values = [self._value(next(v for v, before in phi.incoming if before == block), frame) for phi in phis]
@@ -168,18 +168,18 @@ class _Reader:
             return target
         if block in self._open_branches:
             self._builder.check_uncertain_loop(where)
-        if block not in function.meeting:
+        if block not in function.join_block:
             remedy = "A schedule has a fixed length. Give the loop a bound."
             raise FtcError("this is a loop that may not end", remedy, where)
-        meeting = function.meeting[block]
+        join_block = function.join_block[block]
 
-        def follow(arms: list[tuple[Condition, Any]]) -> None:
-            self._run(function, frame, self._branch(function, frame, block, arms, where), meeting)
+        def follow(branches: list[tuple[Condition, Any]]) -> None:
+            self._run(function, frame, self._branch(function, frame, block, branches, where), join_block)
 
         self._open_branches.append(block)
         self._state.branch(condition, partial(follow, [(TRUE, target)]), partial(follow, others), where)
         self._open_branches.pop()
-        return meeting
+        return join_block
 
     def _step(self, step: Any, opcode: str, frame: Frame, where: Location) -> Value | None:
         if opcode == "CALL":
