@@ -9,7 +9,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 import ftc
-from ftc.simulation.training import mixture
+from ftc.simulation.calibration import mixture
 
 PUBLIC = ("cat_state_n4", "grover_n2", "hs4_n4", "bv_n14", "ghz_state_n23")
 OWN = {

@@ -6,6 +6,7 @@ import re
 import shlex
 import shutil
 import sys
+import tomllib
 
 import numpy as np
 import pytest
@@ -41,11 +42,21 @@ def test_programs_compile_and_verify(page):
         assert ftc.verify(ftc.compile(text))
 
 
+def cost(target):
+    estimate = ftc.estimate("examples/adder.lc", target)
+    return estimate.code, estimate.physical_qubits, estimate.runtime_s, estimate.logical_error
+
+
 @pages_with("toml")
-def test_target_files_load(page, tmp_path):
+def test_each_target_file_changes_the_cost_of_its_base(page, tmp_path):
     for text in blocks(page, "toml"):
+        if text.startswith("[project"):
+            assert text in (EXAMPLES / "plugin" / "pyproject.toml").read_text()
+            continue
+        base = tomllib.loads(text).get("base", "surface")
+        (tmp_path / "bare.toml").write_text(f"base = '{base}'")
         (tmp_path / "target.toml").write_text(text)
-        assert ftc.estimate("examples/ghz.lc", "target.toml") != ftc.estimate("examples/ghz.lc")
+        assert cost("bare.toml") == cost(base) != cost("target.toml")
 
 
 @pages_with("pycon")

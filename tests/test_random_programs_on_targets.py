@@ -28,7 +28,7 @@ TILES = [
 TARGETS = {"lacross": "lacross", "bb": "bb", "own": EXAMPLES / "toric.toml", "parity": "parity", "surgery": "surgery"}
 each_target = pytest.mark.parametrize("target", TARGETS.values(), ids=TARGETS)
 fewer = settings(max_examples=settings().max_examples // 3)
-seatings, levels = st.sampled_from(PINS), st.sampled_from([0, 1])
+allocations, levels = st.sampled_from(PINS), st.sampled_from([0, 1])
 
 
 def bodies(**options):
@@ -47,7 +47,7 @@ def counted(sampler, source, **options):
 
 @each_target
 @fewer
-@given(bodies(), seatings, levels)
+@given(bodies(), allocations, levels)
 def test_clifford_programs_give_stims_distribution(target, body, pins, level):
     counts = counted(sample, seated(body, pins, target), target=target, level=level)
     assert_frequencies(counts, distribution(body, StimState()), SHOTS)
@@ -55,7 +55,7 @@ def test_clifford_programs_give_stims_distribution(target, body, pins, level):
 
 @each_target
 @fewer
-@given(bodies(with_t=True, max_size=6), seatings, levels)
+@given(bodies(with_t=True, max_size=6), allocations, levels)
 def test_t_programs_give_the_state_vectors_distribution_with_real_t_gates(target, body, pins, level):
     pytest.importorskip("clifft")
     counts = counted(sample_with_real_t, seated(body, pins, target), target=target, level=level)
@@ -64,7 +64,7 @@ def test_t_programs_give_the_state_vectors_distribution_with_real_t_gates(target
 
 @each_target
 @fewer
-@given(bodies(with_t=True, max_size=8), seatings, levels)
+@given(bodies(with_t=True, max_size=8), allocations, levels)
 def test_programs_verify_and_keep_their_distance(target, body, pins, level):
     result = ftc.compile(seated(body, pins, target), target=target, level=level, noise="none")
     distance = ftc.verify(result).distance_at_least

@@ -34,8 +34,8 @@ def calibrate_command(
     """
     from ftc.architectures.registry import find_target
     from ftc.files import write_files
+    from ftc.simulation.calibration import calibrate, cases
     from ftc.simulation.tally import Limits
-    from ftc.simulation.training import calibrate, cases
 
     if target in ("auto", "all"):
         raise FtcError("a calibration is for one target", "Give its name or its file.")

@@ -19,12 +19,12 @@ from ftc.logical.preparation import (
     Lowered,
     Prepared,
     Stage,
-    as_turns,
     lowered_variant,
     merged_variant,
     prepare,
     tally,
     variants,
+    with_toffolis_as_rotations,
 )
 from ftc.logical.program import Program
 from ftc.logical.statements import Op, is_magic, is_toffoli, operations
@@ -201,7 +201,9 @@ class Variants:
         else:
             stages = plain.stages
             program = stages[-1].program if stages else self._program
-            program = merged_variant(program, any_angle=False) if self._options.level else as_turns(program)
+            program = (
+                merged_variant(program, any_angle=False) if self._options.level else with_toffolis_as_rotations(program)
+            )
             program = replace(
                 program, body=with_words(program.body, plain.words, "rotate" in self._architecture.native)
             )

@@ -14,6 +14,10 @@ class Parity:
     def __xor__(self, other: "Parity") -> "Parity":
         return Parity(tuple(sorted({*self.bits} ^ {*other.bits})), self.flip != other.flip)
 
+    def __reduce__(self) -> str | tuple[object, ...]:
+        # Passes test `when is TRUE`, so a copy or a pickle of it must be the same object.
+        return "TRUE" if self is TRUE else (Parity, (self.bits, self.flip))
+
 
 @dataclass(frozen=True, slots=True)
 class Junction:

@@ -74,7 +74,7 @@ def _merged_t_count(program: Program) -> int:
     return sum(times for op, times in tally(body) if is_magic(op))
 
 
-def as_turns(program: Program) -> Program:
+def with_toffolis_as_rotations(program: Program) -> Program:
     """The program with each unpinned Toffoli as seven T rotations."""
     body = rewritten(program.body, lambda op: as_rotations(op) if is_toffoli(op) and not op.gadget else (op,))
     return replace(program, body=body)
@@ -82,7 +82,7 @@ def as_turns(program: Program) -> Program:
 
 def merged_variant(program: Program, *, any_angle: bool) -> Program:
     """The program with its Toffolis as T rotations, and its rotations merged."""
-    return replace(program, body=merge_rotations(as_turns(program).body, any_angle=any_angle))
+    return replace(program, body=merge_rotations(with_toffolis_as_rotations(program).body, any_angle=any_angle))
 
 
 def variants(
@@ -119,6 +119,7 @@ class Lowered(NamedTuple):
     num_inexact: int
     t_count: int
     has_x_rotations: bool
+    rewrite: Rewrite
 
 
 def lowered_variant(
@@ -146,7 +147,7 @@ def lowered_variant(
             num_inexact += 1
             continue
         num_exact += 1
-    return Lowered(stages, program, angles, num_exact, num_inexact, t_count, "rotate" in native)
+    return Lowered(stages, program, angles, num_exact, num_inexact, t_count, "rotate" in native, rewrite)
 
 
 def _refuse_a_huge_circuit(program: Program) -> None:
@@ -185,5 +186,6 @@ def prepare(variant: Lowered, synthesis_error: float, *, may_sample: bool, is_mo
     words = dict(zip(angles, cycle(words.values()))) | dict(words)
     t_counts = {word: word.count("t") + word.count("tdg") for word in {*words.values()}}
     t_count = variant.t_count + sum(times * t_counts[words[angle]] for angle, times in variant.angles.items())
-    program = with_lifetimes(replace(program, body=with_words(program.body, words, variant.has_x_rotations)))
+    body = with_words(program.body, words, variant.has_x_rotations, variant.rewrite)
+    program = with_lifetimes(replace(program, body=body))
     return Prepared(variant.stages, program, words, precision, rotations, t_count, size if is_sampled else None)

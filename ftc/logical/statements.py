@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ftc.errors import Location
-from ftc.logical.conditions import TRUE, Condition, Parity
+from ftc.logical.conditions import TRUE, Condition, Parity, bits_read
 
 PAULIS = frozenset({"x", "y", "z"})
 # Clifford gates, with their names in stim.
@@ -190,6 +190,12 @@ def as_t_rotations(half_turns: float) -> int | None:
 def as_half_turns(t_rotations: int) -> float:
     """The angle of 0 to 7 T rotations, in (-1, 1]."""
     return (t_rotations - 8 if t_rotations > 4 else t_rotations) / 4
+
+
+def bits_needed(op: Op) -> list[int]:
+    """The bits that an operation's condition and its control read."""
+    controls = list(op.control.bits) if op.control else []
+    return controls if op.when is TRUE else [*bits_read(op.when), *controls]
 
 
 def is_pauli(op: Op) -> bool:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ftc.cache import remembered
 from ftc.errors import FtcError
+from ftc.logical.lowering import Rewrite
 from ftc.logical.optimisation import cancel
 from ftc.logical.rules import INVERSES, basis_change, in_place_of, inverse, parity_tree
 from ftc.logical.statements import Body, Op, as_t_rotations, rewritten
@@ -96,11 +97,15 @@ def _gates(op: Op, word: Sequence[str], has_x_rotations: bool) -> Iterator[Op]:
         yield gate("h")
 
 
-def with_words(body: Body, words: Words, has_x_rotations: bool) -> Body:
-    """The body with each inexact rotation replaced by its word. `words` must cover them all."""
-    if not words:
-        return body
-    return rewritten(body, lambda op: _gates(op, words[op.half_turns], has_x_rotations) if is_inexact(op) else (op,))
+def with_words(body: Body, words: Words, has_x_rotations: bool, rewrite: Rewrite = lambda op: None) -> Body:
+    """The body with each inexact rotation replaced by its word, in gates that `rewrite` leaves as they are."""
+
+    def replaced(op: Op) -> list[Op]:
+        if not is_inexact(op):
+            return [op]
+        return [part for gate in _gates(op, words[op.half_turns], has_x_rotations) for part in rewrite(gate) or [gate]]
+
+    return rewritten(body, replaced) if words else body
 
 
 def modelled_words(angles: Collection[float], precision: float) -> Words:

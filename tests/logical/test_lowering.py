@@ -1,3 +1,6 @@
+import pickle
+
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import unitary
@@ -46,3 +49,17 @@ def test_a_bit_is_decided_once_for_each_time_it_is_measured():
         *("measure q -> c", "decide c -> %0", "if %0 { h q }", "if not %0 { s q }"),
         *("measure q -> c", "decide c -> %1", "if %1 { h q }"),
     ]
+
+
+@pytest.mark.parametrize("target", ["surgery", "parity"])
+def test_the_gates_of_a_synthesised_rotation_under_an_if_are_ones_that_the_target_takes(target):
+    rotations = "; ".join(f"rz({angle}) q[{1 + index % 2}]; h q[1..]" for index, angle in enumerate([0.3, 0.5, 1.1]))
+    program = f"qubit q[3]; bit c[3]; h q; measure q[0] -> c[0]; if c[0] {{ {rotations} }}; measure q[1..] -> c[1..]"
+    result = ftc.compile(program, target, synthesis_error=0.3)
+    assert any(word.gates.split().count("h") % 2 for word in result.schedule.words)
+    assert ftc.verify(result, effort=0)
+
+
+def test_a_copied_program_is_optimised_like_the_original():
+    program = ftc.load("qubit q; bit c; h q; t q; t q; h q; measure q -> c")
+    assert ftc.estimate(pickle.loads(pickle.dumps(program))).t_count == 0

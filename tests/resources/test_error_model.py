@@ -16,7 +16,7 @@ from ftc.formats.calibration import Sample
 from ftc.resources.exposure import EffectiveNoise
 from ftc.resources.fitting import Observation, fit
 from ftc.resources.visibility import seen_errors
-from ftc.simulation.training import cases
+from ftc.simulation.calibration import cases
 
 
 def waiting_shares(source):

@@ -87,6 +87,11 @@ class CssArchitecture(BaconShorArchitecture):
         return range(self._least or largest, largest + 1)
 
     @property
+    def planning_distance(self) -> int:
+        """At 3 an auxiliary block is so small that the planner would take more of them than pay at other distances."""
+        return max(self.distances[0], min(5, self.distances[-1]))
+
+    @property
     def evidence(self) -> str:
         return str(self.css_code.circuit_distance)
 

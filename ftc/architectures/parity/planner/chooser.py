@@ -11,9 +11,9 @@ from ftc.architectures.parity.planner.recorder import Recorder
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Offer
 from ftc.gadgets.software import BARRIER, on_bits
-from ftc.logical.conditions import TRUE, Parity, bits_read
+from ftc.logical.conditions import TRUE, Parity
 from ftc.logical.rules import decompose
-from ftc.logical.statements import PAULIS, Body, Op, is_magic
+from ftc.logical.statements import PAULIS, Body, Op, bits_needed, is_magic
 from ftc.planner.architecture import PlanOptions
 from ftc.planner.fresh import Fresh
 from ftc.planner.plan import Choices, Sections, candidates, depth, ended_with, plan_body
@@ -74,7 +74,7 @@ class Chooser:
         is_waiting = not self._readout.waiting.keys().isdisjoint(op.qubits)
         if is_waiting and op.name == "discard":
             return
-        bits = [*bits_read(op.when), *(op.control.bits if op.control else ())]
+        bits = bits_needed(op)
         if op.bit is not None:
             bits.append(op.bit)
         if is_waiting or (bits and self._readout.uses(bits)):

@@ -3,8 +3,7 @@
 import heapq
 from collections.abc import Callable, Hashable, Iterator
 
-from ftc.logical.conditions import bits_read
-from ftc.logical.statements import Op, is_magic
+from ftc.logical.statements import Op, bits_needed, is_magic
 from ftc.scheduler.dependencies import BitOrder, Predecessors, successors_of
 
 # Decisions keep their order, as if they all used one more qubit.
@@ -15,11 +14,11 @@ def _predecessors(ops: list[Op]) -> Predecessors:
     """For each operation, the earlier ones that it must follow because of its qubits and bits."""
     predecessors = []
     last_user: dict[int, int] = {}
-    bits = BitOrder()
+    bits = BitOrder[int]()
     for index, op in enumerate(ops):
         qubits = (*op.qubits, _DECISION) if op.name == "decide" or is_magic(op) else op.qubits
         earlier = {last_user[qubit] for qubit in qubits if qubit in last_user}
-        reads = [*bits_read(op.when), *(op.control.bits if op.control else ())]
+        reads = bits_needed(op)
         earlier.update(bits.add(index, reads, () if op.bit is None else (op.bit,)))
         predecessors.append(list(earlier))
         last_user.update(dict.fromkeys(qubits, index))

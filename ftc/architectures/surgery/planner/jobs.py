@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ftc.architectures.surgery.planner.offers import rotation_of
-from ftc.logical.conditions import TRUE, bits_read
-from ftc.logical.statements import Op, is_magic
+from ftc.logical.conditions import TRUE
+from ftc.logical.statements import Op, bits_needed, is_magic
 from ftc.planner.fresh import Fresh
 from ftc.scheduler.dependencies import BitOrder
 
@@ -74,11 +74,6 @@ def _commute(first: Op, second: Op) -> bool:
 def _is_plain(op: Op) -> bool:
     """Whether it always runs, and is pinned to no gadget."""
     return op.when == TRUE and not op.control and not op.gadget
-
-
-def bits_needed(op: Op) -> list[int]:
-    """The bits that its condition and its control read."""
-    return [] if op.when is TRUE and not op.control else [*bits_read(op.when), *(op.control.bits if op.control else ())]
 
 
 class _Grouping:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Mapping
 
 from ftc.architectures.surgery.planner.gadgets import Gadgets
-from ftc.architectures.surgery.planner.jobs import Job, as_jobs, bits_needed
+from ftc.architectures.surgery.planner.jobs import Job, as_jobs
 from ftc.architectures.surgery.planner.machine import Machine, NoRouteError, Patch, Product, block_number
 from ftc.architectures.surgery.planner.offers import gadget_for, rewrite, rotation_of
 from ftc.architectures.surgery.planner.routing import Request, Route
@@ -13,7 +13,7 @@ from ftc.gadgets.software import BARRIER, COPY, DECIDE
 from ftc.hardware.moves import Tile
 from ftc.logical.conditions import TRUE, Parity, bits_read
 from ftc.logical.rules import basis_change, decompose, in_place_of, inverse, parity_tree
-from ftc.logical.statements import PAULIS, Op
+from ftc.logical.statements import PAULIS, Op, bits_needed
 from ftc.planner.plan import Choice
 
 # How far from its qubit a conditional T gate may make its state.
