@@ -31,6 +31,8 @@ _CULTIVATION = {
 _MOST_LEVELS = 3
 _LEAST_ACCEPTANCE = 0.3
 _CLEARLY_BETTER = 0.8
+_NO_BETTER = 0.95
+_PATIENCE = 3
 
 
 class Level(NamedTuple):
@@ -99,6 +101,17 @@ def _distilled(factory: Factory, distance: int, feed: Source | None) -> Source |
     return Source("distill", outcome.error, qubits, extent, period_us, latency_us, tuple(levels), untimed)
 
 
+def _until_no_better(factory: Factory, feed: Source | None, distances: Sequence[int]) -> list[Source]:
+    """A factory at growing distances, until its inputs' errors are all that is left."""
+    sources: list[Source] = []
+    for distance in distances:
+        if source := _distilled(factory, distance, feed):
+            sources.append(source)
+        if len(sources) > _PATIENCE and sources[-1].error > _NO_BETTER * sources[-1 - _PATIENCE].error:
+            break
+    return sources
+
+
 def _frontier(sources: list[Source]) -> list[Source]:
     """From the cheapest, each that is clearly better than the one before."""
     kept: list[Source] = []
@@ -134,8 +147,7 @@ class Catalogue:
         """The sources whose last level is this protocol. Without `feeds`, it injects its inputs."""
         factory = self._factory(name, bool(feeds))
         inputs: Sequence[Source | None] = feeds or (None,)
-        found = (_distilled(factory, distance, feed) for feed in inputs for distance in distances)
-        return _frontier([source for source in found if source])
+        return _frontier([source for feed in inputs for source in _until_no_better(factory, feed, distances)])
 
     def sources(self, name: str, error: float, distances: Sequence[int]) -> list[Source]:
         """Those that end in this protocol, with no more levels than it takes to get well below `error`."""

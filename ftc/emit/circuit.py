@@ -61,6 +61,7 @@ class _Writer:
         self._atoms = remembered(self._named_atoms)
         self._tick_text = remembered(Atoms.tick_text)
         self._text = remembered(self._instance_text)
+        self._recent_ticks = lru_cache(2)(self._ticks)
         values = trace.outputs() + [decision.value for decision in trace.decisions]
         self._observed = deque(trace.graph.observables(values).items())
 
@@ -92,26 +93,28 @@ class _Writer:
             size += len(pieces[-1])
         yield "".join(pieces)
 
-    def _layer(self, traced: TracedLayer) -> str:
-        if not traced.layer.ticks:
-            return ""
-        texts = [self._text(step, blocks, arrangements) for step, blocks, arrangements, _, _ in traced.instances]
+    def _ticks(self, machine_ticks: tuple[MachineTick, ...], texts: tuple[InstanceText, ...]) -> str:
+        """The gates, moves and noise of a layer."""
         ticks: list[str] = []
-        for is_move, group in groupby(traced.layer.ticks, key=lambda machine_tick: machine_tick.is_move):
+        for is_move, group in groupby(machine_ticks, key=lambda machine_tick: machine_tick.is_move):
             in_a_row = list(group)
             if is_move and self._only_decays:
                 # Decay commutes with moves, so it is written once for a run of them.
-                ticks += [self._tick(machine_tick._replace(duration_us=0), texts) for machine_tick in in_a_row]
+                ticks += [self._tick(move._replace(duration_us=0), texts) for move in in_a_row]
                 everyone = " ".join([text.everyone for text in texts])
-                ticks[-1] += self._noise.waiting(
-                    everyone, sum(machine_tick.duration_us for machine_tick in in_a_row), ()
-                )
+                ticks[-1] += self._noise.waiting(everyone, sum(move.duration_us for move in in_a_row), ())
             else:
                 ticks += [self._tick(machine_tick, texts) for machine_tick in in_a_row]
-        lines = [*self._feedback(traced), "TICK\n".join(ticks)]
+        return "TICK\n".join(ticks)
+
+    def _layer(self, traced: TracedLayer) -> str:
+        if not traced.layer.ticks:
+            return ""
+        texts = tuple([self._text(step, blocks, arrangements) for step, blocks, arrangements, _, _ in traced.instances])
+        lines = [*self._feedback(traced), self._recent_ticks(traced.layer.ticks, texts)]
         for text, instance in zip(texts, traced.instances, strict=True):
             if instance.binding:
-                lines.append(text.detectors(instance.binding) % tuple(instance.lookbacks.tolist()))
+                lines.append(text.detectors(instance.binding, instance.lookbacks))
         targets = defaultdict(list)
         while self._observed and self._observed[0][0] < traced.num_records:
             record, observables = self._observed.popleft()
@@ -129,7 +132,7 @@ class _Writer:
             if always := [names[flip.qubit] for flip in flips if flip.always]:
                 yield f"X {' '.join(always)}\n"
 
-    def _tick(self, machine_tick: MachineTick, texts: list[InstanceText]) -> str:
+    def _tick(self, machine_tick: MachineTick, texts: tuple[InstanceText, ...]) -> str:
         phase, duration_us, steps, is_move, travellers = machine_tick
         targets, acting, waiting = defaultdict(list), [], []
         for text in texts:

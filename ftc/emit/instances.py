@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ftc.codes.code import Site
-from ftc.emit.binding import Binding
+from ftc.emit.binding import Binding, Records
 from ftc.physical.step import Gate, Move, Step
 
 
@@ -82,13 +82,17 @@ class InstanceText:
         }
         self._origins = np.array(atoms.origins)
         self._patterns: dict[Binding, str] = {}
+        self._last: tuple[object, str] = None, ""
 
-    def detectors(self, binding: Binding) -> str:
-        """The text of the detectors, with %d for each record."""
-        if binding not in self._patterns:
-            pattern, sites, operands = _detector_pattern(self.step, binding)
-            self._patterns[binding] = pattern % tuple((sites + self._origins[operands]).ravel().tolist())
-        return self._patterns[binding]
+    def detectors(self, binding: Binding, lookbacks: Records) -> str:
+        """The text of the detectors with these records. Rounds in a row mostly have the same."""
+        key = binding, lookbacks.tobytes()
+        if key != self._last[0]:
+            if binding not in self._patterns:
+                pattern, sites, operands = _detector_pattern(self.step, binding)
+                self._patterns[binding] = pattern % tuple((sites + self._origins[operands]).ravel().tolist())
+            self._last = key, self._patterns[binding] % tuple(lookbacks.tolist())
+        return self._last[1]
 
 
 @cache

@@ -53,7 +53,7 @@ def test_a_bit_is_decided_once_for_each_time_it_is_measured():
 
 @pytest.mark.parametrize("target", ["surgery", "parity"])
 def test_the_gates_of_a_synthesised_rotation_under_an_if_are_ones_that_the_target_takes(target):
-    rotations = "; ".join(f"rz({angle}) q[{1 + index % 2}]; h q[1..]" for index, angle in enumerate([0.3, 0.5, 1.1]))
+    rotations = "; ".join(f"rz({angle}) q[{1 + index % 2}]; h q[1..]" for index, angle in enumerate([0.6, 0.7, 1.4]))
     program = f"qubit q[3]; bit c[3]; h q; measure q[0] -> c[0]; if c[0] {{ {rotations} }}; measure q[1..] -> c[1..]"
     result = ftc.compile(program, target, synthesis_error=0.3)
     assert any(word.gates.split().count("h") % 2 for word in result.schedule.words)
