@@ -46,7 +46,27 @@ def compile(
     max_runtime_s: float | None = None,
     limits: Mapping[str, int] | None = None,
 ) -> Result:
-    """Plan a program, or what `load` takes, for a target. The arguments are the options of `ftc compile`.
+    """Compile a program to a fault-tolerant physical circuit.
+
+    Args:
+        program: A `Program`, or anything that `load` takes.
+        target: A preset's or plug-in's name, the path of a target file, or "auto" for the least qubits times time.
+        distance: The least circuit distance. The default is the target's smallest.
+        error_budget: In place of a distance: the largest chance of failure. The cheapest design within it is taken.
+        level: The optimisation level. 0 keeps every gate, 1 the unitary, and 2 the distribution of the outputs.
+        effort: How long the planner searches. 0 is heuristics alone, and more than 1 gives CP-SAT longer.
+        noise: A noise model such as "uniform:1e-3" or "none". The default is the hardware's.
+        magic: The source of magic states: "auto", "inject", "distill", or another that the target lists.
+        branch: The outcome of each decision that the circuit assumes, such as "010". The default is seeded.
+        modules: The number of linked modules to spread the blocks over.
+        synthesis_error: The error of all approximated rotations together. The default is 1e-3, or part of the budget.
+        grid: The largest width and height of the layout, in tiles.
+        max_qubits: The most physical qubits that the design may have.
+        max_runtime_s: The longest that it may run, in seconds.
+        limits: Limits on the size of the program and the circuit to change, by name.
+
+    Raises:
+        FtcError: If the program or an argument is bad, or no design meets the request.
 
     >>> compile("qubit q; bit c; h q; measure q -> c", distance=3).circuit.num_qubits
     17
@@ -89,6 +109,11 @@ def estimate(
 ) -> Estimate:
     """What a program costs on a target. No circuit is built, and no `repeat` is unrolled.
 
+    Args:
+        synthesis: "gridsynth", or "mixed-fallback" to count rotations by that cheaper method, which has no circuit.
+
+    The other arguments are those of `compile`. `magic` may also be "cultivate", which has no circuit either.
+
     >>> estimate("qubit q; bit c; repeat 10**9 { idle q }; measure q -> c", distance=5).rounds
     1000000001
     """
@@ -115,7 +140,15 @@ def estimate(
 def verify(result: Result | Text, *, effort: float = 1.0) -> Proof:
     """Prove that a result, or a directory that one was saved to, does what its program says.
 
-    Raises `VerificationError` if it does not. `effort` scales the search for the distance; 0 skips it.
+    Args:
+        result: What `compile` returned, or the path of the directory.
+        effort: Scales the search for the circuit's distance. 0 skips that search.
+
+    Raises:
+        VerificationError: If any claim fails.
+
+    >>> verify(compile("qubit q; bit c; idle q; measure q -> c", distance=3)).distance_at_least
+    3
     """
     return prove(_output(result), effort)
 
@@ -133,7 +166,19 @@ def simulate(
 ) -> "Rate":
     """Sample and decode a result, or a directory that one was saved to, until a limit is met.
 
-    With more than one worker, a script needs an `if __name__ == "__main__":` guard.
+    Args:
+        result: What `compile` returned, or the path of the directory.
+        shots: The most shots to take.
+        max_errors: Stop after so many logical errors.
+        max_seconds: Stop after so many seconds of sampling.
+        decoder: The name of a decoder, "auto" to choose one that suits the circuit, or a `sinter.Decoder`.
+        csv: A file of sinter statistics. Its shots count towards the limits, and the new ones are added to it.
+        workers: The number of processes. With more than one, a script needs an `if __name__ == "__main__":` guard.
+        cluster: The address of a cluster to sample on, as docs/simulation.md describes.
+
+    >>> memory = compile("qubit q; bit c; idle q; measure q -> c", distance=3, noise="uniform:1e-2")
+    >>> 0.01 < simulate(memory, shots=2000).error_rate < 0.3
+    True
     """
     # The decoding libraries take a second to import, which compiling should not pay.
     from ftc.simulation.points import point_of
@@ -148,6 +193,12 @@ def run(
     result: Result, shots: int = 1000, *, decoder: "str | sinter.Decoder" = "auto", seed: int | None = None
 ) -> "Counts":
     """The program's decoded outputs, from its physical circuits, with real T gates and over all branches.
+
+    Args:
+        result: What `compile` returned, whichever branch it holds.
+        shots: The number of runs.
+        decoder: As for `simulate`.
+        seed: Makes the counts repeat.
 
     >>> run(compile("qubit q[2]; bit c[2]; x q[1]; measure q -> c", noise="none"), shots=5)
     {'10': 5}

@@ -1,7 +1,7 @@
 """What `ftc.compile` returns."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -22,13 +22,14 @@ from ftc.logical.preparation import Prepared
 from ftc.logical.program import Program
 from ftc.report.layout import layout_svg
 from ftc.report.page import Subject, report_page
+from ftc.report.snapshots import LAYER_KEY, MOVE_KEY, layer_snapshots, move_snapshots, snapshots_svg
 from ftc.report.stages import logical_text, placement_text, plan_text, schedule_outline
 from ftc.resources.factory_region import FactoryRegion
 from ftc.scheduler.timeline import Timeline
 from ftc.verification.proof import prove
 from ftc.verification.stored import Output
 
-STAGES = ("program", "lowered", "plan", "logical", "placement", "schedule", "circuit", "layout", "qasm")
+STAGES = ("program", "lowered", "plan", "logical", "placement", "schedule", "circuit", "layout", "moves", "qasm")
 _DOUBTFUL = (
     "The program is too large to run here, so the branches of its `if`s were chosen at random, "
     "and may be ones that it never takes. Choose them with --branch."
@@ -37,6 +38,8 @@ _DOUBTFUL = (
 
 @dataclass(frozen=True)
 class Compilation:
+    """The design that a search chose for a program, from which a `Result` builds its circuit."""
+
     source: Program
     prepared: Prepared
     timeline: Timeline
@@ -52,7 +55,13 @@ class Compilation:
 
 
 class Result:
-    """A compiled program. The circuit and the schedule are built on first use."""
+    """A compiled program, as `ftc.compile` returns it. The circuit and the schedule are built on first use.
+
+    >>> import ftc
+    >>> result = ftc.compile("qubit q; bit c; measure q -> c", distance=3)
+    >>> result.circuit.num_qubits, result.estimate.rounds, list(result.schedule.readout)
+    (17, 1, ['c[0]'])
+    """
 
     def __init__(self, compilation: Compilation, branch: str | None = None) -> None:
         self._compilation = compilation
@@ -68,6 +77,7 @@ class Result:
 
     @property
     def estimate(self) -> Estimate:
+        """What it costs, and how likely it is to fail."""
         return self._compilation.estimate
 
     @cached_property
@@ -91,6 +101,7 @@ class Result:
 
     @cached_property
     def circuit(self) -> stim.Circuit:
+        """The physical circuit of one branch, with its noise, detectors and observables."""
         circuit = stim.Circuit()
         with lifted(self._compilation.limits):
             for chunk in self._circuit_text():
@@ -99,6 +110,7 @@ class Result:
 
     @cached_property
     def schedule(self) -> Schedule:
+        """The blocks, gadgets and times of every branch, and how to read the outputs from the measurements."""
         made = self._compilation
         return build_schedule(
             self._trace,
@@ -114,23 +126,45 @@ class Result:
         return Output(self.circuit, self.schedule, self.estimate)
 
     def dump(self, stage: str) -> str:
-        """One stage as text: program, lowered, plan, logical, placement, schedule, circuit, layout (SVG) or qasm."""
+        """One stage of the compilation, as text.
+
+        Args:
+            stage: program, qasm, lowered, plan, logical, placement, schedule or circuit; or layout or moves, which
+                are SVG pictures.
+
+        >>> import ftc
+        >>> print(ftc.compile("qubit q; bit c; measure q -> c").dump("logical"))  # doctest: +ELLIPSIS
+        block 0 at 0,0: q
+        section
+        ...
+        """
         made = self._compilation
-        if stage not in STAGES:
+        texts: dict[str, Callable[[], str]] = {
+            "program": lambda: str(made.source),
+            "qasm": made.source.to_qasm,
+            "lowered": lambda: str(made.timeline.program),
+            "plan": lambda: plan_text(made.timeline),
+            "logical": lambda: logical_text(made.timeline.schedule),
+            "placement": lambda: placement_text(made.timeline),
+            "schedule": lambda: schedule_outline(made.timeline),
+            "circuit": lambda: "".join(self._circuit_text()),
+            "layout": self._layout_svg,
+            "moves": self._moves_svg,
+        }
+        if stage not in texts:
             raise FtcError(f"there is no stage '{stage}'", f"The stages are {', '.join(STAGES)}.")
-        if stage in ("program", "lowered"):
-            return str(made.source if stage == "program" else made.timeline.program)
-        if stage == "qasm":
-            return made.source.to_qasm()
-        if stage == "layout":
-            if not (pictures := made.timeline.schedule.plan.pictures):
-                raise FtcError(f"target '{made.estimate.target}' does not deform its code", "Use --dump placement.")
-            return layout_svg(pictures(made.timeline.zone.distance))
-        if stage == "logical":
-            return logical_text(made.timeline.schedule)
-        if stage == "circuit":
-            return "".join(self._circuit_text())
-        return {"plan": plan_text, "placement": placement_text, "schedule": schedule_outline}[stage](made.timeline)
+        return texts[stage]()
+
+    def _layout_svg(self) -> str:
+        timeline = self._compilation.timeline
+        if pictures := timeline.schedule.plan.pictures:
+            return layout_svg(pictures(timeline.zone.distance))
+        return snapshots_svg(layer_snapshots(self.circuit, self.schedule), LAYER_KEY)
+
+    def _moves_svg(self) -> str:
+        if not self.estimate.move_time_s:
+            raise FtcError(f"no qubit moves in this circuit on '{self.estimate.target}'", "Use --dump layout.")
+        return snapshots_svg(move_snapshots(self.circuit, self.schedule), MOVE_KEY)
 
     def _prove(self) -> None:
         """Prove all but the distance, or record that the circuit is too large for that."""
@@ -157,8 +191,19 @@ class Result:
     def save(self, directory: str | os.PathLike[str], *, verify: bool = True) -> None:
         """Write circuit.stim, schedule.json, estimate.json and report.html. Old ones stay until all are whole.
 
-        With `verify`, all but the distance is proved first, and a `VerificationError` leaves nothing written. A
-        circuit that is too large to prove is written, and `notices` then says so.
+        Args:
+            directory: Where to write them. It is made if it does not exist.
+            verify: Whether to prove all but the distance first. A circuit that is too large to prove is written, and
+                `notices` then says so.
+
+        Raises:
+            VerificationError: If the proof fails. Nothing is then written.
+
+        >>> import ftc, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ftc.compile("qubit q; bit c; measure q -> c").save(folder)
+        ...     sorted(os.listdir(folder))
+        ['circuit.stim', 'estimate.json', 'report.html', 'schedule.json']
         """
         if verify:
             self._prove()

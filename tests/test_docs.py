@@ -1,6 +1,7 @@
 """The examples, and every example in the README and the docs."""
 
 import doctest
+import inspect
 import random
 import re
 import shlex
@@ -83,8 +84,37 @@ def test_links_lead_somewhere(page):
         assert (page.parent / link).exists()
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_heading(page):
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8")):
+        assert anchor in anchors(page.parent / link if link else page), link
+
+
+@pytest.mark.parametrize("name", ["merge.svg", "moves.svg", "bacon_shor.svg"])
+def test_pictures_are_what_their_commands_draw(name, capsys):
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    (command,) = re.findall(rf"^ftc (.*) > {name}$", text, re.MULTILINE)
+    with pytest.raises(SystemExit, match="0"):
+        main(shlex.split(command))
+    assert capsys.readouterr().out == (ROOT / "docs" / "images" / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("function", [ftc.compile, ftc.estimate, ftc.load, ftc.verify, ftc.simulate, ftc.run])
+def test_each_argument_is_documented(function):
+    docstring = function.__doc__ + (ftc.compile.__doc__ if function is ftc.estimate else "")
+    assert ">>>" in function.__doc__
+    for argument in inspect.signature(function).parameters:
+        assert f" {argument}: " in docstring
+        assert argument in (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
+
+
 @pytest.mark.parametrize(
-    "name", ["adder.lc", "ghz.lc", "private_subsystem.lc", "qram.lc", "teleport.lc", "toffoli.qasm"]
+    "name", sorted({path.name for pattern in ("*.lc", "*.qasm") for path in EXAMPLES.glob(pattern)} - {"ising.lc"})
 )
 def test_examples_verify(name):
     assert ftc.verify(ftc.compile(EXAMPLES / name))

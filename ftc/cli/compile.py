@@ -39,7 +39,8 @@ def compile_command(
         list[str] | None,
         typer.Option(
             metavar="STAGE",
-            help="program, lowered, plan, logical, placement, schedule, circuit, layout or qasm; all is the first six.",
+            help="program, lowered, plan, logical, placement, schedule, or all of those; circuit; qasm; "
+            "or the pictures layout and moves.",
         ),
     ] = None,
     verify: Annotated[
