@@ -33,9 +33,9 @@ def theirs(path: Path, factory: type) -> float:
 
 
 def ours(path: Path, magic: str, synthesis: str = "mixed-fallback") -> tuple[float, str]:
-    own = estimate(load(path), "surgery", level=2, magic=magic, error_budget=BUDGET, synthesis=synthesis)
-    design = f"{own.distance} | {own.physical_qubits:,} | {own.expected_runtime_s * 1e6:,.0f} | {own.t_count:,}"
-    return own.physical_qubits * own.expected_runtime_s, design
+    best = estimate(load(path), "surgery", level=2, magic=magic, error_budget=BUDGET, synthesis=synthesis, effort=0)
+    design = f"{best.distance} | {best.physical_qubits:,} | {best.expected_runtime_s * 1e6:,.0f} | {best.t_count:,}"
+    return best.physical_qubits * best.expected_runtime_s, design
 
 
 def main() -> None:
@@ -48,12 +48,12 @@ def main() -> None:
         times = [time.process_time()]
         peers = [theirs(path, factory) for path in paths]
         times.append(time.process_time())
-        owns = [ours(path, magic) for path in paths]
+        designs = [ours(path, magic) for path in paths]
         times.append(time.process_time())
-        for name, peer, (own, design) in zip(NAMES, peers, owns, strict=True):
-            print(f"| {name} | {magic} | {design} | {own:,.1f} | {peer:,.1f} | {own / peer:.2f} |")
-        peer_s, own_s = times[1] - times[0], times[2] - times[1]
-        print(f"{own_s:.1f} s against {peer_s:.2f} s: {own_s / peer_s:.0f} times as long", flush=True)
+        for name, peer, (volume, design) in zip(NAMES, peers, designs, strict=True):
+            print(f"| {name} | {magic} | {design} | {volume:,.1f} | {peer:,.1f} | {volume / peer:.2f} |")
+        peer_s, ftc_s = times[1] - times[0], times[2] - times[1]
+        print(f"{ftc_s:.1f} s against {peer_s:.2f} s: {ftc_s / peer_s:.0f} times as long", flush=True)
     print("qft_n18 with gridsynth:", *ours(paths[2], "distill", "gridsynth"))
 
 

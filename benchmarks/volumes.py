@@ -1,12 +1,15 @@
-"""Qubits times time of each program on each target, to compare two releases.
+"""Two releases compared: the qubits times time of each program on each target, and the time to estimate.
 
 python benchmarks/volumes.py measure PROGRAMS OUT.json     with each release
 python benchmarks/volumes.py compare OLD.json NEW.json
+python benchmarks/volumes.py speed PROGRAM OLD_FTC         OLD_FTC is the older release's command
 """
 
 import json
 import math
 import re
+import resource
+import subprocess
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -69,8 +72,25 @@ def compare(old_path, new_path):
         print(f"| `{target}` | {request} | {len(found)} | {mean:.3f} | {max(found.values()):.3f} | {above} |")
 
 
+def cpu_seconds(command):
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(command, check=True, capture_output=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def speed(program, old_command):
+    request = ["estimate", program, "-t", "all", "--error-budget", "1e-2"]
+    old = cpu_seconds([old_command, *request])
+    for effort in "01":
+        new = cpu_seconds([sys.executable, "-m", "ftc", *request, "--effort", effort])
+        print(f"effort {effort}: {new:.1f} s against {old:.1f} s, a ratio of {new / old:.3f}")
+
+
 if __name__ == "__main__":
     if sys.argv[1] == "measure":
         measure(sys.argv[2], sys.argv[3], sys.argv[4:])
+    elif sys.argv[1] == "speed":
+        speed(sys.argv[2], sys.argv[3])
     else:
         compare(sys.argv[2], sys.argv[3])

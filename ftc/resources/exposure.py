@@ -24,8 +24,8 @@ LINKED = "link"
 
 # Link qubits make a round so many times as noisy, and a pair's error counts for this part of a gate's.
 # `benchmarks/model_constants.py links` fits both.
-LINKED_ROUND = 1.75
-LINK_WEIGHT = 0.15
+LINKED_ROUND = 2.0
+LINK_WEIGHT = 0.17
 
 
 class EffectiveNoise(NamedTuple):
