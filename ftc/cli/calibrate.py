@@ -1,4 +1,4 @@
-"""`ftc calibrate`."""
+"""`ftc calibrate`: samples small circuits on a target, fits its error model to them, and writes both as JSON."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +8,9 @@ import typer
 from ftc.cli import options
 from ftc.cli.terminal import print_table, progress_bars
 from ftc.errors import FtcError
+
+# More than a circuit reaches, so that its sampling ends on errors or on time.
+_MOST_SHOTS = 10**9
 
 
 def calibrate_command(
@@ -39,16 +42,17 @@ def calibrate_command(
 
     if target in ("auto", "all"):
         raise FtcError("a calibration is for one target", "Give its name or its file.")
+    # A target file may already name the calibration that this run is to make.
     chosen = find_target(target, reads_calibration=False)
-    preset = [d for d in chosen.calibrating.distances if d in chosen.distances] or chosen.distances[:1]
-    distances = [options.whole_number(text, "a distance") for text in options.items(distance)] or preset
+    default_distances = [d for d in chosen.calibrating.distances if d in chosen.distances] or chosen.distances[:1]
+    distances = [options.whole_number(text, "a distance") for text in options.items(distance)] or default_distances
     noises = options.noise_models(noise or []) or chosen.calibrating.noises
-    limits = Limits(10**9, max_errors, max_seconds)
+    limits = Limits(_MOST_SHOTS, max_errors, max_seconds)
     with progress_bars():
-        asked = cases(tuple(distances), tuple(noises), chosen.calibrating.encoded, chosen.calibrating.mixtures)
-        found = calibrate(chosen, list(asked), limits, csv, workers)
-    write_files({output: [found.text()]})
-    rows = [(name, f"{fit.prefactor:.3g}", f"{fit.threshold:.3g}") for name, fit in found.laws.items()]
-    title = f"{chosen.name}, fitted to {len(found.samples)} circuits with a scatter of {found.scatter:.0%}"
+        circuits = cases(tuple(distances), tuple(noises), chosen.calibrating.encoded, chosen.calibrating.mixtures)
+        calibration = calibrate(chosen, list(circuits), limits, csv, workers)
+    write_files({output: [calibration.text()]})
+    rows = [(name, f"{fit.prefactor:.3g}", f"{fit.threshold:.3g}") for name, fit in calibration.laws.items()]
+    title = f"{chosen.name}, fitted to {len(calibration.samples)} circuits with a scatter of {calibration.scatter:.0%}"
     print_table(title, [("Gadget", "Prefactor", "Threshold"), *rows], dim_from=None)
     print(f"Wrote {output}")

@@ -1,7 +1,7 @@
-"""The layout of a code whose ancillas move to its data.
+"""Lays out a CSS code on a grid of cells, for atoms whose ancillas move to the data qubits that they check.
 
-v . v .      A cell is four sites by two. Its data qubit o has two neighbouring sites v for visiting atoms,
-. o . a      so that one can arrive before another has left. An ancilla a rests in it between rounds.
+v . v .      A cell is four sites wide and two high. Its data qubit o has two diagonal neighbours v for visiting atoms,
+. o . a      so that one can arrive before another has left. An ancilla rests on the site a between rounds.
 """
 
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from ftc.codes.code import Check, Code, Pauli, Site
 from ftc.codes.orders import Layers
 
+# A cell's column and row.
 Cell = tuple[int, int]
 
 
@@ -26,7 +27,13 @@ def in_cells(
     layers: tuple[Layers, Layers],
     logicals: tuple[Sequence[int], Sequence[int]],
 ) -> Code:
-    """A code with its data and ancillas in these cells. `ancillas`, `layers` and `logicals` list X before Z."""
+    """A code with its data qubits and ancillas in these cells.
+
+    Args:
+        ancillas: The cell of each check's ancilla, with the X checks first.
+        layers: For the X checks and for the Z checks: the data qubit that each check meets in each layer of CNOTs.
+        logicals: The logical X operators and the logical Z operators, each as a bit mask of data qubits.
+    """
     orders = [(basis, order) for basis, basis_layers in zip("XZ", layers, strict=True) for order in basis_layers]
     return Code(
         name=name,

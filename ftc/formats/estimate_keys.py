@@ -1,4 +1,7 @@
-"""The keys of estimate.json. docs/outputs.md explains each."""
+"""The schema of estimate.json, as pydantic models. docs/outputs.md explains the keys.
+
+A key that ends in `_s` is in seconds.
+"""
 
 from typing import Literal
 
@@ -19,7 +22,11 @@ class Figure(_Record):
 
 
 class Factory(_Record):
-    """One level of distillation. A factory within the program's schedule has no separate qubits or period."""
+    """One level of distillation: `count` equal factories.
+
+    `physical_qubits` and `period_s` are those of one factory, and None if it runs within the program's schedule.
+    `acceptance` is the chance that a run passes its checks, and `error` is that of a state which it then gives.
+    """
 
     protocol: str
     count: int
@@ -50,7 +57,11 @@ class Module(_Record):
 
 
 class Point(_Record):
-    """A design on the frontier. `is_scaled`, from another distance, is true only in files of earlier releases."""
+    """A design on the frontier of qubits against time.
+
+    `is_scaled` means that its figures were scaled from another distance. ftc always writes false, and keeps the key to
+    read the files of earlier releases.
+    """
 
     physical_qubits: int
     runtime_s: float

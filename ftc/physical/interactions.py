@@ -1,4 +1,8 @@
-"""Layers of gates between any atoms, with the moves that bring them together."""
+"""Turns layers of gates between any atoms into ticks, with the moves that bring each gate's atoms together.
+
+A gate takes place at the home site of one of its qubits, the host. Its other qubits, the guests, travel there. A layer
+here is a set of gates on different qubits, and not a layer of the schedule.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -10,12 +14,12 @@ from ftc.physical import clock
 from ftc.physical.routing import in_turn, route
 from ftc.physical.step import Gate, Move, Phase, Tick
 
-# An operand, and a site in its room.
+# A block, by its index among the step's operands, and a site relative to that block.
 _Place = tuple[int, Site]
 
 
 class Interaction(NamedTuple):
-    """A gate whose other qubits come to its `host`."""
+    """A stim gate on `qubits`, which takes place at the one of them that is its `host`."""
 
     name: str
     qubits: tuple[int, ...]
@@ -23,21 +27,21 @@ class Interaction(NamedTuple):
 
 
 def cnot(control: int, target: int) -> Interaction:
-    """A CNOT that takes place at the lower qubit, which is data if either is."""
+    """A CNOT that takes place at the lower-numbered qubit. Within a block, that is data if either is."""
     return Interaction("CX", (control, target), min(control, target))
 
 
 def frame_tick(qubits: Iterable[int]) -> Tick:
-    """The first tick of a diagonal step."""
+    """The first tick of an encoded T or CCZ, in which the emitter applies the Pauli frame to these qubits."""
     return Tick(clock.FRAME, (Gate(FRAME, tuple(qubits)),))
 
 
 class _Positions:
     """Where the atoms of some blocks stand, as they go from one layer of gates to the next.
 
-    A first guest stands on one of the two sites above its host, and a second on one of the two below.
-    Layers use them by turns, so that no guest waits for another to leave. Two atoms that are neighbours at home meet
-    there. Otherwise no atom's home may be one of a host's sites.
+    Guests stand on the diagonal neighbours of their host: a gate's first guest above it, and its second below.
+    Layers use the left and the right by turns, so that no guest waits for another to leave. A guest that already stands
+    on such a site stays there. No other atom may have its home on a site that guests use.
     """
 
     def __init__(self, codes: Sequence[Code]) -> None:
@@ -45,6 +49,7 @@ class _Positions:
         self._away: dict[int, _Place] = {}
 
     def _go(self, ends: dict[int, _Place]) -> list[Move]:
+        """The moves that take each qubit to its place in `ends`, which is then recorded as its position."""
         shuttles: defaultdict[tuple[int, int], dict[int, tuple[Site, Site]]] = defaultdict(dict)
         for qubit, (operand, end) in ends.items():
             source, start = self._away.pop(qubit, self._homes[qubit])
@@ -54,7 +59,7 @@ class _Positions:
         return [move for operands, paths in shuttles.items() for move in route(paths, *operands)]
 
     def gather(self, layer: Iterable[Interaction], side: int) -> list[Move]:
-        """The moves that bring each gate's qubits together, with guests on the left or the right of their hosts."""
+        """The moves that bring each gate's qubits together, with guests on the left (-1) or right (1) `side`."""
         ends: dict[int, _Place] = {}
         for _, qubits, host in layer:
             ends[host] = operand, (x, y) = self._homes[host]
@@ -75,15 +80,16 @@ def _ticks(
     phases: Callable[[int], tuple[Phase, Phase]],
     home: Phase,
 ) -> list[Tick]:
+    """Each layer's moves and gates, in the two `phases` for its number, and then the moves back in the phase `home`."""
     positions = _Positions(codes)
     ticks: list[Tick] = []
     for number, layer in enumerate(filter(None, layers), 1):
-        moving, interaction = phases(number)
+        move_phase, gate_phase = phases(number)
         gates: defaultdict[str, list[int]] = defaultdict(list)
         for name, qubits, _ in layer:
             gates[name] += qubits
-        ticks += in_turn(positions.gather(layer, (-1) ** number), moving)
-        ticks.append(Tick(interaction, tuple(Gate(name, tuple(qubits)) for name, qubits in gates.items())))
+        ticks += in_turn(positions.gather(layer, (-1) ** number), move_phase)
+        ticks.append(Tick(gate_phase, tuple(Gate(name, tuple(qubits)) for name, qubits in gates.items())))
     return ticks + in_turn(positions.go_home(), home)
 
 

@@ -1,4 +1,7 @@
-"""The cost of a timeline, in a form that composes: each section is summarised once, and a loop multiplies."""
+"""The cost of a timeline, in a form that composes: each section is summarised once, and a loop multiplies.
+
+Spans and runs are those of `ftc.scheduler.spans`. A name that ends in `_us` is in microseconds.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -18,17 +21,21 @@ from ftc.scheduler.packing import MachineTick
 from ftc.scheduler.spans import Floats
 from ftc.scheduler.timeline import TimedSection, Timeline
 
+# The key in `gadget_us` for the time in which no gadget runs.
 REACTION = "decoder reaction"
 
 
 @dataclass(frozen=True)
 class Summary:
-    """What some code costs at one distance, if it never waits for a magic state.
+    """What a stretch of a program costs at one distance, if it never waits for a magic state.
 
     Attributes:
+        rounds: The layers that hold a syndrome round.
+        block_rounds: The blocks in use, summed over the layers.
+        move_us, link_us: The parts of `runtime_us` that are moves, and that wait for links.
         pairs: The entangled pairs that links make.
-        gadget_us: Each layer's time, but for its wait on links, shared between the gadgets in it.
-        attempts: How many layers begin so many injections at once.
+        gadget_us: The time of each gadget. A layer's time, less `link_us`, is split evenly between the calls in it.
+        attempts: For each n, the number of layers in which n injections begin together.
         exposure: The rounds in which logical qubits are open to faults.
         unprotected_qubit_ticks: Where the code corrects no Z errors, the qubit-ticks in which one would be seen.
     """
@@ -45,7 +52,7 @@ class Summary:
     unprotected_qubit_ticks: float = 0.0
 
     def then(self, other: "Summary") -> "Summary":
-        """The cost of this code followed by the other."""
+        """The cost of this stretch followed by the other."""
 
         def added(first: Any, second: Any) -> Any:
             if isinstance(first, Mapping):
@@ -55,7 +62,7 @@ class Summary:
         return Summary(*(added(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)))
 
     def repeat(self, times: int) -> "Summary":
-        """The cost of this code run so many times."""
+        """The cost of this stretch run `times` times."""
 
         def multiplied(value: Any) -> Any:
             if isinstance(value, Mapping):
@@ -74,7 +81,7 @@ def _link_us(ticks: tuple[MachineTick, ...]) -> float:
 
 
 def _gadget_us(timed: TimedSection, span_us: Floats) -> dict[str, float]:
-    """A span in which no gadget runs is a wait for the decoder."""
+    """Split each span's time between the gadgets that run in it. A span with none is a wait for the decoder."""
     spans = timed.spans
     running = spans.runs.cover(len(spans))
     run_us = spans.runs.sums(span_us / np.maximum(running, 1))
@@ -97,6 +104,7 @@ def _section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, shar
     round_phases = {frozenset(tick.phase for tick in idle.ticks if tick.gates) for idle in timeline.idle_steps.values()}
 
     def is_round(ticks: tuple[MachineTick, ...]) -> bool:
+        """Whether a layer has all the phases of some code's syndrome round. A readout alone does not."""
         phases = {tick.phase for tick in ticks}
         return any(needed <= phases for needed in round_phases)
 
@@ -104,11 +112,11 @@ def _section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, shar
     run_layers = spans.runs.sums(spans.lengths.astype(np.float64))
     blocks = np.array([len(instruction.operands) for instruction in section.instructions], dtype=np.int64)
     pairs = np.array([rounds.step.pairs for rounds in spans.outlines], dtype=np.int64)
-    waiting = spans.waits.cover(len(spans)) @ spans.lengths
+    waiting_block_rounds = spans.waits.cover(len(spans)) @ spans.lengths
     corrects_z = timeline.architecture.corrects == "XZ"
     return Summary(
         rounds=round(spans.totals(is_round).sum()),
-        block_rounds=round(float(run_layers @ blocks[section.instruction_of[spans.task_of]] + waiting)),
+        block_rounds=round(float(run_layers @ blocks[section.instruction_of[spans.task_of]] + waiting_block_rounds)),
         runtime_us=float(timed.span_us.sum()),
         move_us=float(spans.totals(_move_us).sum()),
         link_us=float(link_us.sum()),
@@ -121,10 +129,11 @@ def _section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, shar
 
 
 def summarise(timeline: Timeline, counts: Counts, noise: Noise) -> Summary:
+    """The cost of a whole timeline. Every logical error is counted, unless `counts` says which would be seen."""
     summaries = []
     for timed, times in weighted(timeline.parts):
         section = timed.section
-        everything = Shares(np.ones((len(section.tasks), 2)), np.ones((len(section.waits), 2)))
-        shares = counts.seen[section] if counts.seen else everything
+        all_seen = Shares(np.ones((len(section.tasks), 2)), np.ones((len(section.waits), 2)))
+        shares = counts.seen[section] if counts.seen else all_seen
         summaries.append(_section_summary(timeline, timed, noise, shares).repeat(times))
     return reduce(Summary.then, summaries, Summary())

@@ -17,8 +17,10 @@ from ftc.hardware.network import Network
 from ftc.targets.target import Target
 from ftc.targets.toml_errors import key_location, refusal
 
+# A side of the grid and a coordinate on it, in tiles.
 _Side = Annotated[int, Field(gt=0, le=100_000, strict=True)]
-_Place = Annotated[int, Field(ge=0, lt=100_000, strict=True)]
+_Coordinate = Annotated[int, Field(ge=0, lt=100_000, strict=True)]
+# What an error message advises, by the key that is wrong.
 _REMEDIES = {
     "dead": "Write dead = [[x, y], ...], counted from 0.",
     "base": 'Add a line such as: base = "surface"',
@@ -35,7 +37,7 @@ class _TargetFile(BaseModel):
     base: str
     name: str | None = None
     grid: tuple[_Side, _Side] | None = None
-    dead: list[tuple[_Place, _Place]] = []
+    dead: list[tuple[_Coordinate, _Coordinate]] = []
     hardware: dict[str, Any] = {}
     code: dict[str, Any] | None = None
     calibration: str | None = None
@@ -50,6 +52,7 @@ def _dead_tiles(file: _TargetFile, where: Location) -> frozenset[tuple[int, int]
 
 
 def _in_modules(target: Target, table: dict[str, Any], source: Source) -> Target:
+    """The target, split into modules as the file's [modules] table says."""
     try:
         return target.in_modules(Network.model_validate(table))
     except ValidationError as error:
@@ -59,6 +62,7 @@ def _in_modules(target: Target, table: dict[str, Any], source: Source) -> Target
 
 
 def _calibration(path: Path, base: str, where: Location | None) -> Calibration:
+    """Read a calibration, which must have been made for the preset `base`."""
     remedy = "Make it with `ftc calibrate`."
     try:
         calibration = Calibration.model_validate_json(read_source(path, where).text)
@@ -74,12 +78,17 @@ def _calibration(path: Path, base: str, where: Location | None) -> Calibration:
 def read_target_file(
     source: Source, named: Callable[[str, Location], Target], *, reads_calibration: bool = True
 ) -> Target:
-    """The target that a file describes. `named` finds the one that it is based on."""
+    """The target that a file describes. `named` finds its `base` by name.
+
+    `ftc calibrate` turns `reads_calibration` off, since the file may name a calibration that is yet to be made.
+    """
+    # U+FFFD stands for bytes that were not text. They do no harm in a comment.
     if garbled := re.search("^[^#\n]*?(\ufffd)", source.text, re.MULTILINE):
         raise not_text(source.at_offset(garbled.start(1)))
     try:
         file = _TargetFile.model_validate(tomllib.loads(source.text))
     except tomllib.TOMLDecodeError as error:
+        # tomllib gives the position only in its message: "(at line 3, column 5)", or "(at end of document)".
         cause, _, position = str(error).partition(" (at ")
         line, column = map(int, re.findall(r"\d+", position) or (source.text.count("\n") + 1, 1))
         raise FtcError(f"this is not TOML: {cause}", "See docs/targets.md.", Location(source, line, column)) from None
@@ -93,6 +102,7 @@ def read_target_file(
         parameters = preset.machine.parameters.model_validate(preset.machine.parameters.model_dump() | file.hardware)
     except ValidationError as error:
         raise refusal(source, error, type(preset.machine.parameters), {}) from None
+    # An estimate cites a source for each hardware figure. For those that the file sets, that is the file.
     sources = preset.machine.sources | dict.fromkeys([*file.hardware, *(file.modules or ())], path.name)
     machine = Machine(name=preset.machine.name, parameters=parameters, sources=sources)
     target = replace(preset, name=file.name or path.stem, machine=machine, grid=file.grid, base=file.base)

@@ -1,7 +1,8 @@
 """Assigns blocks to modules, and schedules their teleportations, so as to use the fewest entangled pairs.
 
-The program is cut into epochs, and a block may change module once in each. Greedy searches find a partition, and then
-teleportations that improve on it. CP-SAT starts from each result.
+The program is cut into stretches of time, the epochs, and a block may change module once in each. There are two stages:
+first a partition in which no block moves, and then teleportations that improve on it. Each stage is a greedy search,
+whose result CP-SAT tries to improve.
 """
 
 import math
@@ -13,12 +14,12 @@ from typing import Any, NamedTuple
 from ftc.planner.solver import Search, new_model, solve
 
 # These only limit the search. They are counts and deterministic time, so that results repeat.
-_REFINEMENTS = 200
+_REFINEMENTS = 200  # Pairs of modules between which blocks are swapped.
 _MOST_EPOCHS = 48
-_SOLVER_CHOICES = 400
-_SOLVER_MOVING_BLOCKS = 12
-_LARGEST_WEIGHT = 100_000
-_SOLVER_TIME = 0.2
+_SOLVER_CHOICES = 400  # Blocks times modules that CP-SAT may choose among in the first stage.
+_SOLVER_MOVING_BLOCKS = 12  # Blocks that it may reassign in the second.
+_LARGEST_WEIGHT = 100_000  # Weights are scaled down to this for it.
+_SOLVER_TIME = 0.2  # For each unit of effort.
 
 # For each two blocks, the entangled pairs that they use if they are in different modules.
 Weights = Counter[tuple[int, int]]
@@ -43,10 +44,10 @@ class Partition(NamedTuple):
     search: Search
 
 
-class _Epochs:
+class _Problem:
     """The partitioning problem: the `weights` of each epoch, and the `capacity` of a module in blocks.
 
-    In the epoch in which it is teleported, a block takes room in both modules.
+    A teleportation costs `move_cost` pairs. In the epoch in which it is teleported, a block takes room in both modules.
     """
 
     def __init__(self, blocks: int, modules: int, capacity: int, move_cost: int, weights: list[Weights]) -> None:
@@ -56,6 +57,7 @@ class _Epochs:
         self._move_cost = move_cost
         self._weights = weights
         self._partners: list[defaultdict[int, dict[int, int]]] = [defaultdict(dict) for _ in weights]
+        # For each epoch, the blocks that may be teleported: those with a gate in it and one in an earlier epoch.
         self._may_move: list[set[int]] = []
         seen: set[int] = set()
         for partners, epoch_weights in zip(self._partners, weights, strict=True):
@@ -65,7 +67,7 @@ class _Epochs:
             seen |= partners.keys()
 
     def costs(self, homes: Homes) -> Counter[int]:
-        """Twice each block's share of the pairs: a remote gate counts for both blocks, and a teleportation double."""
+        """Each block's share of the pairs, doubled to keep it whole: a remote gate is shared between two blocks."""
         costs: Counter[int] = Counter()
         for epoch, (weights, module_of) in enumerate(zip(self._weights, homes, strict=True)):
             for (a, b), weight in weights.items():
@@ -75,6 +77,7 @@ class _Epochs:
         return costs
 
     def cost(self, homes: Homes) -> int:
+        """The pairs of all remote gates and teleportations."""
         return self.costs(homes).total() // 2
 
     def costliest(self, homes: Homes, count: int) -> set[int]:
@@ -86,8 +89,9 @@ class _Epochs:
         """Give each block in turn its cheapest path through the modules, by dynamic programming over the epochs."""
         homes = [list(start) for _ in self._weights]
         loads = [Counter(start) for _ in homes]
-        for block, cost in self.costs(homes).most_common():
-            if cost <= self._move_cost:
+        for block, pairs in self.costs(homes).most_common():
+            # A teleportation cannot pay for this block, or for any after it.
+            if pairs <= self._move_cost:
                 break
             for load in loads:
                 load[start[block]] -= 1
@@ -116,13 +120,15 @@ class _Epochs:
         model = new_model()
         modules = self._modules
         terms = list[Any]()
-        unit = max((w for weights in self._weights for w in weights.values()), default=0) // _LARGEST_WEIGHT + 1
+        pairs_per_unit = (
+            max((w for weights in self._weights for w in weights.values()), default=0) // _LARGEST_WEIGHT + 1
+        )
 
         def charge_if_apart(first: Sequence[Any], second: Sequence[Any], weight: int, hint: bool) -> None:
             model.add_hint(differs := model.new_bool_var(""), hint)
             for module in modules:
                 model.add(differs >= first[module] - second[module])
-            terms.append(weight // unit * differs)
+            terms.append(weight // pairs_per_unit * differs)
 
         # inside[epoch][block][module] is a flag, or a constant for a block that is held fixed.
         inside: list[list[list[Any]]] = []
@@ -148,6 +154,7 @@ class _Epochs:
             for module in modules:
                 held = [flags[module] for flags in row]
                 if not epoch:
+                    # The blocks start evenly spread.
                     size = len(self._blocks) / len(modules)
                     model.add_linear_constraint(sum(held), math.floor(size), math.ceil(size))
                 for block in self._may_move[epoch]:
@@ -162,14 +169,14 @@ class _Epochs:
         if (solver := solve(model, _SOLVER_TIME * effort)) is None:
             return start, 0.0
         found = [[[solver.value(flag) for flag in flags].index(1) for flags in row] for row in inside]
-        bound = solver.best_objective_bound * unit if len(free) == len(self._blocks) else 0.0
+        bound = solver.best_objective_bound * pairs_per_unit if len(free) == len(self._blocks) else 0.0
         return min(start, found, key=self.cost), bound
 
 
-def _grown(partners: list[dict[int, int]], sizes: list[int], seed: int) -> list[int]:
+def _grown(partners: list[dict[int, int]], sizes: list[int], first_block: int) -> list[int]:
     """A greedy partition: fill each module in turn, always with the block that interacts most with its members."""
     homes = [0] * len(partners)
-    left = dict.fromkeys([*range(seed, len(partners)), *range(seed)])
+    left = dict.fromkeys([*range(first_block, len(partners)), *range(first_block)])
     for module, size in enumerate(sizes):
         pull: Counter[int] = Counter()
         for _ in range(size):
@@ -200,25 +207,26 @@ def _refined(homes: list[int], weights: Weights) -> list[int]:
     return homes
 
 
-def _starts(blocks: int, modules: int, weights: Weights) -> Iterator[list[int]]:
+def _greedy_partitions(blocks: int, modules: int, weights: Weights) -> Iterator[list[int]]:
     """Candidate partitions: the blocks in order, and greedy growth from either end."""
     sizes = [(blocks + module) // modules for module in range(modules)]
     partners: list[dict[int, int]] = [{} for _ in range(blocks)]
     for (a, b), weight in weights.items():
         partners[a][b] = partners[b][a] = weight
     yield _refined([module for module, size in enumerate(sizes) for _ in range(size)], weights)
-    for seed, ordered_sizes in product((0, blocks - 1), (sizes, sizes[::-1])):
-        yield _refined(_grown(partners, ordered_sizes, seed), weights)
+    for first_block, ordered_sizes in product((0, blocks - 1), (sizes, sizes[::-1])):
+        yield _refined(_grown(partners, ordered_sizes, first_block), weights)
 
 
 def _epoch_starts(interactions: Sequence[Interaction], homes: list[int], move_cost: int) -> list[int]:
     """The starts of the epochs: the moments at which blocks begin their longest runs of gates with one module."""
-    seen: defaultdict[int, list[tuple[int, Interaction]]] = defaultdict(list)
+    # For each block: its interactions in order, each with the module of the other block.
+    histories: defaultdict[int, list[tuple[int, Interaction]]] = defaultdict(list)
     for interaction in interactions:
-        seen[interaction.first].append((homes[interaction.second], interaction))
-        seen[interaction.second].append((homes[interaction.first], interaction))
+        histories[interaction.first].append((homes[interaction.second], interaction))
+        histories[interaction.second].append((homes[interaction.first], interaction))
     worth: Counter[int] = Counter()
-    for history in seen.values():
+    for history in histories.values():
         runs = [[interaction for _, interaction in run] for _, run in groupby(history, key=lambda item: item[0])]
         # A block moves only after its first interaction, so a first run may be cut short there.
         for run in [runs[0][1:], *runs[1:]] if len(runs) > 1 else ():
@@ -240,10 +248,14 @@ def _by_epoch(interactions: Sequence[Interaction], moments: list[int]) -> list[W
 def partition(
     blocks: int, modules: int, capacity: int, move_cost: int, interactions: Sequence[Interaction], effort: int
 ) -> Partition:
-    """Choose each block's module in each epoch, from an even spread. `interactions` must be in order of time."""
+    """Choose each block's module in each epoch. The blocks start evenly spread.
+
+    A module holds `capacity` blocks, and a teleportation costs `move_cost` pairs. `interactions` must be in order of
+    time. At `effort` 0, CP-SAT does not run.
+    """
     (weights,) = _by_epoch(interactions, [0])
-    fixed = _Epochs(blocks, modules, capacity, move_cost, [weights])
-    homes = min(([start] for start in _starts(blocks, modules, weights)), key=fixed.cost)
+    fixed = _Problem(blocks, modules, capacity, move_cost, [weights])
+    homes = min(([start] for start in _greedy_partitions(blocks, modules, weights)), key=fixed.cost)
     greedy = fixed.cost(homes)
     bound = 0.0
     calls = 0
@@ -253,7 +265,7 @@ def partition(
     moments = _epoch_starts(interactions, homes[0], move_cost)
     if len(moments) == 1:
         return Partition(moments, homes, Search(greedy, fixed.cost(homes), bound, calls))
-    moving = _Epochs(blocks, modules, capacity, move_cost, _by_epoch(interactions, moments))
+    moving = _Problem(blocks, modules, capacity, move_cost, _by_epoch(interactions, moments))
     homes = moving.with_teleportations(homes[0])
     if not effort:
         return Partition(moments, homes, Search(greedy, moving.cost(homes), 0.0, 0))

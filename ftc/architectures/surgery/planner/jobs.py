@@ -1,4 +1,9 @@
-"""Straight-line code as jobs: operations that one gadget carries out together, and what each job waits for."""
+"""Groups straight-line code into jobs for lattice surgery, and finds what each job waits for.
+
+A job is the operations that one gadget carries out together: one operation, a fan-out or fan-in of controlled gates,
+or a few T gates that commute. A fresh qubit, one that has not interacted since its reset, is prepared by the first
+job that uses it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,7 +16,7 @@ from ftc.scheduler.dependencies import BitOrder
 
 # Each T gate of a job doubles the branches that the verifier proves. Four is a Toffoli at -O2.
 MOST_T_GATES = 4
-# The Pauli on each qubit of a controlled gate. The gate gives the sign -1 where both are -1.
+# A controlled gate as two Paulis, one on each qubit: it negates the states in which both have the eigenvalue -1.
 _CONTROLLED = {"cx": "ZX", "cz": "ZZ"}
 
 
@@ -20,14 +25,14 @@ class Job:
     """Operations that one gadget carries out.
 
     Attributes:
-        fresh: The qubits that it first prepares.
+        fresh: The qubits that it prepares before its operations.
         qubits: All its qubits, as the keys of a dict so that they keep their order.
         after: The jobs that it waits for.
-        sides: For controlled gates, the two Pauli products that control each other.
-        copies: The targets that began in |0>, and so hold the control's value.
+        sides: For controlled gates, the two Pauli products that control each other, each as a Pauli for each qubit.
+        copies: The CNOT targets that began in |0>. They hold the control's value, so they can stand in for it.
         is_magic: Whether its operations are T gates.
-        ends: Whether it is the last measurement of its qubit.
-        start, end: Rough times, in merges, with no wait for a route.
+        ends: Whether it is a measurement after which its qubit is discarded.
+        start, end: Rough times, in units of one merge, if no job had to wait for a route.
     """
 
     ops: list[Op]
@@ -43,6 +48,7 @@ class Job:
 
     @property
     def has_merges(self) -> bool:
+        # `_length` is at least 1 for an operation with a merge, and at most 1/8 for any other.
         return self.end - self.start > 0.5
 
     @property
@@ -51,12 +57,13 @@ class Job:
         return [op for fresh in self.fresh.values() for op in fresh.ops] + self.ops
 
     def start_early(self, length: float) -> None:
+        """Time it to start as soon as the jobs that it waits for have ended."""
         self.start = max([earlier.end for earlier in self.after], default=0)
         self.end = self.start + length
 
 
 def _length(op: Op) -> float:
-    """About how many merges an operation lasts. They are binary fractions, so that sums of them are exact."""
+    """About how many merges an operation lasts. The values are binary fractions, so that their sums are exact."""
     if op.name in _CONTROLLED:
         return 2
     if rotation_of(op):
@@ -67,12 +74,13 @@ def _length(op: Op) -> float:
 
 
 def _commute(first: Op, second: Op) -> bool:
+    """Whether two T rotations commute. A plain T gate names no Paulis, and is about Z."""
     a, b = (dict(zip(op.qubits, op.paulis or "Z", strict=True)) for op in (first, second))
     return sum([a[qubit] != b[qubit] for qubit in a.keys() & b.keys()]) % 2 == 0
 
 
 def _is_plain(op: Op) -> bool:
-    """Whether it always runs, and is pinned to no gadget."""
+    """Whether it is unconditional, and the program asks for no particular gadget for it."""
     return op.when == TRUE and not op.control and not op.gadget
 
 
@@ -93,10 +101,10 @@ class _Grouping:
             self.prepare([first])
             self._fresh[first] = Fresh(op)
         elif first in self._fresh and _is_plain(op) and self._fresh[first].absorbs(op):
-            pass
+            pass  # It is now part of the qubit's preparation.
         elif op.name == "discard" and first not in self._fresh and self._was_just_measured(first):
             self._last[first].ends = True
-        elif not (self._fuses and _is_plain(op) and self._joins(op)):
+        elif not (self._fuses and _is_plain(op) and self._try_to_fuse(op)):
             if op.when != TRUE or op.control or op.name in ("barrier", "discard", "reset", "idle"):
                 self.prepare(op.qubits)
             job = Job([], is_magic=is_magic(op))
@@ -121,6 +129,7 @@ class _Grouping:
         return is_measured and not self._last[qubit].ends
 
     def _extend(self, job: Job, op: Op) -> None:
+        """Add an operation to a job, with its fresh qubits and the jobs that it waits for, by qubit or by bit."""
         earlier = [self._last[qubit] for qubit in op.qubits if qubit in self._last]
         if (reads := bits_needed(op)) or op.bit is not None:
             earlier += self._bits.add(job, reads, () if op.bit is None else (op.bit,))
@@ -137,8 +146,8 @@ class _Grouping:
             job.copies.add(op.qubits[-1])
         job.ops.append(op)
 
-    def _joins(self, op: Op) -> bool:
-        """Add an operation to the job that it waits for longest, if they can be fused."""
+    def _try_to_fuse(self, op: Op) -> bool:
+        """Add an operation to the job that it waits for longest, if they can be fused, and return whether they were."""
         earlier = [self._last[qubit] for qubit in op.qubits if qubit in self._last]
         job = max(earlier, key=lambda job: job.end, default=None)
         if not job or not (job.sides or job.is_magic) or not _is_plain(job.ops[0]):
@@ -147,14 +156,14 @@ class _Grouping:
         if any(other is not job and other.end >= job.end for other in earlier):
             return False
         if job.sides:
-            fits = op.name in _CONTROLLED and self._widens(job, op)
+            fits = op.name in _CONTROLLED and self._try_to_widen(job, op)
         else:
             fits = len(job.ops) < self._most_t_gates and is_magic(op) and all(_commute(op, each) for each in job.ops)
         if fits:
             self._extend(job, op)
         return fits
 
-    def _widens(self, job: Job, op: Op) -> bool:
+    def _try_to_widen(self, job: Job, op: Op) -> bool:
         """If a controlled gate shares one whole side with the job, add its other qubit to the job's other side."""
         shared = [qubit for qubit in op.qubits if self._last.get(qubit) is job]
         if len(shared) != 1:
@@ -170,10 +179,11 @@ class _Grouping:
         return True
 
 
-def _delay(jobs: list[Job]) -> None:
+def _time_as_late_as_possible(jobs: list[Job]) -> None:
     """Time each job as late as those that wait for it allow, so that qubits begin no sooner than they are needed."""
     ordered = sorted(jobs, key=lambda job: job.end)
     for job in ordered:
+        # A job still has the length of its first operation. Each T gate fused into it adds a merge.
         job.start_early(job.end - job.start + (len(job.ops) - 1 if job.is_magic else 0))
     needed_at: dict[Job, float] = {}
     for job in reversed(ordered):
@@ -185,10 +195,14 @@ def _delay(jobs: list[Job]) -> None:
 
 
 def as_jobs(ops: Sequence[Op], *, fuses: bool = True, most_t_gates: int = MOST_T_GATES) -> list[Job]:
-    """Fan-outs and fan-ins are fused. So are T gates that commute, whose corrections can then all wait to the end."""
+    """The jobs of some operations, with rough times.
+
+    If `fuses`, a fan-out or fan-in is one job. So are up to `most_t_gates` T gates that commute, whose corrections can
+    then all wait to the end.
+    """
     grouping = _Grouping(fuses, most_t_gates)
     for op in ops:
         grouping.add(op)
     grouping.prepare(sorted({qubit for op in ops for qubit in op.qubits}))
-    _delay(grouping.jobs)
+    _time_as_late_as_possible(grouping.jobs)
     return grouping.jobs
