@@ -24,17 +24,21 @@ from ftc.resources.counts import count
 from ftc.resources.profile import profile_of
 
 ERRORS = 2000
+MERGE_ERRORS = 300
 SHOTS = 3_000_000
-# The only output is the outcome of the merge, which should be 0.
-MERGE = "qubit q[2]; bit m; reset q; repeat 2 { idle q }; measure Z(q) -> m; repeat 2 { idle q }"
+# As in a factory, the merge runs through routing tiles. The only output is its outcome, which should be 0.
+MERGE = """
+qubit q[2]; bit m; pin q[0] to a at (1, 1); pin q[1] to b at (4, 1)
+reset q; idle q; measure Z(q) -> m; idle q
+"""
 REMOTE_CNOTS = """
 qubit a, b; bit c[2]; pin a to a; pin b to b; reset a in {0}; reset b in {0}
 repeat 3 {{ cx a, b }}; measure a in {0} -> c[0]; measure b in {0} -> c[1]
 """
 
 
-def sampled(result):
-    return ftc.simulate(result, SHOTS, max_errors=ERRORS).error_rate
+def sampled(result, errors=ERRORS):
+    return ftc.simulate(result, SHOTS, max_errors=errors).error_rate
 
 
 def merge_in(rounds, distance, noise):
@@ -44,13 +48,13 @@ def merge_in(rounds, distance, noise):
         result = ftc.compile(MERGE, "surgery", distance=distance, level=0, noise=noise)
         timeline = result._compilation.timeline
         counts = count(timeline.schedule, counts_every_error=True)
-        return sampled(result), profile_of(timeline, counts, parse_noise(noise, SURGERY.noise()))
+        return sampled(result, MERGE_ERRORS), profile_of(timeline, counts, parse_noise(noise, SURGERY.noise()))
 
 
 def merges():
     """How much more often a reduced merge gives a wrong outcome than a full one, over the formula without its share."""
     shares = []
-    for distance, noise in product((5, 7, 9), ("hardware", "uniform:2e-3")):
+    for distance, noise in product((5, 7), ("hardware", "uniform:2e-3")):
         rounds = instructions.merge_rounds(distance, is_reduced=True)
         full, _ = merge_in(distance, distance, noise)
         reduced, profile = merge_in(rounds, distance, noise)

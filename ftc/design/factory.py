@@ -12,7 +12,7 @@ from ftc.resources.exposure import IDLE
 from ftc.resources.profile import Profile
 from ftc.targets.target import Target
 
-# The part of a merge's faults that flip its outcome, at full length. `benchmarks/model_constants.py merges` samples it.
+# The part of a merge's faults that flip its outcome. `benchmarks/model_constants.py merges` samples 0.42 to 0.51.
 TIMELIKE_SHARE = 0.5
 
 

@@ -90,7 +90,7 @@ def headline(estimate: EstimateKeys) -> list[Row]:
         rows.append(Row("Magic states", f"{estimate.magic_states:,}, by {_SOURCES[estimate.magic_source or '']}"))
         rows += [Row("  factories", f"{f.count:,} of {f.protocol}, d={f.distance}") for f in estimate.factories]
         rows.append(row("  error of each state", "magic_state_error", f"{estimate.magic_state_error:.1e}"))
-        rows.append(row("  states kept", "magic_state_kept", f"{estimate.magic_state_kept:.1%}"))
+        rows.append(row("  chance that one is kept", "magic_state_kept", f"{estimate.magic_state_kept:.1%}"))
     rows.append(row(f"Logical error ({estimate.noise} noise)", "logical_error", error_text(estimate.logical_error)))
     rows.append(Row("  95% range", range_text(estimate)))
     if estimate.phase_flip_error is not None:

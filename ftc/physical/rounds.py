@@ -8,6 +8,7 @@ from ftc.physical.step import Gate, Tick
 
 
 def syndrome_round(code: Code) -> list[Tick]:
+    """The ticks that measure each check of a code with its ancilla, in the checks' order of CNOTs."""
     return check_round([check for check in code.checks if check.is_measured])
 
 

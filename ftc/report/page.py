@@ -41,9 +41,13 @@ def _cards(estimate: Estimate) -> str:
     bounds = range_text(estimate)
     cards = [
         ("Physical qubits", f"{estimate.physical_qubits:,}", method_word(estimate, "physical_qubits")),
-        ("Runtime", duration(estimate.expected_runtime_s), method_word(estimate, time)),
+        (
+            "Expected runtime" if time == "expected_runtime_s" else "Runtime",
+            duration(estimate.expected_runtime_s),
+            method_word(estimate, time),
+        ),
         ("Logical error", error_text(estimate.logical_error), f"{method_word(estimate, 'logical_error')},\n{bounds}"),
-        ("Distance", str(estimate.distance), estimate.hardware),
+        ("Distance", str(estimate.distance), method_word(estimate, "distance")),
         ("T gates", f"{estimate.t_count:,}", method_word(estimate, "t_count")),
     ]
     if toffolis := ccz_count(estimate):

@@ -1,4 +1,7 @@
-"""How long each kind of gadget leaves logical qubits open to faults, and how noisy those rounds are."""
+"""How long each kind of gadget leaves logical qubits open to faults, and how noisy those rounds are.
+
+A run is a stretch of equal layers of one task. A span is a stretch of layers in which no run starts or ends.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -21,11 +24,15 @@ ROUTING = "routing"
 UNCHECKED = "unchecked"
 # A step between modules.
 LINKED = "link"
+_SHARED_KINDS = (IDLE, ROUTING, UNCHECKED, LINKED)
 
-# Link qubits make a round so many times as noisy, and a pair's error counts for this part of a gate's.
-# `benchmarks/model_constants.py links` fits both.
+# A round with link gates has LINKED_ROUND times the noise of a plain one, and its gate error grows by LINK_WEIGHT times
+# the error of an entangled pair. `benchmarks/model_constants.py links` fits both.
 LINKED_ROUND = 2.0
 LINK_WEIGHT = 0.17
+
+# The columns of an exposure table: rounds, and then each part of their `EffectiveNoise`, summed over those rounds.
+_COLUMNS = _ROUNDS, _GATE, _READOUT, _WAITING, _MOVES = range(5)
 
 
 class EffectiveNoise(NamedTuple):
@@ -43,7 +50,7 @@ class EffectiveNoise(NamedTuple):
 
 # The rounds of logical qubits, by their kind and its mean noise.
 ExposedRounds = Mapping[tuple[str, EffectiveNoise], float]
-# For each kind: its rounds of logical qubits, and then the four parts of their noise, summed over those rounds.
+# For each kind, its row of an exposure table.
 ExposureSums = dict[str, Floats]
 
 
@@ -72,20 +79,33 @@ def _slots_of_runs(timed: TimedSection) -> tuple[Floats, Floats]:
 
 def _kinds_of_runs(timed: TimedSection) -> tuple[list[str], Integers]:
     """The names of the kinds, and for each run the index of the gadget that it counts for."""
-    names = {IDLE: 0, ROUTING: 1, UNCHECKED: 2, LINKED: 3}
+    names = {name: index for index, name in enumerate(_SHARED_KINDS)}
     kinds = (IDLE if choice.op.name == "idle" and not choice.op.gadget else choice.gadget for choice in timed.choices)
     of_choice = np.array([names.setdefault(kind, len(names)) for kind in kinds], dtype=np.int64)
     return list(names), of_choice[timed.section.choice_of[timed.spans.task_of]]
 
 
+def _reclassify_special_runs(timed: TimedSection, noise: Noise, kinds: Integers, run_noise: Floats) -> Floats:
+    """Give unchecked and linked runs their kind and their noise, in place. Returns the part of each run that counts."""
+    outlines = np.array([(rounds.unchecked, rounds.share, rounds.step.pairs) for rounds in timed.spans.outlines])
+    unchecked_rounds, part_of_step, pairs = outlines.reshape(-1, 3)[timed.spans.outline_of].T
+    is_unchecked = unchecked_rounds > 0
+    kinds[is_unchecked] = _SHARED_KINDS.index(UNCHECKED)
+    run_noise[np.ix_(is_unchecked, [_GATE, _WAITING, _MOVES])] *= unchecked_rounds[is_unchecked, None]
+    is_linked = pairs > 0
+    kinds[is_linked] = _SHARED_KINDS.index(LINKED)
+    run_noise[is_linked, _GATE:] *= LINKED_ROUND
+    run_noise[is_linked, _GATE] += LINK_WEIGHT * noise.link * run_noise[is_linked, _ROUNDS]
+    return np.where(is_unchecked, part_of_step, 1.0)
+
+
 def exposure_of(timed: TimedSection, noise: Noise, shares: Shares, *, corrects_z: bool) -> ExposureSums:
     """The rounds of one pass through a section, each weighted by the share of its errors that would be seen."""
     spans = timed.spans
-    layer_noise = np.array([(1.0, *effective_noise_of(ticks, noise)) for ticks in spans.tick_lists]).reshape(-1, 5)
-    span_noise = layer_noise[spans.tick_list_of] * spans.lengths[:, None]
+    layer_noise = np.array([(1.0, *effective_noise_of(ticks, noise)) for ticks in spans.tick_lists])
+    span_noise = layer_noise.reshape(-1, len(_COLUMNS))[spans.tick_list_of] * spans.lengths[:, None]
     run_noise = spans.runs.sums(span_noise)
     held, lent = _slots_of_runs(timed)
-    names, kinds = _kinds_of_runs(timed)
     x_seen, z_seen = shares.tasks[spans.task_of].T
 
     # A fault on a route reaches all the blocks on one side of it, so it is seldom unseen.
@@ -93,18 +113,9 @@ def exposure_of(timed: TimedSection, noise: Noise, shares: Shares, *, corrects_z
     wait_seen = shares.waits.mean(axis=1) if corrects_z else shares.waits[:, 0]
     waiting = (timed.wait_slots * wait_seen) @ spans.waits.sums(span_noise)
 
+    names, kinds = _kinds_of_runs(timed)
     weights = held * ((x_seen + z_seen) / 2 if corrects_z else x_seen)
-    outlines = np.array([(rounds.unchecked, rounds.share, rounds.step.pairs) for rounds in spans.outlines])
-    unchecked, share, pairs = outlines.reshape(-1, 3)[spans.outline_of].T
-    is_unchecked = unchecked > 0
-    kinds[is_unchecked] = names.index(UNCHECKED)
-    weights[is_unchecked] *= share[is_unchecked]
-    run_noise[np.ix_(is_unchecked, [1, 3, 4])] *= unchecked[is_unchecked, None]
-    is_linked = pairs > 0
-    kinds[is_linked] = names.index(LINKED)
-    run_noise[is_linked, 1:] *= LINKED_ROUND
-    run_noise[is_linked, 1] += LINK_WEIGHT * noise.link * run_noise[is_linked, 0]
-
+    weights *= _reclassify_special_runs(timed, noise, kinds, run_noise)
     table = np.stack([np.bincount(kinds, weights * column, len(names)) for column in run_noise.T], axis=1)
     sums = dict(zip(names, table.astype(np.float64), strict=True))
     sums[IDLE] += waiting
