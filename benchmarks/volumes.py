@@ -28,8 +28,7 @@ def requests(target, t_count):
     if target in BUDGETED and (target != "color" or t_count <= MOST_T_GATES):
         yield {"error_budget": 1e-2}
     if t_count <= (MOST_ON_REED_SOLOMON if target == "reed-solomon" else MOST_T_GATES):
-        yield {"distance": 3}
-        yield {"distance": 5}
+        yield from ({"distance": distance} for distance in (3, 5, 7, 9))
 
 
 def t_gates_in(program):

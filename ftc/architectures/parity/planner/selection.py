@@ -49,6 +49,9 @@ OFFERS = (
 _MOST_LINES = 32
 # Limits the search only: the layers that CP-SAT may repack, for each unit of effort.
 _SOLVER_CALLS = 8
+# Above 1, since data are exposed to errors in every layer and idle stations are not. It only ranks layouts; at 2 the
+# volumes of `benchmarks/volumes.py` are up to 30% larger.
+_TIME_EXPONENT = 1.5
 
 
 class _Trial(NamedTuple):
@@ -135,8 +138,8 @@ def _attempt(program: Program, design: Design, wants_z: set[int], options: PlanO
 
 
 def _cheapest(trials: list[_Trial]) -> _Trial:
-    """The trial with the least qubits times layers squared: data are exposed in every layer, idle stations are not."""
-    return min(trials, key=lambda trial: trial.qubits * trial.layers**2)
+    """The trial with the least volume, but that time counts for more than qubits."""
+    return min(trials, key=lambda trial: trial.qubits * trial.layers**_TIME_EXPONENT)
 
 
 def _fitting(trials: list[_Trial], options: PlanOptions) -> list[_Trial]:
