@@ -25,6 +25,7 @@ def seconds(program, target, distance):
     for _ in range(3):
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, "-m", "ftc", "compile", program, "-t", target, "-d", str(distance), "-o", folder]
+            command.append("--no-verify")
             start = time.perf_counter()
             subprocess.run(command, check=True, capture_output=True)
             times.append(time.perf_counter() - start)
