@@ -29,7 +29,6 @@ from ftc.scheduler.timeline import Timeline
 from ftc.verification.proof import prove
 from ftc.verification.stored import Output
 
-STAGES = ("program", "lowered", "plan", "logical", "placement", "schedule", "circuit", "layout", "moves", "qasm")
 _DOUBTFUL = (
     "The program is too large to run here, so the branches of its `if`s were chosen at random, "
     "and may be ones that it never takes. Choose them with --branch."
@@ -141,7 +140,6 @@ class Result:
         made = self._compilation
         texts: dict[str, Callable[[], str]] = {
             "program": lambda: str(made.source),
-            "qasm": made.source.to_qasm,
             "lowered": lambda: str(made.timeline.program),
             "plan": lambda: plan_text(made.timeline),
             "logical": lambda: logical_text(made.timeline.schedule),
@@ -150,9 +148,10 @@ class Result:
             "circuit": lambda: "".join(self._circuit_text()),
             "layout": self._layout_svg,
             "moves": self._moves_svg,
+            "qasm": made.source.to_qasm,
         }
         if stage not in texts:
-            raise FtcError(f"there is no stage '{stage}'", f"The stages are {', '.join(STAGES)}.")
+            raise FtcError(f"there is no stage '{stage}'", f"The stages are {', '.join(texts)}.")
         return texts[stage]()
 
     def _layout_svg(self) -> str:

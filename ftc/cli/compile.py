@@ -9,6 +9,9 @@ import ftc
 from ftc.cli import options
 from ftc.cli.terminal import notify, print_table, progress_bars
 
+# What `--dump all` prints.
+_STAGES_OF_ALL = ("program", "lowered", "plan", "logical", "placement", "schedule")
+
 
 def compile_command(
     file: options.File,
@@ -52,7 +55,6 @@ def compile_command(
     With neither a distance nor an error budget, the target's smallest code is used.
     """
     from ftc.formats.summary import headline
-    from ftc.result import STAGES
 
     with progress_bars():
         result = ftc.compile(
@@ -72,7 +74,7 @@ def compile_command(
             max_runtime_s=options.parse_seconds(max_runtime),
             limits=limits,
         )
-        stages = [stage for name in dump or () for stage in (STAGES[:6] if name == "all" else [name])]
+        stages = [stage for name in dump or () for stage in (_STAGES_OF_ALL if name == "all" else [name])]
         if verify and "circuit" in stages:
             result._prove()
         texts = [f"# {stage}\n{result.dump(stage)}" if len(stages) > 1 else result.dump(stage) for stage in stages]

@@ -6,7 +6,7 @@ from itertools import islice
 
 from ftc.planner.plan import Picture
 
-_MAX_PICTURES = 60
+MAX_PICTURES = 60
 _PITCH = 34
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31")
 
@@ -44,8 +44,8 @@ def _drawing(picture: Picture, numbers: dict[str, int]) -> Iterator[str]:
 
 def layout_svg(every: Iterable[Picture]) -> str:
     """The first layouts, one below the other, under a key to their labels."""
-    pictures = list(islice(every, _MAX_PICTURES + 1))
-    shown = [picture for picture in pictures[:_MAX_PICTURES] if picture.labels]
+    pictures = list(islice(every, MAX_PICTURES + 1))
+    shown = [picture for picture in pictures[:MAX_PICTURES] if picture.labels]
     names = dict.fromkeys(name for picture in shown for label in picture.labels.values() for name in label)
     numbers = {name: index for index, name in enumerate(names)}
     xs = [x for picture in shown for x, _ in picture.labels] or [0]
@@ -56,8 +56,8 @@ def layout_svg(every: Iterable[Picture]) -> str:
     keys = [f"{number} is {name}" for name, number in numbers.items()]
     per_line = width // 110
     notes += [", ".join(keys[start : start + per_line]) for start in range(0, len(keys), per_line)]
-    if len(pictures) > _MAX_PICTURES:
-        notes.append(f"Only the first {_MAX_PICTURES} layouts are shown.")
+    if len(pictures) > MAX_PICTURES:
+        notes.append(f"Only the first {MAX_PICTURES} layouts are shown.")
     parts = [f'<text x="12" y="{20 + 18 * i}" font-size="12">{escape(note)}</text>' for i, note in enumerate(notes)]
     top = 30 + 18 * len(notes)
     for picture in shown:

@@ -12,16 +12,15 @@ import stim
 
 from ftc.codes.code import Site
 from ftc.formats.schedule import Layer, Schedule
+from ftc.hardware.gates import MEASUREMENTS, RESETS
+from ftc.report.layout import MAX_PICTURES
 
-_MAX_PICTURES = 60
 _PAGE_WIDTH = 960
 _PICTURE_HEIGHT = 240
 # The pixels between two sites. Within these bounds, two pictures fit in a row.
 _LEAST_SCALE, _MOST_SCALE = 8, 26
 # A check is filled in only if its data are at most so many sites from its ancilla. Longer ones would hide each other.
 _LOCAL_CHECK = 2
-_RESET_BASIS = {"R": "Z", "RX": "X"}
-_MEASUREMENT_BASIS = {"M": "Z", "MX": "X"}
 _STYLE = (
     "text{font:12px sans-serif}circle{fill:#fff;stroke:#bbb}.active{fill:#333;stroke:#333}"
     ".X{fill:#d55e00;stroke:#d55e00}.Z{fill:#0072b2;stroke:#0072b2}polygon{fill-opacity:.3;stroke-opacity:.5}"
@@ -97,7 +96,7 @@ def _layer_snapshot(operations: Tick, sites: dict[int, Site]) -> Snapshot:
     """An ancilla is a qubit that the layer resets, and measures in the same basis."""
     resets, measurements = (
         {qubit: bases[op.name] for op in operations if op.name in bases for qubit in _qubits(op)}
-        for bases in (_RESET_BASIS, _MEASUREMENT_BASIS)
+        for bases in (RESETS, MEASUREMENTS)
     )
     ancillas = {qubit: basis for qubit, basis in resets.items() if measurements.get(qubit) == basis}
     snapshot = Snapshot("", dict(sites), {qubit for op in operations if op.name != "I" for qubit in _qubits(op)})
@@ -176,10 +175,10 @@ def _shapes(snapshot: Snapshot, scale: int) -> Iterator[str]:
 
 def snapshots_svg(snapshots: Iterable[Snapshot], key: str) -> str:
     """The first snapshots in rows, under a key to their colours."""
-    shown = list(islice(snapshots, _MAX_PICTURES + 1))
-    if len(shown) > _MAX_PICTURES:
+    shown = list(islice(snapshots, MAX_PICTURES + 1))
+    if len(shown) > MAX_PICTURES:
         shown.pop()
-        key += f" Only the first {_MAX_PICTURES} are shown."
+        key += f" Only the first {MAX_PICTURES} are shown."
     sites = [site for snapshot in shown for site in snapshot.sites.values()]
     sites += [start for snapshot in shown for start, _ in snapshot.moves]
     xs, ys = zip(*sites or [(0, 0)], strict=True)
