@@ -31,7 +31,7 @@ class Job:
         sides: For controlled gates, the two Pauli products that control each other, each as a Pauli for each qubit.
         copies: The CNOT targets that began in |0>. They hold the control's value, so they can stand in for it.
         is_magic: Whether its operations are T gates.
-        ends: Whether it is a measurement after which its qubit is discarded.
+        discards_qubit: Whether it is a measurement after which its qubit is discarded.
         start, end: Rough times, in units of one merge, if no job had to wait for a route.
     """
 
@@ -42,7 +42,7 @@ class Job:
     sides: list[dict[int, str]] = field(default_factory=list)
     copies: set[int] = field(default_factory=set)
     is_magic: bool = False
-    ends: bool = False
+    discards_qubit: bool = False
     start: float = 0.0
     end: float = 0.0
 
@@ -63,7 +63,11 @@ class Job:
 
 
 def _length(op: Op) -> float:
-    """About how many merges an operation lasts. The values are binary fractions, so that their sums are exact."""
+    """About how many merges an operation lasts, which only orders the jobs.
+
+    A merge counts 1, a Y state or a measurement in Y about a half, and one round an eighth. The values are binary
+    fractions, so that their sums are exact.
+    """
     if op.name in _CONTROLLED:
         return 2
     if rotation_of(op):
@@ -103,7 +107,7 @@ class _Grouping:
         elif first in self._fresh and _is_plain(op) and self._fresh[first].absorbs(op):
             pass  # It is now part of the qubit's preparation.
         elif op.name == "discard" and first not in self._fresh and self._was_just_measured(first):
-            self._last[first].ends = True
+            self._last[first].discards_qubit = True
         elif not (self._fuses and _is_plain(op) and self._try_to_fuse(op)):
             if op.when != TRUE or op.control or op.name in ("barrier", "discard", "reset", "idle"):
                 self.prepare(op.qubits)
@@ -126,7 +130,7 @@ class _Grouping:
     def _was_just_measured(self, qubit: int) -> bool:
         ops = self._last[qubit].ops if qubit in self._last else []
         is_measured = [(op.name, op.qubits, op.when) for op in ops] == [("measure", (qubit,), TRUE)]
-        return is_measured and not self._last[qubit].ends
+        return is_measured and not self._last[qubit].discards_qubit
 
     def _extend(self, job: Job, op: Op) -> None:
         """Add an operation to a job, with its fresh qubits and the jobs that it waits for, by qubit or by bit."""

@@ -13,6 +13,8 @@ from ftc.planner.solver import new_model, solve
 # These only steer the search.
 _SLACK_ROUNDS = 2  # The rounds by which a route may begin late and still count as on time.
 _SOLVER_TIME = 0.02  # CP-SAT's deterministic time for one round.
+_DETOUR_FACTOR = 2  # A detour may be so many times as long as the shortest route,
+_DETOUR_TILES = 3  # and so many tiles more, which lets a very short route pass round one patch.
 _BLOCKED_ROUTES_TRIED = 3  # The blocked routes for which the other requests try to make way.
 
 
@@ -42,7 +44,7 @@ class RoutePacker:
         if not taken & route.tiles and router.start(request, route) <= now + _SLACK_ROUNDS:
             return route
         detour = router.detour(request, now + _SLACK_ROUNDS, taken, avoid) if self._takes_detours else None
-        if detour is None or detour.tiles.bit_count() > 2 * route.tiles.bit_count() + 3:
+        if detour is None or detour.tiles.bit_count() > _DETOUR_FACTOR * route.tiles.bit_count() + _DETOUR_TILES:
             return None
         return detour if router.start(request, detour) <= now + _SLACK_ROUNDS else None
 

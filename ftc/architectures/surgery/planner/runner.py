@@ -157,7 +157,7 @@ class Runner:
             reasons.append(plural(self._gadgets.routing_tiles, "routing tile"))
         if len(ops) > 1:
             reasons.append("fused")
-        if job.ends:
+        if job.discards_qubit:
             ops.append(Op("discard", ops[-1].qubits, where=ops[-1].where))
         self._record(ops, gadget_for((job.ops or ops)[0]), ", ".join(reasons), job.qubits, before)
 
@@ -221,9 +221,9 @@ class Runner:
         elif op.name == "barrier":
             machine.call(BARRIER, [self._homes[qubit] for qubit in op.qubits if qubit in self._homes])
         else:
-            self._on_one_patch(op, job.ends)
+            self._on_one_patch(op, job.discards_qubit)
 
-    def _on_one_patch(self, op: Op, ends: bool) -> None:
+    def _on_one_patch(self, op: Op, discards_qubit: bool) -> None:
         machine = self._machine
         qubit = op.qubits[0]
         patch = self.patches.get(qubit) or Patch(self._homes[qubit])
@@ -239,7 +239,7 @@ class Runner:
         elif op.name == "measure":
             assert op.bit is not None
             machine.measure(patch, op.paulis, op.bit)
-            if not ends:
+            if not discards_qubit:
                 # Measuring the data ends the patch, so it is prepared again in the state that was found.
                 patch.waiting = op.paulis
                 machine.prepare(patch)
@@ -256,7 +256,7 @@ class Runner:
             machine.rotate(patch)
         else:
             machine.idle(patch)
-        self._place(qubit, None if ends or op.name == "discard" else patch)
+        self._place(qubit, None if discards_qubit or op.name == "discard" else patch)
 
     def enter_loop(self) -> dict[int, Patch]:
         """A copy of the patches. A pass through a loop may follow anything, so each is taken to need padding."""
