@@ -1,18 +1,21 @@
 """The stages in order, on one target or on each of several."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 
 from ftc.architectures.registry import PRESETS, find_target, named_target, plug_in_names
 from ftc.design.estimate import estimate_of
 from ftc.design.options import Options
 from ftc.design.search import Search
 from ftc.errors import FtcError
+from ftc.formats.schedule import Request
 from ftc.hardware.network import Network
 from ftc.hardware.noise import parse_noise
-from ftc.limits import current_limits
+from ftc.limits import DEFAULTS, current_limits
 from ftc.logical.outputs import with_final_measurements
 from ftc.logical.program import Program
 from ftc.logical.statements import operations
+from ftc.resources.profile import rejections_in
 from ftc.result import Compilation
 from ftc.targets.target import Target
 
@@ -81,6 +84,13 @@ def compile_for(program: Program, target: Target, options: Options, notices: lis
     return cheapest(attempts)
 
 
+def _request(target: Target, options: Options) -> Request:
+    asked = asdict(options) | {"target": target.name, "grid": options.grid and list(options.grid)}
+    del asked["may_sample"]
+    changed = {name: value for name, value in current_limits().items() if value != DEFAULTS[name]}
+    return Request(options=asked | {"limits": changed}, target_file=target.file_text)
+
+
 def _compile(program: Program, target: Target, options: Options, notices: list[str]) -> Compilation:
     if options.modules > 1 or target.network:
         count = {"count": options.modules} if options.modules > 1 else {}
@@ -97,4 +107,6 @@ def _compile(program: Program, target: Target, options: Options, notices: list[s
         level=options.level,
         limits=current_limits(),
         factory_region=best.factory_region,
+        request=_request(target, options),
+        rejections=rejections_in(best.profile.timeline, best.profile.qualities),
     )

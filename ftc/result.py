@@ -8,6 +8,7 @@ from pathlib import Path
 
 import stim
 
+from ftc.emit.attempts import attempt_circuits
 from ftc.emit.branch import Branch, given_branch, random_branch
 from ftc.emit.circuit import check_size, circuit_size, circuit_text
 from ftc.emit.schedule import build_schedule
@@ -15,7 +16,7 @@ from ftc.emit.trace import Trace
 from ftc.errors import FtcError
 from ftc.files import write_files
 from ftc.formats.estimate import Estimate
-from ftc.formats.schedule import Schedule, schedule_text
+from ftc.formats.schedule import Request, Schedule, schedule_text
 from ftc.hardware.noise import Noise
 from ftc.limits import DEFAULTS, LimitError, lifted
 from ftc.logical.preparation import Prepared
@@ -25,6 +26,8 @@ from ftc.report.page import Subject, report_page
 from ftc.report.snapshots import LAYER_KEY, MOVE_KEY, layer_snapshots, move_snapshots, snapshots_svg
 from ftc.report.stages import logical_text, placement_text, plan_text, schedule_outline
 from ftc.resources.factory_region import FactoryRegion
+from ftc.scheduler.retries import Rejections
+from ftc.scheduler.section import AttemptKind
 from ftc.scheduler.timeline import Timeline
 from ftc.verification.proof import prove
 from ftc.verification.stored import Output
@@ -47,6 +50,8 @@ class Compilation:
     level: int
     limits: Mapping[str, int]
     factory_region: FactoryRegion | None
+    request: Request
+    rejections: Mapping[AttemptKind, Rejections]
 
     @property
     def subject(self) -> Subject:
@@ -118,11 +123,17 @@ class Result:
             target=made.estimate.target,
             level=made.level,
             noise=made.noise.name,
+            request=made.request,
         )
+
+    @cached_property
+    def _attempt_texts(self) -> dict[str, str]:
+        return attempt_circuits(self._compilation.timeline, self._compilation.noise)
 
     @property
     def _output(self) -> Output:
-        return Output(self.circuit, self.schedule, self.estimate)
+        attempts = {name: stim.Circuit(text) for name, text in self._attempt_texts.items()}
+        return Output(self.circuit, self.schedule, self.estimate, attempts)
 
     def dump(self, stage: str) -> str:
         """One stage of the compilation, as text.
@@ -190,6 +201,8 @@ class Result:
     def save(self, directory: str | os.PathLike[str], *, verify: bool = True) -> None:
         """Write circuit.stim, schedule.json, estimate.json and report.html. Old ones stay until all are whole.
 
+        One attempt of each kind at a magic state goes to factories/NAME.stim.
+
         Args:
             directory: Where to write them. It is made if it does not exist.
             verify: Whether to prove all but the distance first. A circuit that is too large to prove is written, and
@@ -213,5 +226,6 @@ class Result:
                 folder / "schedule.json": schedule_text(self.schedule),
                 folder / "estimate.json": [self.estimate.model_dump_json(indent=2), "\n"],
                 folder / "report.html": [report_page([self._compilation.subject], {})],
+                **{folder / "factories" / f"{name}.stim": [text] for name, text in self._attempt_texts.items()},
             }
         )

@@ -121,12 +121,24 @@ class Design:
         return self.profile.runtime_us + self.stall_us + self.retry_us
 
     @property
+    def slow_us(self) -> float:
+        """The time within which nearly all runs end. Only retries that are in the schedule add to its spread."""
+        profile = self.profile
+        return self.time_us + max(0.0, profile.slow_us - profile.runtime_us - profile.retry_us)
+
+    @property
+    def factories(self) -> int:
+        if self.variant.cultivation:
+            return len(self.profile.timeline.schedule.factory_blocks)
+        return self.variant.inline.units if self.variant.inline else self.count
+
+    @property
     def volume(self) -> float:
         return self.qubits * self.time_us
 
     @property
     def state_error(self) -> float | None:
-        best = self.source or self.inline_outcome or self.profile.injection
+        best = self.source or self.inline_outcome or self.profile.cultivated or self.profile.injection
         return best.error if best else None
 
     def _waiting_rounds(self) -> float:
@@ -134,7 +146,7 @@ class Design:
         profile = self.profile
         # In a wait, as many logical qubits are exposed as on average.
         exposed = sum(profile.rounds.values()) / (max(1, profile.summary.rounds) * self._stretch)
-        wait_us = self.stall_us + self.retry_us
+        wait_us = self.stall_us + (self.retry_us - profile.retry_us if self.variant.inline else 0.0)
         mean_layer_us = profile.summary.runtime_us / max(1, profile.summary.rounds)
         rounds = exposed * wait_us / min(profile.round_us, mean_layer_us)
         if self.source:
@@ -146,6 +158,9 @@ class Design:
     def _magic_faults(self) -> float:
         inline = self.variant.inline
         injection = self.profile.injection if inline else None
+        if self.variant.cultivation:
+            made = self.profile.counts.attempts
+            return sum(made[kind] * quality.error for kind, quality in self.profile.qualities.items())
         if not (inline and injection):
             return self.states * (self.state_error or 0.0)
         # The logical faults of these factories are already among the schedule's.
@@ -164,7 +179,7 @@ class Design:
                 faults["idling"] += model.faults({(IDLE, profile.resting): self._waiting_rounds()}, profile.distance)[
                     IDLE
                 ]
-            faults["phase_flips"] *= self.time_us / profile.runtime_us
+            faults["phase_flips"] *= self.time_us / (profile.runtime_us + profile.retry_us)
             faults["magic_states"] = self._magic_faults()
         return faults
 

@@ -13,6 +13,9 @@ from ftc.logical.lifetimes import used_qubits
 from ftc.resources.error_model import failure
 from ftc.scheduler.timeline import Timeline
 
+# The sampled errors of cultivation lie within about this factor of their fit.
+_CULTIVATION_SPREAD = 2.0
+
 
 def _figure(value: float) -> float:
     """Rounded past any meaning, so that the last bits of a sum do not reach the files."""
@@ -31,6 +34,8 @@ def _source_name(design: Design) -> str | None:
         return design.source.name
     if design.variant.inline:
         return "distill"
+    if design.profile.cultivated:
+        return "cultivate"
     return "inject" if design.states else None
 
 
@@ -40,6 +45,8 @@ def _error_range(design: Design) -> tuple[float | None, float | None, float | No
     if not model:
         return None, None, None
     fitted = [(faults["gadgets"] + faults["idling"], model.spread(design.profile.distance))]
+    if design.variant.cultivation:
+        fitted.append((faults.get("magic_states", 0.0), _CULTIVATION_SPREAD))
     fitted += [(faults.get("magic_states", 0.0), model.spread(last)) for last in factory_distances(design)[:1]]
     low = sum(faults.values()) - sum(part * (1 - 1 / spread) for part, spread in fitted)
     high = sum(faults.values()) + sum(part * (spread - 1) for part, spread in fitted)
@@ -48,6 +55,20 @@ def _error_range(design: Design) -> tuple[float | None, float | None, float | No
 
 def _factories(design: Design) -> list[Factory]:
     inline, outcome = design.variant.inline, design.inline_outcome
+    cultivation, quality, zone = design.variant.cultivation, design.profile.cultivated, design.profile.timeline.zone
+    if cultivation and quality:
+        rejections = quality.rejections._replace(verdict_layers=zone.reaction_rounds)
+        return [
+            Factory(
+                protocol=f"cultivation from d={cultivation.scheme.distance}",
+                count=design.factories,
+                distance=zone.distance,
+                physical_qubits=len(zone.code.sites),
+                period_s=_figure(rejections.mean_layers * zone.round_us / 1e6),
+                acceptance=_figure(quality.kept),
+                error=_figure(quality.error),
+            )
+        ]
     if inline and outcome:
         return [
             Factory(
@@ -106,9 +127,14 @@ def _modules(timeline: Timeline) -> list[Module]:
 def _qubit_shares(design: Design) -> dict[str, int]:
     timeline = design.profile.timeline
     shares = Counter(design.qubit_shares)
-    for block, code in zip(timeline.blocks, timeline.codes, strict=True):
-        is_link = timeline.placement.module_areas and not code.logical_x
-        shares["program" if block.qubits else "links" if is_link else "auxiliary blocks"] += len(code.sites)
+    for index, (block, code) in enumerate(zip(timeline.blocks, timeline.codes, strict=True)):
+        if index in timeline.schedule.factory_blocks:
+            share = "factories"
+        elif block.qubits:
+            share = "program"
+        else:
+            share = "links" if timeline.placement.module_areas and not code.logical_x else "auxiliary blocks"
+        shares[share] += len(code.sites)
     return dict(shares.most_common())
 
 
@@ -120,7 +146,7 @@ def _point(design: Design) -> Point:
         logical_error=_error_range(design)[0],
         distance=design.profile.distance,
         magic_source=_source_name(design),
-        factories=design.variant.inline.units if design.variant.inline else design.count,
+        factories=design.factories,
         is_scaled=False,
     )
 
@@ -167,6 +193,7 @@ def estimate_of(design: Design, frontier: list[Design], options: Options, notice
         rounds=summary.rounds + round(design.stall_us / profile.round_us),
         runtime_s=_figure((summary.runtime_us + design.stall_us) / 1e6),
         expected_runtime_s=_figure(design.time_us / 1e6),
+        runtime_p99_s=_figure(design.slow_us / 1e6),
         logical_error=error,
         logical_error_low=low,
         logical_error_high=high,

@@ -3,6 +3,7 @@
 from ftc.design.design import Design
 from ftc.design.options import Options
 from ftc.errors import plural
+from ftc.resources.cultivation import fit_for
 
 _COUNTED = "counted from the schedule"
 _SCHEDULED = ("physical_qubits", "rounds", "runtime_s", "t_count", "move_time_s", "row_major_move_time_s")
@@ -10,7 +11,11 @@ _PHASE_FLIPS = (
     "counted, as an upper bound: each qubit in use, in each tick, with the phase flips of the worst operation"
 )
 _SINGLE_FAULTS = "counted from the single faults of the injection on its own, to first order"
-_PUBLISHED = "published figures for noise of 0.001 (Gidney, Shutty and Jones, arXiv:2409.17595); no circuit is built"
+_CULTIVATED_KEPT = (
+    "counted from the attempt's faults, in the mean layer of this schedule, for its detectors; and fitted to samples "
+    "for the cut on the decoder's gap"
+)
+_RETRIED = "sampled: seeded random runs of the schedule, in which a rejected state delays only what depends on it"
 _DISTILLED = "modelled: exact for faulty inputs, from the protocol's program, plus the factory's fitted logical faults"
 _DISTILLED_ALONE = "modelled: exact for faulty inputs, without the factory's logical faults, which have no fit"
 _FALLBACK = "modelled: 0.53 log2(1/precision) + 4.86 for each rotation (mixed fallback, arXiv:2203.10064)"
@@ -56,27 +61,23 @@ def _error_method(design: Design) -> str:
 def _magic_methods(design: Design) -> dict[str, str]:
     distilled = _DISTILLED if design.variant.target.error_model else _DISTILLED_ALONE
     if design.source:
-        is_cultivated = design.source.name == "cultivate"
-        parts = "the schedule" if is_cultivated else "the schedule and of each factory's"
-        methods = {
-            "physical_qubits": f"modelled: the counts of {parts}, with the routing channels and buffers between them"
-        }
+        counted = "the counts of the schedule and of each factory's, with the routing channels and buffers between them"
+        methods = {"physical_qubits": f"modelled: {counted}"}
         methods["rounds"] = methods["runtime_s"] = (
             "modelled: the schedule's count, and a queue for each factory's states"
         )
-        methods["magic_state_error"] = methods["magic_state_kept"] = _PUBLISHED if is_cultivated else distilled
-        if not all(level.zone for level in design.source.levels):
-            methods["factories"] = _PUBLISHED
+        methods["magic_state_error"] = methods["magic_state_kept"] = distilled
         return methods
     if not design.states:
         return {}
-    return {
-        **dict.fromkeys(
-            ("magic_state_error", "magic_state_kept"), distilled if design.variant.inline else _SINGLE_FAULTS
-        ),
-        "runtime_s": f"{_COUNTED}, for a run in which every state is kept",
-        "expected_runtime_s": "modelled: the machine waits while a discarded state is made again",
-    }
+    methods = {"runtime_s": f"{_COUNTED}, for a run in which every state is kept", "expected_runtime_s": _RETRIED}
+    if (cultivation := design.variant.cultivation) and (quality := design.profile.cultivated):
+        fit = fit_for(cultivation.scheme)
+        is_sampled = fit.faults[0] / 1.5 <= quality.faults <= fit.faults[1] * 1.5
+        error = f"{'fitted to' if is_sampled else 'extrapolated from'} {fit.method}"
+        return methods | {"magic_state_error": error, "magic_state_kept": _CULTIVATED_KEPT}
+    quality_method = distilled if design.variant.inline else _SINGLE_FAULTS
+    return methods | dict.fromkeys(("magic_state_error", "magic_state_kept"), quality_method)
 
 
 def methods_of(design: Design, options: Options) -> dict[str, str]:
@@ -120,8 +121,8 @@ def notices_of(design: Design, options: Options) -> list[str]:
         notices.append(f"Target '{target.name}' has no calibration, so its logical error is not estimated.")
     elif model.p_over_threshold(profile.rounds) >= 1:
         notices.append("The noise is above the fitted threshold, so a larger distance makes the error worse.")
-    if design.variant.inline and options.error_budget:
-        notices.append("A circuit's factories have the program's distance. `ftc estimate` may find cheaper ones.")
+    if options.distance and options.distance < design.variant.least_distance:
+        notices.append(f"Cultivation needs blocks of distance {design.variant.least_distance}, so the code has that.")
     if profile.counts.t_count:
         notices += timeline.architecture.t_notices()
     if profile.counts.encoded:

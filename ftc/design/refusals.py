@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from ftc.design.cultivating import SCHEME_NAMES
 from ftc.design.design import Design
 from ftc.design.options import Options
 from ftc.design.schedules import Schedules
-from ftc.design.sources import CULTIVATION_NOISE
 from ftc.design.variants import Variant
 from ftc.errors import FtcError
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE
@@ -27,22 +27,18 @@ _OPENING_MARGIN = 10
 _LOWER_THE_NOISE = "Raise the budget, or lower the noise."
 
 
-def check_request(target: Target, options: Options, noise: Noise) -> None:
+def check_request(target: Target, options: Options) -> None:
     """Refuse a source of magic states, or a budget, that the target cannot have."""
     magic = options.magic
     known = [*target.magic, FIFTEEN_TO_ONE, EIGHT_TO_CCZ] if "distill" in target.magic else list(target.magic)
+    if "cultivate" in target.magic:
+        known += SCHEME_NAMES
     if magic not in ("auto", *known):
         cause = f"target '{target.name}' has no magic-state source '{magic}'"
         raise FtcError(cause, f"Choose {', '.join(known)} or auto." if known else "Its T gate needs none.")
     if options.error_budget and not target.error_model:
         remedy = f"Give a distance, or fit its error model with `ftc calibrate -t {target.name}`."
         raise FtcError(f"target '{target.name}' has no calibration, so no error budget can be met", remedy)
-    if magic == "cultivate" and not options.may_sample:
-        cause = "cultivation is a cost model from published figures, and ftc emits no circuit for it"
-        raise FtcError(cause, "Use `ftc estimate`, or compile with --magic inject or distill.")
-    if magic == "cultivate" and (p := noise.worst(target.machine.parameters.longest_us)) > CULTIVATION_NOISE * 1.001:
-        cause = f"the published figures for cultivation are for noise of {CULTIVATION_NOISE:g}, and this is {p:.3g}"
-        raise FtcError(cause, "Choose distill.")
 
 
 def check_distance(achieved: int, options: Options) -> None:
@@ -138,10 +134,10 @@ def _poor_states(best: Design, options: Options, budget: float) -> FtcError | No
         profiles.timed(distance)
     if best.variant.inline:
         kind, advice = "distilled", "A circuit holds one level of factories; `ftc estimate` tries more."
-    elif best.source and options.magic != "cultivate":
+    elif best.source:
         kind, advice = "distilled", ""
     else:
-        kind, advice = "cultivated" if best.source else "injected", "--magic auto may also distil them."
+        kind, advice = "cultivated" if best.variant.cultivation else "injected", "--magic auto may also distil them."
     cause = (
         f"the {best.states:,} {kind} magic states alone fail with probability {spoilt:.2g}, which no distance lowers"
     )
@@ -167,6 +163,7 @@ def over_budget(variant: Variant, designs: list[Design], options: Options, dista
         distance: sum(variant.schedule_faults(profile).values()) for distance, profile in variant.profiles.known.items()
     }
     if min(faults.values()) > allowed:
+        distances = [distance for distance in distances if distance >= variant.least_distance]
         faults |= _climb(distances, lambda d: sum(variant.schedule_faults(variant.profiles.timed(d)).values()), allowed)
     if min(faults.values()) <= allowed:
         cause = f"no factory with a distance up to {distances[-1]} makes good enough magic states"

@@ -7,15 +7,17 @@ from those. The most promising guess is timed next, until the best design and it
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
+from ftc.design.cultivating import LEAST_KEPT, SCHEME_NAMES, Cultivator, cultivator
 from ftc.design.design import Design
 from ftc.design.options import Options
 from ftc.design.refusals import check_distance, check_opening, check_request, out_of_bounds, over_budget
 from ftc.design.schedules import Profiles, Schedules, Untimed
-from ftc.design.sources import CULTIVATION_NOISE, Catalogue, Source, cultivated
+from ftc.design.sources import Catalogue, Source, cultivated
 from ftc.design.variants import Variant, Variants
 from ftc.errors import FtcError
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE
@@ -25,7 +27,7 @@ from ftc.limits import exceeded
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.preparation import lowered_variant, prepare, tally
 from ftc.logical.program import Program
-from ftc.planner.architecture import PlanOptions
+from ftc.planner.architecture import Cultivation, PlanOptions
 from ftc.planner.modules.spreading import ModuleSizeError
 from ftc.resources.exposure import IDLE
 from ftc.resources.profile import Profile
@@ -40,13 +42,15 @@ _SOURCES_TRIED = 2
 _PACES = (1 / 16, 1 / 8, 1 / 4, 1 / 2, 0.7, 0.85, 1, 1.2, 1.5, 2, 3)
 # A design joins the frontier if it takes at most this part of the time of the one before.
 _QUICKER = 0.98
+# States that take less than this part of the budget are good enough, and no better source is tried.
+_SMALL_SHARE = 0.3
 
 
 class Search:
     """One program on one target."""
 
     def __init__(self, program: Program, target: Target, options: Options, noise: Noise) -> None:
-        check_request(target, options, noise)
+        check_request(target, options)
         self._target = target
         self._options = options
         self._noise = noise
@@ -61,6 +65,7 @@ class Search:
         self._overflow: ModuleSizeError | None = None
         # Each design as it was made from these parts, so that its queue of states is followed only once.
         self._designs: dict[tuple[Profile, Source, int], Design] = {}
+        self._tried: set[tuple[int, Cultivation | None]] = set()
 
     @cached_property
     def _one_t_gate(self) -> Profile:
@@ -98,24 +103,25 @@ class Search:
         return self._likely_distance(gates * min(len(used_qubits(prepared.lowered)), 20), share)
 
     @cached_property
-    def _cultivated(self) -> list[Source]:
-        is_wanted = self._options.magic in ("auto", "cultivate") and "cultivate" in self._target.magic
-        is_published = self._noise.worst(self._target.machine.parameters.longest_us) <= CULTIVATION_NOISE * 1.001
-        return list(cultivated(self._one_t_gate.round_us)) if is_wanted and is_published else []
+    def _cultivators(self) -> list[Cultivator]:
+        """The schemes that the request allows, and that keep enough attempts at this noise."""
+        magic = self._options.magic
+        if "cultivate" not in self._target.magic or magic not in ("auto", "cultivate", *SCHEME_NAMES):
+            return []
+        schemes = [SCHEME_NAMES[magic]] if magic in SCHEME_NAMES else SCHEME_NAMES.values()
+        found = (cultivator(self._target, scheme, self._noise) for scheme in schemes)
+        return [factory for factory in found if factory.quality.kept >= LEAST_KEPT]
 
     @cached_property
     def _catalogue(self) -> Catalogue:
         start = self._likely_distance(10, self._budget / 2 / self._variants.t_count)
-        return Catalogue(self._target, self._noise, self._options.effort, self._cultivated, start)
+        return Catalogue(
+            self._target, self._noise, self._options.effort, list(map(cultivated, self._cultivators)), start
+        )
 
     def _sources(self, protocol: str, error: float) -> list[Source]:
         """The sources of this protocol's states that are worth a look for such an error, from the cheapest."""
-        grown = self._cultivated if protocol == FIFTEEN_TO_ONE else []
-        if self._options.magic == "cultivate" or (grown and grown[-1].error < error / 2):
-            return grown
-        return sorted(
-            grown + self._catalogue.sources(protocol, error, self._distances), key=lambda source: source.volume
-        )
+        return sorted(self._catalogue.sources(protocol, error, self._distances), key=lambda source: source.volume)
 
     def _factory_volume(self, protocol: str) -> float:
         """The volume of the factories alone, if they had half the budget."""
@@ -124,29 +130,59 @@ class Search:
         volumes = (source.volume * states for source in self._sources(protocol, error) if source.error <= error)
         return min(volumes, default=math.inf)
 
-    def _candidates(self) -> list[Variant]:
-        """The variants that the request allows, and that may meet its budget."""
+    def _cultivating(self) -> tuple[list[Variant], bool]:
+        """The variants that cultivate, and whether their states are so good that distilling is not worth a look."""
+        states = self._variants.t_count
+        budget = self._budget
+        if not self._options.error_budget:
+            # With no budget, the states need be no better than the gates.
+            model, distance = self._target.error_model, self._start
+            exposure = {(IDLE, self._one_t_gate.resting): float(states * distance)}
+            budget = model.faults(exposure, distance)[IDLE] if model else math.inf
+        found: list[Variant] = []
+        for factory in self._cultivators:
+            faults = states * factory.quality.error
+            is_last = factory is self._cultivators[-1]
+            if not self._options.error_budget:
+                if is_last or faults <= budget or self._start < self._cultivators[-1].scheme.least_distance:
+                    return self._variants.cultivating(factory, self._start), True
+            elif faults < budget or (is_last and not found and self._options.magic != "auto"):
+                found += self._variants.cultivating(factory, self._start)
+                if faults < _SMALL_SHARE * budget:
+                    return found, factory is self._cultivators[0]
+        return found, False
+
+    def _candidates(self) -> Iterator[list[Variant]]:
+        """The variants that the request allows. A later group, which has no circuit, is tried if the earlier fail."""
         options, variants, magic = self._options, self._variants, self._options.magic
         if not variants.t_count or magic == "inject" or "distill" not in self._target.magic:
-            return variants.injected()
+            yield variants.injected()
+            return
         if magic == "auto" and not options.error_budget:
-            return variants.injected()
+            yield variants.injected()
+            return
         if not variants.protocols:
             cause = f"{magic} makes states for Toffolis, and the program has other gates that need T"
             raise FtcError(cause, "Choose distill.")
         injection = self._one_t_gate.injection if magic == "auto" else None
         injected_faults = variants.t_count * injection.error if injection else math.inf
         found = variants.injected() if injected_faults < 1.5 * self._budget else []
-        if magic == "cultivate":
-            return variants.fed(FIFTEEN_TO_ONE)
-        if options.may_sample and (options.error_budget or not variants.fits_inline):
-            return found + [variant for name in self._protocols_worth_planning() for variant in variants.fed(name)]
-        if found and (injected_faults < self._budget / 2 or not variants.fits_inline):
-            return found
-        if not variants.fits_inline:
+        cultivating, is_enough = self._cultivating()
+        if magic.startswith("cultivate"):
+            if not cultivating:
+                cause = f"at this noise, cultivation keeps fewer than one attempt in {1 / LEAST_KEPT:,.0f}"
+                raise FtcError(cause, "Lower the noise, or choose distill.")
+            yield cultivating
+            return
+        found += cultivating
+        is_enough = is_enough or injected_faults < self._budget / 2
+        if found or variants.fits_inline:
+            yield [*found, *variants.inline()] if variants.fits_inline and not is_enough else found
+        if options.may_sample:
+            yield [variant for name in self._protocols_worth_planning() for variant in variants.fed(name)]
+        elif not (found or variants.fits_inline):
             advice = "`ftc estimate` gives its cost without planning all of it."
             raise exceeded("planned_operations", "with its factories, the program is too long to compile", None, advice)
-        return [*found, *variants.inline()]
 
     def _protocols_worth_planning(self) -> list[str]:
         """Toffolis from CCZ states take longer than from T gates, so those states must save much on factories."""
@@ -166,9 +202,14 @@ class Search:
             counts.add(bisect_right(range(1, max(counts) + 1), most, key=lambda n: replace(design, count=n).qubits))
         return sorted({min(max(1, count), states) for count in counts})
 
+    def _distances_of(self, variant: Variant) -> list[int]:
+        """A factory may need a larger block than the distance that was asked for."""
+        roomy = [distance for distance in self._distances if distance >= variant.least_distance]
+        return roomy or [self._target.distance_for(variant.least_distance)]
+
     def _viable(self, variant: Variant) -> Iterator[tuple[int, Profile, float]]:
         """The distances at which a variant alone may meet the budget, and how much of that is then left."""
-        for distance in self._distances:
+        for distance in self._distances_of(variant):
             if distance >= self._too_large:
                 return
             profile = variant.profiles.likely(distance)
@@ -206,30 +247,48 @@ class Search:
             self._overflow = refusal
             return None
 
-    def _first_profile(self, variant: Variant) -> Profile:
+    def _first_profile(self, variant: Variant, start: int) -> Profile:
         """Where modules are bounded, the error jumps with their number, so no distance is guessed from a larger one."""
+        distances = self._distances_of(variant)
         if not (self._target.network and self._target.network.qubits):
-            return variant.profiles.timed(self._start)
-        for distance in self._distances:
+            return variant.profiles.timed(max(start, distances[0]))
+        for distance in distances:
             profile = self._time(variant.profiles, distance)
             if not profile or sum(variant.schedule_faults(profile).values()) <= self._budget:
                 break
-        return variant.profiles.timed(self._distances[0])
+        return variant.profiles.timed(distances[0])
 
-    def _planned(self) -> list[Variant]:
-        if self._options.error_budget:
-            check_opening(self._variants.prepared[0].lowered, self._target, self._options, self._noise, self._start)
+    def _planned(self, candidates: list[Variant]) -> list[Variant]:
+        """Those that have a plan. If one has no room for its factories, fewer are tried."""
         variants = []
         refusals = []
-        for variant in self._candidates():
+        waiting = candidates[::-1]
+        while waiting:
+            variant = waiting.pop()
+            self._tried.add((id(variant.prepared), variant.cultivation))
             try:
-                check_distance(self._first_profile(variant).distance, self._options)
+                check_distance(self._first_profile(variant, self._start).distance, self._options)
                 variants.append(variant)
             except FtcError as refusal:
-                refusals.append(refusal)
+                if smaller := self._variants.with_other_counts(variant)[0]:
+                    waiting.append(smaller)
+                else:
+                    refusals.append(refusal)
         if not variants:
             raise refusals[0]
         return variants
+
+    def _neighbours(self, designs: Iterable[Design]) -> list[Variant]:
+        """The variants with a few more or fewer factories than these designs, that are new and have a plan."""
+        found = []
+        for design in designs:
+            for variant in filter(None, self._variants.with_other_counts(design.variant)):
+                if (key := (id(variant.prepared), variant.cultivation)) not in self._tried:
+                    self._tried.add(key)
+                    with suppress(FtcError):
+                        self._first_profile(variant, design.distance)
+                        found.append(variant)
+        return found
 
     def _refuse_unless_more_is_timed(self, variants: list[Variant], designs: list[Design]) -> None:
         """No design seems to meet the budget. Explaining why may time a guess, and then the search goes on."""
@@ -243,7 +302,19 @@ class Search:
 
     def run(self) -> tuple[Design, list[Design]]:
         """The best design, and the frontier of qubits against time."""
-        variants = self._planned()
+        if self._options.error_budget:
+            check_opening(self._variants.prepared[0].lowered, self._target, self._options, self._noise, self._start)
+        refusal = None
+        for candidates in self._candidates():
+            try:
+                return self._best_of(self._planned(candidates))
+            except FtcError as error:
+                refusal = error
+        assert refusal
+        raise refusal
+
+    def _best_of(self, variants: list[Variant]) -> tuple[Design, list[Design]]:
+        effort = self._options.effort
         while True:
             designs = [design for variant in variants for design in self._designs_of(variant)]
             hopeful = [design for design in designs if _least_faults(design) <= self._budget]
@@ -253,15 +324,18 @@ class Search:
             best = min(filter(self._is_within_bounds, hopeful), key=lambda design: design.volume, default=None)
             frontier = _frontier(hopeful)
             if best is None:
-                guess = _first_guess([frontier[0], frontier[-1]])
-                if guess is None:
-                    raise out_of_bounds(frontier[0], frontier[-1], self._options)
+                wanted = around = [frontier[0], frontier[-1]]
             else:
-                # At effort 0 the frontier has only the distances that were timed on the way to the best design.
-                guess = _first_guess([best, *frontier] if self._options.effort else [best])
-                if guess is None:
-                    return best, _frontier([design for design in hopeful if not design.untimed], best)
-            self._time(*guess)
+                # At effort 0 the frontier has only the designs that were timed on the way to the best one.
+                wanted, around = ([best, *frontier], [best]) if effort else ([best], [])
+            if guess := _first_guess(wanted):
+                self._time(*guess)
+            elif more := self._neighbours(around):
+                variants += more
+            elif best is None:
+                raise out_of_bounds(frontier[0], frontier[-1], self._options)
+            else:
+                return best, _frontier([design for design in hopeful if not design.untimed], best)
 
 
 def _first_guess(designs: Iterable[Design]) -> Untimed | None:

@@ -1,31 +1,17 @@
 """Sources of magic states: cultivation, and factories of one or more levels, each timed in a zone of its own."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftc.codes.code import Site
+from ftc.design.cultivating import Cultivator
 from ftc.design.factory import Factory
 from ftc.design.schedules import Untimed
 from ftc.factories.protocols import FIFTEEN_TO_ONE, Outcome, protocol
 from ftc.hardware.noise import Noise
 from ftc.scheduler.zone import Zone
 from ftc.targets.target import Target
-
-
-class _Cultivation(NamedTuple):
-    outcome: Outcome
-    qubits: int
-    qubit_rounds_per_state: int
-
-
-# Gidney, Shutty and Jones, arXiv:2409.17595: by the distance that is cultivated, at this noise, grown to this distance.
-CULTIVATION_NOISE = 1e-3
-_CULTIVATED_DISTANCE = 15
-_CULTIVATION = {
-    3: _Cultivation(Outcome(acceptance=0.257, error=3.0e-6), qubits=454, qubit_rounds_per_state=7_067),
-    5: _Cultivation(Outcome(acceptance=0.0113, error=2.1e-9), qubits=463, qubit_rounds_per_state=57_067),
-}
 
 # These only bound the search.
 _MOST_LEVELS = 3
@@ -36,7 +22,7 @@ _PATIENCE = 3
 
 
 class Level(NamedTuple):
-    """So many `units` of equal factories, each of so many `qubits`. Cultivation has no schedule, and so no `zone`."""
+    """So many `units` of equal factories, each of so many `qubits`. Cultivation needs no `zone` of its own."""
 
     protocol: str
     units: int
@@ -68,13 +54,15 @@ class Source(NamedTuple):
         return self.qubits * self.period_us
 
 
-def cultivated(round_us: float) -> Iterator[Source]:
-    """Cultivation from each distance, by its published figures."""
-    for distance, (outcome, qubits, qubit_rounds) in _CULTIVATION.items():
-        period_us = qubit_rounds / qubits * round_us
-        side = math.isqrt(2 * qubits)
-        level = Level(f"cultivation from d={distance}", 1, _CULTIVATED_DISTANCE, qubits, period_us, outcome, None)
-        yield Source("cultivate", outcome.error, qubits, (side, side), period_us, period_us, (level,))
+def cultivated(factory: Cultivator) -> Source:
+    """One block that cultivates, as the first level below factories that distil."""
+    zone = factory.zone
+    qubits = len(zone.code.sites)
+    period_us = factory.mean_rounds * zone.round_us
+    outcome = Outcome(factory.quality.kept, factory.quality.error)
+    level = Level(f"cultivation from d={factory.scheme.distance}", 1, zone.distance, qubits, period_us, outcome, None)
+    side = 2 * zone.distance + 2
+    return Source("cultivate", outcome.error, qubits, (side, side), period_us, period_us, (level,))
 
 
 def _distilled(factory: Factory, distance: int, feed: Source | None) -> Source | None:

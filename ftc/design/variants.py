@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from ftc.design.cultivating import Cultivator, factory_counts, likely_factories
 from ftc.design.factory import Factory
 from ftc.design.options import Options
 from ftc.design.schedules import Profiles, Schedules
@@ -14,6 +15,7 @@ from ftc.factories.consuming import consuming
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE, protocol
 from ftc.hardware.noise import Noise
 from ftc.limits import limit
+from ftc.logical.lifetimes import used_qubits
 from ftc.logical.optimisation import cancel
 from ftc.logical.preparation import (
     Lowered,
@@ -29,7 +31,7 @@ from ftc.logical.preparation import (
 from ftc.logical.program import Program
 from ftc.logical.statements import Op, is_magic, is_toffoli, operations
 from ftc.logical.synthesis import is_inexact, with_words
-from ftc.planner.architecture import PlanOptions, Supply
+from ftc.planner.architecture import Cultivation, PlanOptions, Supply
 from ftc.resources.exposure import IDLE
 from ftc.resources.profile import Profile
 from ftc.targets.target import Target
@@ -38,6 +40,8 @@ from ftc.targets.target import Target
 _SYNTHESIS_ERROR = 1e-3
 # A layout has four sides for routing channels to reach.
 _MOST_CHANNELS = 4
+# With its routes, a patch of the program takes about so many times the tiles of a factory. It only steers the search.
+_ROUTED_SIZE = 1.3
 _INLINE_FACTORIES = (1, 2, 4)
 # About how many operations a factory and its teleportation lower to.
 _FACTORY_OPERATIONS = 100
@@ -63,6 +67,11 @@ class Variant:
     profiles: Profiles
     supply: Supply | None = None
     inline: InlineFactories | None = None
+    cultivation: Cultivation | None = None
+
+    @property
+    def least_distance(self) -> int:
+        return self.cultivation.scheme.least_distance if self.cultivation else 1
 
     def schedule_faults(self, profile: Profile) -> dict[str, float]:
         """The expected faults by their cause, if the program never waits and its magic states are perfect."""
@@ -110,6 +119,10 @@ def _channels(program: Program, qubits_each: int = 1) -> int:
     return max(1, min(_MOST_CHANNELS, math.ceil(1.2 * qubits_each * states / _depth(program, lambda op: 1))))
 
 
+def _written_t_gates(program: Program) -> int:
+    return sum(map(is_magic, operations(program.body)))
+
+
 def _needs_magic(op: Op) -> bool:
     return is_toffoli(op) or is_magic(op) or is_inexact(op)
 
@@ -151,14 +164,20 @@ class Variants:
         return prepare(lowered, self._synthesis_error, may_sample=self._options.may_sample, is_modelled=is_modelled)
 
     def _variant(
-        self, prepared: Prepared, supply: Supply | None = None, inline: InlineFactories | None = None
+        self,
+        prepared: Prepared,
+        supply: Supply | None = None,
+        inline: InlineFactories | None = None,
+        cultivation: Cultivation | None = None,
     ) -> Variant:
         target, options = self._target, self._options
         network = target.network if target.network and target.network.is_split else None
         grid = (options.grid[0], options.grid[1]) if options.grid else target.grid
-        planning = PlanOptions(target.machine.parameters, 0, options.level, options.effort, grid, supply, network)
+        planning = PlanOptions(
+            target.machine.parameters, 0, options.level, options.effort, grid, supply, network, cultivation
+        )
         schedules = Schedules(prepared.lowered, target.architectures, planning, self._noise)
-        return Variant(target, prepared, self._noise, Profiles(schedules), supply, inline)
+        return Variant(target, prepared, self._noise, Profiles(schedules), supply, inline, cultivation)
 
     @property
     def t_count(self) -> int:
@@ -167,6 +186,39 @@ class Variants:
     def injected(self) -> list[Variant]:
         """The variants in which each T gate makes its own state, or needs none."""
         return [self._variant(prepared) for prepared in self.prepared]
+
+    def cultivating(self, factory: Cultivator, distance: int) -> list[Variant]:
+        """The variants in which such factories stand in the layout, each with the number that seems best."""
+        has_merges = self._architecture.growth.time > 0
+        variants = []
+        for prepared in self.prepared:
+            program = prepared.lowered
+            reaction = factory.zone.reaction_rounds
+
+            def rounds(op: Op, reaction: int = reaction) -> int:
+                return (_merges(op) * distance if has_merges else 1) + (1 + reaction if is_magic(op) else 0)
+
+            states = _written_t_gates(program)
+            size = len(used_qubits(program)) * (_ROUTED_SIZE if has_merges else 1)
+            count = likely_factories(states, _depth(program, rounds) / max(1, states), factory.mean_rounds, size)
+            variants.append(
+                self._variant(prepared, cultivation=Cultivation(factory.scheme, count, factory.mean_rounds))
+            )
+        return variants
+
+    def with_other_counts(self, variant: Variant) -> tuple[Variant | None, Variant | None]:
+        """A cultivating variant with the next fewer factories, and with the next more."""
+        cultivation = variant.cultivation
+        if not cultivation:
+            return None, None
+        counts = list(factory_counts(_written_t_gates(variant.prepared.lowered)))
+        fewer = [count for count in counts if count < cultivation.factories][-1:]
+        more = [count for count in counts if count > cultivation.factories][:1]
+        smaller, larger = (
+            self._variant(variant.prepared, cultivation=cultivation._replace(factories=side[0])) if side else None
+            for side in (fewer, more)
+        )
+        return smaller, larger
 
     @cached_property
     def _with_toffolis(self) -> tuple[tuple[Stage, ...], Program] | None:
@@ -225,7 +277,7 @@ class Variants:
 
     @cached_property
     def _written_t_gates(self) -> int:
-        return sum(map(is_magic, operations(self.prepared[0].lowered.body)))
+        return _written_t_gates(self.prepared[0].lowered)
 
     @property
     def fits_inline(self) -> bool:

@@ -124,13 +124,15 @@ class _Writer:
         return "".join(lines) + "SHIFT_COORDS(0,0,1)\nTICK\n"
 
     def _feedback(self, traced: TracedLayer) -> Iterator[str]:
-        """The gates that apply the frame. They are in the layer's first tick, which counts as a one-qubit gate."""
+        """The gates that apply the frame. They begin the layer's first tick."""
         for block, (arrangement, flips) in traced.feedback.items():
             names = self._atoms((block,), (arrangement,)).names
-            if pairs := "".join(f" rec[{record}] {names[qubit]}" for qubit, records, _ in flips for record in records):
-                yield f"CX{pairs}\n"
-            if always := [names[flip.qubit] for flip in flips if flip.always]:
-                yield f"X {' '.join(always)}\n"
+            for pauli, group in groupby(flips, key=lambda flip: flip.pauli):
+                alike = list(group)
+                if pairs := "".join(f" rec[{record}] {names[flip.qubit]}" for flip in alike for record in flip.records):
+                    yield f"C{pauli}{pairs}\n"
+                if always := [names[flip.qubit] for flip in alike if flip.always]:
+                    yield f"{pauli} {' '.join(always)}\n"
 
     def _tick(self, machine_tick: MachineTick, texts: tuple[InstanceText, ...]) -> str:
         phase, duration_us, steps, is_move, travellers = machine_tick

@@ -28,6 +28,8 @@ class ParityGraph:
 
     def __init__(self) -> None:
         self._nodes: list[tuple[list[int], list[int]]] = []
+        # For each node, the last record that it or an earlier node which it holds reads.
+        self._latest: list[int] = []
         self._num_random_outcomes = 0
 
     def new_random_outcome(self) -> int:
@@ -46,7 +48,12 @@ class ParityGraph:
         if not records and len(nodes) <= 1:
             return Value(nodes.pop() if nodes else -1, flip, random_outcomes)
         self._nodes.append((list(records), sorted(nodes)))
+        self._latest.append(max([*records, *(self._latest[node] for node in nodes)]))
         return Value(len(self._nodes) - 1, flip, random_outcomes)
+
+    def latest_record(self, value: Value) -> int:
+        """A record after which a value is known, or -1 for a constant."""
+        return self._latest[value.node] if value.node >= 0 else -1
 
     def records(self, value: Value) -> set[int]:
         """The records whose XOR is a value, but for its flip."""

@@ -1,8 +1,10 @@
 """A trace as the schedule that is stored."""
 
+from bisect import bisect_right
 from functools import cache
 
 from ftc.codes.code import Code
+from ftc.emit.attempts import stored_attempts, stored_factories
 from ftc.emit.branch import check_decisions
 from ftc.emit.trace import Trace
 from ftc.formats import schedule as stored
@@ -18,7 +20,7 @@ from ftc.scheduler.timeline import StepCall, Timeline
 
 
 def build_schedule(
-    trace: Trace, source: Program, prepared: Prepared, *, target: str, level: int, noise: str
+    trace: Trace, source: Program, prepared: Prepared, *, target: str, level: int, noise: str, request: stored.Request
 ) -> stored.Schedule:
     """The contents of schedule.json: all that the verifier and a decoder need besides the circuit."""
     timeline = trace.timeline
@@ -30,6 +32,8 @@ def build_schedule(
     outputs = trace.outputs()
     checks = check_decisions(timeline)
     parities, places = trace.graph.export(outputs + [decision.value for decision in trace.decisions])
+    records_by_layer = [layer.num_records for layer in trace.layers]
+    attempts = list(stored_attempts(trace))
     names = [f"{register.name}[{index}]" for register in source.output_registers for index in range(register.size)]
     return stored.Schedule(
         format=1,
@@ -52,11 +56,20 @@ def build_schedule(
         readout=dict(zip(names, places, strict=False)),
         decisions=[
             stored.Decision(
-                parity=place, assumed=1 if d.assumed else 0, gadget=d.gadget, bit=d.bit, is_check=d.bit in checks
+                parity=place,
+                assumed=1 if d.assumed else 0,
+                gadget=d.gadget,
+                bit=d.bit,
+                is_check=d.bit in checks,
+                deadline=bisect_right(records_by_layer, trace.graph.latest_record(d.value)) + 1,
             )
             for place, d in zip(places[len(outputs) :], trace.decisions, strict=True)
         ],
         postselect=trace.postselected,
+        reaction_us=timeline.zone.hardware.reaction_us,
+        factories=stored_factories(timeline),
+        attempts=attempts,
+        request=request if attempts else None,
     )
 
 
@@ -104,6 +117,9 @@ def _step(step: Step) -> stored.Step:
         relabel=list(step.relabel),
         postselected=bool(step.postselect),
         is_diagonal=step.is_diagonal,
+        checks_state=step.checks_state,
+        applies_frame=step.applies_frame,
+        least_gap_db=step.least_gap_db,
         checks=list(map(_relation, template.checks)),
         flows=[
             stored.Flow(logical=str(logical), **dict(_relation(relation)))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ftc.codes.code import Code
 from ftc.emit.binding import Binding, Records, Sum, Syndrome, bind, bind_round, cleared
 from ftc.emit.branch import decision_bits
 from ftc.emit.feedback import Flip, flips_for
@@ -63,9 +64,9 @@ class Decided(NamedTuple):
 
 @dataclass(slots=True)
 class _BlockState:
-    """A block that holds a state: its plain round, how its checks are read, and its Pauli frame."""
+    """A block that holds a state: its code, how its checks are read, and its Pauli frame."""
 
-    idle: Step
+    code: Code
     syndrome: Syndrome
     records: Records
     frames: list[Value]
@@ -153,7 +154,8 @@ class Trace:
             else:
                 self._in_software(call)
         busy = {block for call, _, _ in calls for block in call.blocks}
-        waiting = [(block, state.idle) for block, state in self._live.items() if layer.ticks and block not in busy]
+        rounds = self.timeline.idle_steps
+        waiting = [(b, rounds[state.code]) for b, state in self._live.items() if layer.ticks and b not in busy]
         calls += [(StepCall(idle, (block,), guarded=False), idle, 0) for block, idle in waiting]
         return sorted(calls, key=lambda item: item[0].blocks)
 
@@ -177,7 +179,12 @@ class Trace:
 
     def _run(self, layer: Layer, is_boundary: bool) -> None:
         calls = self._running(layer)
-        feedback = {b: self._apply_frame(b) for call, step, _ in calls if step.is_diagonal for b in call.blocks}
+        feedback = {
+            block: self._apply_frame(block, "ZX" if call.step.applies_frame else "Z")
+            for call, _, round_index in calls
+            if not round_index and (call.step.is_diagonal or call.step.applies_frame)
+            for block in call.blocks
+        }
         instances = []
         for (call, step, round_index), new in zip(calls, self._new_records([call[1] for call in calls]), strict=True):
             so_far = self._under_way.pop(call.blocks, []) + new
@@ -191,18 +198,20 @@ class Trace:
             instances.append(Instance(step, call.blocks, arrangements, *detectors or (None, _NO_RECORDS)))
         self.layers.append(TracedLayer(layer, instances, self._num_records, is_boundary, feedback))
 
-    def _apply_frame(self, block: int) -> tuple[int, list[Flip]]:
-        """The X gates after which a block's Z checks are +1, and each logical Z is the program's."""
+    def _apply_frame(self, block: int, bases: str) -> tuple[int, list[Flip]]:
+        """The Paulis after which a block's checks of these bases are +1, and its logical operators the program's."""
         state = self._live[block]
-        code = state.idle.operands[0].code
         now = self._num_records
-        checks = {index: state.syndrome.sums[index] for index, check in enumerate(code.checks) if check.basis == "Z"}
-        values = [({int(state.records[place]) - now for place in places}, flip) for places, flip in checks.values()]
-        z_frames = state.frames[1::2]
-        values += [({record - now for record in self.graph.records(frame)}, frame.flip) for frame in z_frames]
-        state.syndrome, state.records = cleared(state.syndrome, state.records, checks)
-        state.frames[1::2] = [Value(random_outcomes=frame.random_outcomes) for frame in z_frames]
-        return self._arrangement_of[block], flips_for(code, values)
+        flips = []
+        for basis in bases:
+            checks = {i: state.syndrome.sums[i] for i, check in enumerate(state.code.checks) if check.basis == basis}
+            values = [({int(state.records[place]) - now for place in places}, flip) for places, flip in checks.values()]
+            part = slice("XZ".index(basis), None, 2)
+            values += [({r - now for r in self.graph.records(frame)}, frame.flip) for frame in state.frames[part]]
+            state.syndrome, state.records = cleared(state.syndrome, state.records, checks)
+            state.frames[part] = [Value(random_outcomes=frame.random_outcomes) for frame in state.frames[part]]
+            flips += flips_for(state.code, basis, values)
+        return self._arrangement_of[block], flips
 
     def _states(self, call: StepCall) -> list[_BlockState | None]:
         """The state that each operand of a call starts with."""
@@ -262,7 +271,7 @@ class Trace:
         ):
             size = 2 * len(operand.code.logical_x)
             if outgoing:
-                self._live[block] = _BlockState(idle[operand.code], outgoing[0], records[outgoing[1]], frames[:size])
+                self._live[block] = _BlockState(operand.code, outgoing[0], records[outgoing[1]], frames[:size])
             else:
                 self._live.pop(block, None)
             frames = frames[size:]

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, NonNegativeInt
+from pydantic import BaseModel, ConfigDict, JsonValue, NonNegativeInt
 
 Bit = Literal[0, 1]
 Index = NonNegativeInt
@@ -25,13 +25,45 @@ class Parity(Record):
 
 
 class Decision(Record):
-    """A measured value that selects a branch, and the value that the circuit assumes for it."""
+    """A measured value that selects a branch, and the value that the circuit assumes for it.
+
+    The decoder must find it from the layers before its `deadline`.
+    """
 
     parity: Index
     assumed: Bit
     gadget: Index
     bit: Index
     is_check: bool = False
+    deadline: Index | None = None
+
+
+class Factory(Record):
+    """One kind of attempt at a magic state: its `steps`, and how many accepted states a factory can hold."""
+
+    steps: list[str]
+    buffer: Index
+
+
+class Attempt(Record):
+    """An attempt that is repeated until it is accepted, and the `gadget` that waits for its state.
+
+    It takes the layers from `start` up to `end`, and its state may be used from the layer `accepted` on.
+    """
+
+    factory: str
+    blocks: list[Index]
+    gadget: Index
+    start: Index
+    end: Index
+    accepted: Index
+
+
+class Request(Record):
+    """The options of the compilation, by their names in the library, and the text of the target file if it had one."""
+
+    options: dict[str, JsonValue]
+    target_file: str | None = None
 
 
 class Condition(Record):
@@ -97,6 +129,9 @@ class Step(Record):
     relabel: list[Index] = []
     postselected: bool = False
     is_diagonal: bool = False
+    checks_state: bool = False
+    applies_frame: bool = False
+    least_gap_db: float | None = None
     checks: list[Relation] = []
     flows: list[Flow] = []
 
@@ -192,6 +227,9 @@ class Schedule(Record):
         parities, readout: XORs of measurement records, and the one that gives each output bit.
         decisions: The values that select a branch, and those that the circuit assumes.
         postselect: The indices of the post-selected detectors.
+        reaction_us: The time that the decoder has for a decision or a verdict. None in the files of earlier releases.
+        factories, attempts: The kinds of attempt at a magic state by name, and each attempt that may be repeated.
+        request: What was asked for, from which `ftc simulate` times the schedule again with retries.
 
     >>> import ftc
     >>> schedule = ftc.compile("qubit q; bit c; measure q -> c").schedule
@@ -219,6 +257,10 @@ class Schedule(Record):
     readout: dict[str, Index]
     decisions: list[Decision]
     postselect: list[Index]
+    reaction_us: float | None = None
+    factories: dict[str, Factory] = {}
+    attempts: list[Attempt] = []
+    request: Request | None = None
 
     def __repr_args__(self) -> Iterator[tuple[str, object]]:
         yield from (("target", self.target), ("distance", self.distance))

@@ -66,6 +66,8 @@ def headline(estimate: EstimateKeys) -> list[Row]:
         rows.insert(2, row("  of each gate", "gate_distances", ", ".join(f"{name} {d}" for name, d in gates.items())))
     if "expected_runtime_s" in estimate.methods:
         rows.append(row("  expected, with retries", "expected_runtime_s", duration(estimate.expected_runtime_s)))
+        if estimate.runtime_p99_s:
+            rows.append(row("  99% of runs end within", "expected_runtime_s", duration(estimate.runtime_p99_s)))
     if "move_error" in estimate.hardware_figures:
         rows.append(row("  moving atoms", "move_time_s", duration(estimate.move_time_s)))
         rows.append(

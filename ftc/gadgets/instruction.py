@@ -32,13 +32,15 @@ class Rounds(NamedTuple):
     """A run of `length` equal layers of an instruction, each with the ticks of `step`.
 
     If the instruction reads no check for several layers, `unchecked` is how many rounds' worth of faults pile up, and
-    `share` is the part of that stretch which one layer makes up.
+    `share` is the part of that stretch which one layer makes up. Layers in which any detector rejects the state are not
+    `is_exposed`: their errors are part of that state's.
     """
 
     step: Step
     length: int
     unchecked: float = 0.0
     share: float = 1.0
+    is_exposed: bool = True
 
 
 def outline_of(steps: Iterable[Step]) -> tuple[Rounds, ...]:
@@ -65,6 +67,8 @@ class Instruction:
         steps: Builds its steps at a distance. They run one after another, and the last one gives the results.
         takes_time: False if the classical controller carries it out alone.
         is_postselected: Whether it is a part of making a magic state, which a detector may reject.
+        is_factory: Whether it makes a magic state that the decoder must accept. It starts as soon as its block is free,
+            and the state then waits there.
         is_diagonal: Whether it is a T or CCZ on encoded qubits, before which the Pauli frame must be decoded.
         uses_link: Whether it takes entangled pairs from a link between modules.
         quick_outline: Gives the outline at a distance without building the steps, where those are slow to build.
@@ -76,6 +80,7 @@ class Instruction:
     steps: Callable[[int], tuple[Step, ...]]
     takes_time: bool = True
     is_postselected: bool = False
+    is_factory: bool = False
     is_diagonal: bool = False
     uses_link: bool = False
     quick_outline: Callable[[int], tuple[Rounds, ...]] | None = None

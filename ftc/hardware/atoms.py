@@ -33,6 +33,7 @@ _ZHOU = "Zhou et al., arXiv:2505.15907"
 MOVABLE_ATOMS = Machine.cited(
     "movable atoms",
     AtomParameters,
+    reaction_us=(500.0, "assumed as slow as the imaging of Bluvstein et al., Nature 626, 58 (2024)"),
     one_qubit_us=(1.0, _QDK),
     two_qubit_us=(0.5, _QDK),
     measurement_us=(500.0, "Bluvstein et al., Nature 626, 58 (2024): mid-circuit imaging"),

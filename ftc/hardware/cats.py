@@ -37,6 +37,7 @@ _RUIZ = "assumed: the working point of Ruiz et al., arXiv:2401.09541"
 CAT_QUBITS = Machine.cited(
     "cat qubits",
     CatParameters,
+    reaction_us=(10.0, "assumed: that of other superconducting qubits in Gidney, arXiv:2505.15917"),
     photon_number=(11.0, _RUIZ),
     kappa_ratio=(1e-4, _RUIZ),
     operation_us=(0.1, "Gouzien et al., arXiv:2302.06639, as Microsoft's cat-qubit estimator quotes it"),

@@ -73,6 +73,6 @@ class Machine(BaseModel):
     @classmethod
     def cited(cls, name: str, kind: type[Parameters], **parameters: tuple[float, str]) -> "Machine":
         """Build a machine from a value and a source for each parameter."""
-        parameters = {"reaction_us": (0.0, "assumed: the decoder answers at once, as in qdk.qre"), **parameters}
+        parameters = {"reaction_us": (0.0, "assumed: the decoder answers at once"), **parameters}
         values = kind(**{key: value for key, (value, _) in parameters.items()})
         return cls(name=name, parameters=values, sources={key: source for key, (_, source) in parameters.items()})

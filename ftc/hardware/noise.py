@@ -96,6 +96,9 @@ class Noise:
     def after_move(self, targets: str, duration_us: float) -> str:
         return _line(self._channel(self._with_decay(self.move, duration_us)), targets)
 
+    def depolarising(self, targets: str, p: float) -> str:
+        return _line(self._channel(min(p, 0.75)), targets)
+
     def wait(self, duration_us: float, in_readout: bool) -> float:
         return self._with_decay(self.idle_in_readout if in_readout else self.idle, duration_us)
 

@@ -20,6 +20,7 @@ _QDK = "Microsoft QDK, qdk.qre.models.GateBased, at the figures of arXiv:2211.07
 SUPERCONDUCTING = Machine.cited(
     "superconducting qubits",
     SuperconductingParameters,
+    reaction_us=(10.0, "Gidney, arXiv:2505.15917, and Gidney and Ekera, arXiv:1905.09749"),
     one_qubit_us=(0.05, _QDK),
     two_qubit_us=(0.05, _QDK),
     reset_us=(0.05, "assumed equal to a gate, which gives the 350 ns round of qdk.qre"),

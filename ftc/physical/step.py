@@ -120,6 +120,9 @@ class Step:
         staging: Given if it deforms the code over several layers. Its `ticks` are then only the outline of the first.
         is_diagonal: Whether its action is one T or CCZ on encoded qubits. Its first tick then applies the frame.
         distance: Given if fewer faults in it than in the code's other steps can be a logical error.
+        checks_state: Whether it measures that its block holds T|+>. That is then unchanged, and every result is 0.
+        applies_frame: Whether feedback first sets all the block's checks to +1, and undoes its Pauli frame.
+        least_gap_db: Given if the decoder rejects the state when the complementary gap, in decibels, is smaller.
     """
 
     name: str
@@ -131,6 +134,9 @@ class Step:
     staging: Staging | None = None
     is_diagonal: bool = False
     distance: int | None = None
+    checks_state: bool = False
+    applies_frame: bool = False
+    least_gap_db: float | None = None
 
     @classmethod
     def staged(cls, name: str, operands: tuple[Operand, ...], action: str, staging: Staging) -> "Step":

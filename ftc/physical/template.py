@@ -255,10 +255,19 @@ def _commuting_groups(inputs: list[stim.PauliString], outputs: list[stim.PauliSt
     return groups
 
 
+def _state_check_template(step: Step) -> Template:
+    """Each record is a detector, and all else passes through. That holds only on T|+>, so no flow can show it."""
+    measured = [qubit for gate in step.gates() if gate.name in MEASUREMENTS for qubit in gate.qubits]
+    detectors = tuple(Detector(Relation((), (record,)), qubit) for record, qubit in enumerate(measured))
+    checks = tuple(Relation((index,), ()) for index in range(len(step.operands[0].code.checks)))
+    action = action_of(step)
+    return Template(len(measured), detectors, checks, action, (Relation((), ()),) * len(action.flows))
+
+
 @cache
 def derive(step: Step) -> Template:
     """The template of a step that is not staged."""
-    return Derivation(step).signed()
+    return _state_check_template(step) if step.checks_state else Derivation(step).signed()
 
 
 @lru_cache(8)

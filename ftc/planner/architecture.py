@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ftc.codes.hooks import CircuitDistance
+from ftc.gadgets.cultivation.steps import Scheme
 from ftc.gadgets.gadget import Offer
 from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.machine import Parameters
@@ -26,6 +27,14 @@ class Supply(NamedTuple):
     qubits: tuple[int, ...] = ()
 
 
+class Cultivation(NamedTuple):
+    """So many `factories` in the layout cultivate T states by a `scheme`. One takes `mean_rounds` for each state."""
+
+    scheme: Scheme
+    factories: int
+    mean_rounds: float
+
+
 class PlanOptions(NamedTuple):
     """What a planner is given besides the program.
 
@@ -37,6 +46,7 @@ class PlanOptions(NamedTuple):
         grid: The most tiles that the layout, or each module, may have.
         supply: Given if magic states come from factories outside the layout.
         network: Given if the machine has modules.
+        cultivation: Given if T gates take cultivated states.
     """
 
     hardware: Parameters
@@ -46,6 +56,7 @@ class PlanOptions(NamedTuple):
     grid: Tile | None = None
     supply: Supply | None = None
     network: Network | None = None
+    cultivation: Cultivation | None = None
 
 
 class Growth(NamedTuple):
@@ -124,6 +135,10 @@ class Architecture(ABC):
         """A lower bound on the physical qubits of any plan for so many logical ones."""
         blocks = -(-logical_qubits // self.code.slots)
         return blocks * len(self.code.at(distance).sites)
+
+    def cultivation(self, scheme: Scheme) -> Instruction:
+        """One attempt at cultivation, for an architecture whose target lists that source."""
+        raise NotImplementedError(f"{type(self).__name__} does not cultivate")
 
     def for_factory(self) -> "Architecture":
         """The architecture of a factory that stands apart from the program."""

@@ -2,17 +2,15 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import groupby
 
 import numpy as np
 
-from ftc.gadgets.instruction import Instruction
 from ftc.logical.statements import Op, is_magic
 from ftc.planner.architecture import Supply
 from ftc.planner.plan import weighted
 from ftc.resources.visibility import Shares, seen_errors
 from ftc.scheduler.logical import LogicalSchedule
-from ftc.scheduler.section import Integers, Section
+from ftc.scheduler.section import AttemptKind, Integers, Section
 
 
 @dataclass
@@ -22,7 +20,7 @@ class Counts:
     Attributes:
         encoded: The T and CCZ gates that need no magic state.
         encoded_t: The T gates among those.
-        injections: The post-selected instructions that make a magic state, and how many states they make.
+        attempts: The magic states that each kind of attempt makes.
         states_taken: For each section and each of its choices, the states that it takes from factories outside.
         seen: Which errors would change an output. It is None if every error must be counted.
     """
@@ -33,7 +31,7 @@ class Counts:
     remote_cnots: int = 0
     teleportations: int = 0
     gadgets: Counter[str] = field(default_factory=Counter)
-    injections: Counter[tuple[Instruction, ...]] = field(default_factory=Counter)
+    attempts: Counter[AttemptKind] = field(default_factory=Counter)
     states_taken: dict[Section, Integers] = field(default_factory=dict)
     seen: dict[Section, Shares] | None = None
 
@@ -57,19 +55,13 @@ def _count_instructions(counts: Counts, section: Section, times: int) -> None:
             counts.teleportations += times * calls
 
 
-def _count_injections(counts: Counts, section: Section, times: int) -> None:
-    for choice in section.choices if any(each.is_postselected for each in section.instructions) else ():
-        for block, calls in groupby(choice.calls, key=lambda call: call.instruction.is_postselected and call.blocks):
-            if block:
-                counts.injections[tuple(call.instruction for call in calls)] += times
-
-
 def count(schedule: LogicalSchedule, *, counts_every_error: bool = False) -> Counts:
     counts = Counts(seen=None if counts_every_error else seen_errors(schedule))
     supply = schedule.options.supply
     for section, times in weighted(schedule.parts):
         _count_instructions(counts, section, times)
-        _count_injections(counts, section, times)
+        for attempt in section.attempts:
+            counts.attempts[attempt.kind] += times
         t_gates = [sum(map(is_magic, (choice.op, *choice.fused))) for choice in section.choices]
         counts.t_count += times * sum(t_gates)
         for choice in section.choices:

@@ -74,7 +74,8 @@ def _slots_of_runs(timed: TimedSection) -> tuple[Floats, Floats]:
         held = sum([use.slots for use in instruction.operands if use.before or use.after])
         rows.append((held, sum([use.slots for use in instruction.operands]) - held if held else 0))
     table = np.array(rows, dtype=np.float64).reshape(-1, 2)[timed.section.instruction_of[timed.spans.task_of]]
-    return table[:, 0], table[:, 1]
+    is_exposed = np.array([rounds.is_exposed for rounds in timed.spans.outlines], dtype=bool)[timed.spans.outline_of]
+    return table[:, 0] * is_exposed, table[:, 1] * is_exposed
 
 
 def _kinds_of_runs(timed: TimedSection) -> tuple[list[str], Integers]:

@@ -3,28 +3,58 @@
 import math
 import re
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 import stim
 
+from ftc.hardware.gates import MEASUREMENTS
 from ftc.hardware.machine import Parameters
 from ftc.hardware.noise import Noise
-from ftc.physical.propagation import opened
+from ftc.physical.propagation import clifford_proxies, opened
 from ftc.physical.step import Operand, Step
 from ftc.physical.template import Derivation, Relation
+from ftc.scheduler.retries import Rejections
 
 
 class StateQuality(NamedTuple):
+    """The `error` of an accepted state, when attempts are rejected, and the expected faults that reject one."""
+
     error: float
-    kept: float
+    rejections: Rejections
+    faults: float
+
+    @property
+    def kept(self) -> float:
+        return self.rejections.kept
 
 
-def _noisy_circuit(step: Step, noise: Noise, parameters: Parameters) -> stim.Circuit:
-    """The step with noise, then an ideal measurement of its checks and logical operators, which is only analysed."""
+def _joined(steps: tuple[Step, ...]) -> Step:
+    """The steps of an attempt as one, whose layers are numbered through."""
+    layers = (layer for step in steps for layer in step.rounds)
+    return Step(
+        "attempt",
+        (Operand(None, steps[-1].operands[0].after),),
+        "\n".join(step.action for step in steps if step.action),
+        tuple(tick._replace(round_index=index) for index, layer in enumerate(layers) for tick in layer.ticks),
+        frozenset().union(*(step.postselect for step in steps)),
+    )
+
+
+def _noisy_circuit(
+    step: Step, noise: Noise, parameters: Parameters, waiting_in: tuple[float, ...] = ()
+) -> stim.Circuit:
+    """The step with noise, then an ideal measurement of its checks and logical operators, which is only analysed.
+
+    A post-selected detector's coordinate is its layer, counted from 1. `waiting_in` is further noise in each layer.
+    """
     lines = []
     next_ancilla = step.offsets[-1]
+    everyone = " ".join(map(str, range(next_ancilla)))
     for tick in step.ticks:
+        if waiting_in and tick is step.rounds[tick.round_index].ticks[-1]:
+            lines.append(noise.depolarising(everyone, waiting_in[tick.round_index]))
         if tick.move:
             duration = parameters.move_us(tick.move.path.length())
             moved = set(tick.move.qubits)
@@ -47,7 +77,10 @@ def _noisy_circuit(step: Step, noise: Noise, parameters: Parameters) -> stim.Cir
     def records(relation: Relation) -> str:
         return "".join(f" rec[{record - total}]" for record in relation.records)
 
-    lines += [f"DETECTOR({int(d.ancilla in step.postselect)}){records(d.relation)}\n" for d in template.detectors]
+    layer_of = [t.round_index for t in step.ticks for g in t.gates if g.name in MEASUREMENTS for _ in g.qubits]
+    for relation, ancilla in template.detectors:
+        layer = layer_of[max(relation.records)] + 1 if ancilla in step.postselect else 0
+        lines.append(f"DETECTOR({layer}){records(relation)}\n")
     endings = [(str(check), "DETECTOR(0)") for check in derivation.after.checks]
     for index, output in enumerate(derivation.outputs):
         product = "*".join(f"{'_XYZ'[output[q]]}{q}" for q in output.pauli_indices())
@@ -58,25 +91,36 @@ def _noisy_circuit(step: Step, noise: Noise, parameters: Parameters) -> stim.Cir
     return stim.Circuit("".join(lines))
 
 
-@cache
-def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters) -> StateQuality:
-    """To first order: a fault spoils the state if it is kept, and a likelier fault looks the same but differs."""
-    whole = Step(
-        "source",
-        (Operand(None, steps[-1].operands[0].after),),
-        "\n".join(step.action for step in steps if step.action),
-        tuple(tick for step in steps for tick in step.ticks),
-        frozenset().union(*(step.postselect for step in steps)),
-    )
-    model = _noisy_circuit(whole, noise, parameters).detector_error_model(approximate_disjoint_errors=True)
-    postselected = {f"D{index}" for index, (flag,) in model.get_detector_coordinates().items() if flag}
-    kept = 1.0
+def _sorted_faults(circuit: stim.Circuit, layers: int) -> tuple[list[float], dict[str, list[float]]]:
+    """The expected faults that first reject the state in each layer, and the chances of all others, by syndrome."""
+    model = circuit.detector_error_model(approximate_disjoint_errors=True)
+    layer_of = {f"D{index}": int(layer) - 1 for index, (layer,) in model.get_detector_coordinates().items() if layer}
+    hazards = [0.0] * layers
     with_syndrome: defaultdict[str, list[float]] = defaultdict(list)
     # The model's text is read several times as quickly as its objects.
     for probability, syndrome in re.findall(r"error\((.*?)\)([ D\d]*)", str(model)):
-        if postselected.isdisjoint(syndrome.split()):
-            with_syndrome[syndrome.strip()].append(float(probability))
+        if seen_in := [layer_of[detector] for detector in syndrome.split() if detector in layer_of]:
+            hazards[min(seen_in)] -= math.log1p(-float(probability))
         else:
-            kept *= 1 - float(probability)
+            with_syndrome[syndrome.strip()].append(float(probability))
+    return hazards, with_syndrome
+
+
+@cache
+def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters) -> StateQuality:
+    """That of an injection, to first order: a kept fault spoils the state if a likelier one looks the same."""
+    whole = _joined(steps)
+    hazards, with_syndrome = _sorted_faults(_noisy_circuit(whole, noise, parameters), len(whole.rounds))
     spoilt = math.fsum(sum(faults) - (max(faults) if syndrome else 0) for syndrome, faults in with_syndrome.items())
-    return StateQuality(min(1.0, spoilt), kept)
+    return StateQuality(min(1.0, spoilt), Rejections.from_hazards(hazards), math.fsum(hazards))
+
+
+@cache
+def detected_by_layer(
+    steps: tuple[Step, ...], noise: Noise, parameters: Parameters, waiting_in: tuple[float, ...]
+) -> tuple[float, ...]:
+    """The expected faults that first reject the Clifford proxy of an attempt in each of its layers."""
+    whole = _joined(steps)
+    ticks = tuple(tick._replace(gates=tuple(clifford_proxies(tick.gates))) for tick in whole.ticks)
+    proxy = replace(whole, action="RY 0", ticks=ticks)
+    return tuple(_sorted_faults(_noisy_circuit(proxy, noise, parameters, waiting_in), len(whole.rounds))[0])

@@ -1,16 +1,21 @@
 """All that the search for a design needs to know of one timeline."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import reduce
 
 from ftc.codes.code import Site
 from ftc.hardware.noise import Noise
-from ftc.physical.step import Step
+from ftc.planner.plan import weighted
 from ftc.resources.counts import Counts
+from ftc.resources.cultivation import cultivated_quality
 from ftc.resources.exposure import UNCHECKED, EffectiveNoise, ExposedRounds, averaged, effective_noise_of
 from ftc.resources.magic import StateQuality, state_quality
-from ftc.resources.stalls import Demands, demands_of, retries, totals
-from ftc.resources.summary import Summary, summarise
+from ftc.resources.retries import with_retries
+from ftc.resources.stalls import Demands, demands_of, totals
+from ftc.resources.summary import Summary, section_summary
+from ftc.scheduler.retries import Rejections
+from ftc.scheduler.section import AttemptKind
 from ftc.scheduler.timeline import Timeline
 
 
@@ -23,6 +28,10 @@ class Profile:
     Attributes:
         extent: The width and the height of the layout, in sites.
         state_qubits, state_width: The size of a block that holds or carries one magic state.
+        runtime_us: The time of a run in which every attempt is accepted.
+        retry_us, slow_us: The mean time that retries add to that, and the time within which nearly all runs end.
+        qualities: Those of the states that each kind of attempt makes.
+        rounds: The mean exposure of a run with its retries.
         resting: The noise of a plain round.
         phase_flips: The expected Z errors that the code cannot correct.
         demands: When it takes states from factories outside.
@@ -37,6 +46,9 @@ class Profile:
     state_qubits: int
     state_width: int
     runtime_us: float
+    retry_us: float
+    slow_us: float
+    qualities: Mapping[AttemptKind, StateQuality]
     rounds: ExposedRounds
     resting: EffectiveNoise
     phase_flips: float
@@ -52,26 +64,18 @@ class Profile:
     def states(self) -> int:
         return totals(self.demands)[0]
 
-    @cached_property
-    def _attempts(self) -> list[tuple[Step, ...]]:
-        """The steps of each kind of injection. Those with the same actions are mirror images, and count as one."""
-        kinds = {tuple(each.action for each in injection): injection for injection in self.counts.injections}
-        distance = self.timeline.zone.distance
-        return [tuple(step for each in injection for step in each.steps(distance)) for injection in kinds.values()]
+    def _worst(self, *, is_factory: bool) -> StateQuality | None:
+        states = (quality for kind, quality in self.qualities.items() if kind[0].is_factory == is_factory)
+        return max(states, key=lambda quality: quality.error, default=None)
 
-    @cached_property
+    @property
     def injection(self) -> StateQuality | None:
         """The worst of its injected states."""
-        states = [state_quality(steps, self.noise, self.timeline.zone.hardware) for steps in self._attempts]
-        return StateQuality(max(s.error for s in states), min(s.kept for s in states)) if states else None
+        return self._worst(is_factory=False)
 
-    @cached_property
-    def retry_us(self) -> float:
-        """The expected time to make discarded injected states again."""
-        if not self.injection:
-            return 0.0
-        rounds = max(sum(len(step.rounds) for step in steps) for steps in self._attempts)
-        return retries(self.summary.attempts, self.injection.kept) * rounds * self.round_us
+    @property
+    def cultivated(self) -> StateQuality | None:
+        return self._worst(is_factory=True)
 
     def guess_at(self, distance: int) -> "Profile":
         """What the profile at another distance is likely to be, by the architecture's rough powers."""
@@ -93,6 +97,7 @@ class Profile:
             state_qubits=round(self.state_qubits * size),
             state_width=round(self.state_width * width),
             runtime_us=self.runtime_us * time,
+            slow_us=self.slow_us + self.runtime_us * (time - 1),
             rounds=rounds,
             phase_flips=self.phase_flips * size * time,
         )
@@ -114,9 +119,43 @@ def _extent(timeline: Timeline) -> Site:
     return width, max(top + height for _, top, _, height in boxes) - min(top for _, top, *_ in boxes)
 
 
+def _qualities(timeline: Timeline, counts: Counts, noise: Noise, summary: Summary) -> dict[AttemptKind, StateQuality]:
+    zone = timeline.zone
+    cultivation = timeline.schedule.options.cultivation
+    # Injections with the same actions are mirror images, so only one is analysed.
+    examples = {tuple(each.action for each in kind): kind for kind in counts.attempts if not kind[0].is_factory}
+    qualities = {}
+    for kind in counts.attempts:
+        if cultivation and kind[0].is_factory:
+            waiting = {phase: total / summary.layers for phase, total in summary.waiting.items()}
+            qualities[kind] = cultivated_quality(cultivation.scheme, noise, zone.hardware, waiting)
+        else:
+            example = examples[tuple(each.action for each in kind)]
+            steps = tuple(step for each in example for step in each.steps(zone.distance))
+            qualities[kind] = state_quality(steps, noise, zone.hardware)
+    return qualities
+
+
+def rejections_in(timeline: Timeline, qualities: Mapping[AttemptKind, StateQuality]) -> dict[AttemptKind, Rejections]:
+    """The decoder's verdict on a factory's state takes the reaction time."""
+    reaction = timeline.zone.reaction_rounds
+    return {
+        kind: quality.rejections._replace(verdict_layers=reaction if kind[0].is_factory else 0)
+        for kind, quality in qualities.items()
+    }
+
+
 def profile_of(timeline: Timeline, counts: Counts, noise: Noise) -> Profile:
     zone = timeline.zone
-    summary = summarise(timeline, counts, noise)
+    planned = [section_summary(timeline, timed, noise, counts) for timed, _ in weighted(timeline.parts)]
+    repeated = (each.repeat(times) for each, (_, times) in zip(planned, weighted(timeline.parts), strict=True))
+    summary = reduce(Summary.then, repeated, Summary())
+    qualities = _qualities(timeline, counts, noise, summary)
+    retried = with_retries(timeline, planned, noise, counts, rejections_in(timeline, qualities))
+    if timeline.schedule.options.cultivation:
+        # Retries add plain layers, in which an attempt waits less for other blocks than it does in the plan.
+        qualities = _qualities(timeline, counts, noise, retried.mean)
+        retried = with_retries(timeline, planned, noise, counts, rejections_in(timeline, qualities))
     state_sites = timeline.architecture.auxiliary.at(zone.distance).sites
     flip_rate = noise.phase_flip(noise.worst(zone.hardware.longest_us)) if summary.unprotected_qubit_ticks else 0.0
     return Profile(
@@ -129,9 +168,12 @@ def profile_of(timeline: Timeline, counts: Counts, noise: Noise) -> Profile:
         state_qubits=len(state_sites),
         state_width=max(max(axis) - min(axis) + 1 for axis in zip(*state_sites, strict=True)),
         runtime_us=summary.runtime_us,
-        rounds=averaged(summary.exposure),
+        retry_us=max(0.0, retried.mean.runtime_us - summary.runtime_us),
+        slow_us=retried.slow_us,
+        qualities=qualities,
+        rounds=averaged(retried.mean.exposure),
         resting=effective_noise_of(timeline.packer.ticks(frozenset([zone.round])), noise),
-        phase_flips=flip_rate * summary.unprotected_qubit_ticks,
+        phase_flips=flip_rate * retried.mean.unprotected_qubit_ticks,
         demands=demands_of(timeline.parts, counts.states_taken) if counts.states_taken else (),
         noise=noise,
     )

@@ -1,8 +1,6 @@
 """A queueing model of when a schedule consumes magic states, and how long it stalls waiting for the factories."""
 
-import math
 from collections.abc import Mapping
-from itertools import count, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -112,14 +110,3 @@ def stall_us(demands: Demands, factories: int, period_us: float, latency_us: flo
     queue = _Queue(factories, period_us, latency_us, delivery_us)
     queue.follow(demands)
     return max(0.0, queue.now - totals(demands)[1])
-
-
-def retries(attempts: Mapping[int, int], kept: float) -> float:
-    """The expected number of extra attempts, if states that are injected together wait until all of them are kept.
-
-    `attempts` maps a number of simultaneous states to how often it occurs. Each state is kept with probability `kept`.
-    """
-    if kept < 1e-3:
-        return sum(layers * (1 + math.log(size)) for size, layers in attempts.items()) / max(kept, 1e-300)
-    losses = list(takewhile(lambda loss: loss > 1e-9, ((1 - kept) ** tries for tries in count(1))))
-    return sum(layers * sum(1 - (1 - loss) ** size for loss in losses) for size, layers in attempts.items())

@@ -3,17 +3,16 @@
 Spans and runs are those of `ftc.scheduler.spans`. A name that ends in `_us` is in microseconds.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from ftc.hardware.noise import Noise
 from ftc.physical import clock
-from ftc.planner.plan import weighted
+from ftc.physical.step import Phase
 from ftc.resources.counts import Counts
 from ftc.resources.exposure import ExposureSums, exposure_of, unprotected_qubit_ticks
 from ftc.resources.visibility import Shares
@@ -35,7 +34,8 @@ class Summary:
         move_us, link_us: The parts of `runtime_us` that are moves, and that wait for links.
         pairs: The entangled pairs that links make.
         gadget_us: The time of each gadget. A layer's time, less `link_us`, is split evenly between the calls in it.
-        attempts: For each n, the number of layers in which n injections begin together.
+        layers: All layers that take time.
+        waiting: Where states are cultivated, the noise of waiting through all the ticks of each phase.
         exposure: The rounds in which logical qubits are open to faults.
         unprotected_qubit_ticks: Where the code corrects no Z errors, the qubit-ticks in which one would be seen.
     """
@@ -47,7 +47,8 @@ class Summary:
     link_us: float = 0.0
     pairs: int = 0
     gadget_us: Mapping[str, float] = field(default_factory=dict)
-    attempts: Mapping[int, int] = field(default_factory=dict)
+    layers: int = 0
+    waiting: Mapping[Phase, float] = field(default_factory=dict)
     exposure: ExposureSums = field(default_factory=dict)
     unprotected_qubit_ticks: float = 0.0
 
@@ -61,15 +62,21 @@ class Summary:
 
         return Summary(*(added(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)))
 
-    def repeat(self, times: int) -> "Summary":
-        """The cost of this stretch run `times` times."""
-
+    def _times(self, factor: float) -> "Summary":
         def multiplied(value: Any) -> Any:
             if isinstance(value, Mapping):
                 return {key: multiplied(part) for key, part in value.items()}
-            return value * (times if isinstance(value, int) else float(times))
+            return value * (factor if isinstance(value, int) else float(factor))
 
         return Summary(*(multiplied(getattr(self, part.name)) for part in fields(self)))
+
+    def repeat(self, times: int) -> "Summary":
+        """The cost of this stretch run `times` times."""
+        return self._times(times)
+
+    def scaled(self, weight: float) -> "Summary":
+        """Its term in a weighted mean, in which counts are no longer whole."""
+        return self._times(weight)
 
 
 def _move_us(ticks: tuple[MachineTick, ...]) -> float:
@@ -92,15 +99,21 @@ def _gadget_us(timed: TimedSection, span_us: Floats) -> dict[str, float]:
     return times
 
 
-def _attempts(timed: TimedSection) -> Counter[int]:
-    section = timed.section
-    begins = np.array([each.is_postselected and each.is_opening for each in section.instructions], dtype=bool)
-    _, at_once = np.unique(timed.starts[begins[section.instruction_of]], return_counts=True)
-    return Counter(at_once.tolist())
+def _waiting(timed: TimedSection, noise: Noise) -> dict[Phase, float]:
+    spans = timed.spans
+    waiting = defaultdict[Phase, float](float)
+    layers = np.bincount(spans.tick_list_of, spans.lengths, len(spans.tick_lists)).tolist()
+    for ticks, count in zip(spans.tick_lists, layers, strict=True):
+        for tick in ticks:
+            waiting[tick.phase] += count * noise.wait(tick.duration_us, tick.phase in (clock.RESET, clock.MEASURE))
+    return waiting
 
 
-def _section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, shares: Shares) -> Summary:
+def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, counts: Counts) -> Summary:
+    """The cost of one pass through a section. Every logical error is counted, unless `counts` says which are seen."""
     spans, section = timed.spans, timed.section
+    all_seen = Shares(np.ones((len(section.tasks), 2)), np.ones((len(section.waits), 2)))
+    shares = counts.seen[section] if counts.seen else all_seen
     round_phases = {frozenset(tick.phase for tick in idle.ticks if tick.gates) for idle in timeline.idle_steps.values()}
 
     def is_round(ticks: tuple[MachineTick, ...]) -> bool:
@@ -122,18 +135,8 @@ def _section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, shar
         link_us=float(link_us.sum()),
         pairs=round(float(run_layers @ pairs[spans.outline_of])),
         gadget_us=_gadget_us(timed, timed.span_us - link_us),
-        attempts=_attempts(timed),
+        layers=timed.depth,
+        waiting=_waiting(timed, noise) if timeline.schedule.options.cultivation else {},
         exposure=exposure_of(timed, noise, shares, corrects_z=corrects_z),
         unprotected_qubit_ticks=0.0 if corrects_z else unprotected_qubit_ticks(timed, shares),
     )
-
-
-def summarise(timeline: Timeline, counts: Counts, noise: Noise) -> Summary:
-    """The cost of a whole timeline. Every logical error is counted, unless `counts` says which would be seen."""
-    summaries = []
-    for timed, times in weighted(timeline.parts):
-        section = timed.section
-        all_seen = Shares(np.ones((len(section.tasks), 2)), np.ones((len(section.waits), 2)))
-        shares = counts.seen[section] if counts.seen else all_seen
-        summaries.append(_section_summary(timeline, timed, noise, shares).repeat(times))
-    return reduce(Summary.then, summaries, Summary())

@@ -166,6 +166,9 @@ def share_auxiliaries(plan: Plan, options: PlanOptions) -> Sharing:
     if options.grid or options.network:
         larger = range(size + 1, largest + 1)
         largest = size + bisect(larger, False, key=lambda n: not _fits([*plan.blocks.values(), *pooled(n)[0]], options))
+    if options.cultivation:
+        # The time of a factory depends on the noise, so the search for a design has chosen their number.
+        return shared(min(largest, options.cultivation.factories))
     best = shared(size)
     misses = 0
     while size < largest and misses < _PATIENCE:

@@ -9,7 +9,7 @@ from ftc.logical.conditions import TRUE, Condition, bits_read, join
 from ftc.planner.plan import Choice
 from ftc.scheduler.zone import Zone
 
-# The decoder's reaction. It holds back a decision's bits, or blocks whose frame must be decoded, and has no steps.
+# The decoder's reaction. It holds back a decision's bits, or blocks that must be decoded first, and has no steps.
 REACTION = Instruction("react", (), "", lambda distance: (), takes_time=False)
 
 Node = TypeVar("Node")
@@ -36,6 +36,8 @@ def tasks_of(index: int, choice: Choice, *, has_reaction: bool) -> list[Task]:
         if has_reaction and call.instruction.is_diagonal:
             tasks.append(Task(Call(REACTION, call.blocks), call.blocks, index, TRUE))
         tasks.append(Task(call, call.blocks, index, when))
+        if has_reaction and call.instruction.is_factory:
+            tasks.append(Task(Call(REACTION, call.blocks), call.blocks, index, TRUE))
         if has_reaction and call.decides:
             tasks.append(Task(Call(REACTION, (), call.bits), (), index, TRUE))
     return tasks

@@ -51,6 +51,17 @@ class LogicalSchedule:
         return sum(blocks * len(code.at(distance).sites) for code, blocks in sizes.items())
 
     @cached_property
+    def factory_blocks(self) -> set[int]:
+        """The blocks in which factories make magic states."""
+        return {
+            block
+            for section, _ in weighted(self.parts)
+            for attempt in section.attempts
+            if attempt.kind[0].is_factory
+            for block in section.tasks[attempt.nodes[0]].blocks
+        }
+
+    @cached_property
     def codes(self) -> list[CodeFamily]:
         """The codes that its blocks may hold a state in."""
         instructions = (instruction for section, _ in weighted(self.parts) for instruction in section.instructions)

@@ -28,6 +28,17 @@ class Wait(NamedTuple):
     until: int
 
 
+# The instructions of an attempt.
+AttemptKind = tuple[Instruction, ...]
+
+
+class Attempt(NamedTuple):
+    """The tasks that make one magic state, and are repeated until it is accepted."""
+
+    kind: AttemptKind
+    nodes: tuple[int, ...]
+
+
 class Section:
     """Tasks in an order in which they can run.
 
@@ -102,19 +113,33 @@ class Section:
         return found
 
     @cached_property
+    def attempts(self) -> list[Attempt]:
+        """Each run of post-selected tasks on a block, from the one that begins its state."""
+        found: list[list[int]] = []
+        latest: dict[tuple[int, ...], list[int]] = {}
+        is_postselected = np.array([each.is_postselected for each in self.instructions], dtype=bool)
+        for node in np.flatnonzero(is_postselected[self.instruction_of]).tolist():
+            task = self.tasks[node]
+            if task.call.instruction.is_opening:
+                found.append([])
+                latest[task.blocks] = found[-1]
+            latest[task.blocks].append(node)
+        return [Attempt(tuple(self.tasks[node].call.instruction for node in nodes), tuple(nodes)) for nodes in found]
+
+    @cached_property
     def successors(self) -> list[list[int]]:
         return successors_of(self.predecessors)
 
     @cached_property
     def preparations(self) -> list[int]:
-        """The tasks that make the state of a block which has not yet met another."""
+        """The tasks that make the state of a block which has not yet met another, unless a factory makes it."""
         alone: set[int] = set()
         found = []
         for node, (call, blocks, _, _) in enumerate(self.tasks):
             operands = call.instruction.operands
-            if call.instruction.is_opening:
+            if call.instruction.is_opening and not call.instruction.is_factory:
                 alone.update(blocks)
-            if len(operands) == 1 and operands[0].after and blocks[0] in alone:
+            if len(operands) == 1 and operands[0].after and blocks[0] in alone and not call.instruction.is_factory:
                 found.append(node)
             elif operands:
                 alone.difference_update(blocks)

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from ftc.gadgets.instruction import Rounds
 from ftc.hardware.moves import Tile
 from ftc.physical.step import Step
+from ftc.scheduler.dependencies import REACTION
 from ftc.scheduler.packing import MachineTick, Packer, StepOnBlocks
-from ftc.scheduler.section import Integers, Section
+from ftc.scheduler.section import AttemptKind, Integers, Section
 
 Floats = NDArray[np.float64]
 _WORD_BITS = 62
@@ -50,6 +51,7 @@ class Spans:
         edges: The first layer of each span, and then the depth of the section.
         lengths: The layers of each span.
         tasks, waits, runs: The spans that each task, each wait and each run takes.
+        retries: For each attempt, the spans that rejected ones take.
         outlines: The outlines of the section's instructions, one after another.
         outline_of, task_of: For each run, its index in `outlines`, and its task.
         tick_lists: The distinct lists of ticks that a layer has.
@@ -57,14 +59,24 @@ class Spans:
     """
 
     def __init__(
-        self, section: Section, starts: Integers, durations: Integers, packer: Packer, tiles: Sequence[Tile]
+        self,
+        section: Section,
+        starts: Integers,
+        durations: Integers,
+        packer: Packer,
+        tiles: Sequence[Tile],
+        lost: Integers,
     ) -> None:
+        """`lost` has, for each of the section's attempts, the layers just before it that rejected ones take."""
         self._section = section
         self._distance = packer.zone.distance
         ends = starts + durations
         depth = int(ends.max(initial=0))
         runs = self._find_runs(starts)
-        self.edges: Integers = np.unique(np.concatenate([[0, depth], starts, ends, runs.first]))
+        accepted = starts[[attempt.nodes[0] for attempt in section.attempts]]
+        self.edges: Integers = np.unique(np.concatenate([[0, depth], starts, ends, runs.first, accepted - lost]))
+        self.retries = self._in_spans(accepted - lost, accepted)
+        self._round = packer.zone.round
         self.lengths: Integers = np.diff(self.edges)
         self.runs = self._in_spans(*runs)
         self.tasks = self._in_spans(starts, ends)
@@ -109,6 +121,19 @@ class Spans:
         for table, intervals in ((self._section.waits_in, self.waits), (self._section.skippable, self.tasks)):
             for code, indices in table.items():
                 found.setdefault(code.idle.steps(self._distance)[0], []).append(intervals.pick(indices))
+        if REACTION in self._section.instructions:
+            # The reaction is counted in plain rounds, so its layers last that long even if no block runs one.
+            is_reaction = self._section.instruction_of == self._section.instructions.index(REACTION)
+            found.setdefault(self._round, []).append(self.tasks.pick(is_reaction))
+        retried: defaultdict[AttemptKind, list[int]] = defaultdict(list)
+        for index in np.flatnonzero(self.retries.first < self.retries.stop).tolist():
+            retried[self._section.attempts[index].kind].append(index)
+        for kind, indices in retried.items():
+            # Rejected attempts are given the ticks of their longest layer.
+            steps_of_kind = (rounds.step for each in kind for rounds in each.outline(self._distance))
+            in_place = (step for step in steps_of_kind if not (step.shuttles or step.pairs))
+            longest = max(in_place, key=lambda step: len(step.ticks), default=self._round)
+            found.setdefault(longest, []).append(self.retries.pick(indices))
         return found
 
     def _step_sets(self) -> tuple[list[frozenset[Step]], Integers]:

@@ -1,6 +1,8 @@
 """The timeline: a logical schedule, timed at one distance. The circuit and the estimate are both read from it."""
 
 from collections import Counter
+from collections.abc import Iterator, Mapping
+from copy import copy
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -16,7 +18,8 @@ from ftc.scheduler.checks import failed_check
 from ftc.scheduler.dependencies import Task
 from ftc.scheduler.logical import LogicalSchedule
 from ftc.scheduler.packing import MachineTick, Packer, Travel, travels_in
-from ftc.scheduler.section import Integers, Section
+from ftc.scheduler.retries import Rejections, delayed_starts
+from ftc.scheduler.section import AttemptKind, Integers, Section
 from ftc.scheduler.spans import Floats, Spans
 from ftc.scheduler.timing import time_sections
 
@@ -47,12 +50,14 @@ class LayerTask(NamedTuple):
 class Layer(NamedTuple):
     """One layer of the circuit. Tasks without ticks come first, in order, and the others run side by side.
 
-    `idle` more blocks may run a plain round. The last layer of a section has no ticks.
+    `idle` more blocks may run a plain round. The last layer of a section has no ticks. `number` counts from the
+    section's start.
     """
 
     tasks: tuple[LayerTask, ...]
     ticks: tuple[MachineTick, ...]
     idle: int
+    number: int
 
 
 def _step_calls(task: Task, distance: int) -> list[StepCall]:
@@ -63,17 +68,54 @@ def _step_calls(task: Task, distance: int) -> list[StepCall]:
     return [*earlier, StepCall(steps[-1], task.blocks, *call[2:])] if steps else []
 
 
-class TimedSection:
-    """A section with the start of each task, and the ticks of each span of layers."""
+class Runs(NamedTuple):
+    """Random runs of a section, one in each column: each task's start, and the layers `lost` before each attempt."""
 
-    def __init__(self, timeline: "Timeline", section: Section, starts: Integers, durations: Integers) -> None:
+    starts: Integers
+    lost: Integers
+    depths: Integers
+
+
+class TimedSection:
+    """A section with the start of each task, and the ticks of each span of layers.
+
+    `lost` has, for each attempt, the layers that rejected ones take before it. In the plan there are none.
+    """
+
+    def __init__(
+        self,
+        timeline: "Timeline",
+        section: Section,
+        starts: Integers,
+        durations: Integers,
+        lost: Integers | None = None,
+    ) -> None:
         self.section = section
         self.choices = section.choices
         self.starts = starts
-        self.spans = Spans(section, starts, durations, timeline.packer, timeline.placement.tiles)
+        self.durations = durations
+        self.lost = np.zeros(len(section.attempts), dtype=np.int64) if lost is None else lost
+        self.spans = Spans(section, starts, durations, timeline.packer, timeline.placement.tiles, self.lost)
+        self._timeline = timeline
         self._distance = timeline.zone.distance
         self._block_sizes = timeline.block_sizes
         self._block_slots = timeline.block_slots
+
+    def random_runs(self, rejections: Mapping[AttemptKind, Rejections], rng: np.random.Generator, count: int) -> Runs:
+        """So many runs, in which each kind of attempt is rejected at random."""
+        attempts = self.section.attempts
+        lost = np.zeros((len(attempts), count), dtype=np.int64)
+        for kind in dict.fromkeys(attempt.kind for attempt in attempts):
+            rows = [index for index, attempt in enumerate(attempts) if attempt.kind == kind]
+            lost[rows] = rejections[kind].draw(rng, (len(rows), count))
+        lost_at = {attempt.nodes[0]: row for attempt, row in zip(attempts, lost, strict=True)}
+        starts = delayed_starts(self.section, self.starts, self.durations, lost_at, count)
+        return Runs(starts, lost, (starts + self.durations[:, None]).max(axis=0, initial=0))
+
+    def retried(self, runs: Runs, run: int) -> "TimedSection":
+        """The section as it is timed in one of some runs."""
+        starts = np.ascontiguousarray(runs.starts[:, run])
+        return TimedSection(self._timeline, self.section, starts, self.durations, runs.lost[:, run])
 
     @property
     def depth(self) -> int:
@@ -126,8 +168,8 @@ class TimedSection:
         ticks = [spans.tick_lists[index] for index in np.repeat(spans.tick_list_of, spans.lengths).tolist()]
         idle = np.repeat(spans.waits.cover(len(spans)), spans.lengths).astype(int).tolist()
         layers = (
-            Layer(tuple(sorted(tasks, key=lambda task: bool(task.call.step.ticks))), layer_ticks, waiting)
-            for tasks, layer_ticks, waiting in zip(tasks_in, [*ticks, ()], [*idle, 0], strict=True)
+            Layer(tuple(sorted(tasks, key=lambda task: bool(task.call.step.ticks))), layer_ticks, waiting, number)
+            for number, (tasks, layer_ticks, waiting) in enumerate(zip(tasks_in, [*ticks, ()], [*idle, 0], strict=True))
         )
         return tuple(layer for layer in layers if layer.tasks or layer.ticks)
 
@@ -162,6 +204,26 @@ class Timeline:
         self.timing = time_sections(schedule.parts, self.packer, schedule.options.effort, schedule.timing)
         times = zip(self.timing.starts, self.timing.durations, strict=True)
         self.parts: Parts = mapped(schedule.parts, lambda section: TimedSection(self, section, *next(times)))
+
+    def retried(self, rejections: Mapping[AttemptKind, Rejections], rng: np.random.Generator) -> "Timeline":
+        """One random run. The rejected attempts take their time, and only the accepted ones are in its circuit."""
+
+        def drawn(parts: Parts) -> Iterator[TimedSection | Loop[TimedSection]]:
+            for part in parts:
+                if not any(timed.section.attempts for timed, _ in weighted((part,))):
+                    yield part
+                elif isinstance(part, Loop):
+                    yield from (each for _ in range(part.count) for each in drawn(part.body))
+                else:
+                    yield part.retried(part.random_runs(rejections, rng, 1), 0)
+
+        run = copy(self)
+        run.parts = tuple(drawn(self.parts))
+        return run
+
+    @property
+    def runtime_us(self) -> float:
+        return sum(times * float(timed.span_us.sum()) for timed, times in weighted(self.parts))
 
     @cached_property
     def codes(self) -> list[Code]:

@@ -5,13 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ftc.codes.code import Code, Site
-from ftc.errors import FtcError
 from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.machine import Parameters
 from ftc.hardware.moves import Tile
 from ftc.physical.step import Step
-
-_LONGEST_REACTION = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +46,7 @@ class Zone:
     @cached_property
     def reaction_rounds(self) -> int:
         """The whole rounds from a measurement until the controller can act on it."""
-        if not self.hardware.reaction_us:
-            return 0
-        rounds = math.ceil(self.hardware.reaction_us / self.round_us - 1e-9)
-        if rounds > _LONGEST_REACTION:
-            cause = f"the decoder's reaction takes {rounds:,} rounds, and at most {_LONGEST_REACTION:,} are planned"
-            raise FtcError(cause, "Lower reaction_us.")
-        return rounds
+        return math.ceil(self.hardware.reaction_us / self.round_us - 1e-9)
 
     @cached_property
     def _corners(self) -> tuple[Site, Site]:

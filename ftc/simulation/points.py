@@ -32,7 +32,7 @@ class Point(NamedTuple):
 
 def point_of(output: Output, decoder: str | sinter.Decoder, name: str | None = None, **labels: Any) -> Point:
     """Prepare compiled output for sampling. `labels` go into the CSV's metadata."""
-    circuit, schedule, estimate = output
+    circuit, schedule, estimate, _ = output
     name = name or estimate.program
     if circuit == circuit.without_noise():
         raise FtcError(f"{name} was compiled without noise, so it cannot fail", "Give a noise model with --noise.")

@@ -53,6 +53,7 @@ class Target:
         network: Given if the machine has modules.
         base: The name of the target that a target file made this one from.
         has_custom_code: Whether a target file gave it codes that its calibration was not sampled on.
+        file_text: The text of the target file that it was made from.
     """
 
     name: str
@@ -66,6 +67,7 @@ class Target:
     network: Network | None = None
     base: str = ""
     has_custom_code: bool = False
+    file_text: str | None = None
 
     @cached_property
     def distances(self) -> Sequence[int]:

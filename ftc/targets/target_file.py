@@ -105,7 +105,9 @@ def read_target_file(
     # An estimate cites a source for each hardware figure. For those that the file sets, that is the file.
     sources = preset.machine.sources | dict.fromkeys([*file.hardware, *(file.modules or ())], path.name)
     machine = Machine(name=preset.machine.name, parameters=parameters, sources=sources)
-    target = replace(preset, name=file.name or path.stem, machine=machine, grid=file.grid, base=file.base)
+    target = replace(
+        preset, name=file.name or path.stem, machine=machine, grid=file.grid, base=file.base, file_text=source.text
+    )
     if file.modules is not None:
         target = _in_modules(target, file.modules, source)
     if file.dead:

@@ -1,6 +1,7 @@
 """What the architectures with one qubit in a block share: transversal gates, on atoms that move."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import Generic, TypeVar
 
@@ -11,7 +12,7 @@ from ftc.gadgets.transversal.gadgets import TransversalGadgets
 from ftc.gadgets.transversal.injection import Injection, InjectionPattern
 from ftc.gadgets.transversal.steps import CliffordSteps
 from ftc.logical.program import Program
-from ftc.planner.architecture import Architecture, PlanOptions
+from ftc.planner.architecture import Architecture, Cultivation, PlanOptions
 from ftc.planner.choosing import choose_gadgets
 from ftc.planner.plan import Block, Plan
 
@@ -67,8 +68,18 @@ class TransversalArchitecture(Architecture, Generic[Steps]):
     def transversal_cx(self) -> Instruction | None:
         return self.gadgets.gates["cx"]
 
+    def _offers_with(self, cultivation: Cultivation) -> list[Gadget]:
+        """Its gadgets if states are cultivated. A T gate then injects one only if it is pinned to that gadget."""
+        cultivated = self.gadgets.t_gadget("cultivate_t", "", [self.cultivation(cultivation.scheme)])
+
+        def only_if_pinned(gadget: Gadget) -> Gadget:
+            return replace(gadget, expand=lambda request: gadget.expand(request) if request.op.gadget else None)
+
+        return [cultivated, *(only_if_pinned(each) if "t" in each.operations else each for each in self.offers)]
+
     def plan(self, program: Program, options: PlanOptions) -> Plan:
-        return choose_gadgets(program, self.code, self.offers, options)._replace(
+        offers = self._offers_with(options.cultivation) if options.cultivation else self.offers
+        return choose_gadgets(program, self.code, offers, options)._replace(
             auxiliaries=(Block("auxiliary", self.auxiliary),),
             travelling=(*self.gadgets.gates.values(), self.gadgets.cx_and_measure),
         )

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -53,7 +54,10 @@ class Execution:
     Attributes:
         calls: The calls that run, in order.
         uses: How often each step runs, including the rounds of idle blocks.
-        injecting: By tick, the qubits that are in a post-selected step.
+        injecting: By tick, the qubits that are in a step which may reject its magic state.
+        checking: By tick, the qubits that are in a check of a magic state.
+        first_ticks: The first tick of each layer, and then the number of ticks.
+        qubits_at: For each layer and block at which an attempt starts, the block's qubits in the order of its sites.
         logicals: By tick, the logical operators of the blocks that have just finished a step.
         diagonal_qubits: By tick, the qubits that are in a diagonal step.
         encoded_gates: By tick, the encoded gates whose Pauli frame is applied then.
@@ -65,6 +69,9 @@ class Execution:
         self.calls: list[Call] = []
         self.uses: Counter[str] = Counter()
         self.injecting: defaultdict[int, set[int]] = defaultdict(set)
+        self.checking: defaultdict[int, set[int]] = defaultdict(set)
+        self.first_ticks = [0, *accumulate(len(layer.phases) for layer in schedule.layers)]
+        self.qubits_at: dict[tuple[int, int], list[int]] = {}
         self.logicals: defaultdict[int, list[str]] = defaultdict(list)
         self.diagonal_qubits: dict[int, set[int]] = {}
         self.encoded_gates: dict[int, list[EncodedGate]] = {}
@@ -123,7 +130,8 @@ class Execution:
         # In the order of their qubits, so that the T gates of a tick are numbered alike on both sides.
         for call in sorted(done, key=lambda call: call.blocks):
             self._run(call)
-        for block in (block for call in done for block in call.blocks if block in self._live):
+        # A check of a magic state is meant to see its logical operators.
+        for block in (block for call in done for block in call.blocks if self._live.get(block) in schedule.idle):
             code = schedule.codes[self._live[block]]
             physical = self._block_qubits[block]
             for product in code.logical_x + code.logical_z:
@@ -163,7 +171,7 @@ class Execution:
     def _is_injecting(self, call: Call) -> bool:
         """Whether a call is post-selected. The distance leaves such calls out, so only magic states may have them."""
         step = self._schedule.steps[call.step]
-        if not step.postselected:
+        if not (step.postselected or step.least_gap_db is not None):
             self._magic.difference_update(call.blocks)
             require("[T]" not in step.action or step.ports[0].before, f"step '{call.step}' is not post-selected")
             return False
@@ -176,6 +184,13 @@ class Execution:
         """Compare the circuit's next ticks with a layer. Moves and the feedback that applies a frame are exempt."""
         injecting = [call.blocks for call, _ in calls if self._is_injecting(call)]
         steps = self._schedule.steps
+        for call, round_index in calls:
+            if not round_index and call.blocks in injecting:
+                self.qubits_at[index, call.blocks[0]] = self._qubits(call.blocks)[0]
+        checks = [(call, round_index) for call, round_index in calls if steps[call.step].checks_state]
+        checking = {qubit for call, _ in checks for qubit in self._qubits(call.blocks)[0]}
+        framed = (call for call, round_index in checks if steps[call.step].applies_frame and not round_index)
+        framing = {qubit for call in framed for qubit in self._qubits(call.blocks)[0]}
         diagonal = sorted((call for call, _ in calls if steps[call.step].is_diagonal), key=lambda call: call.blocks)
         diagonal_qubits = {qubit for call in diagonal for qubits in self._qubits(call.blocks) for qubit in qubits}
         for expected in self._expected(index, layer, calls):
@@ -191,8 +206,14 @@ class Execution:
                 ]
             for op in operations:
                 is_feedback = is_framing and op.label == "X" and diagonal_qubits.issuperset(op.groups[:, 0].tolist())
+                is_feedback |= op.label in ("X", "Z") and framing.issuperset(op.groups[:, 0].tolist())
                 if not (op.is_move or is_feedback):
                     found[op.label].append(op.groups)
+                    # The frame is applied before the check's first gate.
+                    framing = set()
+            framing = set()
+            if checking:
+                self.checking[tick] = checking
             for label in sorted({*expected, *found}):
                 wanted = expected.get(label)
                 got = found.get(label)

@@ -47,15 +47,15 @@ def gate_data(name: str) -> stim.GateData:
 
 
 def instruction(line: str) -> Instruction:
-    """Parse one physical operation. Feedback counts as an X on its qubits."""
+    """Parse one physical operation. Feedback counts as a Pauli on its qubits."""
     match = _LINE.fullmatch(line)
     assert match, "stim has already read the line"
     name, tag, _, targets = match.groups("")
     gate = gate_data(name)
     is_physical = name != "MPAD" and (gate.is_single_qubit_gate or (gate.is_two_qubit_gate and gate.is_unitary))
     require(is_physical, f"{name} is not a physical operation")
-    if name == "CX" and _FEEDBACK.fullmatch(targets):
-        return Instruction("X", "", np.array(targets.split()[1::2], dtype=np.int64).reshape(-1, 1))
+    if name in ("CX", "CZ") and _FEEDBACK.fullmatch(targets):
+        return Instruction(name[1], "", np.array(targets.split()[1::2], dtype=np.int64).reshape(-1, 1))
     try:
         qubits = np.array(targets.split(), dtype=np.int64)
     except ValueError:

@@ -13,6 +13,7 @@ from ftc.progress import track
 from ftc.verification.detectors import check_detectors
 from ftc.verification.diagonal import check_frames, opened_lines
 from ftc.verification.distance import Bounds, check_bias, distance_bounds
+from ftc.verification.excerpts import without_state_checks
 from ftc.verification.execution import Execution, check_order
 from ftc.verification.gadgets import prove_gadgets
 from ftc.verification.geometry import check_geometry
@@ -24,8 +25,9 @@ from ftc.verification.program import Chain, check_program
 from ftc.verification.semantics import t_rotations_of
 from ftc.verification.steps import check_code, check_step
 from ftc.verification.stored import Output, require, stored_program
+from ftc.verification.waits import check_waits, codes_within_attempts
 
-_NUM_CHECKS = 8
+_NUM_CHECKS = 9
 
 
 class Proof(BaseModel):
@@ -80,7 +82,7 @@ class _Prover:
 
     def checks(self) -> Iterator[tuple[str, str]]:
         """Yield the name and the finding of each check as it passes."""
-        circuit, schedule, estimate = self._output
+        circuit, schedule, estimate, _ = self._output
         program = stored_program(schedule.program)
         listing = Listing(circuit)
         qubits = check_geometry(listing, modules := modules_of(schedule))
@@ -91,19 +93,25 @@ class _Prover:
             finding += f"; only links join its {len({*modules.tolist()})} modules"
         yield "geometry", finding
 
+        unfinished = codes_within_attempts(schedule)
         for name, code in schedule.codes.items():
-            check_code(name, code, schedule.distance, schedule.faults)
+            check_code(name, code, 0 if name in unfinished else schedule.distance, schedule.faults)
         detectors = {name: check_step(schedule, name, step) for name, step in schedule.steps.items()}
         require(not any(schedule.steps[name].action for name in schedule.idle.values()), "an idle block is changed")
         finding = f"{plural(len(schedule.steps), 'kind')} proved by signed flows, for any input"
         if diagonal := sum(step.is_diagonal for step in schedule.steps.values()):
             finding += f"; {plural(diagonal, 'non-Clifford gate')} by phase polynomials"
+        if checks := sum(step.checks_state for step in schedule.steps.values()):
+            finding += f"; {plural(checks, 'check')} of a magic state with real T gates"
         yield "steps", finding
 
         check_order(schedule)
         execution = Execution(schedule, listing)
         _check_counts(estimate, schedule, qubits)
         yield "schedule", f"the circuit is its {plural(len(schedule.layers), 'layer')}, on the assumed branch"
+
+        if finding := check_waits(self._output, listing, execution):
+            yield "waits", finding
 
         ended = prove_gadgets(schedule)
         yield "gadgets", f"{len(schedule.gadgets):,} proved to carry out their operations, in every branch"
@@ -113,7 +121,8 @@ class _Prover:
         names = [f"{register.name}[{index}]" for register in program.output_registers for index in range(register.size)]
         require(schedule.readout.keys() == {*names}, "the readout does not name the program's bits")
         wanted = [schedule.readout[name] for name in names] + [decision.parity for decision in schedule.decisions]
-        lines = list(opened_lines(listing.operations, execution.encoded_gates, execution.diagonal_qubits))
+        lines = without_state_checks(listing.operations, execution.checking, circuit.num_qubits)
+        lines = list(opened_lines(lines, execution.encoded_gates, execution.diagonal_qubits))
         if execution.encoded_gates:
             check_frames(lines, circuit.num_qubits, execution.encoded_gates)
         physical = Readout(lines, circuit.num_qubits, schedule.parities, wanted)
@@ -134,7 +143,7 @@ class _Prover:
         yield "distance", self._check_distance(listing, execution)
 
     def _check_program(self, program: Program, ended: list[set[int]]) -> str:
-        _, schedule, estimate = self._output
+        _, schedule, estimate, _ = self._output
         chain = Chain(program, schedule)
         branches, decisions = check_program(chain, schedule, ended)
         error = estimate.rotations * schedule.precision
@@ -170,7 +179,7 @@ class _Prover:
             if at_most:
                 finding += f", at most {at_most} (an error was found)"
             if execution.injecting:
-                finding += "; of the Clifford proxy, without injection, where one fault can spoil a state"
+                finding += "; of the Clifford proxy, without the making of magic states, which fewer faults can spoil"
         if listing.observables and execution.encoded_gates and not execution.injecting:
             finding += "; of the Clifford proxy"
         if listing.observables and (at_least or 0) < claimed:

@@ -10,6 +10,7 @@ from ftc.formats.schedule import Code, Relation, Schedule, Step
 from ftc.gf2 import Span, mask
 from ftc.verification.diagonal import check_diagonal
 from ftc.verification.listing import with_t_open
+from ftc.verification.state_checks import check_state_check
 from ftc.verification.stored import require
 
 # With so many more runs than results, the rank falls short with probability below 2**-64.
@@ -107,6 +108,8 @@ def check_step(schedule: Schedule, name: str, step: Step) -> int:
     require(not step.relabel or sorted(step.relabel) == list(range(size)), f"step '{name}' loses physical qubits")
     lines = [line for layer in rounds_of(step) for text in layer.values() for line in text.splitlines()]
     action_lines = step.action.splitlines()
+    if step.checks_state:
+        return check_state_check(name, step, codes[0], lines)
     if step.is_diagonal:
         require(len(rounds_of(step)) == 1, f"step '{name}' takes several layers")
         check_diagonal(name, step, codes, lines)

@@ -1,6 +1,7 @@
 """Reading the files that `ftc compile` wrote, as untrusted input."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -22,11 +23,12 @@ _REMEDY = "Give a directory that `ftc compile` wrote."
 
 
 class Output(NamedTuple):
-    """The three compiled files that the verifier reads."""
+    """The compiled files that the verifier reads. `attempts` are those of the folder factories/, by name."""
 
     circuit: stim.Circuit
     schedule: Schedule
     estimate: Estimate
+    attempts: Mapping[str, stim.Circuit] = {}
 
 
 class TooLargeToProveError(LimitError):
@@ -60,14 +62,19 @@ def _model(model: type[M], path: Path) -> M:
         raise FtcError(f"{path}: {'.'.join(map(str, fault['loc'])) or 'the file'}: {fault['msg']}", _REMEDY) from None
 
 
+def _circuit(path: Path) -> stim.Circuit:
+    try:
+        return stim.Circuit(read_source(path, is_limited=False).text)
+    except (ValueError, IndexError) as error:
+        raise FtcError(f"{path} is not a stim circuit: {error}", _REMEDY) from None
+
+
 def read_output(directory: Path) -> Output:
     for name in ("circuit.stim", "schedule.json", "estimate.json"):
         if not (directory / name).is_file():
             raise FtcError(f"there is no {directory / name}", _REMEDY)
     schedule = _model(Schedule, directory / "schedule.json")
     estimate = _model(Estimate, directory / "estimate.json")
-    try:
-        circuit = stim.Circuit(read_source(directory / "circuit.stim", is_limited=False).text)
-    except (ValueError, IndexError) as error:
-        raise FtcError(f"{directory / 'circuit.stim'} is not a stim circuit: {error}", _REMEDY) from None
-    return Output(circuit, schedule, estimate)
+    files = {path.stem: path for path in (directory / "factories").glob("*.stim")}
+    attempts = {name: _circuit(path) for name, path in files.items() if name in schedule.factories}
+    return Output(_circuit(directory / "circuit.stim"), schedule, estimate, attempts)

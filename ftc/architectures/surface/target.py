@@ -3,6 +3,9 @@
 from pathlib import Path
 
 from ftc.codes.surface import rotated_surface_code
+from ftc.gadgets.cultivation.instruction import cultivation
+from ftc.gadgets.cultivation.steps import UNLIMITED_TICKS, Scheme
+from ftc.gadgets.instruction import Instruction
 from ftc.gadgets.transversal.injection import InjectionPattern, rotated_surface_pattern
 from ftc.gadgets.transversal.steps import SurfaceSteps
 from ftc.hardware.atoms import MOVABLE_ATOMS
@@ -24,6 +27,9 @@ class SurfaceArchitecture(TransversalArchitecture[SurfaceSteps]):
 
     def injection_pattern(self, steps: SurfaceSteps) -> InjectionPattern:
         return rotated_surface_pattern(steps.code)
+
+    def cultivation(self, scheme: Scheme) -> Instruction:
+        return cultivation(self.code, scheme, UNLIMITED_TICKS)
 
 
 SURFACE = Target(

@@ -5,9 +5,11 @@ from functools import cache, cached_property, lru_cache
 
 from ftc.architectures.surgery.steps.merge import Part, merge_action, merge_depth, merge_name, merge_step
 from ftc.architectures.surgery.steps.patch import PatchSteps, patch_steps
-from ftc.architectures.surgery.steps.rounds import round_outline
 from ftc.architectures.surgery.tiles import padding_rounds, tile_layout
+from ftc.gadgets.cultivation.instruction import cultivation
+from ftc.gadgets.cultivation.steps import ROUND_TICKS, Scheme
 from ftc.gadgets.instruction import BlockUse, Instruction, InstructionSet, Rounds
+from ftc.physical.rounds import round_outline
 from ftc.physical.step import Step
 
 _SMALLEST_DISTANCE = 3
@@ -56,6 +58,9 @@ class PatchInstructions:
         """The rounds that keep a junction apart from a preparation or a readout, less those that have `passed`."""
         name = f"pad after {passed}" if passed else "pad"
         return self.code.idling(name, lambda distance: max(0, padding_rounds(distance) - passed))
+
+    def cultivation(self, scheme: Scheme) -> Instruction:
+        return cultivation(self.code, scheme, ROUND_TICKS)
 
     @cached_property
     def hadamard(self) -> Instruction:

@@ -7,7 +7,8 @@ from ftc.architectures.surgery.instructions import merge_rounds, patch_instructi
 from ftc.architectures.surgery.planner import offers
 from ftc.architectures.surgery.planner.selection import choose_layout
 from ftc.errors import Location
-from ftc.gadgets.instruction import CodeFamily
+from ftc.gadgets.cultivation.steps import Scheme
+from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.moves import Tile
 from ftc.hardware.superconducting import SUPERCONDUCTING
 from ftc.logical.program import Program
@@ -43,6 +44,9 @@ class SurgeryArchitecture(Architecture):
 
     def rewrite(self, op: Op) -> list[Op] | None:
         return offers.rewrite(op)
+
+    def cultivation(self, scheme: Scheme) -> Instruction:
+        return patch_instructions()[0].cultivation(scheme)
 
     def for_factory(self) -> Architecture:
         return replace(self, is_factory=True)

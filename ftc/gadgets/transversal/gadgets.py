@@ -1,10 +1,10 @@
 """The gadgets for blocks of one logical qubit, whose Clifford gates are one instruction each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from ftc.gadgets.gadget import Call, Gadget, Request, single_instruction
-from ftc.gadgets.instruction import InstructionSet
+from ftc.gadgets.instruction import Instruction, InstructionSet
 from ftc.gadgets.transversal.injection import Injection
 from ftc.gadgets.transversal.steps import CliffordSteps
 from ftc.logical.conditions import TRUE, Parity
@@ -41,13 +41,17 @@ class TransversalGadgets:
         inject = instructions.instruction(lambda steps: injection(steps).inject)
         confirm = instructions.instruction(lambda steps: injection(steps).confirm)
 
+        summary = "teleport an injected, post-selected |T>, then correct with S if needed"
+        return self.t_gadget("inject_t", summary, (inject, confirm))
+
+    def t_gadget(self, name: str, summary: str, making: Sequence[Instruction]) -> Gadget:
+        """The gadget that makes |T> on an auxiliary block by these instructions, and teleports it onto a qubit."""
+
         def expand(request: Request) -> list[Call]:
             magic = request.scratch.block()
-            making = [Call(instruction, (magic,), guarded=False) for instruction in (inject, confirm)]
-            return making + self._teleport_t(request, magic)
+            return [Call(each, (magic,), guarded=False) for each in making] + self._teleport_t(request, magic)
 
-        summary = "teleport an injected, post-selected |T>, then correct with S if needed"
-        return Gadget("inject_t", ("t", "tdg"), summary, expand)
+        return Gadget(name, ("t", "tdg"), summary, expand)
 
     def _teleport_t(self, request: Request, magic: int) -> list[Call]:
         """The outcome 0 leaves T on the qubit, and 1 leaves its inverse."""

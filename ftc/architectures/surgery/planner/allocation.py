@@ -25,16 +25,21 @@ class Allocation:
 
     Attributes:
         qubits: For each home, the qubits that it holds in turn.
+        factories: A negative number for each factory, which stands for it as for a qubit.
         pinned: For each home, its tile if the program fixes that.
         handovers: For each section, pairs of the last job of a qubit and the first job of the next in its home.
     """
 
-    def __init__(self, sections: Sequence[tuple[list[Job], int]], pins: Mapping[int, Tile | None]) -> None:
+    def __init__(
+        self, sections: Sequence[tuple[list[Job], int]], pins: Mapping[int, Tile | None], factories: int = 0
+    ) -> None:
         self.qubits: list[list[int]] = []
         self.handovers: list[list[tuple[Job, Job]]] = [[] for _ in sections]
         empty_homes: list[int] = []
         for lives, handovers in zip(self._short_lives(sections, pins), self.handovers, strict=True):
             empty_homes = self._share(lives, empty_homes, handovers)
+        self.factories = list(range(-1, -1 - factories, -1))
+        self.qubits += [[factory] for factory in self.factories]
         self.pinned = [pins.get(qubits[0]) for qubits in self.qubits]
         home_of = {qubit: home for home, qubits in enumerate(self.qubits) for qubit in qubits}
         self._interactions = Counter[tuple[int, int]]()
@@ -42,6 +47,16 @@ class Allocation:
             for op in (op for job in jobs for op in job.ops if len(op.qubits) > 1 and op.name != "barrier"):
                 for a, b in pairwise([home_of[qubit] for qubit in op.qubits]):
                     self._interactions[min(a, b), max(a, b)] += times
+        if factories:
+            self._share_t_gates(sections, home_of)
+
+    def _share_t_gates(self, sections: Sequence[tuple[list[Job], int]], home_of: Mapping[int, int]) -> None:
+        """Draw each factory towards the homes of an equal share of the T gates."""
+        t_gates = [
+            (home_of[op.qubits[0]], times) for jobs, times in sections for job in jobs if job.is_magic for op in job.ops
+        ]
+        for index, (home, times) in enumerate(sorted(t_gates)):
+            self._interactions[home, home_of[self.factories[index * len(self.factories) // len(t_gates)]]] += times
 
     def _short_lives(self, sections: Sequence[tuple[list[Job], int]], pins: Mapping[int, object]) -> list[list[_Life]]:
         """For each section, the qubits that live only in it. Every other qubit gets a home to itself."""

@@ -42,6 +42,7 @@ class Gadgets:
         hint: The route that the packer chose for the next request.
         avoid: The set of tiles that resource states keep clear of if they can.
         routing_tiles: How many the routes so far have taken.
+        must_inject: Whether the next T gate is pinned to an injected state, although there are factories.
     """
 
     def __init__(self, machine: Machine, packer: RoutePacker) -> None:
@@ -51,6 +52,7 @@ class Gadgets:
         self.hint: tuple[Request, Route] | None = None
         self.avoid = 0
         self.routing_tiles = 0
+        self.must_inject = False
 
     def _request(
         self, products: Sequence[Product], across: bool, resource_rounds: int | None = None, port: Tile | None = None
@@ -63,7 +65,8 @@ class Gadgets:
 
     def product_request(self, product: Product, t_rotations: int = 0) -> Request:
         """What the measurement of a product needs, or a rotation about it."""
-        port = self._router.nearest_port(product[0][0].tile) if t_rotations % 2 else None
+        takes_port = t_rotations % 2 and self._router.ports and not self.must_inject
+        port = self._router.ports_for(product[0][0].tile)[0] if takes_port else None
         rounds = None
         if t_rotations and not port:
             rounds = _INJECTION_ROUNDS if t_rotations % 2 else self._machine.distance // 2 + 2
@@ -112,7 +115,7 @@ class Gadgets:
         resource = Patch(tile, has_h=basis == "X")
         self._machine.face(resource, route.trees[-1], basis)
         if t_rotations % 2:
-            self._machine.inject(resource, basis)
+            self._machine.make_t_state(resource, basis)
         else:
             resource.waiting = "Y"
             self._machine.prepare(resource)
@@ -205,12 +208,13 @@ class Gadgets:
         outcome = machine.scratch.bit()
         is_negative = t_rotations % 4 == 3
         with machine.in_every_branch():
-            machine.inject(magic)
+            machine.make_t_state(magic)
+        occupied = self._router.occupied
         self._router.occupied |= self._router.board.bit(tile)
         try:
             self.controlled([product, [(magic, "X")]])
         finally:
-            self._router.occupied ^= self._router.board.bit(tile)
+            self._router.occupied = occupied
         with machine.in_every_branch():
             machine.measure(magic, "Z", outcome, decides=True)
         machine.branch = Parity((outcome,), is_negative)

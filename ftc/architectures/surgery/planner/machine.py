@@ -13,6 +13,7 @@ from ftc.architectures.surgery.planner.routing import Router
 from ftc.architectures.surgery.planner.trees import Terminal, Tree
 from ftc.architectures.surgery.steps.merge import Part
 from ftc.architectures.surgery.tiles import edge_axis, other
+from ftc.gadgets.cultivation.steps import Scheme
 from ftc.gadgets.gadget import Call, Scratch
 from ftc.gadgets.instruction import Instruction
 from ftc.hardware.moves import Tile
@@ -94,13 +95,17 @@ class Machine:
     A decision is known `reaction` rounds after its measurement. In a factory, a merge with a magic state is reduced.
 
     Attributes:
+        scheme: Given if the router's ports cultivate their states.
         calls: Those of the gadget that is being planned.
         bit_times: The round from which each bit is known.
         is_conditional: Whether the gadget's operation is under an `if`, which is decided in round `not_before`.
         branch: The parity under which the next calls run.
     """
 
-    def __init__(self, router: Router, scratch: Scratch, distance: int, reaction: int, is_factory: bool) -> None:
+    def __init__(
+        self, router: Router, scratch: Scratch, distance: int, reaction: int, is_factory: bool, scheme: Scheme | None
+    ) -> None:
+        self.scheme = scheme
         self.router = router
         self.scratch = scratch
         self.distance = distance
@@ -188,10 +193,20 @@ class Machine:
             self._correct_y_sign(patch, patch.waiting)
             self._begin(patch)
 
-    def inject(self, patch: Patch, basis: str = "Z") -> None:
-        """Make |T>, for a merge in `basis`. On a port it is delivered instead."""
+    def make_t_state(self, patch: Patch, basis: str = "Z") -> None:
+        """Make |T>, for a merge in `basis`. It is injected, unless the patch is on a port."""
         made = self.instructions(patch)
-        for instruction in made.injection(basis) if patch.tile not in self.router.ports else [made.delivery]:
+        making: Sequence[Instruction]
+        if patch.tile not in self.router.ports:
+            making = made.injection(basis)
+        elif not self.scheme:
+            making = [made.delivery]
+        elif basis == "Z":
+            making = [made.cultivation(self.scheme)]
+        else:
+            before_turning = self._instructions[not patch.is_turned]
+            making = [before_turning.cultivation(self.scheme), before_turning.hadamard]
+        for instruction in making:
             self.call(instruction, (patch.tile,))
         self._begin(patch)
 

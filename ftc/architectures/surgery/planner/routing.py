@@ -1,5 +1,6 @@
 """Routes for merges, on a layout whose tiles are taken by patches, or busy until some round."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -58,14 +59,16 @@ class Router:
     """Finds routes. Sets of tiles are those of its `board`, and a merge takes `rounds`.
 
     Attributes:
-        occupied: The set of tiles that hold a patch of the program.
+        ports: The tiles that magic states come from. Each has a new one after `refill_rounds`, on average.
+        occupied: The set of tiles that hold a patch of the program, or a factory.
         free_at: For each tile that has been used, the round from which nothing has reserved it.
     """
 
-    def __init__(self, layout: Layout, rounds: int, ports: Sequence[Tile]) -> None:
+    def __init__(self, layout: Layout, rounds: int, ports: Sequence[Tile], refill_rounds: float = 0.0) -> None:
         self.board = Bitboard(layout.size[0])
         self.ports = ports
-        self.occupied = 0
+        self.occupied = self.board.mask(layout.tiles.intersection(ports))
+        self._refill_rounds = refill_rounds
         self.free_at: dict[Tile, int] = {}
         self._layout = layout
         self._rounds = rounds
@@ -92,14 +95,17 @@ class Router:
                 self.free_at[tile] = time
         self._used = self.board.mask(self.free_at)
 
-    def nearest_port(self, patch: Tile) -> Tile | None:
-        """Where a magic state will reach a patch soonest, counting each tile of the way as a round."""
-        if not self.ports:
-            return None
+    def ports_for(self, patch: Tile) -> list[Tile]:
+        """The ports, by how soon a state from there is likely to reach a patch. A tile of the way counts as a round."""
         x, y = patch
         now = self.free_at.get(patch, 0) - self._rounds
-        times = [max(self.free_at.get(port, 0), now) + abs(port[0] - x) + abs(port[1] - y) for port in self.ports]
-        return self.ports[times.index(min(times))]
+
+        def arrival(port: Tile) -> float:
+            rested = now - self.free_at.get(port, -self._refill_rounds)
+            wait = self._refill_rounds * math.exp(-max(0, rested) / self._refill_rounds) if self._refill_rounds else 0
+            return max(0, -rested) + wait + abs(port[0] - x) + abs(port[1] - y)
+
+        return sorted(self.ports, key=arrival)
 
     def all_free_at(self, tiles: int) -> int:
         """The round from which a set of tiles is free."""

@@ -74,6 +74,9 @@ class Runner:
         starts = [(fresh.basis, fresh.is_flipped) for fresh in job.fresh.values()]
         return [rotation_of(op) for op in job.ops] in ([_T], [_T_INVERSE]) and starts == [("X", False)]
 
+    def _note_pin(self, op: Op) -> None:
+        self._gadgets.must_inject = bool(op.gadget and self._machine.scheme)
+
     def request(self, job: Job) -> Request | None:
         """The first route that a job will ask for."""
         if not job.ops or self._is_injection(job):
@@ -81,6 +84,7 @@ class Runner:
         if job.sides:
             return self._gadgets.controlled_request(self._sides(job))
         op = job.ops[0]
+        self._note_pin(op)
         if rotation := rotation_of(op):
             return self._gadgets.product_request(self._product(job, op.qubits, rotation[0]), rotation[1])
         if op.name == "measure" and len(op.qubits) > 1:
@@ -97,6 +101,8 @@ class Runner:
     def run(self, job: Job, hint: tuple[Request, Route] | None = None) -> None:
         """Carry out a job. One that cannot be routed is taken back, and carried out in simpler parts."""
         is_conditional_t = job.is_magic and job.ops[0].when != TRUE
+        if job.is_magic:
+            self._note_pin(job.ops[0])
         for magic_tile in self._magic_tiles(job.ops[0].qubits[0]) if is_conditional_t else [None]:
             before = {qubit: self.patches[qubit].copy() for qubit in job.qubits if qubit in self.patches}
             self._gadgets.hint = hint
@@ -113,7 +119,9 @@ class Runner:
             self.run(part)
 
     def _magic_tiles(self, qubit: int) -> list[Tile]:
-        """The free tiles near a qubit, nearest first. Those beside it come last, since a route may need them."""
+        """The factories, or else the free tiles near a qubit. Those beside it come last, as a route may need them."""
+        if self._machine.scheme and not self._gadgets.must_inject:
+            return self._router.ports_for(self._homes[qubit])
         x, y = self._homes[qubit]
         near = sorted(
             (abs(dx) + abs(dy) < 2, abs(dx) + abs(dy), (x + dx, y + dy)) for dx, dy in itertools.product(_NEAR, _NEAR)
@@ -159,7 +167,9 @@ class Runner:
             reasons.append("fused")
         if job.discards_qubit:
             ops.append(Op("discard", ops[-1].qubits, where=ops[-1].where))
-        self._record(ops, gadget_for((job.ops or ops)[0]), ", ".join(reasons), job.qubits, before)
+        is_cultivated = job.is_magic and machine.scheme and not self._gadgets.must_inject
+        gadget = "cultivate_t" if is_cultivated else gadget_for((job.ops or ops)[0])
+        self._record(ops, gadget, ", ".join(reasons), job.qubits, before)
 
     def _controlled(self, sides: list[Product], flips: Product) -> None:
         """The `flips` of fresh qubits come after the gate here, so each takes along what the gate makes of it."""
@@ -206,7 +216,7 @@ class Runner:
         machine = self._machine
         op = job.ops[0]
         if self._is_injection(job):
-            machine.inject(self.patches[op.qubits[0]])
+            machine.make_t_state(self.patches[op.qubits[0]])
             if rotation_of(op) == _T_INVERSE:
                 machine.pauli([(self.patches[op.qubits[0]], "X")])
         elif job.is_magic or rotation_of(op):

@@ -58,7 +58,8 @@ class _Planner:
                 raise FtcError(f"the tile {pin.tile} is dead", "Choose another tile.", pin.where)
         fixed: dict[int, Tile | None] = dict.fromkeys(options.supply.qubits if options.supply else ())
         fixed |= {qubit: block.pinned for qubit, block in self.pinned.items() if qubit is not None}
-        self.allocation = Allocation(list(weighted(self.work)), fixed)
+        factories = options.cultivation.factories if options.cultivation else 0
+        self.allocation = Allocation(list(weighted(self.work)), fixed, factories)
         self.notes: list[str] = []
         self._dead = dead
         self._jobs = [job for jobs, _ in weighted(self.work) for job in jobs]
@@ -151,11 +152,16 @@ class _Trial:
         options = planner.options
         self.layout = layout
         self.homes = homes
-        self._router = Router(layout, options.distance, layout.ports(options.supply.channels) if options.supply else ())
+        cultivation = options.cultivation
+        if cultivation:
+            ports = [homes[factory] for factory in planner.allocation.factories]
+        else:
+            ports = layout.ports(options.supply.channels) if options.supply else []
+        self._router = Router(layout, options.distance, ports, cultivation.mean_rounds if cultivation else 0.0)
         reaction = Zone(planner.code, options.distance, options.hardware).reaction_rounds
-        self._machine = Machine(
-            self._router, scratch_for(planner.program), options.distance, reaction, planner.is_factory
-        )
+        scheme = cultivation.scheme if cultivation else None
+        scratch = scratch_for(planner.program)
+        self._machine = Machine(self._router, scratch, options.distance, reaction, planner.is_factory, scheme)
         solver_calls = 0 if options.supply else _SOLVER_CALLS * options.effort
         self._packer = RoutePacker(self._router, solver_calls, takes_detours=takes_detours)
         self._gadgets = Gadgets(self._machine, self._packer)
@@ -210,6 +216,9 @@ def _blocks(planner: _Planner, trial: _Trial) -> dict[int, Block]:
     blocks = {}
     for tile in trial.tiles:
         qubits = qubits_on.get(tile, [])
+        if qubits and qubits[0] < 0:
+            blocks[block_number(tile)] = Block(f"factory {~qubits[0]}", planner.code, (), tile)
+            continue
         names = [planner.pinned[qubit].name if qubit in planner.pinned else printer.qubit(qubit) for qubit in qubits]
         name = ", then ".join(names[:2]) + (", ..." if len(names) > 2 else "")
         blocks[block_number(tile)] = Block(

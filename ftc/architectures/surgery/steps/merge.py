@@ -3,9 +3,10 @@
 from functools import cache, partial
 from typing import NamedTuple
 
-from ftc.architectures.surgery.steps.rounds import as_checks, check_rounds, round_outline
+from ftc.architectures.surgery.steps.rounds import as_checks
 from ftc.architectures.surgery.tiles import OPEN, SIDES, Plaquette, TileLayout, edge_axis, other, patch_walls
 from ftc.hardware.moves import Tile
+from ftc.physical.rounds import check_rounds, round_outline
 from ftc.physical.step import Operand, Stage, Staging, Step
 
 

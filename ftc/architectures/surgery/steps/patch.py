@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 
-from ftc.architectures.surgery.steps.rounds import staging_of
 from ftc.architectures.surgery.steps.y_basis import measuring_stages, preparing_stages
 from ftc.architectures.surgery.tiles import TileLayout
 from ftc.gadgets.transversal.injection import Injection, rotated_surface_pattern
 from ftc.gadgets.transversal.steps import BlockSteps
 from ftc.physical import clock
-from ftc.physical.rounds import syndrome_round
+from ftc.physical.rounds import staging_of, syndrome_round
 from ftc.physical.step import Gate, Operand, Stage, Staging, Step, Tick, merge_ticks, renumbered
 
 

@@ -8,10 +8,11 @@ of d rounds, so that the twist's path is that far from the end in time. The prep
 from collections.abc import Iterable
 from functools import cache
 
-from ftc.architectures.surgery.steps.rounds import as_checks, check_rounds
+from ftc.architectures.surgery.steps.rounds import as_checks
 from ftc.architectures.surgery.tiles import NORTH_EAST, NORTH_WEST, SOUTH_EAST, SOUTH_WEST, TileLayout
 from ftc.codes.code import Check, Site
 from ftc.physical import clock
+from ftc.physical.rounds import check_rounds
 from ftc.physical.step import Gate, Stage, Tick, merge_ticks
 
 _BACKWARDS = {"R": "M", "RX": "MX", "M": "R", "MX": "RX", "SQRT_X": "SQRT_X_DAG"}

@@ -1,0 +1,80 @@
+"""How often cultivation is rejected, and how good its states are, under any noise.
+
+Rejection by a detector is counted from the attempt's faults. The cut on the decoder's gap and the error of a state
+cannot be counted, so they are fitted to that count by `benchmarks/cultivation.py`, which writes cultivation.json.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+from pydantic import BaseModel, TypeAdapter
+
+from ftc.gadgets.cultivation.steps import Scheme, period_on, unplaced_steps
+from ftc.hardware.machine import Parameters
+from ftc.hardware.noise import Noise
+from ftc.physical.step import Phase
+from ftc.resources.magic import StateQuality, detected_by_layer
+from ftc.scheduler.retries import Rejections
+
+FITS_PATH = Path(__file__).with_name("cultivation.json")
+
+
+class PowerLaw(BaseModel):
+    """`prefactor` times a power of the expected faults that a post-selected detector sees in one attempt."""
+
+    prefactor: float
+    power: float
+
+    def at(self, faults: float) -> float:
+        return float(self.prefactor * faults**self.power)
+
+
+class Fit(BaseModel):
+    """The fits for one scheme, and the samples that they rest on.
+
+    Attributes:
+        error: The infidelity of an accepted state, with real T gates.
+        cut: Minus the logarithm of the chance that an attempt which reaches the cut passes it.
+        faults: The least and the most expected faults at which the error was sampled.
+        method: How the error was found, as an estimate says it.
+    """
+
+    error: PowerLaw
+    cut: PowerLaw
+    faults: tuple[float, float]
+    method: str
+    samples: list[dict[str, float | str]]
+
+
+FITS = TypeAdapter(dict[int, Fit])
+
+
+@cache
+def fit_for(scheme: Scheme) -> Fit:
+    return FITS.validate_json(FITS_PATH.read_bytes())[scheme.distance]
+
+
+def postselected_faults(
+    scheme: Scheme, noise: Noise, parameters: Parameters, waiting: Mapping[Phase, float]
+) -> tuple[float, ...]:
+    """For each layer before the growth, the expected faults that a detector first sees in it.
+
+    Other blocks add ticks to a layer, through which the attempt waits. `waiting` is the mean noise of that, by phase.
+    """
+    steps = unplaced_steps(scheme.distance, period_on(parameters))
+    layers = (layer for step in steps for layer in step.rounds)
+    added = (sum(noise for phase, noise in waiting.items() if phase not in layer.at_phase) for layer in layers)
+    # Two digits are enough, and let designs share the count.
+    return detected_by_layer(steps, noise, parameters, tuple(float(f"{noise:.1e}") for noise in added))
+
+
+def cultivated_quality(
+    scheme: Scheme, noise: Noise, parameters: Parameters, waiting: Mapping[Phase, float]
+) -> StateQuality:
+    faults = postselected_faults(scheme, noise, parameters, waiting)
+    fit = fit_for(scheme)
+    total = math.fsum(faults)
+    hazards = [*faults, *[0.0] * (scheme.growth_rounds - 1), fit.cut.at(total)]
+    return StateQuality(min(0.5, fit.error.at(total)), Rejections.from_hazards(hazards), total)
