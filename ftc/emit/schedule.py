@@ -32,7 +32,7 @@ def build_schedule(
     outputs = trace.outputs()
     checks = check_decisions(timeline)
     parities, places = trace.graph.export(outputs + [decision.value for decision in trace.decisions])
-    records_by_layer = [layer.num_records for layer in trace.layers]
+    records_before = [0, *(layer.num_records for layer in trace.layers)]
     attempts = list(stored_attempts(trace))
     names = [f"{register.name}[{index}]" for register in source.output_registers for index in range(register.size)]
     return stored.Schedule(
@@ -61,7 +61,7 @@ def build_schedule(
                 gadget=d.gadget,
                 bit=d.bit,
                 is_check=d.bit in checks,
-                deadline=bisect_right(records_by_layer, trace.graph.latest_record(d.value)) + 1,
+                deadline=max(d.after, bisect_right(records_before, trace.graph.latest_record(d.value))),
             )
             for place, d in zip(places[len(outputs) :], trace.decisions, strict=True)
         ],

@@ -54,12 +54,16 @@ class TracedLayer(NamedTuple):
 
 
 class Decided(NamedTuple):
-    """A decision: its `value` in the records, the one that the circuit has `assumed`, and its gadget and bit."""
+    """A decision: its `value` in the records, the one that the circuit has `assumed`, and its gadget and bit.
+
+    `after` is the number of layers that have passed when the step that makes it has ended.
+    """
 
     value: Value
     assumed: int
     gadget: int
     bit: int
+    after: int
 
 
 @dataclass(slots=True)
@@ -118,6 +122,7 @@ class Trace:
         # The checks in the middle of a staged step, by its blocks.
         self._deformed: dict[tuple[int, ...], tuple[Syndrome, Records]] = {}
         self._live: dict[int, _BlockState] = {}
+        self._written_after: dict[int, int] = {}
         self._assumed: dict[int, int] = {}
         self._num_records = 0
         self._num_detectors = 0
@@ -132,7 +137,9 @@ class Trace:
             self._assumed.update({bit: next(branch) for bit, _ in decided})
             for index, layer in enumerate(section.layers):
                 yield layer, not (in_loop and index)
-            self.decisions += [Decided(self.bits[b], self._assumed[b], first_gadget + i, b) for b, i in decided]
+            self.decisions += [
+                Decided(self.bits[b], self._assumed[b], first_gadget + i, b, self._written_after[b]) for b, i in decided
+            ]
             first_gadget += len(section.choices)
 
     def sections(self) -> Iterator[TimedSection]:
@@ -242,6 +249,7 @@ class Trace:
     def _in_software(self, call: StepCall) -> None:
         """A step without ticks: it sets bits, discards blocks, or is a Pauli that only changes the frame."""
         if not call.step.operands:
+            self._written_after.update(dict.fromkeys(call.bits, len(self.layers)))
             self.bits.update({bit: self._parity(call.control) for bit in call.bits if call.control})
         elif not any(operand.after for operand in call.step.operands):
             for block in call.blocks:
@@ -277,6 +285,7 @@ class Trace:
             frames = frames[size:]
             if step.relabel:
                 self._rearrange(block, _rearranged(self.arrangements[self._arrangement_of[block]], step, index))
+        self._written_after.update(dict.fromkeys(call.bits, len(self.layers) + 1))
         self.bits.update(zip(call.bits, frames, strict=True))
         return self._detectors(binding, records)
 

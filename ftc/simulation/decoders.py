@@ -20,10 +20,10 @@ from ftc.simulation.observable_matching import ObservableMatching
 from ftc.simulation.open_gates import block_ranges, is_matchable
 from ftc.simulation.packed_bposd import Bytes, merge_by_syndrome
 
-_CORRELATED = "pymatching-correlated"
-_PER_OBSERVABLE = "observable-matching"
+CORRELATED = "pymatching-correlated"
+PER_OBSERVABLE = "observable-matching"
 _SPLIT = ("split-tesseract", "split-bposd")
-_NEEDS_GRAPH = {"pymatching", _CORRELATED, "fusion_blossom"}
+_NEEDS_GRAPH = {"pymatching", CORRELATED, "fusion_blossom"}
 # Each name's module, the class in it, and the class's arguments.
 _LIBRARIES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "packed-bposd": ("ftc.simulation.packed_bposd", "PackedBposd", {}),
@@ -102,8 +102,12 @@ def _named(name: str) -> Any:
         module, _, attribute = name.partition(":")
         found = _imported(module, attribute, "Write module:name, for a sinter decoder or its class.")
         return found() if callable(found) else found
-    known = ["auto", _PER_OBSERVABLE, *_LIBRARIES, *sinter.BUILT_IN_DECODERS]
+    known = ["auto", PER_OBSERVABLE, *_LIBRARIES, *sinter.BUILT_IN_DECODERS]
     raise FtcError(f"there is no decoder '{name}'", suggest(name, known, f"Choose {', '.join(known)} or module:name."))
+
+
+def _name_of(wanted: str | sinter.Decoder) -> str:
+    return wanted if isinstance(wanted, str) else f"{type(wanted).__module__}:{type(wanted).__qualname__}"
 
 
 def choose_decoder(
@@ -114,21 +118,21 @@ def choose_decoder(
     `blocks` are the qubit ranges of the surface-code blocks, and empty if there are other codes. A `matchable` circuit
     is known to be graphlike.
     """
-    name = wanted if isinstance(wanted, str) else f"{type(wanted).__module__}:{type(wanted).__qualname__}"
+    name = _name_of(wanted)
     if name in _SPLIT:
         split = stim.Circuit(flips_only(str(circuit), "XZ"))
         return Decoding(name, _named(name), split.detector_error_model(approximate_disjoint_errors=True))
-    graphs = None if name in (_PER_OBSERVABLE, *_LIBRARIES) else _decomposed(circuit)
+    graphs = None if name in (PER_OBSERVABLE, *_LIBRARIES) else _decomposed(circuit)
     if name == "auto" and graphs is not None and (matchable or _is_graphlike(graphs)):
-        return Decoding(_CORRELATED, _named(_CORRELATED), graphs)
+        return Decoding(CORRELATED, _named(CORRELATED), graphs)
     model = graphs or circuit.detector_error_model(approximate_disjoint_errors=True)
-    if name in ("auto", _PER_OBSERVABLE):
+    if name in ("auto", PER_OBSERVABLE):
         with suppress(ValueError):
             if blocks:
-                return Decoding(_PER_OBSERVABLE, ObservableMatching(circuit, blocks), model)
+                return Decoding(PER_OBSERVABLE, ObservableMatching(circuit, blocks), model)
         if name == "auto":
             return choose_decoder("packed-bposd", circuit, blocks)
-    if name == _PER_OBSERVABLE or (name in _NEEDS_GRAPH and graphs is None):
+    if name == PER_OBSERVABLE or (name in _NEEDS_GRAPH and graphs is None):
         raise FtcError(f"this circuit's errors do not form a graph, which '{name}' needs", "Use --decoder auto.")
     if name in ("bposd", "bplsd"):
         model = merge_by_syndrome(model)
@@ -138,10 +142,19 @@ def choose_decoder(
     return Decoding(name, decoder, model)
 
 
-def decoder_for(wanted: str | sinter.Decoder, circuit: stim.Circuit, schedule: Schedule) -> Decoding:
-    """`choose_decoder` for a schedule. Codes whose faults fire many detectors decode far faster with X and Z apart."""
+def decoder_name(wanted: str | sinter.Decoder, schedule: Schedule) -> str:
+    """The name of a decoder. For "auto", codes whose faults fire many detectors are decoded with X and Z apart."""
     if wanted == "auto" and any(name.endswith(("concatenated code", "Reed-Solomon code")) for name in schedule.codes):
-        wanted = "split-bposd"
-    elif wanted == "auto" and any(name.endswith("color code") for name in schedule.codes):
-        wanted = "split-tesseract" if find_spec("tesseract_decoder") else "split-bposd"
+        return "split-bposd"
+    if wanted == "auto" and any(name.endswith("color code") for name in schedule.codes):
+        return "split-tesseract" if find_spec("tesseract_decoder") else "split-bposd"
+    if isinstance(wanted, str) and wanted not in ("auto", PER_OBSERVABLE):
+        # A name that is wrong is refused before any sampling.
+        _named(wanted)
+    return _name_of(wanted)
+
+
+def decoder_for(wanted: str | sinter.Decoder, circuit: stim.Circuit, schedule: Schedule) -> Decoding:
+    """`choose_decoder` for a schedule."""
+    wanted = decoder_name(wanted, schedule) if wanted == "auto" else wanted
     return choose_decoder(wanted, circuit, block_ranges(schedule), is_matchable(schedule))

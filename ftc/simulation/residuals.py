@@ -26,12 +26,11 @@ class Correctable(NamedTuple):
     flips: dict[int, int]
 
 
-def with_checks_observed(opened: Opened, distance: int) -> tuple[stim.Circuit, tuple[Correctable, ...]]:
+def with_checks_observed(opened: Opened, distance: int) -> tuple[list[str], tuple[Correctable, ...]]:
     """Add each encoded gate's Z checks as observables, and tabulate the X errors of weight up to (d - 1) / 2."""
-    circuit = opened.circuit
     encoded_gates = opened.encoded_gates
-    ticks = str(circuit).split("TICK")
-    numbers = count(circuit.num_observables)
+    ticks = "\n".join(opened.lines).split("TICK")
+    numbers = count(len(opened.fixed))
     remaining = iter(opened.copies)
     found = []
     for tick, encoded in ((time, gate) for time in sorted(encoded_gates) for gate in encoded_gates[time]):
@@ -51,7 +50,7 @@ def with_checks_observed(opened: Opened, distance: int) -> tuple[stim.Circuit, t
         )
         flips = {flipped & checks: flipped for flipped in (reduce(xor, error) for error in errors)}
         found.append(Correctable(checks, {syndrome: flipped for syndrome, flipped in flips.items() if syndrome}))
-    return stim.Circuit("TICK".join(ticks)), tuple(found)
+    return "TICK".join(ticks).splitlines(), tuple(found)
 
 
 def detected_errors(model: stim.DetectorErrorModel) -> stim.DetectorErrorModel:

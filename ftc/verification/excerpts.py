@@ -14,6 +14,8 @@ from ftc.verification.stored import require
 # For each qubit, whether it is meant.
 Selection = NDArray[np.bool_]
 ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK")
+# The targets of MPAD are results, and not qubits.
+_NO_QUBIT = 1 << 40
 
 
 class Line(NamedTuple):
@@ -45,6 +47,8 @@ class Parser:
         targets = text[split:].replace("rec[", "").replace("]", "")
         arity = 3 if "[CCZ]" in head else 2 if gate.is_two_qubit_gate else 1
         groups = np.array(targets.split(), dtype=np.int64).reshape(-1, arity)
+        if head == "MPAD":
+            groups[:] = _NO_QUBIT
         return Line(head, groups, gate.produces_measurements, gate.is_noisy_gate and not gate.produces_measurements)
 
 
@@ -86,12 +90,12 @@ def excerpt(ticks: Sequence[Sequence[str]], first_record: int, qubits: Sequence[
     return found
 
 
-def in_runs(line: Line, is_inside: Selection, inside: Mapping[str, str]) -> Iterator[str]:
-    """A measurement in pieces, so that its records keep their order. `inside` renames it on the selected qubits."""
+def in_runs(line: Line, is_inside: Selection, inside: str) -> Iterator[str]:
+    """A measurement in pieces, so that its records keep their order. `inside` is its name on the selected qubits."""
     start = 0
     for flag, run in groupby(is_inside.tolist()):
         groups = line.groups[start : (start := start + len(list(run)))]
-        head = inside[line.head] if flag else line.head
+        head = inside if flag else line.head
         yield line.on(groups * 0 if head == "MPAD" else groups, head)
 
 
@@ -105,7 +109,7 @@ def without_gates(text: str, selection: Selection, parser: Parser) -> Iterator[s
     if not is_inside.any():
         yield text
     elif line.measures:
-        yield from in_runs(line, is_inside, {line.head: "MPAD"})
+        yield from in_runs(line, is_inside, "MPAD")
     elif not is_inside.all():
         yield line.on(line.groups[~is_inside])
 

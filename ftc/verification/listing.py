@@ -69,6 +69,12 @@ def instructions(text: str) -> list[Instruction]:
 
 
 def with_t_open(lines: list[str], first_ancilla: int, order: Sequence[int] = ()) -> tuple[stim.Circuit, list[str]]:
+    """The circuit of `lines_with_t_open`, and the gate of each ancilla."""
+    opened, kinds = lines_with_t_open(lines, first_ancilla, order)
+    return stim.Circuit("\n".join(opened)), kinds
+
+
+def lines_with_t_open(lines: list[str], first_ancilla: int, order: Sequence[int] = ()) -> tuple[list[str], list[str]]:
     """Leave each T gate "open": follow its Clifford proxy with a copy of its axis onto a fresh ancilla.
 
         qubit    --S[T]--@--
@@ -76,7 +82,7 @@ def with_t_open(lines: list[str], first_ancilla: int, order: Sequence[int] = ())
         ancilla  |0>-----X--
 
     A fixed rotation of the ancilla would turn the proxy into the real gate. So two circuits with the same proxies that
-    agree with their T gates open also agree with real T gates. Returns the circuit, and the gate of each ancilla.
+    agree with their T gates open also agree with real T gates. Returns the lines, and the gate of each ancilla.
 
     `order` permutes the T gates' ancillas. Those of CCZs (three each) and of `OPEN` markers come after them.
     """
@@ -94,16 +100,16 @@ def with_t_open(lines: list[str], first_ancilla: int, order: Sequence[int] = ())
         if line.startswith(OPEN):
             kind, _, targets = line.removeprefix(OPEN).partition("] ")
             ancilla = first_later + len(later)
-            opened.append(f"R {ancilla}\nCX {' '.join(f'{qubit} {ancilla}' for qubit in targets.split())}")
+            opened += [f"R {ancilla}", f"CX {' '.join(f'{qubit} {ancilla}' for qubit in targets.split())}"]
             later.append(kind)
             continue
         opened.append(line)
         name, _, targets = line.partition("[T] ")
         for qubit in targets.split():
             ancilla = first_ancilla + (order[len(kinds)] if len(kinds) < len(order) else len(kinds))
-            opened.append(f"R {ancilla}\n{'XCX' if name.startswith('SQRT_X') else 'CX'} {qubit} {ancilla}")
+            opened += [f"R {ancilla}", f"{'XCX' if name.startswith('SQRT_X') else 'CX'} {qubit} {ancilla}"]
             kinds.append("T_DAG" if name.endswith("_DAG") else "T")
-    return stim.Circuit("\n".join(opened)), kinds + later
+    return opened, kinds + later
 
 
 class Listing:

@@ -44,6 +44,11 @@ class Readout(NamedTuple):
 
 def fixed_parities(readout: Readout, circuit: stim.Circuit, num_open: int) -> list[int]:
     """A canonical basis, as masks, of the deterministic products of the wanted parities and each ancilla's Z and X."""
+    return relations(random_columns(readout, circuit, num_open))
+
+
+def random_columns(readout: Readout, circuit: stim.Circuit, num_open: int) -> list[int]:
+    """For each wanted parity and then each ancilla's Z and X, a mask of the random Pauli frames that flip it."""
     columns = [0] * (len(readout.wanted) + 2 * num_open)
     shots = (len(columns) + 64 + 255) // 256 * 256
     batch = min(shots, max(1, _BATCH_BITS // (circuit.num_measurements + 1) // 256) * 256)
@@ -57,7 +62,7 @@ def fixed_parities(readout: Readout, circuit: stim.Circuit, num_open: int) -> li
         frames = [int.from_bytes(side[qubit].tobytes(), "little") for qubit in ancillas for side in (xs, zs)]
         more = readout.evaluate(records.reshape(circuit.num_measurements, batch // 8), with_flips=False) + frames
         columns = [column << batch | bits for column, bits in zip(columns, more, strict=True)]
-    return relations(columns)
+    return columns
 
 
 def _signs(readout: Readout, circuit: stim.Circuit, fixed: list[int]) -> list[int]:

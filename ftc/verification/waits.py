@@ -132,6 +132,9 @@ class _Waits:
                 require(is_in_time, f"layer {layer}: step '{call.step}' does not wait for decision {index}")
             if call.decides:
                 decided |= {bit: deadlines[call.gadget, bit] for bit in call.bits}
+                for index, deadline, _ in (decided[bit] for bit in call.bits):
+                    is_whole = deadline >= layer + self._lengths[call.step]
+                    require(is_whole, f"decision {index} is due before its step has ended")
 
 
 def _check_factory_file(name: str, output: Output) -> None:

@@ -1,0 +1,143 @@
+"""The shots of one run of a schedule, none of which is dropped: which decisions and outputs each has wrong."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from copy import copy
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import sinter
+import stim
+from numpy.typing import NDArray
+
+from ftc.formats.schedule import Schedule
+from ftc.simulation.attempts import (
+    AttemptSampler,
+    Verdicts,
+    decoders_view,
+    placed_attempts,
+    without_noise_of,
+)
+from ftc.simulation.circuit_text import CircuitText, Packed, by_shot, parities, sparse_rows, unrolled_lines
+from ftc.simulation.deadlines import DeadlineDecoder, deadline_decoder
+from ftc.simulation.open_gates import open_t_gates
+from ftc.simulation.replay import first_ticks
+from ftc.simulation.residuals import Correctable, with_checks_observed
+from ftc.verification.excerpts import Parser
+
+# The records of all shots that are simulated together.
+_BATCH_BITS = 1 << 31
+
+
+class NoisyRun:
+    """One circuit, on one branch and with one history of retries, in which every attempt is sampled until it is kept.
+
+    Attributes:
+        opened: The circuit with its T gates open, and the parities that are then fixed.
+        correctable: The residual errors at encoded gates, which are no failures.
+    """
+
+    def __init__(self, chunks: Iterable[str], schedule: Schedule, decoder: str | sinter.Decoder) -> None:
+        """`chunks` are the text of the circuit."""
+        self._schedule = schedule
+        self._wanted = decoder
+        lines = unrolled_lines(chunks)
+        proxy = CircuitText(lines)
+        self.opened = open_t_gates(lines, schedule)
+        self.correctable: tuple[Correctable, ...] = ()
+        opened_lines = self.opened.lines
+        if self.opened.encoded_gates and self.opened.fixed:
+            opened_lines, self.correctable = with_checks_observed(self.opened, schedule.distance)
+        self._text = CircuitText(opened_lines)
+        self._num_qubits = len(proxy.sites) + self.opened.num_open
+        self._parser = Parser()
+        self._placed = placed_attempts(schedule)
+        self.attempts = [AttemptSampler(each, schedule, proxy, self._text, self._parser) for each in self._placed]
+        self._view = decoders_view(self._text, self._placed, self._num_qubits, self._parser)
+        examples = {each.placed.attempt.factory: each for each in self.attempts if each.placed.growth_tick}
+        self.verdicts = {name: Verdicts.like(sampler, self._view) for name, sampler in examples.items()}
+
+    def ended_in(self) -> dict[str, tuple[NDArray[np.int64], int]]:
+        """For each factory: how many attempts so far were rejected in each of their layers, and how many accepted."""
+        found: dict[str, tuple[NDArray[np.int64], int]] = {}
+        for sampler in self.attempts:
+            rejected, accepted = found.get(sampler.placed.attempt.factory, (np.zeros(0, dtype=np.int64), 0))
+            # An injection may wait for another task between its steps, which adds layers.
+            size = max(len(rejected), len(sampler.ended_in))
+            padded = (np.pad(counts, (0, size - len(counts))) for counts in (rejected, sampler.ended_in))
+            found[sampler.placed.attempt.factory] = np.add(*padded), accepted + sampler.accepted
+        return found
+
+    def try_attempts(self, shots: int, rng: np.random.Generator) -> None:
+        """Sample only the attempts, until about so many are accepted in all."""
+        for sampler in self.attempts:
+            sampler.sample(-(-shots // len(self.attempts)), rng, self.verdicts.get(sampler.placed.attempt.factory))
+
+    @cached_property
+    def _pieces(self) -> list[tuple[stim.Circuit, list[AttemptSampler]]]:
+        """The circuit without the attempts' noise, cut wherever some attempts end."""
+        text = self._text
+        stretches = [(each.qubits, each.ticks) for each in self._placed]
+        operations = without_noise_of(text.operations, stretches, self._num_qubits, self._parser)
+        for index, observable in enumerate(text.observables):
+            for tick, paulis in observable.paulis:
+                operations[tick] = [*operations[tick], f"OBSERVABLE_INCLUDE({index}) {paulis}"]
+        ending = defaultdict(list)
+        for sampler in self.attempts:
+            ending[sampler.placed.ticks.stop].append(sampler)
+        cuts = sorted({0, *ending, len(operations)})
+        return [
+            (stim.Circuit("\n".join(line for tick in operations[start:end] for line in tick)), ending[end])
+            for start, end in pairwise(cuts)
+        ]
+
+    def _flips(self, shots: int, rng: np.random.Generator) -> tuple[Packed, Packed]:
+        """The detectors that fire, and the observables that are flipped."""
+        text = self._text
+        simulator = stim.FlipSimulator(
+            batch_size=shots,
+            num_qubits=self._num_qubits,
+            disable_stabilizer_randomization=True,
+            seed=rng.integers(1 << 63),
+        )
+        carried = []
+        for circuit, ending in self._pieces:
+            simulator.do(circuit)
+            for sampler in ending:
+                accepted = sampler.sample(shots, rng, self.verdicts.get(sampler.placed.attempt.factory))
+                carried.append((sampler.records, accepted.records))
+                for pauli, flips in (("X", accepted.xs), ("Z", accepted.zs)):
+                    mask = np.zeros((self._num_qubits, shots), dtype=bool)
+                    mask[sampler.qubits] = np.unpackbits(flips, axis=1, count=shots, bitorder="little")
+                    simulator.broadcast_pauli_errors(pauli=pauli, mask=mask)
+        records = simulator.get_measurement_flips(bit_packed=True)
+        for rows, flips in carried:
+            records[rows] ^= flips
+        observables = parities(sparse_rows([sorted(each.records) for each in text.observables], len(records)), records)
+        terms = simulator.get_observable_flips(bit_packed=True)
+        observables[: len(terms)] ^= terms
+        return parities(text.detector_records, records), observables
+
+    @cached_property
+    def _decoder(self) -> DeadlineDecoder:
+        schedule = self._schedule
+        end = len(self._text.operations)
+        ticks = first_ticks(schedule)
+        due = [end] * len(schedule.readout)
+        due += [end if each.deadline is None else ticks[each.deadline] for each in schedule.decisions]
+        deadlines = [end if column is None else due[column] for column in self.opened.pivots]
+        deadlines += [end] * (len(self._text.observables) - len(deadlines))
+        view = copy(self._text)
+        view.operations = self._view
+        return deadline_decoder(self._wanted, view, deadlines, schedule)
+
+    def wrong(self, shots: int, rng: np.random.Generator) -> NDArray[np.uint8]:
+        """A row for each shot, of the observables that the decoder has wrong at their deadlines."""
+        if not self._text.observables:
+            return np.zeros((shots, 0), dtype=np.uint8)
+        size = max(1, _BATCH_BITS // (self._text.first_records[-1] + self._num_qubits * 8) // 256) * 256
+        batches = [self._flips(min(size, shots - first), rng) for first in range(0, shots, size)]
+        events, flips = (np.concatenate(parts, axis=1) for parts in zip(*batches, strict=True))
+        del batches
+        return by_shot(flips, shots) ^ self._decoder.decode(events, shots)
