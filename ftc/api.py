@@ -56,7 +56,7 @@ def compile(
         level: The optimisation level. 0 keeps every gate, 1 the unitary, and 2 the distribution of the outputs.
         effort: How long the planner searches. 0 is heuristics alone, and more than 1 gives CP-SAT longer.
         noise: A noise model such as "uniform:1e-3" or "none". The default is the hardware's.
-        magic: The source of magic states: "auto", "inject", "distill", or another that the target lists.
+        magic: The source of magic states: "auto", "inject", "cultivate", "distill", or another that the target lists.
         branch: The outcome of each decision that the circuit assumes, such as "010". The default is seeded.
         modules: The number of linked modules to spread the blocks over.
         synthesis_error: The error of all approximated rotations together. The default is 1e-3, or part of the budget.
@@ -112,7 +112,7 @@ def estimate(
     Args:
         synthesis: "gridsynth", or "mixed-fallback" to count rotations by that cheaper method, which has no circuit.
 
-    The other arguments are those of `compile`. `magic` may also be "cultivate", which has no circuit either.
+    The other arguments are those of `compile`. With the same ones, both give the same design.
 
     >>> estimate("qubit q; bit c; repeat 10**9 { idle q }; measure q -> c", distance=5).rounds
     1000000001
@@ -166,6 +166,8 @@ def simulate(
 ) -> "Rate":
     """Sample and decode a result, or a directory that one was saved to, until a limit is met.
 
+    Rejected magic states are made again, so no shot is dropped, and each decision is decoded by its deadline.
+
     Args:
         result: What `compile` returned, or the path of the directory.
         shots: The most shots to take.
@@ -186,7 +188,8 @@ def simulate(
     from ftc.simulation.tally import Limits
 
     limits = Limits(shots, max_errors, max_seconds)
-    return sweep([point_of(_output(result), decoder)], limits, csv=csv, workers=workers, cluster=cluster)[0]
+    source = result if isinstance(result, Result) else _output(result)
+    return sweep([point_of(source, decoder)], limits, csv=csv, workers=workers, cluster=cluster)[0]
 
 
 def run(

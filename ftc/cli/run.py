@@ -52,11 +52,16 @@ def run_command(
     notify(estimate.notices)
     if as_json:
         facts = {"registers": counts.registers, "shots": shots, "decoder": counts.decoder}
-        print(json.dumps({**facts, "kept_fraction": counts.kept_fraction, "counts": counts}, indent=2))
+        print(
+            json.dumps(
+                {**facts, "kept_fraction": counts.kept_fraction, "method": counts.method, "counts": counts}, indent=2
+            )
+        )
         return
     rows = [(*key.split(" "), f"{count:,}", f"{count / shots:.1%}") for key, count in counts.items()]
     model = "no" if result.schedule.noise == "none" else result.schedule.noise
     title = f"{estimate.program} on {estimate.target}, d={estimate.distance}, {model} noise"
     print_table(f"{title}: {plural(shots, 'shot')}", [(*counts.registers, "Count", "Share"), *rows], dim_from=None)
+    print(counts.method)
     if counts.decoder:
-        print(f"Decoded with {counts.decoder}. Post-selection kept {counts.kept_fraction:.1%} of attempts.")
+        print(f"Decoded with {counts.decoder}, each decision by its deadline. No shot is dropped.")

@@ -11,6 +11,7 @@ import ftc
 from ftc.cli import options
 from ftc.cli.terminal import notify, print_table, progress_bars
 from ftc.errors import FtcError
+from ftc.formats.summary import duration
 from ftc.progress import track
 
 if TYPE_CHECKING:
@@ -18,6 +19,10 @@ if TYPE_CHECKING:
     from ftc.simulation.rates import Rate
 
 _OPEN_T = "With T gates, any error that could reach the outputs through one is counted, so the rate is an upper bound."
+_UNTIMED = (
+    "This ftc does not compile a stored program to the same circuit, so its rejected states are made again, but the "
+    "waits for them and their noise are left out. Compile it again."
+)
 
 
 def _several(*names: str, metavar: str, help: str) -> typer.models.OptionInfo:
@@ -48,7 +53,9 @@ def simulate_command(
         list[str] | None,
         _several("--noise", metavar="MODEL", help="Such as uniform:1e-3,2e-3. The default is hardware."),
     ] = None,
+    error_budget: options.ErrorBudget = None,
     level: options.Level = 1,
+    effort: options.Effort = 1,
     magic: options.Magic = "auto",
     modules: options.Modules = 1,
     limit: options.Limits = None,
@@ -92,8 +99,10 @@ def simulate_command(
     experiments = options.items(experiment)
     if not (directories or files or experiments):
         raise FtcError("there is nothing to simulate", "Give a program, a directory, or --experiment memory.")
-    if not (files or experiments) and (target or distance or noise or modules != 1):
+    if not (files or experiments) and (target or distance or error_budget or noise or modules != 1):
         raise FtcError("a directory's target, distance and noise are already fixed", "To sweep them, give its program.")
+    if error_budget is not None and (distance or experiments):
+        raise FtcError("an error budget sets the distance of a program", "Give no distance and no experiment with it.")
     distances = [options.whole_number(text, "a distance") for text in options.items(distance)] or [1]
     targets = options.items(target) or ["surface"]
     settings = list(product(targets, options.noise_models(noise or ["hardware"]), distances))
@@ -107,10 +116,19 @@ def simulate_command(
         yield from (point_of(read_output(directory), decoder) for directory in directories)
         for program, (name, model, d) in product((options.read_program(file, lifted) for file in files), settings):
             result = ftc.compile(
-                program, name, distance=d, level=level, noise=model, magic=magic, modules=modules, limits=lifted
+                program,
+                name,
+                distance=d if error_budget is None else None,
+                error_budget=error_budget,
+                level=level,
+                effort=effort,
+                noise=model,
+                magic=magic,
+                modules=modules,
+                limits=lifted,
             )
             notices.update(dict.fromkeys(result.notices))
-            yield point_of(result._output, decoder)
+            yield point_of(result, decoder)
         for kind, start, (name, model, d) in product(experiments, options.items([basis.upper()]), settings):
             yield experiment_point(
                 kind, start, rounds, target=name, distance=d, noise=model, magic=magic, modules=modules, decoder=decoder
@@ -123,6 +141,8 @@ def simulate_command(
         rates = sweep(ready, limits, csv=csv, workers=options.cores() if workers is None else workers, cluster=cluster)
     if any(rate.open_t_gates for rate in rates):
         notices[_OPEN_T] = None
+    if any(point.task.json_metadata.get("retries") == "untimed" for point in ready):
+        notices[_UNTIMED] = None
     notify(notices)
     if as_json:
         print("[" + ",\n".join(rate.model_dump_json() for rate in rates) + "]")
@@ -145,6 +165,9 @@ def _print(rates: list["Rate"]) -> None:
                 (str(rate.distance), f"{rate.p:g}", seen, f"{rate.low:.2e} to {rate.high:.2e}", *counts, rate.decoder)
             )
         print_table(f"{family} (sampled, per kept shot)", rows, dim_from=7)
+        for rate in members:
+            if rate.mean_runtime_s:
+                print(f"  Mean time with retries at d={rate.distance}, p={rate.p:g}: {duration(rate.mean_runtime_s)}")
         if crossing := threshold(members):
             print(f"  Threshold: p = {crossing:.2g}, interpolated where the curves cross")
         elif len({rate.p for rate in members}) > 1 and len({rate.distance for rate in members}) > 1:

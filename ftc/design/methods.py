@@ -15,6 +15,10 @@ _CULTIVATED_KEPT = (
     "counted from the attempt's faults, in the mean layer of this schedule, for its detectors; and fitted to samples "
     "for the cut on the decoder's gap"
 )
+_CULTIVATED_FROM_5 = (
+    "extrapolated, and not sampled: the exact error before escape of another circuit for this construction "
+    "(arXiv:2609.18922), times the factor by which ftc's whole attempt from d=3 exceeds that circuit's there"
+)
 _RETRIED = "sampled: seeded random runs of the schedule, in which a rejected state delays only what depends on it"
 _DISTILLED = "modelled: exact for faulty inputs, from the protocol's program, plus the factory's fitted logical faults"
 _DISTILLED_ALONE = "modelled: exact for faulty inputs, without the factory's logical faults, which have no fit"
@@ -74,7 +78,8 @@ def _magic_methods(design: Design) -> dict[str, str]:
     if (cultivation := design.variant.cultivation) and (quality := design.profile.cultivated):
         fit = fit_for(cultivation.scheme)
         is_sampled = fit.faults[0] / 1.5 <= quality.faults <= fit.faults[1] * 1.5
-        error = f"{'fitted to' if is_sampled else 'extrapolated from'} {fit.method}"
+        error = f"{'fitted to' if is_sampled else 'extrapolated from'} samples of whole attempts, with real T gates"
+        error = error if cultivation.scheme.distance == 3 else _CULTIVATED_FROM_5
         return methods | {"magic_state_error": error, "magic_state_kept": _CULTIVATED_KEPT}
     quality_method = distilled if design.variant.inline else _SINGLE_FAULTS
     return methods | dict.fromkeys(("magic_state_error", "magic_state_kept"), quality_method)

@@ -119,7 +119,7 @@ def _step(step: Step) -> stored.Step:
         is_diagonal=step.is_diagonal,
         checks_state=step.checks_state,
         applies_frame=step.applies_frame,
-        least_gap_db=step.least_gap_db,
+        least_gap=step.least_gap,
         checks=list(map(_relation, template.checks)),
         flows=[
             stored.Flow(logical=str(logical), **dict(_relation(relation)))

@@ -131,7 +131,7 @@ class Step(Record):
     is_diagonal: bool = False
     checks_state: bool = False
     applies_frame: bool = False
-    least_gap_db: float | None = None
+    least_gap: float | None = None
     checks: list[Relation] = []
     flows: list[Flow] = []
 

@@ -122,7 +122,7 @@ class Step:
         distance: Given if fewer faults in it than in the code's other steps can be a logical error.
         checks_state: Whether it measures that its block holds T|+>. That is then unchanged, and every result is 0.
         applies_frame: Whether feedback first sets all the block's checks to +1, and undoes its Pauli frame.
-        least_gap_db: Given if the decoder rejects the state when the complementary gap, in decibels, is smaller.
+        least_gap: Given if the decoder rejects the state when its gap is below this part of the largest.
     """
 
     name: str
@@ -136,7 +136,7 @@ class Step:
     distance: int | None = None
     checks_state: bool = False
     applies_frame: bool = False
-    least_gap_db: float | None = None
+    least_gap: float | None = None
 
     @classmethod
     def staged(cls, name: str, operands: tuple[Operand, ...], action: str, staging: Staging) -> "Step":

@@ -35,16 +35,14 @@ class Fit(BaseModel):
     """The fits for one scheme, and the samples that they rest on.
 
     Attributes:
-        error: The infidelity of an accepted state, with real T gates.
+        error: Terms that add up to the infidelity of an accepted state, with real T gates.
         cut: Minus the logarithm of the chance that an attempt which reaches the cut passes it.
-        faults: The least and the most expected faults at which the error was sampled.
-        method: How the error was found, as an estimate says it.
+        faults: The least and the most expected faults at which attempts were sampled.
     """
 
-    error: PowerLaw
+    error: list[PowerLaw]
     cut: PowerLaw
     faults: tuple[float, float]
-    method: str
     samples: list[dict[str, float | str]]
 
 
@@ -77,4 +75,4 @@ def cultivated_quality(
     fit = fit_for(scheme)
     total = math.fsum(faults)
     hazards = [*faults, *[0.0] * (scheme.growth_rounds - 1), fit.cut.at(total)]
-    return StateQuality(min(0.5, fit.error.at(total)), Rejections.from_hazards(hazards), total)
+    return StateQuality(min(0.5, sum(term.at(total) for term in fit.error)), Rejections.from_hazards(hazards), total)

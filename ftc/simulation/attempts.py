@@ -46,7 +46,7 @@ def placed_attempts(schedule: Schedule) -> list[Placed]:
     placed = []
     for attempt, qubits in zip(schedule.attempts, qubits_of_attempts(schedule), strict=True):
         steps = [schedule.steps[name] for name in schedule.factories[attempt.factory].steps]
-        growth = None if steps[-1].least_gap_db is None else ticks[attempt.end - len(rounds_of(steps[-1]))]
+        growth = None if steps[-1].least_gap is None else ticks[attempt.end - len(rounds_of(steps[-1]))]
         placed.append(Placed(attempt, qubits, range(ticks[attempt.start], ticks[attempt.end]), growth, steps))
     return placed
 
@@ -241,7 +241,7 @@ class AttemptSampler:
         has_y = np.packbits(wrong.all(axis=1), bitorder="little")
         found.xs[stim.PauliString(self._code.logical_x[0]).pauli_indices()] ^= has_y
         found.zs[stim.PauliString(self._code.logical_z[0]).pauli_indices()] ^= has_y
-        passing = np.flatnonzero(verdicts.decoder.gaps_db(events) >= (self.placed.steps[-1].least_gap_db or 0))
+        passing = np.flatnonzero(verdicts.decoder.gaps(events) >= (self.placed.steps[-1].least_gap or 0))
         self.ended_in[-1] += len(events) - len(passing)
         return _picked(found, passing), len(passing)
 

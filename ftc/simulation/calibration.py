@@ -53,7 +53,7 @@ class Case(NamedTuple):
     def point(self, result: Result) -> Point | None:
         """The point to sample, or None if no output is deterministic, so that no error could be seen."""
         is_seen = result.circuit.num_observables or has_t_gates(result.schedule)
-        return point_of(result._output, "auto", self.name) if is_seen else None
+        return point_of(result, "auto", self.name) if is_seen else None
 
 
 def mixture(seed: int, qubits: int, gates: int) -> str:

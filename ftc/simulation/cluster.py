@@ -14,7 +14,7 @@ import sinter
 
 from ftc.errors import FtcError
 from ftc.simulation.local import next_batch_size
-from ftc.simulation.points import Batches, Point
+from ftc.simulation.points import Point
 from ftc.simulation.tally import Tally
 
 _CONNECT_SECONDS = 10
@@ -31,7 +31,7 @@ def _held(points: dict[str, Point], key: str) -> Point:
 def _batch(point: Point, shots: int, seed: int) -> sinter.AnonTaskStats:
     # Points are sampled one after another, so a thread needs to cache only its last decoder.
     if getattr(_worker, "key", None) != point.key:
-        _worker.batches = Batches(*point)
+        _worker.batches = point.sampler()
         _worker.key = point.key
     _worker.batches.reseed(seed)
     return _worker.batches.sample(shots)

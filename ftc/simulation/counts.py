@@ -6,18 +6,22 @@ from typing import NamedTuple
 import numpy as np
 import sinter
 
-from ftc.errors import FtcError, plural
+from ftc.emit.circuit import circuit_size
+from ftc.errors import FtcError
 from ftc.progress import track
 from ftc.result import Compilation, Result
+from ftc.simulation.deadlines import deadline_decoder_name
+from ftc.simulation.histories import Histories
 from ftc.simulation.open_gates import Bits
-from ftc.simulation.shots import BranchSampler
+from ftc.simulation.shots import BranchSampler, method_of
 
-# Limits on the time and memory of a run. A record is one measurement of one shot.
 _MAX_BRANCHES = 256
-_MAX_RECORDS = 2 * 10**10
-_BATCH_RECORDS = 1 << 25
-# The branches of a T gadget differ only in their noise, so a few random choices of them represent all.
-_T_BRANCH_DRAWS = 4
+_MOST_TRIES = 10**8
+_BATCH_RECORDS = 1 << 27
+_FEWEST_IN_A_BATCH = 4096
+# Shots share a history of retries and of T outcomes. A small circuit has several, as long as their decoders are cheap.
+_MOST_HISTORIES = 8
+_QUBIT_TICKS_OF_ALL_HISTORIES = 2_000_000
 
 
 class Counts(dict[str, int]):
@@ -28,7 +32,8 @@ class Counts(dict[str, int]):
     Attributes:
         registers: The names of the registers, in the order of a key.
         decoder: The name of the decoder, or None if none was needed.
-        kept_fraction: The fraction of attempts that post-selection kept.
+        kept_fraction: Always 1, since a rejected magic state is made again, and no shot is dropped.
+        method: How the shots were found.
 
     >>> import ftc
     >>> counts = ftc.run(ftc.compile("qubit q[2]; bit c[2]; x q[1]; measure q -> c", noise="none"), shots=10)
@@ -37,12 +42,18 @@ class Counts(dict[str, int]):
     """
 
     def __init__(
-        self, counts: Counter[str], registers: tuple[str, ...], decoder: str | None, kept_fraction: float
+        self,
+        counts: Counter[str],
+        registers: tuple[str, ...],
+        decoder: str | None,
+        kept_fraction: float,
+        method: str = "",
     ) -> None:
         super().__init__(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
         self.registers = registers
         self.decoder = decoder
         self.kept_fraction = kept_fraction
+        self.method = method
 
 
 class _ShotGroup(NamedTuple):
@@ -72,25 +83,23 @@ class Runner:
         self._t_outcomes = [index for index, name in enumerate(names) if name != "decide"]
         self._likely = [schedule.decisions[index].assumed for index in self._ifs]
         self._num_bits = len(schedule.readout)
-        self._num_records = result.circuit.num_measurements + 1
-        self._is_noisy = result.circuit != result.circuit.without_noise()
-        self._attempts = self._kept = self._branches = 0
-        self._decoder_name: str | None = None
+        self._is_noisy = not compilation.noise.is_silent
+        self._histories = Histories(compilation, decoder, self._rng)
+        self._decoder_name = deadline_decoder_name(decoder, schedule) if self._is_noisy else None
+        self._method = method_of(result)
+        self._branches = 0
 
     def counts(self, shots: int) -> Counts:
         registers = self._compilation.source.output_registers
-        noisy_t_gates = len(self._t_outcomes) if self._is_noisy else 0
-        draws = min(shots, _T_BRANCH_DRAWS) if noisy_t_gates else 1
-        if noisy_t_gates and (shots << noisy_t_gates) * self._num_records > _MAX_RECORDS:
-            cause = f"with noise, only one attempt in 2^{noisy_t_gates} takes the branch of the circuit's T gadgets"
-            remedy = "Use --noise none, or fewer shots. `ftc simulate` gives the error rate."
-            raise FtcError(f"{cause}, so {plural(shots, 'shot')} would take too long", remedy)
+        affordable = _QUBIT_TICKS_OF_ALL_HISTORIES // (circuit_size(self._compilation.timeline)[1] + 1)
+        has_histories = self._is_noisy and self._t_outcomes and not self._ifs
+        draws = max(1, min(shots, _MOST_HISTORIES, affordable)) if has_histories else 1
         groups = [_ShotGroup((), (shots + draw) // draws) for draw in range(draws)]
         counts: Counter[str] = Counter()
         for row in track((row for group in groups for row in self._finish(group, groups)), "Running", shots):
             counts[" ".join("".join(map(str, row[r.start : r.start + r.size][::-1])) for r in registers)] += 1
         names = tuple(register.name for register in registers)
-        return Counts(counts, names, self._decoder_name, self._kept / self._attempts)
+        return Counts(counts, names, self._decoder_name, 1.0, self._method)
 
     def _finish(self, group: _ShotGroup, groups: list[_ShotGroup]) -> list[list[int]]:
         """Draw a group's shots and return those that stay on one branch. The others are appended to `groups`."""
@@ -101,10 +110,10 @@ class Runner:
         known = len(group.prefix)
         branch = dict(zip(self._ifs, [*group.prefix, *self._likely[known:]], strict=True))
         branch |= {index: int(self._rng.integers(2)) for index in self._t_outcomes} | dict.fromkeys(self._checks, 0)
-        result = Result(self._compilation, "".join(str(branch[index]) for index in sorted(branch)))
-        fixed = self._ifs[:known] + self._t_outcomes + self._checks
-        required = {self._num_bits + index: branch[index] for index in fixed}
-        rows = self._draw(BranchSampler(result.circuit, result.schedule, self._decoder), group.shots, required)
+        text = "".join(str(branch[index]) for index in sorted(branch))
+        run = self._histories.draw(text) if self._is_noisy else None
+        required = {self._num_bits + index: branch[index] for index in self._ifs[:known]}
+        rows = self._draw(BranchSampler(Result(self._compilation, text), run), group.shots, required)
         for position in range(known, len(self._ifs)):
             index = self._ifs[position]
             agrees = rows[:, self._num_bits + index] == branch[index]
@@ -116,19 +125,14 @@ class Runner:
 
     def _draw(self, sampler: BranchSampler, shots: int, required: dict[int, int]) -> Bits:
         """Rejection-sample `shots` rows that have the `required` values."""
-        self._decoder_name = sampler.decoder or self._decoder_name
         parts = []
-        found = 0
-        tried = 0
+        found = tried = 0
+        most = max(_FEWEST_IN_A_BATCH, _BATCH_RECORDS // (circuit_size(self._compilation.timeline)[1] + 1))
         while found < shots:
-            if self._attempts * self._num_records > 10 * _MAX_RECORDS:
-                cause = f"too few attempts are kept: {self._kept:,} of {self._attempts:,} passed post-selection"
-                raise FtcError(f"{cause}, and fewer took the circuit's branch", "Lower the noise, or use fewer shots.")
-            batch = max(16, min(_BATCH_RECORDS // self._num_records, (shots - found) * (tried + 1) // (found + 1)))
-            rows, kept = sampler.sample(batch, int(self._rng.integers(1 << 63)), required)
-            parts.append(rows)
-            found += len(rows)
-            tried += batch
-            self._attempts += batch
-            self._kept += kept
+            if tried > _MOST_TRIES + shots:
+                raise FtcError(f"only {found:,} of {tried:,} tries take a branch that a shot took", "Use fewer shots.")
+            rows = sampler.sample(min(most, (shots - found) * (tried + 1) // (found + 1) + 1), self._rng)
+            parts.append(rows[np.all(rows[:, list(required)] == list(required.values()), axis=1)])
+            found += len(parts[-1])
+            tried += len(rows)
         return np.concatenate(parts)[:shots]

@@ -75,4 +75,4 @@ def experiment_point(
     rounds = rounds or found.distance_for(distance)
     program = load(experiment(name, basis, rounds, found.architectures[0].offers))
     result = Result(compile_program(program, Options(target, distance, None, 0, noise, magic, modules)))
-    return point_of(result._output, decoder, name, basis=basis, rounds=rounds)
+    return point_of(result, decoder, name, basis=basis, rounds=rounds)

@@ -1,10 +1,10 @@
 """The complementary gap of a state that has just been grown (Gidney, Shutty and Jones, arXiv:2409.17595).
 
 The syndrome is matched twice, with a logical operator forced each way. The gap is the difference of the two weights,
-and a small one means that the decoder is unsure. Only the rounds that have been measured are used.
+and a small one means that the decoder is unsure. It is taken as a part of the gap of an empty syndrome, so that one
+cut suits any noise. Only the rounds that have been measured are used.
 """
 
-import math
 from typing import NamedTuple
 
 import networkx as nx
@@ -14,7 +14,6 @@ import stim
 from numpy.typing import NDArray
 
 Bits = NDArray[np.uint8]
-_DECIBELS_PER_WEIGHT = 10 / math.log(10)
 
 
 class _Edge(NamedTuple):
@@ -95,11 +94,11 @@ class GapDecoder:
                 ]
                 self._graphs.append(_Graph(found, model.num_detectors - closing))
 
-    def gaps_db(self, events: Bits) -> NDArray[np.float64]:
-        """The smaller gap of each shot, which is a row of the detectors that have been measured."""
+    def gaps(self, events: Bits) -> NDArray[np.float64]:
+        """The smaller gap of each shot, as a part of the gap with no events. A shot is a row of measured detectors."""
         gaps = np.full(len(events), np.inf)
         for graph in self._graphs if len(events) else ():
-            gaps = np.minimum(gaps, graph.gaps(events) * _DECIBELS_PER_WEIGHT)
+            gaps = np.minimum(gaps, graph.gaps(events) / graph.gaps(np.zeros_like(events[:1])))
         return gaps
 
     def flips(self, events: Bits) -> Bits:

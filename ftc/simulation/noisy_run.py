@@ -1,7 +1,7 @@
 """The shots of one run of a schedule, none of which is dropped: which decisions and outputs each has wrong."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from copy import copy
 from functools import cached_property
 from itertools import pairwise
@@ -21,10 +21,12 @@ from ftc.simulation.attempts import (
 )
 from ftc.simulation.circuit_text import CircuitText, Packed, by_shot, parities, sparse_rows, unrolled_lines
 from ftc.simulation.deadlines import DeadlineDecoder, deadline_decoder
+from ftc.simulation.distilling import until_distilled
 from ftc.simulation.open_gates import open_t_gates
 from ftc.simulation.replay import first_ticks
 from ftc.simulation.residuals import Correctable, with_checks_observed
 from ftc.verification.excerpts import Parser
+from ftc.verification.steps import rounds_of
 
 # The records of all shots that are simulated together.
 _BATCH_BITS = 1 << 31
@@ -58,16 +60,14 @@ class NoisyRun:
         examples = {each.placed.attempt.factory: each for each in self.attempts if each.placed.growth_tick}
         self.verdicts = {name: Verdicts.like(sampler, self._view) for name, sampler in examples.items()}
 
-    def ended_in(self) -> dict[str, tuple[NDArray[np.int64], int]]:
-        """For each factory: how many attempts so far were rejected in each of their layers, and how many accepted."""
-        found: dict[str, tuple[NDArray[np.int64], int]] = {}
+    def take_attempt_ends(self) -> Iterator[tuple[str, list[int]]]:
+        """For each attempt, its factory, and how its tries since the last call ended: by layer, and then accepted."""
         for sampler in self.attempts:
-            rejected, accepted = found.get(sampler.placed.attempt.factory, (np.zeros(0, dtype=np.int64), 0))
+            layers = sum(len(rounds_of(step)) for step in sampler.placed.steps)
             # An injection may wait for another task between its steps, which adds layers.
-            size = max(len(rejected), len(sampler.ended_in))
-            padded = (np.pad(counts, (0, size - len(counts))) for counts in (rejected, sampler.ended_in))
-            found[sampler.placed.attempt.factory] = np.add(*padded), accepted + sampler.accepted
-        return found
+            *early, last = np.split(sampler.ended_in, range(1, layers))
+            yield sampler.placed.attempt.factory, [int(part.sum()) for part in (*early, last)] + [sampler.accepted]
+            sampler.ended_in[:] = sampler.accepted = 0
 
     def try_attempts(self, shots: int, rng: np.random.Generator) -> None:
         """Sample only the attempts, until about so many are accepted in all."""
@@ -134,6 +134,9 @@ class NoisyRun:
 
     def wrong(self, shots: int, rng: np.random.Generator) -> NDArray[np.uint8]:
         """A row for each shot, of the observables that the decoder has wrong at their deadlines."""
+        return until_distilled(lambda size: self._misdecoded(size, rng), shots, self.opened, self._schedule, rng)
+
+    def _misdecoded(self, shots: int, rng: np.random.Generator) -> NDArray[np.uint8]:
         if not self._text.observables:
             return np.zeros((shots, 0), dtype=np.uint8)
         size = max(1, _BATCH_BITS // (self._text.first_records[-1] + self._num_qubits * 8) // 256) * 256

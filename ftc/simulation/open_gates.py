@@ -1,6 +1,6 @@
 """The observables of a circuit with T gates, whose Clifford proxy has other outputs than the program."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +71,7 @@ def has_diagonal_steps(schedule: Schedule) -> bool:
     return any(step.is_diagonal for step in schedule.steps.values())
 
 
-def record_masks(parities: list[Parity]) -> list[tuple[int, int]]:
+def record_masks(parities: Sequence[Parity]) -> list[tuple[int, int]]:
     """Each parity as a mask of records, and a flip."""
     resolved: list[tuple[int, int]] = []
     for parity in parities:

@@ -19,13 +19,15 @@ class Rate(BaseModel):
         program, target, distance, modules, decoder: What was sampled, and how it was decoded.
         basis: The basis of a built-in experiment, or None.
         noise, p: The kind of noise model, and its strength.
-        shots, errors, discards: All shots, those decoded wrongly, and those that post-selection dropped.
+        shots, errors, discards: All shots, those decoded wrongly, and those dropped, which only happens to the
+            circuits of earlier releases.
         kept_fraction: The fraction of shots that post-selection kept.
         error_rate: Errors per kept shot, or None if none was kept.
         low, high: The 95% Clopper-Pearson interval of `error_rate`.
         open_t_gates: Whether every error that could reach the outputs through a T gate was counted, which makes the
             rate an upper bound.
         seconds: The time spent, summed over cores.
+        mean_runtime_s: The mean time of a run with its retries, or None if it has none, or they could not be timed.
 
     >>> import ftc
     >>> rate = ftc.simulate(ftc.compile("qubit q; bit c; measure q -> c", noise="uniform:1e-3"), 100)
@@ -52,12 +54,14 @@ class Rate(BaseModel):
     low: float
     high: float
     modules: int = 1
+    mean_runtime_s: float | None = None
 
 
 def rate_of(stats: sinter.TaskStats) -> Rate:
     labels = stats.json_metadata
     kept = stats.shots - stats.discards
     errors = stats.errors
+    timed_runs = stats.custom_counts["timed_runs"]
     return Rate(
         program=labels["program"],
         basis=labels.get("basis"),
@@ -72,6 +76,7 @@ def rate_of(stats: sinter.TaskStats) -> Rate:
         errors=errors,
         discards=stats.discards,
         seconds=stats.seconds,
+        mean_runtime_s=stats.custom_counts["runtime_ns"] / timed_runs / 1e9 if timed_runs else None,
         kept_fraction=kept / stats.shots if stats.shots else 0.0,
         error_rate=errors / kept if kept else None,
         low=float(betaincinv(errors, kept - errors + 1, 0.025)) if errors else 0.0,

@@ -1,13 +1,14 @@
 """Sampling a circuit with real T gates, through clifft."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import stim
 
 from ftc.errors import FtcError
-from ftc.formats.schedule import Schedule
+from ftc.formats.schedule import Call, Schedule
 from ftc.gf2 import ones
 from ftc.simulation.open_gates import Bits, read_parities, record_masks
 from ftc.verification.gadgets import outcomes_of_t_gates
@@ -16,6 +17,8 @@ from ftc.verification.outputs import Readout
 # clifft's memory and time per shot double with each qubit of its state vector.
 _MAX_WIDTH = 22
 _ANNOTATIONS = ("I[move", "I[frame", "DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "TICK")
+# Stands for an X on an ancilla, if a gate is to have some outcome.
+_IF_OUTCOME = "X_IF"
 _AXES = {"S": "Z", "SQRT_X": "X"}
 _REAL = {"S": "T {0}", "S_DAG": "T_DAG {0}", "SQRT_X": "H {0}\nT {0}\nH {0}", "SQRT_X_DAG": "H {0}\nT_DAG {0}\nH {0}"}
 
@@ -53,19 +56,21 @@ class ForcedOutcomeSampler:
     gate stood, whose effect on the parities is undone.
     """
 
-    def __init__(self, readout: Readout, schedule: Schedule) -> None:
+    def __init__(self, readout: Readout, schedule: Schedule, calls: list[Call]) -> None:
+        """The `calls` are in the order of the circuit's T gates."""
         self._readout = readout
-        self._masks = record_masks(schedule.parities)
-        calls = (call for layer in schedule.layers for call in sorted(layer.calls, key=lambda call: call.blocks))
+        self._masks = record_masks(readout.parities)
         index_of = {(decision.gadget, decision.bit): index for index, decision in enumerate(schedule.decisions)}
         self._decisions = [index_of[outcome] for outcome in outcomes_of_t_gates(schedule, calls)]
-        self._assumed = [decision.assumed for decision in schedule.decisions]
-        self._first = len(schedule.readout)
+        self._assumed = np.array([schedule.decisions[index].assumed for index in self._decisions], dtype=np.uint8)
+        # For each T gate, the wanted parity that is its outcome.
+        self.columns = [len(schedule.readout) + index for index in self._decisions]
         self._effects = self._find_effects()
         # The position, among the sampled records, of each of the circuit's records and of each gate's ancilla.
         self._records: list[int] = []
         self._byproduct_of: dict[int, int] = {}
-        self._sample = _compiled(list(self._lines()))
+        self._program = list(self._lines())
+        self._sampler = lru_cache(4)(self._new_sampler)
 
     def _find_effects(self) -> Bits:
         """Which wanted parities a Z at each T gate flips, with that gate and all others open."""
@@ -111,32 +116,41 @@ class ForcedOutcomeSampler:
                     yield from self._apply(ready, free[-1])
 
     def _is_known(self, gate: int) -> bool:
-        column = self._first + self._decisions[gate]
+        column = self.columns[gate]
         measured = self._masks[self._readout.wanted[column]][0].bit_length() <= len(self._records)
         return measured and all(
             int(earlier) in self._byproduct_of for earlier in np.flatnonzero(self._effects[:, column])
         )
 
     def _apply(self, gate: int, ancilla: int) -> Iterator[str]:
-        decision = self._decisions[gate]
         now = len(self._records) + len(self._byproduct_of)
-        records, flip = self._masks[self._readout.wanted[self._first + decision]]
+        records, flip = self._masks[self._readout.wanted[self.columns[gate]]]
         controls = [self._records[record] for record in ones(records)]
         controls += [
-            self._byproduct_of[int(earlier)] for earlier in np.flatnonzero(self._effects[:, self._first + decision])
+            self._byproduct_of[int(earlier)] for earlier in np.flatnonzero(self._effects[:, self.columns[gate]])
         ]
         yield from (f"CX rec[{control - now}] {ancilla}" for control in controls)
-        if flip != self._assumed[decision]:
-            yield f"X {ancilla}"
+        yield f"{_IF_OUTCOME} {gate} {1 - flip} {ancilla}"
         yield f"T {ancilla}\nMX {ancilla}"
         self._byproduct_of[gate] = now
 
-    def sample(self, shots: int, seed: int) -> Bits:
-        """The wanted parities, a row for each shot."""
-        sampled = self._sample(shots, seed)
+    def _new_sampler(self, outcomes: bytes) -> Callable[[int, int], Bits]:
+        lines = []
+        for line in self._program:
+            if not line.startswith(_IF_OUTCOME):
+                lines.append(line)
+                continue
+            gate, outcome, ancilla = map(int, line.split()[1:])
+            if outcomes[gate] == outcome:
+                lines.append(f"X {ancilla}")
+        return _compiled(lines)
+
+    def sample(self, shots: int, seed: int, other: Bits) -> Bits:
+        """The wanted parities, a row for each shot. The gates that are 1 in `other` do not have the assumed outcome."""
+        outcomes = self._assumed ^ other
+        sampled = self._sampler(outcomes.tobytes())(shots, seed)
         byproducts = sampled[:, [self._byproduct_of[gate] for gate in range(len(self._decisions))]]
         values = read_parities(self._readout, sampled[:, self._records])
         values ^= byproducts @ self._effects & 1
-        for decision in self._decisions:
-            values[:, self._first + decision] = self._assumed[decision]
+        values[:, self.columns] = outcomes
         return values

@@ -25,6 +25,11 @@ def running_calls(schedule: Schedule) -> Iterator[tuple[int, Call]]:
                 yield index, call
 
 
+def calls_in_circuit_order(schedule: Schedule) -> list[Call]:
+    """The calls that run, in the order in which their T gates stand in the circuit."""
+    return [call for _, call in sorted(running_calls(schedule), key=lambda item: (item[0], item[1].blocks))]
+
+
 def _calls_on_qubits(schedule: Schedule) -> Iterator[tuple[int, Call, list[int]]]:
     """Each call that runs, with its first layer, and the qubits on its blocks' sites when it begins."""
     sizes = [len(schedule.codes[block.code].sites) for block in schedule.blocks]

@@ -1,75 +1,79 @@
-"""Decoded shots of one branch."""
+"""Decoded shots of one branch.
+
+With noise, the physical circuit is sampled and decoded as Pauli errors, which shows the decisions and outputs that each
+shot has wrong. The logical circuit is then run with real T gates, and with just those values changed. For Pauli noise
+that is exact, and its cost does not grow exponentially with the number of T gates.
+"""
 
 import numpy as np
-import sinter
 import stim
-from numpy.typing import NDArray
 
 from ftc.errors import FtcError
-from ftc.formats.schedule import Schedule
-from ftc.gf2 import Span, ones, transpose
-from ftc.simulation.decoders import decoder_for
+from ftc.result import Result
+from ftc.simulation.circuit_text import unrolled_lines
+from ftc.simulation.noisy_run import NoisyRun
 from ftc.simulation.open_gates import Bits, has_diagonal_steps, has_t_gates, open_t_gates, read_parities
 from ftc.simulation.real_t import ForcedOutcomeSampler, record_sampler
+from ftc.simulation.replay import calls_in_circuit_order, running_calls
+from ftc.verification.logical_circuit import LogicalCircuit
+from ftc.verification.outputs import Readout
 
 
-def _corrections(fixed: list[int], width: int) -> Bits:
-    """For each fixed parity, bits whose flip changes it and no other. Any choice will do, as the rest is random."""
-    span = Span()
-    for column, parities in enumerate(transpose(fixed, width)):
-        span.add(parities, 1 << column)
-    rows = np.zeros((len(fixed), width), dtype=np.uint8)
-    for index, row in enumerate(rows):
-        row[list(ones(span.solve(1 << index) or 0))] = 1
-    return rows
+def method_of(result: Result) -> str:
+    """How the shots of a result are found, in a sentence."""
+    has_t = has_t_gates(result.schedule)
+    if result._compilation.noise.is_silent:
+        return f"The physical circuit is run {'in clifft, with real T gates' if has_t else 'in stim'}."
+    logical = "in clifft, with real T gates" if has_t else "in stim"
+    return (
+        f"Faults are sampled and decoded on the physical circuit, and the logical circuit is run with them {logical}."
+    )
 
 
 class BranchSampler:
-    """Samples and decodes the circuit of one branch. `decoder` names the decoder, if one was needed."""
+    """Samples the program on the branch of a result. With noise, the faults come from a `run` of that branch."""
 
-    def __init__(self, circuit: stim.Circuit, schedule: Schedule, decoder: str | sinter.Decoder) -> None:
-        self._circuit = circuit
-        self._postselect = schedule.postselect
-        opened = open_t_gates(circuit, schedule)
-        is_noisy = circuit != circuit.without_noise()
-        has_t = has_t_gates(schedule)
-        self._readout = opened.readout
-        if (is_encoded := has_diagonal_steps(schedule)) and is_noisy:
+    def __init__(self, result: Result, run: NoisyRun | None) -> None:
+        schedule = result.schedule
+        self._run = run
+        if run and has_diagonal_steps(schedule):
             cause = "with noise, the frame before an encoded T or CCZ would have to be decoded during the run"
             raise FtcError(cause, "Use --noise none. `ftc simulate` gives the error rate.")
-        self._forced = (
-            ForcedOutcomeSampler(opened.readout, schedule) if has_t and not (is_noisy or is_encoded) else None
-        )
-        self._real = record_sampler(opened.readout) if has_t and not self._forced else None
-        self._converter = circuit.compile_m2d_converter() if is_noisy else None
-        decoding = decoder_for(decoder, opened.circuit, schedule) if is_noisy and opened.fixed else None
-        self.decoder = decoding.name if decoding else None
-        self._decode = decoding.compiled() if decoding else None
-        corrections = _corrections(opened.fixed + opened.identities, len(opened.readout.wanted))
-        self._corrections = corrections[: len(opened.fixed)]
-
-    def sample(self, shots: int, seed: int, required: dict[int, int]) -> tuple[Bits, int]:
-        """Sample rows of output bits and then decisions, keeping those with the `required` value in each such column.
-
-        Also returns how many shots post-selection kept.
-        """
-        if self._forced:
-            values = self._forced.sample(shots, seed)
+        if run:
+            calls = sorted((call for _, call in running_calls(schedule)), key=lambda call: call.gadget)
+            logical = LogicalCircuit(schedule, calls, len(schedule.readout))
+            self._readout = Readout(logical.lines, logical.num_qubits, logical.parities, logical.wanted)
         else:
-            records = self._real(shots, seed) if self._real else self._circuit.compile_sampler(seed=seed).sample(shots)
-            values = self._decoded(records.astype(bool))
-        return values[np.all(values[:, list(required)] == list(required.values()), axis=1)], len(values)
+            calls = calls_in_circuit_order(schedule)
+            self._readout = open_t_gates(unrolled_lines(result._circuit_text()), schedule).readout
+        self._forced = self._records = None
+        if has_diagonal_steps(schedule):
+            self._records = record_sampler(self._readout)
+        elif has_t_gates(schedule):
+            self._forced = ForcedOutcomeSampler(self._readout, schedule, calls)
 
-    def _decoded(self, records: NDArray[np.bool_]) -> Bits:
-        values = read_parities(self._readout, records.view(np.uint8))
-        if self._converter is None:
-            return values
-        events = self._converter.convert(measurements=records, append_observables=False)
-        kept = ~events[:, self._postselect].any(axis=1)
-        values = np.compress(kept, values, axis=0)
-        if self._decode is None or not len(values):
-            return values
-        packed = self._decode(np.packbits(events[kept], axis=1, bitorder="little"))
-        flips = np.unpackbits(packed, axis=1, count=len(self._corrections), bitorder="little")
-        values ^= flips @ self._corrections & 1
-        return values
+    def _ideal(self, shots: int, wrong: Bits, rng: np.random.Generator) -> Bits:
+        """Shots in which the T gadgets that are `wrong` have the other outcome than the branch assumes."""
+        seed = int(rng.integers(1 << 63))
+        if self._forced:
+            return self._forced.sample(shots, seed, wrong)
+        if self._records:
+            return read_parities(self._readout, self._records(shots, seed))
+        sampler = stim.Circuit("\n".join(self._readout.lines)).compile_sampler(seed=seed)
+        return read_parities(self._readout, sampler.sample(shots).view(np.uint8))
+
+    def sample(self, shots: int, rng: np.random.Generator) -> Bits:
+        """A row for each shot, of the output bits and then the decisions as the controller has them."""
+        flips = np.zeros((shots, len(self._readout.wanted)), dtype=np.uint8)
+        if self._run:
+            wrong = self._run.wrong(shots, rng)
+            for index, column in enumerate(self._run.opened.pivots):
+                if column is not None:
+                    flips[:, column] = wrong[:, index]
+        values = np.zeros_like(flips)
+        columns = self._forced.columns if self._forced else []
+        patterns, pattern_of = np.unique(flips[:, columns], axis=0, return_inverse=True)
+        for index, pattern in enumerate(patterns):
+            rows = np.flatnonzero(pattern_of.ravel() == index)
+            values[rows] = self._ideal(len(rows), pattern, rng)
+        return values ^ flips

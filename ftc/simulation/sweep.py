@@ -7,7 +7,7 @@ from pathlib import Path
 from ftc.errors import FtcError
 from ftc.progress import track
 from ftc.simulation.cluster import sample_on_cluster
-from ftc.simulation.local import sample_here, sample_with_sinter
+from ftc.simulation.local import sample_here, sample_in_processes
 from ftc.simulation.points import Point
 from ftc.simulation.rates import Rate, rate_of
 from ftc.simulation.tally import Limits, open_tally
@@ -25,7 +25,7 @@ def sweep(
         if cluster:
             batches = sample_on_cluster(tally, cluster)
         else:
-            batches = sample_with_sinter(tally, workers) if workers > 1 else sample_here(tally)
+            batches = sample_in_processes(tally, workers) if workers > 1 else sample_here(tally)
 
         def steps() -> Iterator[int]:
             done = 0

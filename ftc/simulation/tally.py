@@ -53,7 +53,14 @@ class Tally:
     def stats(self, key: str, batch: sinter.AnonTaskStats) -> sinter.TaskStats:
         task = self.points[key].task
         return sinter.TaskStats(
-            key, task.decoder, task.json_metadata, batch.shots, batch.errors, batch.discards, batch.seconds
+            key,
+            task.decoder,
+            task.json_metadata,
+            batch.shots,
+            batch.errors,
+            batch.discards,
+            batch.seconds,
+            batch.custom_counts,
         )
 
     def unfinished(self) -> list[Point]:
@@ -86,7 +93,8 @@ def _whole_lines(path: Path, data: bytes) -> tuple[list[sinter.TaskStats], bytes
     if not body:
         return [], b""
     # A last line with no line break is kept if it is whole, as when an editor has dropped the break.
-    if tail.rstrip(b"\r").endswith(b",") and tail.count(b'}"'):
+    # It ends with the metadata and a comma, and then with further counts if it has any.
+    if tail.rstrip(b"\r").endswith(b'}",') or (tail.rstrip(b"\r").endswith(b'}"') and b'}","{' in tail):
         return parse(data), data + b"\n"
     return stored, body + b"\n"
 

@@ -171,7 +171,7 @@ class Execution:
     def _is_injecting(self, call: Call) -> bool:
         """Whether a call is post-selected. The distance leaves such calls out, so only magic states may have them."""
         step = self._schedule.steps[call.step]
-        if not (step.postselected or step.least_gap_db is not None):
+        if not (step.postselected or step.least_gap is not None):
             self._magic.difference_update(call.blocks)
             require("[T]" not in step.action or step.ports[0].before, f"step '{call.step}' is not post-selected")
             return False

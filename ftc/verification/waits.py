@@ -23,7 +23,7 @@ _ROUNDING = 1e-5
 
 
 def may_reject(step: Step) -> bool:
-    return step.postselected or step.least_gap_db is not None
+    return step.postselected or step.least_gap is not None
 
 
 def codes_within_attempts(schedule: Schedule) -> set[str]:
@@ -84,7 +84,7 @@ class _Waits:
         is_alone = not steps[0].ports[0].before and all(len(step.ports) == 1 for step in steps)
         require(is_alone and not any(call.bits for _, call in calls), f"{name} cannot be repeated by itself")
         require(all(call.gadget == attempt.gadget for _, call in calls), f"another gadget waits for {name}")
-        is_decoded = any(step.least_gap_db is not None for step in steps)
+        is_decoded = any(step.least_gap is not None for step in steps)
         is_in_time = self._leaves_time(attempt.end, attempt.accepted) if is_decoded else attempt.end <= attempt.accepted
         require(is_in_time, f"{name} is accepted before its verdict is known")
         require(not users or users[0][0] >= attempt.accepted, f"the state of {name} is used before it is accepted")
@@ -159,7 +159,7 @@ def check_waits(output: Output, listing: Listing, execution: Execution) -> str:
     schedule = output.schedule
     if schedule.reaction_us is None:
         # An earlier release wrote it, which made no attempt again, and had no steps that need one.
-        is_plain = not any(step.checks_state or step.least_gap_db is not None for step in schedule.steps.values())
+        is_plain = not any(step.checks_state or step.least_gap is not None for step in schedule.steps.values())
         require(is_plain and not schedule.attempts, "the schedule has attempts, but no reaction time")
         return ""
     cited = output.estimate.hardware_figures["reaction_us"].value

@@ -28,16 +28,17 @@ class Scheme(NamedTuple):
         distance: That of the color code.
         least_distance: That of the smallest block which has room for it.
         growth_rounds: The rounds of the whole block before the state is accepted.
-        least_gap_db: The cut on the complementary gap. `benchmarks/cultivation.py cuts` shows what others give.
+        least_gap: The cut on the complementary gap, as a part of that of an empty syndrome.
+            `benchmarks/cultivation.py after` shows what others give.
     """
 
     distance: int
     least_distance: int
     growth_rounds: int
-    least_gap_db: float
+    least_gap: float
 
 
-SCHEMES = {3: Scheme(3, 7, 4, 60.0), 5: Scheme(5, 13, 6, 90.0)}
+SCHEMES = {3: Scheme(3, 7, 4, 0.75), 5: Scheme(5, 13, 6, 0.75)}
 # The ticks of a layer. On a fixed grid they are those of a plain round. Atoms' gates take far less time than their
 # measurements, so a layer has room for any number.
 ROUND_TICKS = 6
@@ -149,4 +150,4 @@ def cultivation_steps(scheme: Scheme, code: Code, period: int, prefix: str = "")
     steps = _postselected_steps(scheme.distance, code.sites, _placement(scheme.distance, code), period, prefix)
     small = steps[-1].operands[0].code
     grow = growth_step(f"{prefix}cultivation: grow the patch", small, code, scheme.growth_rounds)
-    return (*steps, replace(grow, least_gap_db=scheme.least_gap_db))
+    return (*steps, replace(grow, least_gap=scheme.least_gap))

@@ -1,0 +1,66 @@
+"""Batches of shots of a schedule that retries or decides. No shot is dropped."""
+
+import time
+from collections import Counter
+
+import numpy as np
+import sinter
+
+from ftc.errors import FtcError
+from ftc.result import Compilation
+from ftc.simulation.histories import Histories
+from ftc.simulation.noisy_run import NoisyRun
+from ftc.simulation.rebuilding import rebuilt
+from ftc.simulation.residuals import failures
+from ftc.verification.stored import Output
+
+# The runs that are timed for each batch.
+_TIMED_RUNS = 100
+
+
+class CarriedOut:
+    """A compiled program to be sampled run by run. In another process, it is compiled again from its files."""
+
+    def __init__(self, output: Output, decoder: str | sinter.Decoder, compilation: Compilation | None) -> None:
+        self._output = output
+        self._decoder = decoder
+        self._compilation = compilation or rebuilt(output)
+        # Whether the stored circuit is all there is, so that its blocks cannot be made to wait for retries.
+        self.is_fixed = self._compilation is None
+        self._rng = np.random.default_rng()
+        self._histories: Histories | None = None
+        self._only_run: NoisyRun | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | dict.fromkeys(("_compilation", "_histories", "_only_run"))
+
+    def reseed(self, seed: int) -> None:
+        self._rng.bit_generator.state = np.random.default_rng(seed).bit_generator.state
+
+    def _drawing(self) -> Histories | None:
+        if self._histories is None and self._output.schedule.attempts and not self.is_fixed:
+            if not (compilation := self._compilation or rebuilt(self._output)):
+                raise FtcError("a worker compiles the program differently", "Give each worker this version of ftc.")
+            self._histories = Histories(compilation, self._decoder, self._rng)
+        return self._histories
+
+    def _branch(self) -> str:
+        """The outcomes of T gadgets are random. The program's own decisions stay as they are stored."""
+        schedule = self._output.schedule
+        is_stored = (schedule.gadgets[each.gadget].operation.name == "decide" for each in schedule.decisions)
+        pairs = zip(schedule.decisions, is_stored, strict=True)
+        return "".join(str(decision.assumed if stored else self._rng.integers(2)) for decision, stored in pairs)
+
+    def sample(self, shots: int) -> sinter.AnonTaskStats:
+        start = time.monotonic()
+        if histories := self._drawing():
+            run = histories.draw(self._branch())
+        else:
+            circuit, schedule, *_ = self._output
+            run = self._only_run = self._only_run or NoisyRun([str(circuit)], schedule, self._decoder)
+        errors = failures(np.packbits(run.wrong(shots, self._rng), axis=1, bitorder="little"), run.correctable)
+        counts = Counter[str]()
+        if histories:
+            histories.note(run)
+            counts.update(timed_runs=_TIMED_RUNS, runtime_ns=round(1e3 * sum(histories.runtimes_us(_TIMED_RUNS))))
+        return sinter.AnonTaskStats(shots, errors, seconds=time.monotonic() - start, custom_counts=counts)
