@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 
+from pydantic import JsonValue
+
 from ftc.architectures.registry import PRESETS, find_target, named_target, plug_in_names
 from ftc.design.estimate import estimate_of
 from ftc.design.options import Options
@@ -87,7 +89,7 @@ def compile_for(program: Program, target: Target, options: Options, notices: lis
 def _request(target: Target, options: Options) -> Request:
     asked = asdict(options) | {"target": target.name, "grid": options.grid and list(options.grid)}
     del asked["may_sample"]
-    changed = {name: value for name, value in current_limits().items() if value != DEFAULTS[name]}
+    changed: JsonValue = {name: value for name, value in current_limits().items() if value != DEFAULTS[name]}
     return Request(options=asked | {"limits": changed}, target_file=target.file_text)
 
 

@@ -184,6 +184,7 @@ def _call(call: StepCall, gadget: int) -> stored.Call:
         guarded=call.guarded,
         arm=_condition(call.branch) if call.branch else None,
         decides=call.decides,
+        is_late=call.is_late,
     )
 
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ftc.codes.code import Code
-from ftc.emit.binding import Binding, Records, Sum, Syndrome, bind, bind_round, cleared
+from ftc.emit.binding import Binding, Records, Syndrome, bind, bind_round, cleared
 from ftc.emit.branch import decision_bits
-from ftc.emit.feedback import Flip, flips_for
-from ftc.emit.frame import ZERO, ParityGraph, Value
+from ftc.emit.feedback import Flip
+from ftc.emit.frame import ZERO, Value
+from ftc.emit.tracking import Finished, Framing, Tracker
 from ftc.hardware.gates import MEASUREMENTS
-from ftc.logical.conditions import Parity, holds
-from ftc.physical.action import Action, action_of
+from ftc.logical.conditions import holds
 from ftc.physical.stages import rounds_of
 from ftc.physical.step import Phase, Step
 from ftc.planner.plan import Loop, unrolled, weighted
@@ -68,12 +68,11 @@ class Decided(NamedTuple):
 
 @dataclass(slots=True)
 class _BlockState:
-    """A block that holds a state: its code, how its checks are read, and its Pauli frame."""
+    """A block that holds a state: its code, and how its checks are read."""
 
     code: Code
     syndrome: Syndrome
     records: Records
-    frames: list[Value]
 
 
 @cache
@@ -109,9 +108,13 @@ class Trace:
 
     def __init__(self, timeline: Timeline, branch: list[int]) -> None:
         self.timeline = timeline
-        self.graph = ParityGraph()
+        self._tracker = Tracker()
+        self.graph = self._tracker.graph
         self.layers: list[TracedLayer] = []
-        self.bits: dict[int, Value] = {}
+        self.bits = self._tracker.bits
+        # What the frame of the section under way depends on, each with the task that it follows.
+        self._events: list[tuple[int, Finished | Framing]] = []
+        self._last_task: dict[int, int] = {}
         self.decisions: list[Decided] = []
         self.postselected: list[int] = []
         sizes = sorted({len(code.sites) for code in timeline.codes})
@@ -137,6 +140,10 @@ class Trace:
             self._assumed.update({bit: next(branch) for bit, _ in decided})
             for index, layer in enumerate(section.layers):
                 yield layer, not (in_loop and index)
+            for _, event in sorted(self._events, key=lambda item: item[0]):
+                self._tracker.follow(event)
+            self._events.clear()
+            self._last_task.clear()
             self.decisions += [
                 Decided(self.bits[b], self._assumed[b], first_gadget + i, b, self._written_after[b]) for b, i in decided
             ]
@@ -152,14 +159,16 @@ class Trace:
     def _running(self, layer: Layer) -> list[tuple[StepCall, Step, int]]:
         """Carry out a layer's software steps, and return each call that has ticks, its step there, and its round."""
         calls = []
-        for call, _, when, round_index in layer.tasks:
+        for call, _, when, round_index, node in layer.tasks:
             if not holds(when, self._assumed):
                 continue
+            if call.step.operands:
+                self._last_task.update(dict.fromkeys(call.blocks, node))
             if call.step.ticks:
                 step = rounds_of(call.step)[round_index].step if call.step.staging else call.step.rounds[round_index]
                 calls.append((call, step, round_index))
             else:
-                self._in_software(call)
+                self._in_software(call, node)
         busy = {block for call, _, _ in calls for block in call.blocks}
         rounds = self.timeline.idle_steps
         waiting = [(b, rounds[state.code]) for b, state in self._live.items() if layer.ticks and b not in busy]
@@ -206,19 +215,16 @@ class Trace:
         self.layers.append(TracedLayer(layer, instances, self._num_records, is_boundary, feedback))
 
     def _apply_frame(self, block: int, bases: str) -> tuple[int, list[Flip]]:
-        """The Paulis after which a block's checks of these bases are +1, and its logical operators the program's."""
+        """The block's arrangement, and the Paulis that undo its frame in these bases, which the tracker fills in."""
         state = self._live[block]
-        now = self._num_records
-        flips = []
+        values = {}
         for basis in bases:
             checks = {i: state.syndrome.sums[i] for i, check in enumerate(state.code.checks) if check.basis == basis}
-            values = [({int(state.records[place]) - now for place in places}, flip) for places, flip in checks.values()]
-            part = slice("XZ".index(basis), None, 2)
-            values += [({r - now for r in self.graph.records(frame)}, frame.flip) for frame in state.frames[part]]
+            values[basis] = [(state.records[list(places)].tolist(), flip) for places, flip in checks.values()]
             state.syndrome, state.records = cleared(state.syndrome, state.records, checks)
-            state.frames[part] = [Value(random_outcomes=frame.random_outcomes) for frame in state.frames[part]]
-            flips += flips_for(state.code, basis, values)
-        return self._arrangement_of[block], flips
+        framing = Framing(block, state.code, values, self._num_records, [])
+        self._events.append((self._last_task[block], framing))
+        return self._arrangement_of[block], framing.flips
 
     def _states(self, call: StepCall) -> list[_BlockState | None]:
         """The state that each operand of a call starts with."""
@@ -243,72 +249,36 @@ class Trace:
         self._num_detectors += len(binding.detectors)
         return binding, records[binding.detector_places] - self._num_records
 
-    def _parity(self, parity: Parity) -> Value:
-        return self.graph.xor((self.bits.get(bit, ZERO) for bit in parity.bits), flip=parity.flip)
-
-    def _in_software(self, call: StepCall) -> None:
-        """A step without ticks: it sets bits, discards blocks, or is a Pauli that only changes the frame."""
-        if not call.step.operands:
-            self._written_after.update(dict.fromkeys(call.bits, len(self.layers)))
-            self.bits.update({bit: self._parity(call.control) for bit in call.bits if call.control})
-        elif not any(operand.after for operand in call.step.operands):
-            for block in call.blocks:
+    def _in_software(self, call: StepCall, node: int) -> None:
+        self._events.append((node, Finished(call)))
+        self._written_after.update(dict.fromkeys(call.bits, len(self.layers)))
+        for block, operand in zip(call.blocks, call.step.operands, strict=False):
+            if not operand.after:
                 self._live.pop(block, None)
-        else:
-            state = self._live[call.blocks[0]]
-            action = action_of(call.step)
-            flows: list[Sum] = [((), flow.before.sign != flow.after.sign) for flow in action.flows]
-            state.frames = self._advance(call, action, flows, state.frames, state.records)
 
     def _finish(self, call: StepCall, new: list[Records]) -> tuple[Binding, Records]:
-        """At the end of a step, hand on its blocks' states and its results. Returns its detectors."""
+        """At the end of a step, hand on its blocks' states. Returns its detectors."""
         step = call.step
-        idle = self.timeline.idle_steps
         states = self._states(call)
         binding = bind(step, tuple(state.syndrome for state in states if state))
         records = np.concatenate([_NO_RECORDS, *(state.records for state in states if state), *new])
-        frames = [
-            frame
-            for state, operand in zip(states, step.operands, strict=True)
-            for frame in (state.frames if state else [ZERO] * 2 * len(operand.code.logical_x))
-        ]
-        if step is not idle.get(step.operands[0].code) or any(places or flip for places, flip in binding.flows):
-            frames = self._advance(call, binding.template.action, binding.flows, frames, records)
+        is_idle = step is self.timeline.idle_steps.get(step.operands[0].code)
+        if not is_idle or any(places or flip for places, flip in binding.flows):
+            flows = [([int(records[place]) for place in places], flip) for places, flip in binding.flows]
+            self._events.append((self._last_task.get(call.blocks[0], -1), Finished(call, flows)))
         for index, (block, operand, outgoing) in enumerate(
             zip(call.blocks, step.operands, binding.outgoing, strict=True)
         ):
-            size = 2 * len(operand.code.logical_x)
             if outgoing:
-                self._live[block] = _BlockState(operand.code, outgoing[0], records[outgoing[1]], frames[:size])
+                self._live[block] = _BlockState(operand.code, outgoing[0], records[outgoing[1]])
             else:
                 self._live.pop(block, None)
-            frames = frames[size:]
             if step.relabel:
                 self._rearrange(block, _rearranged(self.arrangements[self._arrangement_of[block]], step, index))
         self._written_after.update(dict.fromkeys(call.bits, len(self.layers) + 1))
-        self.bits.update(zip(call.bits, frames, strict=True))
         return self._detectors(binding, records)
 
     def _rearrange(self, block: int, arrangement: Arrangement) -> None:
         if arrangement not in self.arrangements:
             self.arrangements.append(arrangement)
         self._arrangement_of[block] = self.arrangements.index(arrangement)
-
-    def _advance(
-        self, call: StepCall, action: Action, flows: list[Sum], frames: list[Value], records: Records
-    ) -> list[Value]:
-        """The frames after a step, and then its logical results. `flows` are what it adds to those of its action."""
-        xor = self.graph.xor
-        # A Pauli's whole effect is its flips, so under a control they become that parity.
-        flipped = self._parity(call.control) if call.control else Value(flip=True)
-        equations = []
-        for reads, (places, flip) in zip(action.reads, flows, strict=True):
-            terms = [frames[index] for index in reads]
-            equations.append(xor([*terms, flipped] if flip else terms, [int(records[place]) for place in places]))
-        unknowns = [xor(equations[index] for index in terms) for terms in action.solution]
-        for members in action.random_outcomes:
-            outcome = self.graph.new_random_outcome()
-            for index in members:
-                node, flip, outcomes = unknowns[index]
-                unknowns[index] = Value(node, flip, outcomes ^ outcome)
-        return unknowns

@@ -177,7 +177,10 @@ class Gadget(Record):
 
 
 class Call(Record):
-    """One use of a step by a gadget. It runs if `arm` holds and, when `guarded`, the operation's `when` does too."""
+    """One use of a step by a gadget. It runs if `arm` holds and, when `guarded`, the operation's `when` does too.
+
+    A Pauli that `is_late` enters the frame at the end of its gadget, although its bits are measured only later.
+    """
 
     step: str
     blocks: list[Index]
@@ -187,6 +190,7 @@ class Call(Record):
     guarded: bool = True
     arm: Condition | None = None
     decides: bool = False
+    is_late: bool = False
 
 
 class Layer(Record):

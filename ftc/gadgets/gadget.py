@@ -20,6 +20,7 @@ class Call(NamedTuple):
         guarded: Whether it is skipped when the condition of its operation does not hold.
         branch: A parity of decision bits. Unless that holds, the call is skipped.
         decides: Whether its results are decisions, on which later calls may branch.
+        is_late: Whether it is a Pauli at the end of its gadget, which its block need not wait for.
     """
 
     instruction: Instruction
@@ -29,6 +30,7 @@ class Call(NamedTuple):
     guarded: bool = True
     branch: Parity | None = None
     decides: bool = False
+    is_late: bool = False
 
 
 class Scratch:
@@ -46,11 +48,15 @@ class Scratch:
 
 
 class Request(NamedTuple):
-    """An operation to carry out, with blocks in place of its qubits. `ending` are those not needed afterwards."""
+    """An operation to carry out, with blocks in place of its qubits. `ending` are those not needed afterwards.
+
+    `reaction` is the decoder's reaction time, in rounds.
+    """
 
     op: Op
     ending: frozenset[int]
     scratch: Scratch
+    reaction: int = 0
 
 
 @dataclass(frozen=True)

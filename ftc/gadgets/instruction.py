@@ -4,6 +4,7 @@ An instruction is one logical action on some blocks. It states what each block h
 its physical steps at any distance when asked. Its duration, its errors and its circuit all come from those steps.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -11,7 +12,9 @@ from itertools import groupby
 from typing import Generic, NamedTuple, TypeVar
 
 from ftc.codes.code import Code
+from ftc.hardware.machine import Parameters
 from ftc.physical import clock
+from ftc.physical.action import Action, logical_action
 from ftc.physical.step import Gate, Operand, Step, Tick
 
 Steps = TypeVar("Steps")
@@ -112,6 +115,11 @@ class Instruction:
             self._durations[distance] = sum([rounds.length for rounds in self.outline(distance)])
         return self._durations[distance]
 
+    @property
+    def logical_action(self) -> Action:
+        kept = tuple(use.after is not None for use in self.operands for _ in range(use.slots))
+        return logical_action(self.action, kept, self.is_diagonal)
+
     @cached_property
     def is_opening(self) -> bool:
         """Whether it starts from blocks that hold no state."""
@@ -139,6 +147,19 @@ class CodeFamily:
     def kept(self) -> BlockUse:
         """The use of a block that is in this code both before and after an instruction."""
         return BlockUse(self, self, self.slots)
+
+    def round_us(self, distance: int, hardware: Parameters) -> float:
+        """The time of a plain syndrome round."""
+        return sum(
+            hardware.move_us(tick.move.path.length())
+            if tick.move
+            else max(hardware.gate_us(g.name) for g in tick.gates)
+            for tick in self.idle.steps(distance)[0].ticks
+        )
+
+    def reaction_rounds(self, distance: int, hardware: Parameters) -> int:
+        """The whole rounds from a measurement until the controller can act on it."""
+        return math.ceil(hardware.reaction_us / self.round_us(distance, hardware) - 1e-9)
 
     def _in_software(self, name: str, action: str, *, keeps_state: bool) -> Instruction:
         @cache

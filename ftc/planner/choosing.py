@@ -21,9 +21,10 @@ def choose_gadgets(program: Program, code: CodeFamily, gadgets: Sequence[Gadget]
         for qubit in sorted(used_qubits(program))
     }
     scratch = scratch_for(program)
+    reaction = code.reaction_rounds(options.distance, options.hardware)
 
     def section(ops: list[Op]) -> Choices:
-        requests = (Request(op, _ending(ops, index), scratch) for index, op in enumerate(ops))
+        requests = (Request(op, _ending(ops, index), scratch, reaction) for index, op in enumerate(ops))
         return tuple(_cheapest(request, gadgets, options.distance) for request in requests)
 
     def sections(body: Body) -> Sections:

@@ -12,10 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftc.gadgets.instruction import Instruction
 from ftc.gf2 import Span
 from ftc.logical.statements import operations
-from ftc.physical.action import Action, logical_action
 from ftc.planner.plan import Loop, weighted
 from ftc.scheduler.dependencies import Task
 from ftc.scheduler.logical import LogicalSchedule, Parts
@@ -59,11 +57,6 @@ def _backwards(parts: Parts) -> Iterator[Section]:
             yield part
 
 
-def _action(instruction: Instruction) -> Action:
-    kept = tuple(use.after is not None for use in instruction.operands for _ in range(use.slots))
-    return logical_action(instruction.action, kept, instruction.is_diagonal)
-
-
 class _Patterns:
     """The patterns at one moment. A block has, for each slot, that of a Z error and then that of an X error."""
 
@@ -86,7 +79,7 @@ class _Patterns:
             return []
         after = [self.blocks.pop(block, [0, 0] * use.slots) for block, use in zip(task.blocks, operands, strict=True)]
         unknowns = [pattern for patterns in after for pattern in patterns] + results
-        action = _action(call.instruction)
+        action = call.instruction.logical_action
         if call.control:
             pauli, slot = call.instruction.action.split()
             self._flip(call.control.bits, _sum(unknowns[2 * int(slot) + i] for i in (0, 1) if pauli != "XZ"[i]))

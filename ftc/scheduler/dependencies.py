@@ -7,6 +7,7 @@ from ftc.gadgets.gadget import Call
 from ftc.gadgets.instruction import Instruction
 from ftc.logical.conditions import TRUE, Condition, bits_read, join
 from ftc.planner.plan import Choice
+from ftc.scheduler.late_choice import LateCorrections
 from ftc.scheduler.zone import Zone
 
 # The decoder's reaction. It holds back a decision's bits, or blocks that must be decoded first, and has no steps.
@@ -82,6 +83,7 @@ def dependencies(tasks: Iterable[Task]) -> Predecessors:
     last_user: dict[int, int] = {}
     last_barrier: dict[int, int] = {}
     bits = BitOrder[int]()
+    corrections = LateCorrections()
     predecessors = []
     for node, (call, blocks, _, when) in enumerate(tasks):
         instruction = call.instruction
@@ -92,9 +94,15 @@ def dependencies(tasks: Iterable[Task]) -> Predecessors:
         latest = last_user if instruction.operands else last_barrier
         for block in blocks:
             latest[block] = node
+        late: list[int] = []
         if call.bits or call.control or when is not TRUE:
             reads = call.control.bits if call.control else ()
-            earlier += bits.add(node, reads if when is TRUE else (*bits_read(when), *reads), call.bits)
+            writers = bits.add(node, reads if when is TRUE else (*bits_read(when), *reads), call.bits)
+            (late if call.is_late else earlier).extend(writers)
+        if instruction is REACTION:
+            earlier += corrections.needed_by(blocks, call.bits)
+        if late or corrections:
+            earlier += corrections.follow(call, blocks, late, is_certain=when is TRUE)
         predecessors.append(list(set(earlier)) if len(earlier) > 2 else earlier)
     return predecessors
 

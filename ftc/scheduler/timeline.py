@@ -36,15 +36,17 @@ class StepCall(NamedTuple):
     guarded: bool = True
     branch: Parity | None = None
     decides: bool = False
+    is_late: bool = False
 
 
 class LayerTask(NamedTuple):
-    """A step in one of its layers, with the index of its choice and the condition under which it runs."""
+    """A step in one of its layers, with the index of its choice the condition for it to run, and its task."""
 
     call: StepCall
     choice: int
     when: Condition
     round_index: int
+    node: int
 
 
 class Layer(NamedTuple):
@@ -158,10 +160,10 @@ class TimedSection:
     def layers(self) -> tuple[Layer, ...]:
         """Every layer with its physical steps. Only a circuit needs them."""
         tasks_in: list[list[LayerTask]] = [[] for _ in range(self.depth + 1)]
-        for task, layer in zip(self.section.tasks, self.starts.tolist(), strict=True):
+        for node, (task, layer) in enumerate(zip(self.section.tasks, self.starts.tolist(), strict=True)):
             for call in _step_calls(task, self._distance):
                 for round_index in range(max(1, len(call.step.rounds))):
-                    tasks_in[layer + round_index].append(LayerTask(call, task.choice, task.when, round_index))
+                    tasks_in[layer + round_index].append(LayerTask(call, task.choice, task.when, round_index, node))
                 layer += len(call.step.rounds)
         self._check_outlines()
         spans = self.spans

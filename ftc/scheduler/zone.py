@@ -1,6 +1,5 @@
 """A zone: a part of a machine whose blocks have one distance, and run their syndrome rounds in step."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,18 +34,11 @@ class Zone:
 
     @cached_property
     def round_us(self) -> float:
-        total = 0.0
-        for tick in self.round.ticks:
-            if tick.move:
-                total += self.hardware.move_us(tick.move.path.length())
-            else:
-                total += max(self.hardware.gate_us(gate.name) for gate in tick.gates)
-        return total
+        return self.family.round_us(self.distance, self.hardware)
 
     @cached_property
     def reaction_rounds(self) -> int:
-        """The whole rounds from a measurement until the controller can act on it."""
-        return math.ceil(self.hardware.reaction_us / self.round_us - 1e-9)
+        return self.family.reaction_rounds(self.distance, self.hardware)
 
     @cached_property
     def _corners(self) -> tuple[Site, Site]:

@@ -126,8 +126,8 @@ class GraphBuilder:
         rows = [[now + record for record in self._lookbacks(line)] for line in text.detectors[tick]]
         blocks_read = [{checks_of[r][0] // 2 % len(self._blocks) for r in row if checks_of[r]} for row in rows]
         group_of = list(range(len(self._blocks)))
-        for blocks in {frozenset(blocks) for blocks in blocks_read if len(blocks) > 1}:
-            joined = {group_of[block] for block in blocks}
+        for together in {frozenset(blocks) for blocks in blocks_read if len(blocks) > 1}:
+            joined = {group_of[block] for block in together}
             group_of = [min(joined) if group in joined else group for group in group_of]
         members = defaultdict(list)
         for index, blocks in enumerate(blocks_read):

@@ -15,6 +15,7 @@ from ftc.simulation.noisy_run import NoisyRun
 from ftc.simulation.open_gates import Bits, has_diagonal_steps, has_t_gates, open_t_gates, read_parities
 from ftc.simulation.real_t import ForcedOutcomeSampler, record_sampler
 from ftc.simulation.replay import calls_in_circuit_order, running_calls
+from ftc.verification.conditions import in_program_order
 from ftc.verification.logical_circuit import LogicalCircuit
 from ftc.verification.outputs import Readout
 
@@ -40,7 +41,7 @@ class BranchSampler:
             cause = "with noise, the frame before an encoded T or CCZ would have to be decoded during the run"
             raise FtcError(cause, "Use --noise none. `ftc simulate` gives the error rate.")
         if run:
-            calls = sorted((call for _, call in running_calls(schedule)), key=lambda call: call.gadget)
+            calls = in_program_order(call for _, call in running_calls(schedule))
             logical = LogicalCircuit(schedule, calls, len(schedule.readout))
             self._readout = Readout(logical.lines, logical.num_qubits, logical.parities, logical.wanted)
         else:

@@ -39,7 +39,7 @@ class _Graph:
         model = circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
         self._matching = matching = pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
         self._kept = kept
-        self._size = model.num_detectors + 1
+        self._size = int(model.num_detectors) + 1
         pairs = sorted({(int(a), int(b or -1)) for a, b in _FLIPPING_EDGE.findall(str(model))}, key=self._key)
         self._keys = np.array([*map(self._key, pairs), np.iinfo(np.int64).max])
         self._flips = np.zeros((len(self._keys), circuit.num_observables), dtype=np.uint8)

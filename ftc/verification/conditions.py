@@ -1,6 +1,6 @@
 """Evaluating the classical conditions stored in a schedule."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from ftc.formats.schedule import Call, Condition, Operation
 from ftc.verification.stored import require
@@ -20,6 +20,11 @@ def is_true(condition: Condition | None, decided: Mapping[int, int]) -> bool:
 def runs(call: Call, operation: Operation, decided: Mapping[int, int]) -> bool:
     """Whether a call of a gadget for `operation` runs on the branch given by `decided`."""
     return is_true(operation.when if call.guarded else None, decided) & is_true(call.arm, decided)
+
+
+def in_program_order(calls: Iterable[Call]) -> list[Call]:
+    """Calls that are in the order of time, gadget by gadget instead, and with each gadget's late Paulis at its end."""
+    return sorted(calls, key=lambda call: (call.gadget, call.is_late))
 
 
 def bits_of(condition: Condition | None) -> list[int]:

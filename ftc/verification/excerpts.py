@@ -123,7 +123,7 @@ def selection_of(qubits: Sequence[int] | set[int], num_qubits: int) -> Selection
 def without_state_checks(lines: Sequence[str], checking: Mapping[int, set[int]], num_qubits: int) -> list[str]:
     """The circuit without the checks of magic states, which are proved to do nothing. `checking` is by tick."""
     parser = Parser()
-    kept = []
+    kept: list[str] = []
     tick = 0
     for text in lines:
         if tick in checking and not text.startswith(ANNOTATIONS):

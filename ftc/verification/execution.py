@@ -20,6 +20,7 @@ def check_order(schedule: Schedule) -> None:
     """Check that running the gadgets one after another, as listed, is the same as running the layers."""
     on_block: dict[int, int] = {}
     finished: set[tuple[int, int]] = set()
+    corrected: set[tuple[int, int]] = set()
     written: dict[int, int] = {}
     touched: dict[int, int] = {}
     data_blocks = {index for index, block in enumerate(schedule.blocks) if block.holds}
@@ -34,6 +35,11 @@ def check_order(schedule: Schedule) -> None:
             if previous != gadget:
                 finished.add((block, previous))
             on_block[block] = gadget
+            require(call.is_late or (block, gadget) not in corrected, fault)
+        if call.is_late:
+            step = schedule.steps[call.step]
+            require(call.control and step.ports and not step.gates, f"step '{call.step}' cannot be late")
+            corrected.update((block, gadget) for block in call.blocks)
         guard = schedule.gadgets[gadget].operation.when if call.guarded else None
         for bit in bits_of(call.control) + bits_of(call.arm) + bits_of(guard):
             require(written.get(bit, 0) <= gadget, fault)
@@ -110,7 +116,7 @@ class Execution:
         pending = {bit for call, _ in timed for bit in call.bits}
         for call in layer.calls:
             guard = schedule.gadgets[call.gadget].operation.when if call.guarded else None
-            bits = call.bits + bits_of(call.control) + bits_of(call.arm) + bits_of(guard)
+            bits = call.bits + bits_of(None if call.is_late else call.control) + bits_of(call.arm) + bits_of(guard)
             is_free = pending.isdisjoint(bits) and (held.isdisjoint(call.blocks) or not schedule.steps[call.step].ports)
             require(is_free, f"layer {index}: step '{call.step}' does not wait for a step that is under way")
             if not runs(call, schedule.gadgets[call.gadget].operation, self._decided):

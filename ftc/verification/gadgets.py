@@ -15,7 +15,7 @@ from typing import NamedTuple
 import stim
 
 from ftc.formats.schedule import Call, Condition, Gadget, Schedule
-from ftc.verification.conditions import bits_of, is_true
+from ftc.verification.conditions import bits_of, in_program_order, is_true
 from ftc.verification.listing import gate_data, instructions, with_t_open
 from ftc.verification.semantics import Semantics
 from ftc.verification.stored import require
@@ -53,7 +53,7 @@ class _State:
 def prove_gadgets(schedule: Schedule) -> list[set[int]]:
     """Prove every gadget. Returns, for each, the qubits whose state it ends when its operation runs."""
     calls = defaultdict(list)
-    for call in (call for layer in schedule.layers for call in layer.calls):
+    for call in in_program_order(call for layer in schedule.layers for call in layer.calls):
         calls[call.gadget].append(call)
     state = _State(schedule)
     proved: dict[tuple[object, ...], _Outcome] = {}

@@ -3,6 +3,7 @@
 from functools import cache
 
 from ftc.formats.schedule import Call, Condition, Parity, Schedule
+from ftc.verification.conditions import in_program_order
 from ftc.verification.diagonal import open_line
 from ftc.verification.gadgets import slots
 from ftc.verification.listing import gate_data, instructions
@@ -11,7 +12,8 @@ from ftc.verification.listing import gate_data, instructions
 class LogicalCircuit:
     """The steps that run, as one stim circuit on logical qubits. There is no Pauli frame: every Pauli is applied.
 
-    `wanted` indexes `parities`: one entry for each of the program's bits, and then one for each decision.
+    `wanted` indexes `parities`: one entry for each of the program's bits, and then one for each decision. `calls`
+    are in the order of the lines, and `t_order` has, for each of their T gates, its number in the physical circuit.
     """
 
     def __init__(self, schedule: Schedule, calls: list[Call], num_bits: int) -> None:
@@ -24,7 +26,11 @@ class LogicalCircuit:
         self._bits: dict[int, tuple[frozenset[int], int]] = {}
         self._parse = cache(instructions)
         decided = {}
-        for call in calls:
+        self.calls = in_program_order(calls) if any(call.is_late for call in calls) else calls
+        has_t = {name: "[T]" in step.action and not step.is_diagonal for name, step in schedule.steps.items()}
+        numbers = {id(call): number for number, call in enumerate(call for call in calls if has_t[call.step])}
+        self.t_order = [numbers[id(call)] for call in self.calls if has_t[call.step]]
+        for call in self.calls:
             self._call(call)
             decided.update({(call.gadget, bit): self._bits[bit] for bit in call.bits if call.decides})
         unwritten = (frozenset[int](), 0)

@@ -24,12 +24,16 @@ _BATCH_BITS = 1 << 31
 
 
 class Readout(NamedTuple):
-    """A circuit and how to read it: `wanted` indexes those `parities` of its records that are outputs or decisions."""
+    """A circuit and how to read it: `wanted` indexes those `parities` of its records that are outputs or decisions.
+
+    `t_order` numbers its T gates, if not in the order of the lines.
+    """
 
     lines: list[str]
     num_qubits: int
     parities: Sequence[Parity]
     wanted: Sequence[int]
+    t_order: Sequence[int] = ()
 
     def evaluate(self, records: NDArray[np.uint8], with_flips: bool) -> list[int]:
         """From a row of bytes for each record, an integer for each wanted parity."""
@@ -105,8 +109,9 @@ def check_outputs(physical: Readout, logical: Readout, names: list[str]) -> None
         return f"{shown} with the magic states" if relation >> len(names) else shown
 
     real, kinds = with_t_open(physical.lines, physical.num_qubits)
-    ideal, logical_kinds = with_t_open(logical.lines, logical.num_qubits)
-    require(kinds == logical_kinds, "the circuit's T gates are not those of its steps")
+    ideal, logical_kinds = with_t_open(logical.lines, logical.num_qubits, logical.t_order)
+    in_order = [kinds[number] for number in logical.t_order if number < len(kinds)] + kinds[len(logical.t_order) :]
+    require(in_order == logical_kinds, "the circuit's T gates are not those of its steps")
     found = fixed_parities(physical, real, len(kinds))
     wanted = fixed_parities(logical, ideal, len(kinds))
     if differences := {*found} ^ {*wanted}:

@@ -127,7 +127,7 @@ class _Prover:
             check_frames(lines, circuit.num_qubits, execution.encoded_gates)
         physical = Readout(lines, circuit.num_qubits, schedule.parities, wanted)
         ideal = LogicalCircuit(schedule, execution.calls, len(names))
-        logical = Readout(ideal.lines, ideal.num_qubits, ideal.parities, ideal.wanted)
+        logical = Readout(ideal.lines, ideal.num_qubits, ideal.parities, ideal.wanted, ideal.t_order)
         labels = names + [f"decision {index}" for index in range(len(schedule.decisions))]
         physical, logical, labels = without_unwritten(physical, logical, labels)
         check_outputs(physical, logical, labels)

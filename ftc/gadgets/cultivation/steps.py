@@ -72,9 +72,9 @@ def _placement(distance: int, code: Code) -> dict[Place, int]:
         u, v = place[0] - centre_u, place[1] - centre_v
         return centre[0] + mirror[0] * (u - v), centre[1] + mirror[1] * (u + v)
 
-    centres = product(range(1, 2 * code.distance, 2), repeat=2)
+    centres = product(odd := range(1, 2 * code.distance, 2), odd)
     for centre in sorted(centres, key=lambda centre: (centre[0] - middle) ** 2 + (centre[1] - middle) ** 2):
-        for mirror in product((1, -1), repeat=2):
+        for mirror in product((1, -1), (1, -1)):
             sites = {place: site(place, centre, mirror) for place in _places(distance)}
             has_room = all(0 < x < 2 * code.distance and 0 < y < 2 * code.distance for x, y in sites.values())
             if has_room and basis_at[sites[1, -2]] == "X":

@@ -11,6 +11,8 @@ from ftc.logical.conditions import TRUE, Parity
 from ftc.logical.rules import Gates, basis_change, inverse, parity_tree
 
 Steps = TypeVar("Steps", bound=CliffordSteps)
+# Late choice holds a qubit for two more layers, so it is quicker once the reaction takes so many rounds.
+_LATE_CHOICE_ROUNDS = 3
 
 
 class TransversalGadgets:
@@ -65,7 +67,19 @@ class TransversalGadgets:
             measurement = Call(self.measure["Z"], (magic,), (outcome,), guarded=False, decides=True)
             calls = [Call(self.gates["cx"], pair), measurement]
         correction = self.gates["s" if op.name == "t" else "sdg"]
-        return [*calls, Call(correction, op.qubits, branch=Parity((outcome,), op.name == "tdg"))]
+        branch = Parity((outcome,), op.name == "tdg")
+        if op.when != TRUE or request.reaction < _LATE_CHOICE_ROUNDS:
+            return [*calls, Call(correction, op.qubits, branch=branch)]
+        # A copy of the qubit's Z waits for the decision and takes the S. Measuring it in X leaves only a Pauli.
+        result = request.scratch.bit()
+        return [
+            *calls,
+            Call(self.prepare["Z"], (magic,)),
+            Call(self.gates["cx"], pair),
+            Call(correction, (magic,), branch=branch),
+            Call(self.measure["X"], (magic,), (result,)),
+            Call(self.code.pauli("Z"), op.qubits, control=Parity((result,)), is_late=True),
+        ]
 
     def _calls(self, gates: Gates) -> list[Call]:
         return [Call(self.gates[name], blocks) for name, blocks in gates]

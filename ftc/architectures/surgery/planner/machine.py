@@ -155,6 +155,7 @@ class Machine:
         control: Parity | None = None,
         *,
         decides: bool = False,
+        is_late: bool = False,
         blocks: tuple[int, ...] = (),
     ) -> None:
         """Record a call, and reserve its tiles from when they and its bits are ready."""
@@ -166,7 +167,7 @@ class Machine:
                 self._earlier.setdefault(tile, time)
             if time and time > start:
                 start = time
-        for bit in (control.bits if control else ()) + (self.branch.bits if self.branch else ()):
+        for bit in (control.bits if control and not is_late else ()) + (self.branch.bits if self.branch else ()):
             if self.bit_times.get(bit, 0) > start:
                 start = self.bit_times[bit]
         end = start + instruction.duration(self.distance) if instruction.takes_time else start
@@ -176,11 +177,14 @@ class Machine:
         for bit in bits:
             self.bit_times[bit] = end + self._reaction if decides else end
         blocks = blocks or tuple(map(block_number, tiles))
-        self.calls.append(Call(instruction, blocks, bits, control, self._is_guarded, self.branch, decides))
+        self.calls.append(Call(instruction, blocks, bits, control, self._is_guarded, self.branch, decides, is_late))
 
-    def pauli(self, product: Product, control: Parity | None = None) -> None:
+    def pauli(self, product: Product, control: Parity | None = None, *, may_be_late: bool = False) -> None:
+        """One that `may_be_late` ends its gadget, so the patches need not wait while the decoder reacts."""
+        is_late = may_be_late and self._reaction > 0 and self._is_certain
         for patch, pauli in product:
-            self.call(self._instructions[patch.is_turned].code.pauli(patch.stored(pauli)), (patch.tile,), (), control)
+            instruction = self._instructions[patch.is_turned].code.pauli(patch.stored(pauli))
+            self.call(instruction, (patch.tile,), (), control, is_late=is_late)
 
     def _correct_y_sign(self, patch: Patch, basis: str) -> None:
         """Under H a patch stores -Y."""

@@ -210,7 +210,7 @@ class Runner:
             return
         corrections = [(product, self._gadgets.pauli_rotation(product, angle)) for product, angle in rotations]
         for product, parity in corrections:
-            self._machine.pauli(product, parity)
+            self._machine.pauli(product, parity, may_be_late=job.is_magic)
 
     def _carry_out(self, job: Job, magic_tile: Tile | None) -> None:
         machine = self._machine
