@@ -2,11 +2,12 @@
 
 python benchmarks/cultivation.py before [FOLDER]    before the escape, with real T gates; FOLDER has circuits to compare
 python benchmarks/cultivation.py after NOISE...     whole attempts from d = 3, with real T gates, at several cuts
+python benchmarks/cultivation.py plain              the same at uniform noise of 0.001, but grown as d = 5 is
 python benchmarks/cultivation.py kept NOISE...      the share of attempts from d = 5 that is kept
 python benchmarks/cultivation.py count              the lightest unseen errors of the Clifford proxy
 python benchmarks/cultivation.py fit                writes ftc/resources/cultivation.json from the samples in it
 
-`after` and `kept` add their samples to that file. `--seconds` is the time for each circuit.
+`after`, `plain` and `kept` add their samples to that file. `--seconds` is the time for each circuit.
 """
 
 import argparse
@@ -15,6 +16,8 @@ import math
 import random
 import re
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import clifft
@@ -24,6 +27,7 @@ from scipy.optimize import nnls
 from scipy.special import gammaincinv
 
 import ftc
+from ftc.design.cultivating import SCHEME_NAMES
 from ftc.gadgets.cultivation.steps import SCHEMES
 from ftc.hardware.noise import parse_noise
 from ftc.resources.cultivation import FITS_PATH, postselected_faults
@@ -32,10 +36,11 @@ from ftc.simulation.noisy_run import NoisyRun
 from ftc.simulation.replay import first_ticks
 from ftc.verification.steps import rounds_of
 
+UNIFORM = "uniform:1e-3"
 BLOCK_DISTANCE = {3: 11, 5: 15}
-CUTS = (0, 0.3, 0.45, 0.6, 0.7, 0.75, 0.8, 0.9)
-# The exact error before escape, with real T gates at uniform noise of 0.001, of the circuits of arXiv:2409.17595.
-# Both are from arXiv:2609.18922.
+CUTS = (0, 0.3, 0.45, 0.6, 0.7, 0.75, 0.9)
+# The error before escape, with real T gates at uniform noise of 0.001, of the circuits of arXiv:2409.17595.
+# The first is sampled in that paper, and the second is exact, from arXiv:2609.18922.
 PUBLISHED_ERROR = {3: 1.0e-6, 5: 3.33e-9}
 
 
@@ -103,20 +108,23 @@ def survivors(text: str, seconds: float, *, keeps_records: bool):
 
 def before_escape(attempt: Attempt) -> str:
     """The attempt up to its last check, and then an ideal round and an ideal check, as the published circuits end."""
-    code = attempt.code(-3)
+    last_check = max(index for index, step in enumerate(attempt.steps) if step.checks_state)
+    code = attempt.code(last_check)
     # Each data qubit's first T gate is the one that turns the checked operator into X.
     turns: dict[str, str] = {}
-    for name, *qubits in (line.split() for text in attempt.steps[-3].gates.values() for line in text.splitlines()):
+    for name, *qubits in (
+        line.split() for text in attempt.steps[last_check].gates.values() for line in text.splitlines()
+    ):
         turns = dict.fromkeys(qubits if "[T]" in name else (), name) | turns
     undoing = [f"{name} {qubit}" for qubit, name in turns.items()]
     closing = [line for text in code.checks for line in (f"MPP {text}", "DETECTOR rec[-1]")]
     closing += [*undoing, "MPP " + "*".join(f"X{qubit}" for qubit in turns), "OBSERVABLE_INCLUDE(0) rec[-1]"]
-    return with_real_t(attempt.lines(len(attempt.steps) - 2) + closing)
+    return with_real_t(attempt.lines(last_check + 1) + closing)
 
 
 def before(folder: Path | None, seconds: float) -> None:
     for distance in SCHEMES:
-        circuits = {"ftc": before_escape(Attempt(distance, "uniform:1e-3"))}
+        circuits = {"ftc": before_escape(Attempt(distance, UNIFORM))}
         if folder:
             circuits["published"] = (folder / f"circuit_d{distance}_t_gate_p0.001.stim").read_text()
         for name, text in circuits.items():
@@ -227,7 +235,7 @@ def unseen_errors(circuit: stim.Circuit, most: int) -> list[float]:
 
 def count() -> None:
     for distance in SCHEMES:
-        attempt = Attempt(distance, "uniform:1e-3")
+        attempt = Attempt(distance, UNIFORM)
         circuit = stim.Circuit("\n".join(attempt.lines(len(attempt.steps) - 1)))
         code = attempt.code(-2)
         logical_y = stim.PauliString(code.logical_x[0]) * stim.PauliString(code.logical_z[0])
@@ -259,17 +267,23 @@ def fit(fits: dict) -> None:
     prefactors = nnls(terms / rates[:, None], np.ones(len(rates)))[0]
     fits["3"]["error"] = [{"prefactor": float(f"{a:.4g}"), "power": k} for a, k in zip(prefactors, powers, strict=True)]
     print("sampled over fitted, d = 3:", np.round(rates / (terms @ prefactors), 2))
-    uniform = [next(s for s in fits[key]["samples"] if s["noise"] == "uniform:1e-3") for key in "35"]
-    error = PUBLISHED_ERROR[5] * uniform[0]["errors"] / uniform[0]["accepted"] / PUBLISHED_ERROR[3]
-    fits["5"]["error"] = [
-        {"prefactor": float(f"{error / 2 / uniform[1]['faults'] ** power:.4g}"), "power": power} for power in (3, 5)
-    ]
+    plain = fits["5"]["plain_from_3"]
+    error = PUBLISHED_ERROR[5] * plain["errors"] / plain["accepted"] / PUBLISHED_ERROR[3]
+    faults = next(sample["faults"] for sample in fits["5"]["samples"] if sample["noise"] == UNIFORM)
+    fits["5"]["error"] = [{"prefactor": float(f"{error / 2 / faults**power:.4g}"), "power": power} for power in (3, 5)]
     print(f"d = 5 at uniform noise of 0.001: {error:.1e}")
+
+
+@contextmanager
+def stored_fits() -> Iterator[dict]:
+    fits = json.loads(FITS_PATH.read_text())
+    yield fits
+    FITS_PATH.write_text(json.dumps(fits, indent=1) + "\n")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("what", choices=("before", "after", "kept", "count", "fit"))
+    parser.add_argument("what", choices=("before", "after", "plain", "kept", "count", "fit"))
     parser.add_argument("arguments", nargs="*")
     parser.add_argument("--seconds", type=float, default=120)
     asked = parser.parse_args()
@@ -277,15 +291,21 @@ def main() -> None:
         before(Path(asked.arguments[0]) if asked.arguments else None, asked.seconds)
     elif asked.what == "count":
         count()
-    for noise in asked.arguments if asked.what in ("after", "kept") else [None] if asked.what == "fit" else []:
-        sample = noise and (after if asked.what == "after" else kept)(noise, asked.seconds)
-        fits = json.loads(FITS_PATH.read_text())
-        if sample:
-            entry = fits["3" if asked.what == "after" else "5"]
-            entry["samples"] = [*(each for each in entry["samples"] if each["noise"] != noise), sample]
-        else:
+    elif asked.what == "fit":
+        with stored_fits() as fits:
             fit(fits)
-        FITS_PATH.write_text(json.dumps(fits, indent=1) + "\n")
+    elif asked.what == "plain":
+        SCHEMES[3] = SCHEME_NAMES["cultivate-3"] = SCHEMES[3]._replace(square_rounds=0, least_gap=SCHEMES[5].least_gap)
+        sample = after(UNIFORM, asked.seconds)
+        with stored_fits() as fits:
+            fits["5"]["plain_from_3"] = sample
+    else:
+        sampler, distance = (after, "3") if asked.what == "after" else (kept, "5")
+        for noise in asked.arguments:
+            sample = sampler(noise, asked.seconds)
+            with stored_fits() as fits:
+                others = (each for each in fits[distance]["samples"] if each["noise"] != noise)
+                fits[distance]["samples"] = [*others, sample]
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ _CULTIVATED_KEPT = (
 )
 _CULTIVATED_FROM_5 = (
     "extrapolated, and not sampled: the exact error before escape of another circuit for this construction "
-    "(arXiv:2609.18922), times the factor by which ftc's whole attempt from d=3 exceeds that circuit's there"
+    "(arXiv:2609.18922), times the factor by which an attempt from d=3, grown in the same way, exceeds it there"
 )
 _RETRIED = "sampled: seeded random runs of the schedule, in which a rejected state delays only what depends on it"
 _DISTILLED = "modelled: exact for faulty inputs, from the protocol's program, plus the factory's fitted logical faults"

@@ -40,7 +40,7 @@ from ftc.targets.target import Target
 _SYNTHESIS_ERROR = 1e-3
 # A layout has four sides for routing channels to reach.
 _MOST_CHANNELS = 4
-# With its routes, a patch of the program takes about so many times the tiles of a factory. It only steers the search.
+# With its routes, a block of the program takes about so many times the tiles of a factory. It only steers the search.
 _ROUTED_SIZE = 1.3
 _INLINE_FACTORIES = (1, 2, 4)
 # About how many operations a factory and its teleportation lower to.

@@ -103,7 +103,7 @@ def schedule_outline(timeline: Timeline) -> str:
         for tasks, slots, idle, *_ in section.layers:
             length = duration(sum(slot.duration_us for slot in slots) / 1e6)
             yield f"layer of {plural(len(slots), 'tick')}, {length}, {plural(idle, 'idle block')}"
-            for call, _, when, round_index in tasks:
+            for call, _, when, round_index, *_ in tasks:
                 text = f"    {call.step.name:<15} {', '.join(timeline.blocks[block].name for block in call.blocks)}"
                 if len(call.step.rounds) > 1:
                     text += f", round {round_index + 1} of {len(call.step.rounds)}"

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, TypeAdapter
 
-from ftc.gadgets.cultivation.steps import Scheme, period_on, unplaced_steps
+from ftc.gadgets.cultivation.steps import Scheme, period_on, postselected_steps
 from ftc.hardware.machine import Parameters
 from ftc.hardware.noise import Noise
 from ftc.physical.step import Phase
@@ -61,7 +61,7 @@ def postselected_faults(
 
     Other blocks add ticks to a layer, through which the attempt waits. `waiting` is the mean noise of that, by phase.
     """
-    steps = unplaced_steps(scheme.distance, period_on(parameters))
+    steps = postselected_steps(scheme, period_on(parameters))
     layers = (layer for step in steps for layer in step.rounds)
     added = (sum(noise for phase, noise in waiting.items() if phase not in layer.at_phase) for layer in layers)
     # Two digits are enough, and let designs share the count.

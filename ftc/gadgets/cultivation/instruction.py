@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from ftc.gadgets.cultivation.steps import Scheme, cultivation_steps, unplaced_steps
+from ftc.gadgets.cultivation.steps import Scheme, cultivation_steps, postselected_steps
 from ftc.gadgets.instruction import BlockUse, CodeFamily, Instruction, Rounds
 from ftc.physical.rounds import round_outline
 from ftc.physical.step import Gate, Phase, Step, Tick
@@ -16,7 +16,7 @@ def _layer_outline(ticks: tuple[tuple[Phase, tuple[str, ...]], ...]) -> Step:
 
 @cache
 def _outline(scheme: Scheme, period: int) -> tuple[Rounds, ...]:
-    layers = (layer for step in unplaced_steps(scheme.distance, period) for layer in step.rounds)
+    layers = (layer for step in postselected_steps(scheme, period) for layer in step.rounds)
     shapes = (tuple((tick.phase, tuple(gate.name for gate in tick.gates)) for tick in layer.ticks) for layer in layers)
     postselected = (Rounds(_layer_outline(shape), 1, is_exposed=False) for shape in shapes)
     return (*postselected, Rounds(round_outline(4), scheme.growth_rounds))

@@ -1,8 +1,8 @@
 """One attempt at cultivation, as steps on a block of the rotated surface code.
 
-    inject -> check [-> grow the color code -> check] -> escape -> grow the patch
+    inject -> check [-> grow the color code -> check] -> escape [-> grow to a square] -> grow the patch
 
-Up to the escape any detector rejects the attempt. The last step is too large for that, so it is decoded, and the
+Before the last step any detector rejects the attempt. That step is too large for this, so it is decoded, and the
 attempt is rejected if the decoder is unsure.
 """
 
@@ -12,11 +12,12 @@ from itertools import product
 from typing import NamedTuple
 
 from ftc.codes.code import Check, Code, Pauli, Site
+from ftc.codes.surface import rotated_surface_code
 from ftc.gadgets.cultivation import circuits
 from ftc.gadgets.cultivation.color_code import ColorCode, color_code
 from ftc.gadgets.cultivation.escape import SmallPatch, escape
 from ftc.gadgets.cultivation.grid import Operation, Place, as_ticks
-from ftc.gadgets.growth import growth_step
+from ftc.gadgets.growth import growth_step, postselected_growth_step, square_within
 from ftc.hardware.machine import Parameters
 from ftc.physical.step import Operand, Step
 
@@ -27,6 +28,8 @@ class Scheme(NamedTuple):
     Attributes:
         distance: That of the color code.
         least_distance: That of the smallest block which has room for it.
+        square_rounds: The rounds of the smallest square patch around the escaped one, in which any detector rejects.
+            They leave the decoder a patch of a larger distance. From distance 5 hardly an attempt would pass them.
         growth_rounds: The rounds of the whole block before the state is accepted.
         least_gap: The cut on the complementary gap, as a part of that of an empty syndrome.
             `benchmarks/cultivation.py after` shows what others give.
@@ -34,11 +37,12 @@ class Scheme(NamedTuple):
 
     distance: int
     least_distance: int
+    square_rounds: int
     growth_rounds: int
     least_gap: float
 
 
-SCHEMES = {3: Scheme(3, 7, 4, 0.75), 5: Scheme(5, 13, 6, 0.75)}
+SCHEMES = {3: Scheme(3, 7, 2, 4, 0.6), 5: Scheme(5, 13, 0, 6, 0.75)}
 # The ticks of a layer. On a fixed grid they are those of a plain round. Atoms' gates take far less time than their
 # measurements, so a layer has room for any number.
 ROUND_TICKS = 6
@@ -61,11 +65,16 @@ def _places(distance: int) -> list[Place]:
     return sorted({place for stage in _circuits(distance).values() for _, places in stage for place in places})
 
 
+def _centre(distance: int) -> Place:
+    """The middle of the small patch."""
+    return distance - 1, -distance - 1
+
+
 def _placement(distance: int, code: Code) -> dict[Place, int]:
     """The block's qubit at each place, with the small patch on the block's own checks, and nearest to its middle."""
     qubit_at = {site: qubit for qubit, site in enumerate(code.sites)}
     basis_at = {code.sites[check.ancilla]: check.basis for check in code.checks}
-    centre_u, centre_v = distance - 1, -distance - 1
+    centre_u, centre_v = _centre(distance)
     middle = code.distance
 
     def site(place: Place, centre: Site, mirror: Site) -> Site:
@@ -112,7 +121,7 @@ class _Codes:
         return self._code("cultivated patch", checks, patch.left, patch.top)
 
 
-def _postselected_steps(
+def _steps_to_the_escape(
     distance: int, sites: tuple[Site, ...], qubit_at: dict[Place, int], period: int, prefix: str
 ) -> list[Step]:
     codes = _Codes(sites, qubit_at, prefix)
@@ -136,18 +145,22 @@ def _postselected_steps(
 
 
 @cache
-def unplaced_steps(distance: int, period: int) -> tuple[Step, ...]:
-    """The steps before the last, on just the qubits that they use. They are the same in a block of any distance."""
-    places = _places(distance)
-    sites = tuple((u - v, u + v) for u, v in places)
-    qubit_at = {place: qubit for qubit, place in enumerate(places)}
-    return tuple(_postselected_steps(distance, sites, qubit_at, period, ""))
-
-
-@cache
 def cultivation_steps(scheme: Scheme, code: Code, period: int, prefix: str = "") -> tuple[Step, ...]:
     """All steps of an attempt, after which the block holds T|+> in `code`."""
-    steps = _postselected_steps(scheme.distance, code.sites, _placement(scheme.distance, code), period, prefix)
+    distance = scheme.distance
+    qubit_at = _placement(distance, code)
+    steps = _steps_to_the_escape(distance, code.sites, qubit_at, period, prefix)
     small = steps[-1].operands[0].code
+    if scheme.square_rounds:
+        centre = code.sites[qubit_at[_centre(distance)]]
+        square = square_within(code, centre, 2 * distance - 1, f"{prefix}cultivated square")
+        name = f"{prefix}cultivation: grow to a square"
+        steps.append(postselected_growth_step(name, small, square, scheme.square_rounds))
+        small = square
     grow = growth_step(f"{prefix}cultivation: grow the patch", small, code, scheme.growth_rounds)
     return (*steps, replace(grow, least_gap=scheme.least_gap))
+
+
+def postselected_steps(scheme: Scheme, period: int) -> tuple[Step, ...]:
+    """The steps before the last, in the smallest block. Their layers and their faults are the same in any other."""
+    return cultivation_steps(scheme, rotated_surface_code(scheme.least_distance), period)[:-1]
