@@ -1,6 +1,6 @@
 """Fits the constants of the error model that `ftc calibrate` does not.
 
-python benchmarks/model_constants.py merges    TIMELIKE_SHARE, in ftc/design/factory.py
+python benchmarks/model_constants.py merges    TIMELIKE_SHARE, in ftc/resources/distillation.py
 python benchmarks/model_constants.py links     LINKED_ROUND and LINK_WEIGHT, in ftc/resources/exposure.py
 """
 
@@ -17,10 +17,10 @@ from scipy.optimize import least_squares
 import ftc
 from ftc.architectures.surgery import instructions
 from ftc.architectures.surgery.target import SURGERY
-from ftc.design import factory
 from ftc.hardware.noise import parse_noise
 from ftc.resources import exposure
 from ftc.resources.counts import count
+from ftc.resources.distillation import TIMELIKE_SHARE, wrong_outcome_faults
 from ftc.resources.profile import profile_of
 
 ERRORS = 2000
@@ -58,10 +58,10 @@ def merges():
         rounds = instructions.merge_rounds(distance, is_reduced=True)
         full, _ = merge_in(distance, distance, noise)
         reduced, profile = merge_in(rounds, distance, noise)
-        formula = factory.wrong_outcome_faults(SURGERY.error_model, profile, rounds) / factory.TIMELIKE_SHARE
+        formula = wrong_outcome_faults(SURGERY.error_model, profile.rounds, profile.distance, rounds) / TIMELIKE_SHARE
         shares.append((reduced - full) / formula)
         print(f"d={distance}, {rounds} rounds, {noise}: {reduced:.2e} against {full:.2e}, share {shares[-1]:.2f}")
-    print(f"geometric mean {statistics.geometric_mean(shares):.2f}; in use {factory.TIMELIKE_SHARE}")
+    print(f"geometric mean {statistics.geometric_mean(shares):.2f}; in use {TIMELIKE_SHARE}")
 
 
 def links():

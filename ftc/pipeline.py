@@ -17,7 +17,6 @@ from ftc.limits import DEFAULTS, current_limits
 from ftc.logical.outputs import with_final_measurements
 from ftc.logical.program import Program
 from ftc.logical.statements import operations
-from ftc.resources.profile import rejections_in
 from ftc.result import Compilation
 from ftc.targets.target import Target
 
@@ -87,7 +86,8 @@ def compile_for(program: Program, target: Target, options: Options, notices: lis
 
 
 def _request(target: Target, options: Options) -> Request:
-    asked = asdict(options) | {"target": target.name, "grid": options.grid and list(options.grid)}
+    asked: dict[str, JsonValue] = asdict(options)
+    asked |= {"target": target.name, "grid": [*options.grid] if options.grid else None}
     del asked["may_sample"]
     changed: JsonValue = {name: value for name, value in current_limits().items() if value != DEFAULTS[name]}
     return Request(options=asked | {"limits": changed}, target_file=target.file_text)
@@ -110,5 +110,5 @@ def _compile(program: Program, target: Target, options: Options, notices: list[s
         limits=current_limits(),
         factory_region=best.factory_region,
         request=_request(target, options),
-        rejections=rejections_in(best.profile.timeline, best.profile.qualities),
+        rejections=best.profile.rejections,
     )

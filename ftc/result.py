@@ -27,7 +27,7 @@ from ftc.report.snapshots import LAYER_KEY, MOVE_KEY, layer_snapshots, move_snap
 from ftc.report.stages import logical_text, placement_text, plan_text, schedule_outline
 from ftc.resources.factory_region import FactoryRegion
 from ftc.scheduler.retries import Rejections
-from ftc.scheduler.section import AttemptKind
+from ftc.scheduler.section import RetriedKind
 from ftc.scheduler.timeline import Timeline
 from ftc.verification.proof import prove
 from ftc.verification.stored import Output
@@ -51,7 +51,7 @@ class Compilation:
     limits: Mapping[str, int]
     factory_region: FactoryRegion | None
     request: Request
-    rejections: Mapping[AttemptKind, Rejections]
+    rejections: Mapping[RetriedKind, Rejections]
 
     @property
     def subject(self) -> Subject:

@@ -96,7 +96,22 @@ class Design:
         """The magic states that the program takes."""
         if self.variant.inline:
             return self.variant.prepared.distilled
-        return self.profile.states if self.source else self.profile.counts.t_count - self.profile.counts.encoded_t
+        return self.delivered + sum(count for _, count in self._made_in_schedule)
+
+    @property
+    def delivered(self) -> int:
+        """Those of them that come from modelled factories."""
+        return self.profile.states if self.source else 0
+
+    @property
+    def _made_in_schedule(self) -> list[tuple[float, int]]:
+        """For each kind of state that the schedule makes for the program's own gates, its error and their number."""
+        profile, supply = self.profile, self.variant.supply
+        if self.source and supply and not supply.qubits:
+            return []
+        attempts = ((kind, count) for (level, kind), count in profile.counts.attempts_in.items() if not level)
+        made = [(profile.qualities[kind].error, count) for kind, count in attempts]
+        return [(profile.outcomes[level].error, profile.counts.runs[level]) for level in self.variant.levels] + made
 
     @cached_property
     def inline_outcome(self) -> Outcome | None:
@@ -108,7 +123,7 @@ class Design:
     @property
     def retry_us(self) -> float:
         """The expected time to make discarded states again. Factories outside have theirs in their period."""
-        if self.source:
+        if self.source and not self.variant.cultivation:
             return 0.0
         if not (self.variant.inline and self.inline_outcome):
             return self.profile.retry_us
@@ -128,7 +143,9 @@ class Design:
 
     @property
     def factories(self) -> int:
-        if self.variant.cultivation:
+        if self.variant.levels:
+            return self.variant.levels[0].factories.count
+        if self.variant.cultivation and not self.source:
             return len(self.profile.timeline.schedule.factory_blocks)
         return self.variant.inline.units if self.variant.inline else self.count
 
@@ -138,7 +155,8 @@ class Design:
 
     @property
     def state_error(self) -> float | None:
-        best = self.source or self.inline_outcome or self.profile.cultivated or self.profile.injection
+        last = self.profile.outcomes[self.variant.levels[0]] if self.variant.levels else None
+        best = self.source or last or self.inline_outcome or self.profile.cultivated or self.profile.injection
         return best.error if best else None
 
     def _waiting_rounds(self) -> float:
@@ -151,18 +169,16 @@ class Design:
         rounds = exposed * wait_us / min(profile.round_us, mean_layer_us)
         if self.source:
             # A factory that is ahead holds a state, and so does its buffer.
-            stored_us = 2 * max(0.0, self.count * self.time_us - self.states * self.source.period_us)
-            rounds += (stored_us + self.states * self._delivery_us) * self._blocks_per_state / profile.round_us
+            stored_us = 2 * max(0.0, self.count * self.time_us - self.delivered * self.source.period_us)
+            rounds += (stored_us + self.delivered * self._delivery_us) * self._blocks_per_state / profile.round_us
         return rounds
 
     def _magic_faults(self) -> float:
         inline = self.variant.inline
         injection = self.profile.injection if inline else None
-        if self.variant.cultivation:
-            made = self.profile.counts.attempts
-            return sum(made[kind] * quality.error for kind, quality in self.profile.qualities.items())
         if not (inline and injection):
-            return self.states * (self.state_error or 0.0)
+            delivered = self.delivered * self.source.error if self.source else 0.0
+            return delivered + sum(error * count for error, count in self._made_in_schedule)
         # The logical faults of these factories are already among the schedule's.
         protocol = inline.factory.protocol
         injected_error = min(0.5, injection.error)

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 
 from ftc.design.design import Design
+from ftc.design.factory_figures import factories_of, figure, zones_of
 from ftc.design.methods import extrapolations, factory_distances, methods_of, notices_of
 from ftc.design.options import Options
 from ftc.formats.estimate import Estimate
-from ftc.formats.estimate_keys import Factory, Figure, Module, Point, Zone
+from ftc.formats.estimate_keys import Figure, Module, Point
 from ftc.hardware.network import LINK_SOURCES
 from ftc.logical.lifetimes import used_qubits
 from ftc.resources.error_model import failure
@@ -17,14 +18,9 @@ from ftc.scheduler.timeline import Timeline
 _CULTIVATION_SPREAD = 2.0
 
 
-def _figure(value: float) -> float:
-    """Rounded past any meaning, so that the last bits of a sum do not reach the files."""
-    return float(f"{value:.10g}")
-
-
 def _shares(parts: Mapping[str, float], unit: float = 1.0) -> dict[str, float]:
-    largest_first = sorted(parts.items(), key=lambda part: (-_figure(part[1]), part[0]))
-    return {key: _figure(value * unit) for key, value in largest_first if value}
+    largest_first = sorted(parts.items(), key=lambda part: (-figure(part[1]), part[0]))
+    return {key: figure(value * unit) for key, value in largest_first if value}
 
 
 def _source_name(design: Design) -> str | None:
@@ -32,7 +28,7 @@ def _source_name(design: Design) -> str | None:
         return next(iter(design.variant.target.magic), None)
     if design.source:
         return design.source.name
-    if design.variant.inline:
+    if design.variant.inline or design.variant.levels:
         return "distill"
     if design.profile.cultivated:
         return "cultivate"
@@ -50,64 +46,7 @@ def _error_range(design: Design) -> tuple[float | None, float | None, float | No
     fitted += [(faults.get("magic_states", 0.0), model.spread(last)) for last in factory_distances(design)[:1]]
     low = sum(faults.values()) - sum(part * (1 - 1 / spread) for part, spread in fitted)
     high = sum(faults.values()) + sum(part * (spread - 1) for part, spread in fitted)
-    return _figure(design.error), _figure(failure(low)), _figure(failure(high))
-
-
-def _factories(design: Design) -> list[Factory]:
-    inline, outcome = design.variant.inline, design.inline_outcome
-    cultivation, quality, zone = design.variant.cultivation, design.profile.cultivated, design.profile.timeline.zone
-    if cultivation and quality:
-        rejections = quality.rejections._replace(verdict_layers=zone.reaction_rounds)
-        return [
-            Factory(
-                protocol=f"cultivation from d={cultivation.scheme.distance}",
-                count=design.factories,
-                distance=zone.distance,
-                physical_qubits=len(zone.code.sites),
-                period_s=_figure(rejections.mean_layers * zone.round_us / 1e6),
-                acceptance=_figure(quality.kept),
-                error=_figure(quality.error),
-            )
-        ]
-    if inline and outcome:
-        return [
-            Factory(
-                protocol=inline.factory.protocol.name,
-                count=inline.units,
-                distance=design.profile.distance,
-                acceptance=_figure(outcome.acceptance),
-                error=_figure(outcome.error),
-            )
-        ]
-    return [
-        Factory(
-            protocol=level.protocol,
-            count=level.units * design.count,
-            distance=level.distance,
-            physical_qubits=level.qubits,
-            period_s=_figure(level.period_us / 1e6),
-            acceptance=_figure(level.outcome.acceptance),
-            error=_figure(level.outcome.error),
-        )
-        for level in (design.source.levels if design.source else ())
-    ]
-
-
-def _zones(design: Design) -> list[Zone]:
-    zones = [("program", design.profile.timeline.zone, design.profile.qubits)]
-    for level in design.source.levels if design.source else ():
-        if level.zone:
-            zones.append((f"{level.protocol} factories", level.zone, level.qubits * level.units * design.count))
-    return [
-        Zone(
-            name=name,
-            code=str(zone.code),
-            distance=zone.distance,
-            round_s=_figure(zone.round_us / 1e6),
-            physical_qubits=qubits,
-        )
-        for name, zone, qubits in zones
-    ]
+    return figure(design.error), figure(failure(low)), figure(failure(high))
 
 
 def _modules(timeline: Timeline) -> list[Module]:
@@ -142,7 +81,7 @@ def _point(design: Design) -> Point:
     assert not design.untimed, "only designs that were timed are quoted"
     return Point(
         physical_qubits=design.qubits,
-        runtime_s=_figure(design.time_us / 1e6),
+        runtime_s=figure(design.time_us / 1e6),
         logical_error=_error_range(design)[0],
         distance=design.profile.distance,
         magic_source=_source_name(design),
@@ -161,7 +100,10 @@ def _hardware_figures(design: Design) -> dict[str, Figure]:
 def _logical_qubits(design: Design) -> int:
     """Those of the program, without those of any factories in it."""
     program = design.profile.timeline.program
-    end = program.qubit_registers[-1].start if design.variant.prepared.distilled else program.num_qubits
+    added = (
+        stage.program.qubit_registers[-1].start for stage in design.variant.prepared.stages if stage.keeps == "magic"
+    )
+    end = next(added, program.num_qubits)
     return sum(qubit < end for qubit in used_qubits(program))
 
 
@@ -169,7 +111,7 @@ def estimate_of(design: Design, frontier: list[Design], options: Options, notice
     """`notices` are those about how the program was read."""
     variant, profile, faults = design.variant, design.profile, design.faults
     timeline, counts, summary, prepared = profile.timeline, profile.counts, profile.summary, variant.prepared
-    factories = _factories(design)
+    factories = factories_of(design)
     error, low, high = _error_range(design)
     placement = timeline.placement
     further_travel_us = 0.0
@@ -191,35 +133,35 @@ def estimate_of(design: Design, frontier: list[Design], options: Options, notice
         distance=profile.distance,
         physical_qubits=design.qubits,
         rounds=summary.rounds + round(design.stall_us / profile.round_us),
-        runtime_s=_figure((summary.runtime_us + design.stall_us) / 1e6),
-        expected_runtime_s=_figure(design.time_us / 1e6),
-        runtime_p99_s=_figure(design.slow_us / 1e6),
+        runtime_s=figure((summary.runtime_us + design.stall_us) / 1e6),
+        expected_runtime_s=figure(design.time_us / 1e6),
+        runtime_p99_s=figure(design.slow_us / 1e6),
         logical_error=error,
         logical_error_low=low,
         logical_error_high=high,
         is_extrapolated=bool(extrapolations(design)),
         error_budget=options.error_budget,
         has_circuit=not is_modelled,
-        phase_flip_error=_figure(failure(faults["phase_flips"])) if timeline.architecture.corrects == "X" else None,
+        phase_flip_error=figure(failure(faults["phase_flips"])) if timeline.architecture.corrects == "X" else None,
         t_count=prepared.t_count if prepared.operations or prepared.distilled else counts.t_count,
         rotations=prepared.rotations,
-        synthesis_error=_figure(faults["synthesis"]),
+        synthesis_error=figure(faults["synthesis"]),
         logical_qubits=_logical_qubits(design),
         blocks=len(timeline.blocks),
         block_rounds=summary.block_rounds,
-        move_time_s=_figure(summary.move_us / 1e6),
-        row_major_move_time_s=_figure((summary.move_us + further_travel_us) / 1e6),
+        move_time_s=figure(summary.move_us / 1e6),
+        row_major_move_time_s=figure((summary.move_us + further_travel_us) / 1e6),
         magic_source=_source_name(design),
         magic_states=design.states,
-        injected_states=0 if design.source else counts.t_count - counts.encoded_t,
-        magic_state_error=None if design.state_error is None else _figure(design.state_error),
-        magic_state_kept=None if kept is None else _figure(kept),
+        injected_states=0 if design.source and not variant.cultivation else counts.t_count - counts.encoded_t,
+        magic_state_error=None if design.state_error is None else figure(design.state_error),
+        magic_state_kept=None if kept is None else figure(kept),
         factories=factories,
-        zones=_zones(design),
+        zones=zones_of(design),
         gate_distances={name: distance.found for name, distance in gate_distances.items()},
         modules=_modules(timeline),
         link_pairs=summary.pairs,
-        link_time_s=_figure(summary.link_us / 1e6),
+        link_time_s=figure(summary.link_us / 1e6),
         remote_cnots=counts.remote_cnots,
         teleportations=counts.teleportations,
         qubit_shares=_qubit_shares(design),

@@ -7,13 +7,8 @@ from ftc.factories.protocols import Outcome, Protocol
 from ftc.hardware.noise import Noise
 from ftc.logical.preparation import lowered_variant, prepare
 from ftc.planner.architecture import Architecture, PlanOptions, Supply
-from ftc.resources.error_model import ErrorModel
-from ftc.resources.exposure import IDLE
-from ftc.resources.profile import Profile
+from ftc.resources.distillation import RunExposure, outcome_of
 from ftc.targets.target import Target
-
-# The part of a merge's faults that flip its outcome. `benchmarks/model_constants.py merges` samples 0.42 to 0.51.
-TIMELIKE_SHARE = 0.5
 
 
 @lru_cache(64)
@@ -21,16 +16,6 @@ def _schedules(members: tuple[Architecture, ...], protocol: Protocol, options: P
     """They are kept from one estimate to the next, since many programs use the same factories."""
     lowered = lowered_variant(protocol.program, (), 1, members[0].native, members[0].rewrite)
     return Schedules(prepare(lowered, 0.1, may_sample=False).lowered, members, options, noise)
-
-
-def wrong_outcome_faults(model: ErrorModel, profile: Profile, outcome_distance: int) -> float:
-    """The expected wrong outcomes of merges that last only `outcome_distance` rounds.
-
-    They are those of a code of that smaller distance, on patches that are wider by the ratio of the distances.
-    """
-    merging = {key: rounds for key, rounds in profile.rounds.items() if key[0] != IDLE}
-    area = (profile.distance / outcome_distance) ** 2
-    return TIMELIKE_SHARE * area * sum(model.faults(merging, outcome_distance).values())
 
 
 class Factory:
@@ -52,18 +37,9 @@ class Factory:
         self.profiles = Profiles(_schedules(members, protocol, options, noise))
 
     def outcome(self, distance: int, input_error: float) -> Outcome:
-        """Of the logical faults on the protocol's qubits, some spoil its state. All others count as faulty inputs."""
-        protocol = self.protocol
         if not self._model:
-            return protocol.outcome(min(0.5, input_error))
+            return self.protocol.outcome(min(0.5, input_error))
         profile = self.profiles.likely(distance)
-        faults = sum(self._model.faults(profile.rounds, profile.distance).values()) + profile.phase_flips
-        protocol_rounds = protocol.program.num_qubits * profile.runtime_us / profile.round_us
-        on_qubits = faults * min(1.0, protocol_rounds / sum(profile.rounds.values()))
-        rejected, harmful = protocol.logical_faults
-        on_inputs = faults - on_qubits * (1 - rejected)
-        outcome_distance = profile.timeline.architecture.t_outcome_distance(distance)
-        if outcome_distance < distance:
-            on_inputs += wrong_outcome_faults(self._model, profile, outcome_distance)
-        acceptance, error = protocol.outcome(min(0.5, input_error + on_inputs / protocol.inputs))
-        return Outcome(acceptance, min(1.0, error + on_qubits * harmful))
+        outcome_distance = profile.timeline.architecture.t_outcome_distance(profile.distance)
+        run = RunExposure(profile.rounds, profile.runtime_us / profile.round_us, profile.phase_flips)
+        return outcome_of(self.protocol, self._model, run, profile.distance, outcome_distance, input_error)

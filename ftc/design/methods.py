@@ -31,7 +31,8 @@ _CLIFFORD_PROXIES = (
 
 def factory_distances(design: Design) -> list[int]:
     """The distances of the distilling factories outside the program's zone, from the last level."""
-    return [level.distance for level in design.source.levels if level.zone] if design.source else []
+    scheduled = [each.distance_beside(design.distance) for level in design.variant.levels for each in level]
+    return [level.distance for level in design.source.levels if level.zone] if design.source else scheduled
 
 
 def extrapolations(design: Design) -> list[str]:
@@ -75,6 +76,8 @@ def _magic_methods(design: Design) -> dict[str, str]:
     if not design.states:
         return {}
     methods = {"runtime_s": f"{_COUNTED}, for a run in which every state is kept", "expected_runtime_s": _RETRIED}
+    if design.variant.levels:
+        return methods | dict.fromkeys(("magic_state_error", "magic_state_kept"), distilled)
     if (cultivation := design.variant.cultivation) and (quality := design.profile.cultivated):
         fit = fit_for(cultivation.scheme)
         is_sampled = fit.faults[0] / 1.5 <= quality.faults <= fit.faults[1] * 1.5

@@ -133,8 +133,8 @@ def _poor_states(best: Design, options: Options, budget: float) -> FtcError | No
     for profiles, distance in best.untimed:
         profiles.timed(distance)
     if best.variant.inline:
-        kind, advice = "distilled", "A circuit holds one level of factories; `ftc estimate` tries more."
-    elif best.source:
+        kind, advice = "distilled", "Here a circuit holds one level of factories; `ftc estimate` tries more."
+    elif best.source or best.variant.levels:
         kind, advice = "distilled", ""
     else:
         kind, advice = "cultivated" if best.variant.cultivation else "injected", "--magic auto may also distil them."

@@ -7,7 +7,9 @@ from ftc.hardware.noise import Noise
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.program import Program
 from ftc.planner.architecture import Architecture, PlanOptions
+from ftc.planner.distillation import Level
 from ftc.resources.counts import Counts, count
+from ftc.resources.error_model import ErrorModel
 from ftc.resources.profile import Profile, profile_of
 from ftc.scheduler.logical import LogicalSchedule, schedule_program
 from ftc.scheduler.timeline import Timeline
@@ -27,7 +29,12 @@ class Schedules:
         noise: Noise,
         *,
         counts_every_error: bool = False,
+        levels: tuple[Level, ...] = (),
+        model: ErrorModel | None = None,
     ) -> None:
+        """`levels` are factories that distil in the schedule, and the `model` gives the faults within them."""
+        self._levels = levels
+        self._model = model
         self._program = program
         self._members = members
         self._options = options
@@ -40,12 +47,12 @@ class Schedules:
 
     def _schedule(self, member: Architecture, distance: int) -> LogicalSchedule | FtcError:
         options = self._options
-        # How many blocks fit in a module of so many qubits depends on the real distance.
+        # How many blocks fit in a module of so many qubits depends on the real distance, and so do factories' places.
         is_bounded = options.network and options.network.qubits
-        planned_at = distance if is_bounded else member.distance_to_plan_at(distance, options.grid)
+        planned_at = distance if is_bounded or self._levels else member.distance_to_plan_at(distance, options.grid)
         if (member, planned_at) not in self._schedules:
             try:
-                made = schedule_program(self._program, member, options._replace(distance=planned_at))
+                made = schedule_program(self._program, member, options._replace(distance=planned_at), self._levels)
                 self._schedules[member, planned_at] = made
             except FtcError as refusal:
                 self._schedules[member, planned_at] = refusal
@@ -78,7 +85,7 @@ class Schedules:
             if schedule not in self._counts:
                 self._counts[schedule] = count(schedule, counts_every_error=self._counts_every_error)
             timeline = Timeline(schedule, distance, (note,) if note else ())
-            self._profiles[distance] = profile_of(timeline, self._counts[schedule], self._noise)
+            self._profiles[distance] = profile_of(timeline, self._counts[schedule], self._noise, self._model)
         return self._profiles[distance]
 
 

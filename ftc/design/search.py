@@ -9,27 +9,20 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from itertools import islice
 
-from ftc.design.cultivating import LEAST_KEPT, SCHEME_NAMES, Cultivator, cultivator
+from ftc.design.candidates import Candidates
 from ftc.design.design import Design
 from ftc.design.options import Options
 from ftc.design.refusals import check_distance, check_opening, check_request, out_of_bounds, over_budget
-from ftc.design.schedules import Profiles, Schedules, Untimed
-from ftc.design.sources import Catalogue, Source, cultivated
+from ftc.design.schedules import Profiles, Untimed
+from ftc.design.sources import Source
 from ftc.design.variants import Variant, Variants
 from ftc.errors import FtcError
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE
-from ftc.frontend.loading import load
 from ftc.hardware.noise import Noise
-from ftc.limits import exceeded
-from ftc.logical.lifetimes import used_qubits
-from ftc.logical.preparation import lowered_variant, prepare, tally
 from ftc.logical.program import Program
-from ftc.planner.architecture import Cultivation, PlanOptions
 from ftc.planner.modules.spreading import ModuleSizeError
-from ftc.resources.exposure import IDLE
 from ftc.resources.profile import Profile
 from ftc.targets.target import Target
 
@@ -42,8 +35,6 @@ _SOURCES_TRIED = 2
 _PACES = (1 / 16, 1 / 8, 1 / 4, 1 / 2, 0.7, 0.85, 1, 1.2, 1.5, 2, 3)
 # A design joins the frontier if it takes at most this part of the time of the one before.
 _QUICKER = 0.98
-# States that take less than this part of the budget are good enough, and no better source is tried.
-_SMALL_SHARE = 0.3
 
 
 class Search:
@@ -60,142 +51,18 @@ class Search:
             list(target.distances) if options.error_budget else [target.distance_for(options.distance or 1)]
         )
         self._variants = Variants(program, target, options, noise)
+        self._candidates = Candidates(self._variants, target, options, noise, self._budget, self._distances)
         # The least distance at which a module is known to be too small, and the last such refusal.
         self._too_large = math.inf
         self._overflow: ModuleSizeError | None = None
         # Each design as it was made from these parts, so that its queue of states is followed only once.
         self._designs: dict[tuple[Profile, Source, int], Design] = {}
-        self._tried: set[tuple[int, Cultivation | None]] = set()
-
-    @cached_property
-    def _one_t_gate(self) -> Profile:
-        """It shows the noise of a round and the quality of an injected state."""
-        target = self._target
-        members = [member.without_defects() for member in target.architectures]
-        program = load("qubit q; bit c; h q; t q; measure q in X -> c")
-        lowered = lowered_variant(program, (), 0, members[0].native, members[0].rewrite)
-        options = PlanOptions(target.machine.parameters, 0, level=0, effort=0)
-        schedules = Schedules(prepare(lowered, 0.1, may_sample=False).lowered, members, options, self._noise)
-        return schedules.timed(target.distance_for(min(5, target.distances[-1])))
-
-    def _likely_distance(self, gates: float, faults: float) -> int:
-        """The distance at which so many gates of one logical qubit would have that many faults."""
-        model = self._target.error_model
-        for distance in self._distances if model and self._options.error_budget else ():
-            assert model
-            rounds = gates * distance ** self._target.architectures[0].growth.time
-            exposure = {(IDLE, self._one_t_gate.resting): rounds}
-            if model.p_over_threshold(exposure) >= 1 or model.faults(exposure, distance)[IDLE] <= faults:
-                return distance
-        return self._distances[0]
-
-    @cached_property
-    def _start(self) -> int:
-        """The distance at which each variant is timed first."""
-        if not self._options.error_budget:
-            return self._distances[0]
-        prepared = self._variants.prepared[0]
-        free = ("prepare", "discard", "x", "y", "z")
-        gates = sum(times for op, times in tally(prepared.lowered.body) if op.name not in free)
-        left = self._budget - prepared.precision * prepared.rotations
-        # Where factories take most of the qubits, they are also best given most of the budget.
-        share = left / 4 if prepared.t_count else left / 2
-        return self._likely_distance(gates * min(len(used_qubits(prepared.lowered)), 20), share)
-
-    @cached_property
-    def _cultivators(self) -> list[Cultivator]:
-        """The schemes that the request allows, and that keep enough attempts at this noise."""
-        magic = self._options.magic
-        if "cultivate" not in self._target.magic or magic not in ("auto", "cultivate", *SCHEME_NAMES):
-            return []
-        schemes = [SCHEME_NAMES[magic]] if magic in SCHEME_NAMES else SCHEME_NAMES.values()
-        found = (cultivator(self._target, scheme, self._noise) for scheme in schemes)
-        return [factory for factory in found if factory.quality.kept >= LEAST_KEPT]
-
-    @cached_property
-    def _catalogue(self) -> Catalogue:
-        start = self._likely_distance(10, self._budget / 2 / self._variants.t_count)
-        return Catalogue(
-            self._target, self._noise, self._options.effort, list(map(cultivated, self._cultivators)), start
-        )
-
-    def _sources(self, protocol: str, error: float) -> list[Source]:
-        """The sources of this protocol's states that are worth a look for such an error, from the cheapest."""
-        return sorted(self._catalogue.sources(protocol, error, self._distances), key=lambda source: source.volume)
-
-    def _factory_volume(self, protocol: str) -> float:
-        """The volume of the factories alone, if they had half the budget."""
-        states = self._variants.toffolis if protocol == EIGHT_TO_CCZ else self._variants.t_count
-        error = self._budget / 2 / states
-        volumes = (source.volume * states for source in self._sources(protocol, error) if source.error <= error)
-        return min(volumes, default=math.inf)
-
-    def _cultivating(self) -> tuple[list[Variant], bool]:
-        """The variants that cultivate, and whether their states are so good that distilling is not worth a look."""
-        states = self._variants.t_count
-        budget = self._budget
-        if not self._options.error_budget:
-            # With no budget, the states need be no better than the gates.
-            model, distance = self._target.error_model, self._start
-            exposure = {(IDLE, self._one_t_gate.resting): float(states * distance)}
-            budget = model.faults(exposure, distance)[IDLE] if model else math.inf
-        found: list[Variant] = []
-        for factory in self._cultivators:
-            faults = states * factory.quality.error
-            is_last = factory is self._cultivators[-1]
-            if not self._options.error_budget:
-                if is_last or faults <= budget or self._start < self._cultivators[-1].scheme.least_distance:
-                    return self._variants.cultivating(factory, self._start), True
-            elif faults < budget or (is_last and not found and self._options.magic != "auto"):
-                found += self._variants.cultivating(factory, self._start)
-                if faults < _SMALL_SHARE * budget:
-                    return found, factory is self._cultivators[0]
-        return found, False
-
-    def _candidates(self) -> Iterator[list[Variant]]:
-        """The variants that the request allows. A later group, which has no circuit, is tried if the earlier fail."""
-        options, variants, magic = self._options, self._variants, self._options.magic
-        if not variants.t_count or magic == "inject" or "distill" not in self._target.magic:
-            yield variants.injected()
-            return
-        if magic == "auto" and not options.error_budget:
-            yield variants.injected()
-            return
-        if not variants.protocols:
-            cause = f"{magic} makes states for Toffolis, and the program has other gates that need T"
-            raise FtcError(cause, "Choose distill.")
-        injection = self._one_t_gate.injection if magic == "auto" else None
-        injected_faults = variants.t_count * injection.error if injection else math.inf
-        found = variants.injected() if injected_faults < 1.5 * self._budget else []
-        cultivating, is_enough = self._cultivating()
-        if magic.startswith("cultivate"):
-            if not cultivating:
-                cause = f"at this noise, cultivation keeps fewer than one attempt in {1 / LEAST_KEPT:,.0f}"
-                raise FtcError(cause, "Lower the noise, or choose distill.")
-            yield cultivating
-            return
-        found += cultivating
-        is_enough = is_enough or injected_faults < self._budget / 2
-        if found or variants.fits_inline:
-            yield [*found, *variants.inline()] if variants.fits_inline and not is_enough else found
-        if options.may_sample:
-            yield [variant for name in self._protocols_worth_planning() for variant in variants.fed(name)]
-        elif not (found or variants.fits_inline):
-            advice = "`ftc estimate` gives its cost without planning all of it."
-            raise exceeded("planned_operations", "with its factories, the program is too long to compile", None, advice)
-
-    def _protocols_worth_planning(self) -> list[str]:
-        """Toffolis from CCZ states take longer than from T gates, so those states must save much on factories."""
-        names = self._variants.protocols
-        if len(names) == 1 or not self._options.error_budget:
-            return names
-        saves_much = self._factory_volume(EIGHT_TO_CCZ) <= self._factory_volume(FIFTEEN_TO_ONE) / 2
-        return names if saves_much else [FIFTEEN_TO_ONE]
+        self._tried: set[tuple[object, ...]] = set()
 
     def _factory_counts(self, design: Design) -> list[int]:
         """The numbers of factories to try with a design's source."""
         assert design.source
-        states = max(1, design.states)
+        states = max(1, design.delivered)
         steady = states * design.source.period_us / design.profile.runtime_us
         counts = {1, *(round(steady * pace) for pace in _PACES), round(steady) - 1, round(steady) + 1}
         if most := self._options.max_qubits:
@@ -227,7 +94,7 @@ class Search:
             # With no budget, the states need be no better than the gates.
             error = (left if left < math.inf else sum(variant.schedule_faults(profile).values())) / profile.states
             protocol = EIGHT_TO_CCZ if variant.supply.qubits else FIFTEEN_TO_ONE
-            sources = sources or self._sources(protocol, min(self._budget / profile.states, error * 4))
+            sources = sources or self._candidates.sources(protocol, min(self._budget / profile.states, error * 4))
             good_enough = [source for source in sources if source.error <= error] or sources[-1:]
             for source in good_enough[:_SOURCES_TRIED]:
                 design = Design(variant, distance, profile, source, 1)
@@ -265,13 +132,13 @@ class Search:
         waiting = candidates[::-1]
         while waiting:
             variant = waiting.pop()
-            self._tried.add((id(variant.prepared), variant.cultivation))
+            self._tried.add(variant.key)
             try:
-                check_distance(self._first_profile(variant, self._start).distance, self._options)
+                check_distance(self._first_profile(variant, self._candidates.start).distance, self._options)
                 variants.append(variant)
             except FtcError as refusal:
-                if smaller := self._variants.with_other_counts(variant)[0]:
-                    waiting.append(smaller)
+                if smaller := next(self._variants.with_other_counts(variant)):
+                    waiting.append(smaller())
                 else:
                     refusals.append(refusal)
         if not variants:
@@ -282,9 +149,9 @@ class Search:
         """The variants with a few more or fewer factories than these designs, that are new and have a plan."""
         found = []
         for design in designs:
-            for variant in filter(None, self._variants.with_other_counts(design.variant)):
-                if (key := (id(variant.prepared), variant.cultivation)) not in self._tried:
-                    self._tried.add(key)
+            for make in filter(None, self._variants.with_other_counts(design.variant)):
+                if (variant := make()).key not in self._tried:
+                    self._tried.add(variant.key)
                     with suppress(FtcError):
                         self._first_profile(variant, design.distance)
                         found.append(variant)
@@ -303,9 +170,11 @@ class Search:
     def run(self) -> tuple[Design, list[Design]]:
         """The best design, and the frontier of qubits against time."""
         if self._options.error_budget:
-            check_opening(self._variants.prepared[0].lowered, self._target, self._options, self._noise, self._start)
+            check_opening(
+                self._variants.prepared[0].lowered, self._target, self._options, self._noise, self._candidates.start
+            )
         refusal = None
-        for candidates in self._candidates():
+        for candidates in self._candidates.groups():
             try:
                 return self._best_of(self._planned(candidates))
             except FtcError as error:

@@ -9,7 +9,9 @@ from ftc.design.cultivating import Cultivator
 from ftc.design.factory import Factory
 from ftc.design.schedules import Untimed
 from ftc.factories.protocols import FIFTEEN_TO_ONE, Outcome, protocol
+from ftc.gadgets.cultivation.steps import Cultivation
 from ftc.hardware.noise import Noise
+from ftc.planner.distillation import Distillation
 from ftc.scheduler.zone import Zone
 from ftc.targets.target import Target
 
@@ -36,7 +38,8 @@ class Level(NamedTuple):
 class Source(NamedTuple):
     """One unit that gives a state every `period_us` on average, the first after `latency_us`.
 
-    `levels` begin with the last. `untimed` are the factories whose figures are still guessed from another distance.
+    `levels` begin with the last, and `factories` are the same for a planner. `untimed` are those whose figures are
+    still guessed from another distance.
     """
 
     name: str
@@ -46,6 +49,7 @@ class Source(NamedTuple):
     period_us: float
     latency_us: float
     levels: tuple[Level, ...]
+    factories: Distillation | Cultivation
     untimed: tuple[Untimed, ...] = ()
 
     @property
@@ -62,38 +66,45 @@ def cultivated(factory: Cultivator) -> Source:
     outcome = Outcome(factory.quality.kept, factory.quality.error)
     level = Level(f"cultivation from d={factory.scheme.distance}", 1, zone.distance, qubits, period_us, outcome, None)
     side = 2 * zone.distance + 2
-    return Source("cultivate", outcome.error, qubits, (side, side), period_us, period_us, (level,))
+    planned = Cultivation(factory.scheme, 1, factory.mean_rounds)
+    return Source("cultivate", outcome.error, qubits, (side, side), period_us, period_us, (level,), planned)
 
 
-def _distilled(factory: Factory, distance: int, feed: Source | None) -> Source | None:
-    """One factory, with as many units of `feed` as keep up with it. None if it would not improve its inputs."""
+def _input_error(factory: Factory, distance: int, feed: Source | None) -> float:
+    inputs = feed or factory.profiles.likely(distance).injection
+    return inputs.error if inputs else 0.0
+
+
+def distilling(factory: Factory, distance: int, feed: Source | None) -> Source:
+    """One factory, with as many units of `feed` as keep up with it."""
     profile = factory.profiles.likely(distance)
-    inputs = feed or profile.injection
-    input_error = inputs.error if inputs else 0.0
-    outcome = factory.outcome(distance, input_error)
-    if outcome.acceptance < _LEAST_ACCEPTANCE or outcome.error > 2 * input_error * factory.protocol.outputs:
-        return None
+    outcome = factory.outcome(distance, _input_error(factory, distance, feed))
     run_us = profile.runtime_us + (0.0 if feed else profile.retry_us)
     period_us = run_us / outcome.acceptance
     qubits = profile.qubits
     levels = [Level(factory.protocol.name, 1, profile.distance, qubits, period_us, outcome, profile.timeline.zone)]
     untimed: tuple[Untimed, ...] = ((factory.profiles, distance),) if profile.is_guessed else ()
+    planned = Distillation(factory.protocol, distance, 1)
     if feed:
         units = math.ceil(factory.protocol.inputs * feed.period_us / run_us)
+        planned = planned._replace(inputs=feed.factories._replace(factories=min(units, factory.protocol.inputs)))
         qubits += units * (feed.qubits + profile.state_qubits)
         levels += [level._replace(units=level.units * units) for level in feed.levels]
         untimed += feed.untimed
     stretch = math.sqrt(qubits / profile.qubits)
     extent = round(profile.extent[0] * stretch), round(profile.extent[1] * stretch)
     latency_us = period_us + (feed.latency_us if feed else 0.0)
-    return Source("distill", outcome.error, qubits, extent, period_us, latency_us, tuple(levels), untimed)
+    return Source("distill", outcome.error, qubits, extent, period_us, latency_us, tuple(levels), planned, untimed)
 
 
 def _until_no_better(factory: Factory, feed: Source | None, distances: Sequence[int]) -> list[Source]:
     """A factory at growing distances, until its inputs' errors are all that is left."""
     sources: list[Source] = []
-    for distance in distances:
-        if source := _distilled(factory, distance, feed):
+    # A state grows on its way, and never shrinks.
+    for distance in (each for each in distances if not feed or each >= feed.levels[0].distance):
+        source = distilling(factory, distance, feed)
+        is_worse = source.error > 2 * _input_error(factory, distance, feed) * factory.protocol.outputs
+        if source.levels[0].outcome.acceptance >= _LEAST_ACCEPTANCE and not is_worse:
             sources.append(source)
         if len(sources) > _PATIENCE and sources[-1].error > _NO_BETTER * sources[-1 - _PATIENCE].error:
             break

@@ -4,17 +4,20 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from ftc.design.cultivating import Cultivator, factory_counts, likely_factories
 from ftc.design.factory import Factory
 from ftc.design.options import Options
 from ftc.design.schedules import Profiles, Schedules
-from ftc.factories.consuming import consuming
+from ftc.design.sources import Source
+from ftc.factories.consuming import Factories, consuming
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE, protocol
+from ftc.gadgets.cultivation.steps import Cultivation
 from ftc.hardware.noise import Noise
 from ftc.limits import limit
+from ftc.logical.conditions import TRUE
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.optimisation import cancel
 from ftc.logical.preparation import (
@@ -29,9 +32,10 @@ from ftc.logical.preparation import (
     with_toffolis_as_rotations,
 )
 from ftc.logical.program import Program
-from ftc.logical.statements import Op, is_magic, is_toffoli, operations
+from ftc.logical.statements import Body, Op, is_magic, is_toffoli, operations
 from ftc.logical.synthesis import is_inexact, with_words
-from ftc.planner.architecture import Cultivation, PlanOptions, Supply
+from ftc.planner.architecture import PlanOptions, Supply
+from ftc.planner.distillation import Distillation, Level, distilled
 from ftc.resources.exposure import IDLE
 from ftc.resources.profile import Profile
 from ftc.targets.target import Target
@@ -59,7 +63,10 @@ class InlineFactories(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """One way to write a program for a target. With a `supply`, its magic states come from factories outside."""
+    """One way to write a program for a target. With a `supply`, its magic states come from factories outside.
+
+    `levels` are the last of each kind of factories that distil in its schedule, on blocks of their own.
+    """
 
     target: Target
     prepared: Prepared
@@ -68,10 +75,17 @@ class Variant:
     supply: Supply | None = None
     inline: InlineFactories | None = None
     cultivation: Cultivation | None = None
+    levels: tuple[Level, ...] = ()
 
     @property
     def least_distance(self) -> int:
-        return self.cultivation.scheme.least_distance if self.cultivation else 1
+        cultivating = self.cultivation.scheme.least_distance if self.cultivation else 1
+        return max([cultivating, *(level.distillation.distance for level in self.levels)])
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """It is the same for variants that are made twice."""
+        return tuple(level.distillation for level in self.levels) or id(self.prepared), self.cultivation
 
     def schedule_faults(self, profile: Profile) -> dict[str, float]:
         """The expected faults by their cause, if the program never waits and its magic states are perfect."""
@@ -123,8 +137,25 @@ def _written_t_gates(program: Program) -> int:
     return sum(map(is_magic, operations(program.body)))
 
 
-def _needs_magic(op: Op) -> bool:
-    return is_toffoli(op) or is_magic(op) or is_inexact(op)
+class Takers(NamedTuple):
+    """A `program` with its rotations synthesised as in `plain`, and the gates in it that take one kind of state."""
+
+    plain: Prepared
+    program: Program
+    takes_state: Callable[[Op], bool]
+
+    @property
+    def _uses(self) -> list[int]:
+        return [times for op, times in tally(self.program.body) if self.takes_state(op) and not op.gadget]
+
+    @property
+    def states(self) -> int:
+        return sum(self._uses)
+
+    @property
+    def written(self) -> int:
+        """Those gates as they are written, with a repeat counted once."""
+        return len(self._uses)
 
 
 class Variants:
@@ -169,6 +200,7 @@ class Variants:
         supply: Supply | None = None,
         inline: InlineFactories | None = None,
         cultivation: Cultivation | None = None,
+        levels: tuple[Level, ...] = (),
     ) -> Variant:
         target, options = self._target, self._options
         network = target.network if target.network and target.network.is_split else None
@@ -176,8 +208,10 @@ class Variants:
         planning = PlanOptions(
             target.machine.parameters, 0, options.level, options.effort, grid, supply, network, cultivation
         )
-        schedules = Schedules(prepared.lowered, target.architectures, planning, self._noise)
-        return Variant(target, prepared, self._noise, Profiles(schedules), supply, inline, cultivation)
+        schedules = Schedules(
+            prepared.lowered, target.architectures, planning, self._noise, levels=levels, model=target.error_model
+        )
+        return Variant(target, prepared, self._noise, Profiles(schedules), supply, inline, cultivation, levels)
 
     @property
     def t_count(self) -> int:
@@ -187,93 +221,155 @@ class Variants:
         """The variants in which each T gate makes its own state, or needs none."""
         return [self._variant(prepared) for prepared in self.prepared]
 
+    def _likely_count(self, program: Program, states: int, distance: int, mean_rounds: float, blocks: float) -> int:
+        """How many factories seem best, if each is as large as so many `blocks`, and has a state in `mean_rounds`."""
+        has_merges = self._architecture.growth.time > 0
+        reaction = self._architecture.code.reaction_rounds(distance, self._target.machine.parameters)
+
+        def rounds(op: Op) -> int:
+            return (_merges(op) * distance if has_merges else 1) + (1 + reaction if is_magic(op) else 0)
+
+        size = len(used_qubits(program)) * (_ROUTED_SIZE if has_merges else 1)
+        return likely_factories(states, _depth(program, rounds) / max(1, states), mean_rounds, size / blocks)
+
+    def _cultivation(self, factory: Cultivator, program: Program, states: int, distance: int) -> Cultivation:
+        count = self._likely_count(program, states, distance, factory.mean_rounds, 1)
+        return Cultivation(factory.scheme, count, factory.mean_rounds)
+
     def cultivating(self, factory: Cultivator, distance: int) -> list[Variant]:
         """The variants in which such factories stand in the layout, each with the number that seems best."""
-        has_merges = self._architecture.growth.time > 0
-        variants = []
-        for prepared in self.prepared:
-            program = prepared.lowered
-            reaction = factory.zone.reaction_rounds
-
-            def rounds(op: Op, reaction: int = reaction) -> int:
-                return (_merges(op) * distance if has_merges else 1) + (1 + reaction if is_magic(op) else 0)
-
-            states = _written_t_gates(program)
-            size = len(used_qubits(program)) * (_ROUTED_SIZE if has_merges else 1)
-            count = likely_factories(states, _depth(program, rounds) / max(1, states), factory.mean_rounds, size)
-            variants.append(
-                self._variant(prepared, cultivation=Cultivation(factory.scheme, count, factory.mean_rounds))
+        return [
+            self._variant(
+                each, cultivation=self._cultivation(factory, each.lowered, _written_t_gates(each.lowered), distance)
             )
-        return variants
+            for each in self.prepared
+        ]
 
-    def with_other_counts(self, variant: Variant) -> tuple[Variant | None, Variant | None]:
-        """A cultivating variant with the next fewer factories, and with the next more."""
-        cultivation = variant.cultivation
-        if not cultivation:
-            return None, None
-        counts = list(factory_counts(_written_t_gates(variant.prepared.lowered)))
-        fewer = [count for count in counts if count < cultivation.factories][-1:]
-        more = [count for count in counts if count > cultivation.factories][:1]
-        smaller, larger = (
-            self._variant(variant.prepared, cultivation=cultivation._replace(factories=side[0])) if side else None
-            for side in (fewer, more)
-        )
-        return smaller, larger
+    def with_other_counts(self, variant: Variant) -> Iterator[Callable[[], Variant] | None]:
+        """What makes a variant with the next fewer factories in its layout, and then one with the next more."""
+        distillations, cultivation = [level.distillation for level in variant.levels], variant.cultivation
+        if distillations:
+            now, states = distillations[0].factories, self.takers(distillations[0].protocol.name).written
+        elif cultivation and not variant.supply:
+            now, states = cultivation.factories, _written_t_gates(variant.prepared.lowered)
+        else:
+            now = states = 1
+
+        def made(count: int) -> Variant:
+            if distillations:
+                return self._distilling([distillations[0]._replace(factories=count), *distillations[1:]], cultivation)
+            assert cultivation
+            return self._variant(variant.prepared, cultivation=cultivation._replace(factories=count))
+
+        counts = list(factory_counts(states))
+        for side in ([count for count in counts if count < now][-1:], [count for count in counts if count > now][:1]):
+            yield partial(made, side[0]) if side else None
 
     @cached_property
-    def _with_toffolis(self) -> tuple[tuple[Stage, ...], Program] | None:
-        """The program and the stages that lead to it, if Toffolis are all that need magic states in it."""
+    def _with_toffolis(self) -> Takers:
         stages = self.prepared[0].stages[:1] if self._options.level == 2 else ()
         program = stages[0].program if stages else self._program
-        if self._options.level:
-            program = replace(program, body=cancel(program.body))
-        kinds = {is_toffoli(op) and not op.gadget for op in operations(program.body) if _needs_magic(op)}
-        return (stages, program) if kinds == {True} else None
+        if not any(is_toffoli(op) and not op.gadget for op in operations(program.body)):
+            return Takers(self.prepared[0], replace(program, body=()), is_toffoli)
+        has_rotations = any(map(is_inexact, operations(program.body)))
+        plain = self._prepared(self._lowered(stages)) if has_rotations else replace(self.prepared[0], stages=stages)
+        program = plain.stages[-1].program if plain.stages else self._program
+        body = cancel(program.body) if self._options.level else program.body
+        return Takers(plain, replace(program, body=self._with_words(body, plain)), is_toffoli)
+
+    @cached_property
+    def _with_t_gates(self) -> Takers:
+        plain = self.prepared[0]
+        program = plain.stages[-1].program if plain.stages else self._program
+        program = (
+            merged_variant(program, any_angle=False) if self._options.level else with_toffolis_as_rotations(program)
+        )
+        return Takers(plain, replace(program, body=self._with_words(program.body, plain)), is_magic)
+
+    def _with_words(self, body: Body, plain: Prepared) -> Body:
+        return with_words(body, plain.words, "rotate" in self._architecture.native)
+
+    def takers(self, name: str) -> Takers:
+        return self._with_toffolis if name == EIGHT_TO_CCZ else self._with_t_gates
 
     @property
-    def toffolis(self) -> int:
-        if not self._with_toffolis:
-            return 0
-        return sum(times for op, times in tally(self._with_toffolis[1].body) if is_toffoli(op))
+    def beside_toffolis(self) -> Takers:
+        """The T gates that are left when the Toffolis take CCZ states."""
+        return self._with_toffolis._replace(takes_state=is_magic)
 
     @property
     def protocols(self) -> list[str]:
         """The distillation protocols that suit the program and the request."""
-        usable = [FIFTEEN_TO_ONE, EIGHT_TO_CCZ] if self._with_toffolis else [FIFTEEN_TO_ONE]
+        usable = [FIFTEEN_TO_ONE, EIGHT_TO_CCZ] if self._with_toffolis.written else [FIFTEEN_TO_ONE]
         if self._options.magic in (FIFTEEN_TO_ONE, EIGHT_TO_CCZ):
             return [name for name in usable if name == self._options.magic]
         return usable
 
+    def _with_stages(self, takers: Takers, stages: list[Program], planned: Program, states: int) -> Prepared:
+        """The program after some stages that write factories into it. It is `planned` in the last one's place."""
+        made = self._prepared(self._lowered((Stage("magic", planned),)))
+        stored = (*takers.plain.stages, *(Stage("magic", stage) for stage in stages))
+        return replace(takers.plain, stages=stored, lowered=made.lowered, operations=made.operations, distilled=states)
+
     def _consuming(self, name: str, factories: int, *, is_delivered: bool = False) -> Prepared:
         """The program with a protocol's states in place of its T gates or Toffolis."""
-        plain = self.prepared[0]
-        if name == EIGHT_TO_CCZ:
-            assert self._with_toffolis
-            stages, program = self._with_toffolis
-        else:
-            stages = plain.stages
-            program = stages[-1].program if stages else self._program
-            program = (
-                merged_variant(program, any_angle=False) if self._options.level else with_toffolis_as_rotations(program)
-            )
-            program = replace(
-                program, body=with_words(program.body, plain.words, "rotate" in self._architecture.native)
-            )
-        takes_state = is_toffoli if name == EIGHT_TO_CCZ else is_magic
-        states = sum(times for op, times in tally(program.body) if takes_state(op) and not op.gadget)
-        stage = Stage("magic", consuming(program, protocol(name), factories, is_delivered=is_delivered))
-        made = self._prepared(self._lowered((*stages, stage)))
-        return replace(plain, stages=made.stages, lowered=made.lowered, operations=made.operations, distilled=states)
+        takers = self.takers(name)
+        program = consuming(takers.program, protocol(name), factories, is_delivered=is_delivered)
+        return self._with_stages(takers, [program], program, takers.states)
 
-    def fed(self, name: str) -> list[Variant]:
-        """The variants for factories outside the program's zone, whose last level is this protocol."""
+    @property
+    def has_factory_zones(self) -> bool:
+        """Whether factories can stand beside the layout. They cannot run in one branch only."""
+        target = self._target
+        is_bounded = (
+            self._options.grid or target.grid or self._program.pins or (target.network and target.network.is_split)
+        )
+        is_conditional = any(is_magic(op) and op.when != TRUE for op in operations(self.prepared[0].lowered.body))
+        return self._architecture.has_factory_zones and not (is_bounded or is_conditional)
+
+    def _distilling(self, distillations: list[Distillation], cultivation: Cultivation | None) -> Variant:
+        takers = self.takers(distillations[0].protocol.name)
+        states = takers.states + (self.beside_toffolis.states if distillations[1:] else 0)
+        stages, served, levels = distilled(takers.program, distillations)
+        return self._variant(self._with_stages(takers, stages, served, states), cultivation=cultivation, levels=levels)
+
+    def distilling(self, source: Source, beside: Source | Cultivator | None, distance: int) -> Variant | None:
+        """The variant in which such factories distil in the schedule, or None if that would be too long to plan.
+
+        If they make CCZ states, the T gates take theirs from `beside`.
+        """
+        assert isinstance(source.factories, Distillation)
+        sources = [(source, self.takers(source.factories.protocol.name).written)]
+        others = self.beside_toffolis.written
+        if isinstance(beside, Source):
+            sources.append((beside, others))
+        program, code = self.prepared[0].lowered, self._architecture.code
+        round_us = code.round_us(distance, self._target.machine.parameters)
+        distillations = []
+        size = 0
+        for each, states in sources:
+            assert isinstance(each.factories, Distillation)
+            size += states * each.factories.runs_per_state * _FACTORY_OPERATIONS
+            blocks = each.qubits / len(code.at(distance).sites)
+            count = self._likely_count(program, states, distance, each.period_us / round_us, blocks)
+            distillations.append(each.factories._replace(factories=count))
+        if self.prepared[0].operations or size > limit("planned_operations"):
+            return None
+        cultivation = self._cultivation(beside, program, others, distance) if isinstance(beside, Cultivator) else None
+        return self._distilling(distillations, cultivation)
+
+    def fed(self, name: str, beside: Cultivator | None, distance: int) -> list[Variant]:
+        """The variants for modelled factories whose last level is this protocol. Others may cultivate `beside` them."""
         if name == FIFTEEN_TO_ONE:
             return [self._variant(prepared, Supply(_channels(prepared.lowered))) for prepared in self.prepared]
-        assert self._with_toffolis
-        program = self._with_toffolis[1]
+        program = self._with_toffolis.program
         channels = _channels(program, qubits_each=2)
-        supply = Supply(channels, tuple(range(program.num_qubits, program.num_qubits + 3 * channels)))
-        return [self._variant(self._consuming(name, channels, is_delivered=True), supply)]
+        factories = Factories(program, protocol(name), channels)
+        supply = Supply(channels, tuple(port for index in range(channels) for port in factories.ports(index)))
+        prepared = self._consuming(name, channels, is_delivered=True)
+        lowered = prepared.lowered
+        cultivation = beside and self._cultivation(beside, lowered, _written_t_gates(lowered), distance)
+        return [self._variant(prepared, supply, cultivation=cultivation)]
 
     @cached_property
     def _written_t_gates(self) -> int:
@@ -288,6 +384,8 @@ class Variants:
     def inline(self) -> Iterator[Variant]:
         """The variants with factories in the program's zone. A long program tries only the most of them."""
         for name in self.protocols:
+            if name == EIGHT_TO_CCZ and self.beside_toffolis.written and self._options.magic != name:
+                continue
             states = max(1, self._written_t_gates // (1 if name == FIFTEEN_TO_ONE else 4))
             factory = Factory(
                 self._target, protocol(name), self._noise, self._options.effort, is_fed=False, stands_apart=False

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ftc.errors import FtcError, plural
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.sampling import Run
+from ftc.logical.statements import Op
 from ftc.planner.plan import Choice, unrolled, weighted
 from ftc.scheduler.timeline import Timeline
 
@@ -39,6 +40,17 @@ def given_branch(timeline: Timeline, text: str) -> Branch:
     return Branch([int(bit) for bit in text])
 
 
+def _seen_by_program(choice: Choice) -> list[Op]:
+    """A choice's operations. For a factory's run, those that put its state in its ports, at its beginning."""
+    if not choice.run:
+        return [choice.op, *choice.fused]
+    level = choice.run.level
+    if level.number > 1 or choice.op.name != "barrier":
+        return []
+    ports = tuple(level.factories.ports(choice.run.index))
+    return [*(Op("reset", (port,), "X") for port in ports), Op("t" if len(ports) == 1 else "ccz", ports)]
+
+
 def random_branch(timeline: Timeline) -> Branch:
     """A branch that can occur: gadgets' decisions are random, and the program's come from a run of it.
 
@@ -51,11 +63,13 @@ def random_branch(timeline: Timeline) -> Branch:
     run = Run(len(places) if left else 0, rng)
     bits = []
     for choice in (choice for section in unrolled(timeline.parts) for choice in section.choices):
-        for op in (choice.op, *choice.fused) if left else ():
+        for op in _seen_by_program(choice) if left else ():
             run.do_or_guess(op._replace(qubits=tuple(places[qubit] for qubit in op.qubits if qubit in places)))
             if op.bit in rejections:
                 run.bits[op.bit] = 0
-        known = run.bits if choice.op.name == "decide" else {}
+        known = run.bits if choice.op.name == "decide" and not choice.run else {}
+        if choice.run and choice.run.is_checked_by(choice.op):
+            known = dict.fromkeys(decision_bits(choice), False)
         left -= choice.op.name == "decide"
         bits += [int(known[bit] if bit in known else rng.random() < 0.5) for bit in decision_bits(choice)]
     return Branch(bits, run.is_guessing)

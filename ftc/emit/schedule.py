@@ -4,7 +4,7 @@ from bisect import bisect_right
 from functools import cache
 
 from ftc.codes.code import Code
-from ftc.emit.attempts import stored_attempts, stored_factories
+from ftc.emit.attempts import stored_attempts, stored_distillations, stored_factories
 from ftc.emit.branch import check_decisions
 from ftc.emit.trace import Trace
 from ftc.formats import schedule as stored
@@ -69,6 +69,7 @@ def build_schedule(
         reaction_us=timeline.zone.hardware.reaction_us,
         factories=stored_factories(timeline),
         attempts=attempts,
+        distillations=list(stored_distillations(trace)),
         request=request if attempts else None,
     )
 

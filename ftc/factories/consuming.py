@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import cycle
 
+from ftc.errors import Location
 from ftc.factories.protocols import Protocol
 from ftc.logical.conditions import Parity, substitute
 from ftc.logical.program import Program
@@ -54,48 +55,105 @@ def _toffoli(op: Op, state: list[int], bits: list[int]) -> Iterator[Statement]:
         yield when(bit, gate(pauli.lower(), qubit))
 
 
-def _shifted(body: Body, first_qubit: int, first_bit: int, op: Op) -> Iterator[Statement]:
-    """A factory's statements, shifted to its qubits and bits, with the source location of `op`."""
+def _shifted(body: Body, first_qubit: int, first_bit: int, where: Location | None) -> Iterator[Statement]:
+    """A protocol's statements, shifted to a factory's qubits and bits."""
     for statement in body:
         if isinstance(statement, Op):
             qubits = tuple(q + first_qubit for q in statement.qubits)
             bit = statement.bit
-            yield statement._replace(qubits=qubits, bit=None if bit is None else bit + first_bit, where=op.where)
+            yield statement._replace(qubits=qubits, bit=None if bit is None else bit + first_bit, where=where)
         else:
             assert not isinstance(statement, Repeat)
             condition = substitute(statement.condition, lambda p: Parity(tuple(b + first_bit for b in p.bits), p.flip))
-            yield If(condition, tuple(_shifted(statement.then, first_qubit, first_bit, op)), (), op.where)
+            yield If(condition, tuple(_shifted(statement.then, first_qubit, first_bit, where)), (), where)
+
+
+class Factories:
+    """So many equal factories as qubits and bits of a program, which follow those that it has.
+
+    A factory's state waits for its gate in its ports. These are the protocol's own outputs, unless it `has_buffer`:
+    one more qubit, onto which an accepted state is teleported.
+
+    Attributes:
+        qubits, checks, results: The registers. Each factory has an equal stretch of each.
+    """
+
+    def __init__(self, program: Program, protocol: Protocol, count: int, *, has_buffer: bool = False) -> None:
+        self.protocol = protocol
+        self.count = count
+        self._has_buffer = has_buffer
+        width = protocol.program.num_qubits + has_buffer
+        self.qubits = Register(program.unused_name("factory"), program.num_qubits, count * width, spare=True)
+        size = count * protocol.program.num_bits
+        self.checks = Register(program.unused_name("rejected"), program.num_bits, size, spare=True, is_check=True)
+        size = count * 2 * (protocol.outputs + has_buffer)
+        self.results = Register(program.unused_name("teleported"), self.checks.indices.stop, size, spare=True)
+
+    def declared_in(self, program: Program) -> Program:
+        return replace(
+            program,
+            qubit_registers=(*program.qubit_registers, self.qubits),
+            bit_registers=(*program.bit_registers, self.checks, self.results),
+        )
+
+    def _stretch(self, register: Register, index: int) -> list[int]:
+        size = register.size // self.count
+        return list(register.indices[index * size : (index + 1) * size])
+
+    def index_of(self, qubit: int) -> int:
+        """The factory that a qubit belongs to."""
+        return (qubit - self.qubits.start) * self.count // self.qubits.size
+
+    def ports(self, index: int) -> list[int]:
+        qubits = self._stretch(self.qubits, index)
+        return qubits[-1:] if self._has_buffer else qubits[: self.protocol.outputs]
+
+    def serves(self, op: Op) -> bool:
+        """Whether a gate can take one of their states. One that is pinned to a gadget keeps that."""
+        return not op.gadget and (is_magic if self.protocol.outputs == 1 else is_toffoli)(op)
+
+    def run(self, index: int, where: Location | None) -> list[Statement]:
+        """The statements that leave a state in a factory's ports."""
+        out, *_, port = self._stretch(self.qubits, index)
+        distilling = list(_shifted(self.protocol.program.body, out, self._stretch(self.checks, index)[0], where))
+        if not self._has_buffer:
+            return distilling
+        joint, readout = self._stretch(self.results, index)[-2:]
+        return [
+            Op("reset", (port,), "X", where=where),
+            *distilling,
+            Op("measure", (out, port), "ZZ", bit=joint, where=where),
+            Op("measure", (out,), "X", bit=readout, where=where),
+            If(Parity((joint,)), (Op("x", (port,), where=where),), (), where),
+            If(Parity((readout,)), (Op("z", (port,), where=where),), (), where),
+        ]
+
+    def arrival(self, index: int, where: Location | None) -> list[Statement]:
+        """What a planner gets in place of a run that is planned apart: a barrier between new states and a round."""
+        ports = self.ports(index)
+        resets = [Op("reset", (port,), "X", where=where) for port in ports]
+        return [
+            *resets,
+            Op("barrier", tuple(ports), where=where),
+            *(Op("idle", (port,), where=where) for port in ports),
+        ]
+
+    def consumed(self, body: Body, index_for: Callable[[Op], int | None], *, is_delivered: bool) -> Body:
+        """Replace each gate to which `index_for` gives a factory with a run or an arrival, and a teleportation."""
+        teleport = _t_gate if self.protocol.outputs == 1 else _toffoli
+
+        def replaced(op: Op) -> Iterable[Statement]:
+            if not self.serves(op) or (index := index_for(op)) is None:
+                return [op]
+            made = (self.arrival if is_delivered else self.run)(index, op.where)
+            return [*made, *teleport(op, self.ports(index), self._stretch(self.results, index))]
+
+        return rewritten(body, replaced)
 
 
 def consuming(program: Program, protocol: Protocol, factories: int, *, is_delivered: bool = False) -> Program:
-    """Replace each gate with a factory run and a teleportation, using the `factories` in rotation.
-
-    If the states are made elsewhere (`is_delivered`), a reset replaces the run. That is only good for counting.
-    """
-    factory = protocol.program
-    outputs = protocol.outputs
-    uses = count()
-    width = outputs if is_delivered else factory.num_qubits
-    production = tuple(Op("reset", (qubit,), "X") for qubit in range(outputs)) if is_delivered else factory.body
-    qubits = Register(program.unused_name("factory"), program.num_qubits, factories * width, spare=True)
-    size = factories * factory.num_bits
-    checks = Register(program.unused_name("rejected"), program.num_bits, size, spare=True, is_check=True)
-    results = Register(program.unused_name("teleported"), checks.start + size, factories * 2 * outputs, spare=True)
-    consume: Callable[[Op, list[int], list[int]], Iterable[Statement]]
-    applies, consume = (is_magic, _t_gate) if outputs == 1 else (is_toffoli, _toffoli)
-
-    def replaced(op: Op) -> Iterable[Statement]:
-        if op.gadget or not applies(op):
-            return [op]
-        index = next(uses) % factories
-        first = qubits.start + index * width
-        bit = results.start + index * 2 * outputs
-        produced = _shifted(production, first, checks.start + index * factory.num_bits, op)
-        return [*produced, *consume(op, [*range(first, first + outputs)], [*range(bit, bit + 2 * outputs)])]
-
-    return replace(
-        program,
-        body=rewritten(program.body, replaced),
-        qubit_registers=(*program.qubit_registers, qubits),
-        bit_registers=(*program.bit_registers, checks, results),
-    )
+    """Replace each gate with a factory's run and a teleportation, using the `factories` in rotation."""
+    made = Factories(program, protocol, factories)
+    turns = cycle(range(factories))
+    body = made.consumed(program.body, lambda op: next(turns), is_delivered=is_delivered)
+    return replace(made.declared_in(program), body=body)

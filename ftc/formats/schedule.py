@@ -39,10 +39,29 @@ class Decision(Record):
 
 
 class Factory(Record):
-    """One kind of attempt at a magic state: its `steps`, and how many accepted states a factory can hold."""
+    """One kind of attempt at a magic state, and how many accepted states a factory can hold.
+
+    It has `steps` if it runs on one block, and the `distance` of its blocks if it distils.
+    """
 
     steps: list[str]
     buffer: Index
+    distance: Index | None = None
+
+
+class Distillation(Record):
+    """A run of a factory that distils on its own `blocks`, which is repeated until its `checks`, decisions, are all 0.
+
+    It is the `gadgets` from the first up to the second, among which are the runs that feed it. It begins in the layer
+    `start`, and its state may be used from the layer `accepted` on.
+    """
+
+    factory: str
+    blocks: list[Index]
+    gadgets: tuple[Index, Index]
+    checks: list[Index]
+    start: Index
+    accepted: Index
 
 
 class Attempt(Record):
@@ -264,6 +283,7 @@ class Schedule(Record):
     reaction_us: float | None = None
     factories: dict[str, Factory] = {}
     attempts: list[Attempt] = []
+    distillations: list[Distillation] = []
     request: Request | None = None
 
     def __repr_args__(self) -> Iterator[tuple[str, object]]:

@@ -12,6 +12,7 @@ from itertools import groupby
 from typing import Generic, NamedTuple, TypeVar
 
 from ftc.codes.code import Code
+from ftc.gadgets.cultivation.steps import Scheme
 from ftc.hardware.machine import Parameters
 from ftc.physical import clock
 from ftc.physical.action import Action, logical_action
@@ -70,8 +71,8 @@ class Instruction:
         steps: Builds its steps at a distance. They run one after another, and the last one gives the results.
         takes_time: False if the classical controller carries it out alone.
         is_postselected: Whether it is a part of making a magic state, which a detector may reject.
-        is_factory: Whether it makes a magic state that the decoder must accept. It starts as soon as its block is free,
-            and the state then waits there.
+        scheme: Given if it cultivates a state, which the decoder must accept. It then starts as soon as its block is
+            free, and the state waits there.
         is_diagonal: Whether it is a T or CCZ on encoded qubits, before which the Pauli frame must be decoded.
         uses_link: Whether it takes entangled pairs from a link between modules.
         quick_outline: Gives the outline at a distance without building the steps, where those are slow to build.
@@ -83,7 +84,7 @@ class Instruction:
     steps: Callable[[int], tuple[Step, ...]]
     takes_time: bool = True
     is_postselected: bool = False
-    is_factory: bool = False
+    scheme: Scheme | None = None
     is_diagonal: bool = False
     uses_link: bool = False
     quick_outline: Callable[[int], tuple[Rounds, ...]] | None = None
@@ -190,7 +191,7 @@ class CodeFamily:
         def steps(distance: int) -> tuple[Step, ...]:
             code = self.at(distance)
             reset = Tick(clock.RESET, (Gate("R", tuple(range(len(code.sites)))),))
-            return (Step(f"load {code.name}", (Operand(None, None, code),), "", (reset,)),)
+            return (Step(f"{self.prefix}load {code.name}", (Operand(None, None, code),), "", (reset,)),)
 
         return Instruction("load", (BlockUse(None, None, self.slots),), "", steps)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ftc.codes.hooks import CircuitDistance
-from ftc.gadgets.cultivation.steps import Scheme
+from ftc.gadgets.cultivation.steps import Cultivation, Scheme
 from ftc.gadgets.gadget import Offer
 from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.machine import Parameters
@@ -27,12 +27,15 @@ class Supply(NamedTuple):
     qubits: tuple[int, ...] = ()
 
 
-class Cultivation(NamedTuple):
-    """So many `factories` in the layout cultivate T states by a `scheme`. One takes `mean_rounds` for each state."""
+class Ports(NamedTuple):
+    """Qubits whose blocks a layout shares with factories, or as a factory with the layout that it feeds.
 
-    scheme: Scheme
-    factories: int
-    mean_rounds: float
+    On a fixed grid each has the column of its tile. Those `arriving` lie just north of the layout, and those `leaving`
+    just south of it.
+    """
+
+    arriving: tuple[tuple[int, int], ...] = ()
+    leaving: tuple[tuple[int, int], ...] = ()
 
 
 class PlanOptions(NamedTuple):
@@ -47,6 +50,7 @@ class PlanOptions(NamedTuple):
         supply: Given if magic states come from factories outside the layout.
         network: Given if the machine has modules.
         cultivation: Given if T gates take cultivated states.
+        ports: Given if the plan is joined to those of factories, or is one of them.
     """
 
     hardware: Parameters
@@ -57,6 +61,7 @@ class PlanOptions(NamedTuple):
     supply: Supply | None = None
     network: Network | None = None
     cultivation: Cultivation | None = None
+    ports: Ports | None = None
 
 
 class Growth(NamedTuple):
@@ -139,6 +144,11 @@ class Architecture(ABC):
     def cultivation(self, scheme: Scheme) -> Instruction:
         """One attempt at cultivation, for an architecture whose target lists that source."""
         raise NotImplementedError(f"{type(self).__name__} does not cultivate")
+
+    @property
+    def has_factory_zones(self) -> bool:
+        """Whether factories can have blocks and distances of their own. Its blocks are then rotated surface codes."""
+        return False
 
     def for_factory(self) -> "Architecture":
         """The architecture of a factory that stands apart from the program."""

@@ -12,6 +12,7 @@ from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.moves import Tile
 from ftc.logical.program import Program
 from ftc.logical.statements import Body, Op, Repeat, operations
+from ftc.planner.distillation import Run
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -22,7 +23,8 @@ class Choice(NamedTuple):
     """One use of a gadget: its `calls` carry out `op`, and the `fused` operations after it.
 
     A qubit's state is its frame, a Clifford gate, applied to what its block holds. `frames` are those that change,
-    and `moves` gives the block and slot of each qubit that does not end up where it was.
+    and `moves` gives the block and slot of each qubit that does not end up where it was. If it is part of a factory's
+    `run`, it `delivers` the state once that has been accepted.
     """
 
     op: Op
@@ -32,6 +34,8 @@ class Choice(NamedTuple):
     fused: tuple[Op, ...] = ()
     frames: tuple[tuple[int, str], ...] = ()
     moves: tuple[tuple[int, tuple[int, int]], ...] = ()
+    run: Run | None = None
+    delivers: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ftc.logical.statements import Op, is_magic
 from ftc.planner.architecture import Supply
+from ftc.planner.distillation import Level
 from ftc.planner.plan import weighted
 from ftc.resources.visibility import Shares, seen_errors
 from ftc.scheduler.logical import LogicalSchedule
@@ -21,6 +22,8 @@ class Counts:
         encoded: The T and CCZ gates that need no magic state.
         encoded_t: The T gates among those.
         attempts: The magic states that each kind of attempt makes.
+        attempts_in: Those among them that each level of factories takes. The program's own are under None.
+        runs: The states that each level distils.
         states_taken: For each section and each of its choices, the states that it takes from factories outside.
         seen: Which errors would change an output. It is None if every error must be counted.
     """
@@ -32,6 +35,8 @@ class Counts:
     teleportations: int = 0
     gadgets: Counter[str] = field(default_factory=Counter)
     attempts: Counter[AttemptKind] = field(default_factory=Counter)
+    attempts_in: Counter[tuple[Level | None, AttemptKind]] = field(default_factory=Counter)
+    runs: Counter[Level] = field(default_factory=Counter)
     states_taken: dict[Section, Integers] = field(default_factory=dict)
     seen: dict[Section, Shares] | None = None
 
@@ -62,6 +67,9 @@ def count(schedule: LogicalSchedule, *, counts_every_error: bool = False) -> Cou
         _count_instructions(counts, section, times)
         for attempt in section.attempts:
             counts.attempts[attempt.kind] += times
+            counts.attempts_in[section.level_of(attempt.nodes[0]), attempt.kind] += times
+        for run in section.runs:
+            counts.runs[run.kind] += times
         t_gates = [sum(map(is_magic, (choice.op, *choice.fused))) for choice in section.choices]
         counts.t_count += times * sum(t_gates)
         for choice in section.choices:

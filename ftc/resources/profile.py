@@ -5,17 +5,22 @@ from dataclasses import dataclass, replace
 from functools import reduce
 
 from ftc.codes.code import Site
+from ftc.factories.protocols import Outcome
 from ftc.hardware.noise import Noise
+from ftc.physical.step import Step
+from ftc.planner.distillation import Level
 from ftc.planner.plan import weighted
 from ftc.resources.counts import Counts
 from ftc.resources.cultivation import cultivated_quality
+from ftc.resources.distillation import level_outcomes
+from ftc.resources.error_model import ErrorModel
 from ftc.resources.exposure import UNCHECKED, EffectiveNoise, ExposedRounds, averaged, effective_noise_of
 from ftc.resources.magic import StateQuality, state_quality
 from ftc.resources.retries import with_retries
 from ftc.resources.stalls import Demands, demands_of, totals
 from ftc.resources.summary import Summary, section_summary
 from ftc.scheduler.retries import Rejections
-from ftc.scheduler.section import AttemptKind
+from ftc.scheduler.section import AttemptKind, RetriedKind
 from ftc.scheduler.timeline import Timeline
 
 
@@ -31,6 +36,8 @@ class Profile:
         runtime_us: The time of a run in which every attempt is accepted.
         retry_us, slow_us: The mean time that retries add to that, and the time within which nearly all runs end.
         qualities: Those of the states that each kind of attempt makes.
+        outcomes: For each level of factories that distil, that of a run with its delivery.
+        run_layers: For each of those levels, the mean layers of a run.
         rounds: The mean exposure of a run with its retries.
         resting: The noise of a plain round.
         phase_flips: The expected Z errors that the code cannot correct.
@@ -49,6 +56,8 @@ class Profile:
     retry_us: float
     slow_us: float
     qualities: Mapping[AttemptKind, StateQuality]
+    outcomes: Mapping[Level, Outcome]
+    run_layers: Mapping[Level, float]
     rounds: ExposedRounds
     resting: EffectiveNoise
     phase_flips: float
@@ -64,18 +73,22 @@ class Profile:
     def states(self) -> int:
         return totals(self.demands)[0]
 
-    def _worst(self, *, is_factory: bool) -> StateQuality | None:
-        states = (quality for kind, quality in self.qualities.items() if kind[0].is_factory == is_factory)
+    def _worst(self, *, is_cultivated: bool) -> StateQuality | None:
+        states = (quality for kind, quality in self.qualities.items() if bool(kind[0].scheme) == is_cultivated)
         return max(states, key=lambda quality: quality.error, default=None)
 
     @property
     def injection(self) -> StateQuality | None:
         """The worst of its injected states."""
-        return self._worst(is_factory=False)
+        return self._worst(is_cultivated=False)
 
     @property
     def cultivated(self) -> StateQuality | None:
-        return self._worst(is_factory=True)
+        return self._worst(is_cultivated=True)
+
+    @property
+    def rejections(self) -> dict[RetriedKind, Rejections]:
+        return _rejections(self.timeline, self.qualities, self.outcomes)
 
     def guess_at(self, distance: int) -> "Profile":
         """What the profile at another distance is likely to be, by the architecture's rough powers."""
@@ -121,41 +134,46 @@ def _extent(timeline: Timeline) -> Site:
 
 def _qualities(timeline: Timeline, counts: Counts, noise: Noise, summary: Summary) -> dict[AttemptKind, StateQuality]:
     zone = timeline.zone
-    cultivation = timeline.schedule.options.cultivation
-    # Injections with the same actions are mirror images, so only one is analysed.
-    examples = {tuple(each.action for each in kind): kind for kind in counts.attempts if not kind[0].is_factory}
+    # Injections with the same actions and sizes are mirror images, so only one is analysed.
+    examples: dict[tuple[object, ...], tuple[Step, ...]] = {}
     qualities = {}
     for kind in counts.attempts:
-        if cultivation and kind[0].is_factory:
+        if scheme := kind[0].scheme:
             waiting = {phase: total / summary.layers for phase, total in summary.waiting.items()}
-            qualities[kind] = cultivated_quality(cultivation.scheme, noise, zone.hardware, waiting)
+            qualities[kind] = cultivated_quality(scheme, noise, zone.hardware, waiting)
         else:
-            example = examples[tuple(each.action for each in kind)]
-            steps = tuple(step for each in example for step in each.steps(zone.distance))
-            qualities[kind] = state_quality(steps, noise, zone.hardware)
+            steps = tuple(step for each in kind for step in each.steps(zone.distance))
+            example = examples.setdefault((len(steps[0].sites), *(each.action for each in kind)), steps)
+            qualities[kind] = state_quality(example, noise, zone.hardware)
     return qualities
 
 
-def rejections_in(timeline: Timeline, qualities: Mapping[AttemptKind, StateQuality]) -> dict[AttemptKind, Rejections]:
-    """The decoder's verdict on a factory's state takes the reaction time."""
+def _rejections(
+    timeline: Timeline, qualities: Mapping[AttemptKind, StateQuality], outcomes: Mapping[Level, Outcome]
+) -> dict[RetriedKind, Rejections]:
+    """The decoder's verdict on a cultivated state takes the reaction time. A factory's run counts as one layer."""
     reaction = timeline.zone.reaction_rounds
-    return {
-        kind: quality.rejections._replace(verdict_layers=reaction if kind[0].is_factory else 0)
-        for kind, quality in qualities.items()
+    found: dict[RetriedKind, Rejections] = {
+        level: Rejections((1 - each.acceptance,)) for level, each in outcomes.items()
     }
+    for kind, quality in qualities.items():
+        found[kind] = quality.rejections._replace(verdict_layers=reaction if kind[0].scheme else 0)
+    return found
 
 
-def profile_of(timeline: Timeline, counts: Counts, noise: Noise) -> Profile:
+def profile_of(timeline: Timeline, counts: Counts, noise: Noise, model: ErrorModel | None = None) -> Profile:
+    """The `model` gives the faults within factories that distil."""
     zone = timeline.zone
     planned = [section_summary(timeline, timed, noise, counts) for timed, _ in weighted(timeline.parts)]
     repeated = (each.repeat(times) for each, (_, times) in zip(planned, weighted(timeline.parts), strict=True))
     summary = reduce(Summary.then, repeated, Summary())
-    qualities = _qualities(timeline, counts, noise, summary)
-    retried = with_retries(timeline, planned, noise, counts, rejections_in(timeline, qualities))
-    if timeline.schedule.options.cultivation:
-        # Retries add plain layers, in which an attempt waits less for other blocks than it does in the plan.
-        qualities = _qualities(timeline, counts, noise, retried.mean)
-        retried = with_retries(timeline, planned, noise, counts, rejections_in(timeline, qualities))
+    mean = summary
+    # Retries add plain layers. In them an attempt waits less for other blocks than in the plan, and a factory longer.
+    for _ in range(2 if timeline.schedule.cultivates or counts.runs else 1):
+        qualities = _qualities(timeline, counts, noise, mean)
+        outcomes = level_outcomes(timeline, counts, qualities, mean.factory_exposure, mean.run_layers, model)
+        retried = with_retries(timeline, planned, noise, counts, _rejections(timeline, qualities, outcomes))
+        mean = retried.mean
     state_sites = timeline.architecture.auxiliary.at(zone.distance).sites
     flip_rate = noise.phase_flip(noise.worst(zone.hardware.longest_us)) if summary.unprotected_qubit_ticks else 0.0
     return Profile(
@@ -171,6 +189,8 @@ def profile_of(timeline: Timeline, counts: Counts, noise: Noise) -> Profile:
         retry_us=max(0.0, retried.mean.runtime_us - summary.runtime_us),
         slow_us=retried.slow_us,
         qualities=qualities,
+        outcomes=outcomes,
+        run_layers={level: layers / counts.runs[level] for level, layers in mean.run_layers.items()},
         rounds=averaged(retried.mean.exposure),
         resting=effective_noise_of(timeline.packer.ticks(frozenset([zone.round])), noise),
         phase_flips=flip_rate * retried.mean.unprotected_qubit_ticks,

@@ -11,7 +11,7 @@ from ftc.planner.plan import weighted
 from ftc.resources.counts import Counts
 from ftc.resources.summary import Summary, section_summary
 from ftc.scheduler.retries import Rejections
-from ftc.scheduler.section import AttemptKind
+from ftc.scheduler.section import RetriedKind
 from ftc.scheduler.timeline import Runs, TimedSection, Timeline
 
 QUANTILE = 0.99
@@ -39,7 +39,7 @@ def _mean_summary(
     late = np.flatnonzero(delays)
     if not len(late):
         return planned
-    if len(timed.starts) > _SHORT_SECTION or not timeline.schedule.options.cultivation:
+    if len(timed.starts) > _SHORT_SECTION or not timeline.schedule.cultivates:
         picked = late[[np.argmin(np.abs(delays[late] - delays[late].mean()))]]
     else:
         by_delay = late[np.argsort(delays[late], kind="stable")]
@@ -56,7 +56,7 @@ def with_retries(
     planned: list[Summary],
     noise: Noise,
     counts: Counts,
-    rejections: Mapping[AttemptKind, Rejections],
+    rejections: Mapping[RetriedKind, Rejections],
 ) -> Retried:
     """`planned` are the summaries of one pass through each section, if every attempt is accepted."""
     rng = np.random.default_rng(0)
@@ -64,7 +64,7 @@ def with_retries(
     deviations_us = np.zeros(_MOST_RUNS)
     for (timed, times), summary in zip(weighted(timeline.parts), planned, strict=True):
         mean = summary
-        if timed.section.attempts:
+        if timed.section.retried:
             count = min(_MOST_RUNS, max(_FEWEST_RUNS, _TASKS_IN_ALL_RUNS // len(timed.starts)))
             runs = timed.random_runs(rejections, rng, count)
             mean = _mean_summary(timeline, timed, summary, noise, counts, runs)

@@ -13,7 +13,9 @@ import numpy as np
 from ftc.hardware.noise import Noise
 from ftc.physical import clock
 from ftc.physical.step import Phase
+from ftc.planner.distillation import Level
 from ftc.resources.counts import Counts
+from ftc.resources.distillation import FactoryPart, split_by_part
 from ftc.resources.exposure import ExposureSums, exposure_of, unprotected_qubit_ticks
 from ftc.resources.visibility import Shares
 from ftc.scheduler.packing import MachineTick
@@ -36,7 +38,9 @@ class Summary:
         gadget_us: The time of each gadget. A layer's time, less `link_us`, is split evenly between the calls in it.
         layers: All layers that take time.
         waiting: Where states are cultivated, the noise of waiting through all the ticks of each phase.
-        exposure: The rounds in which logical qubits are open to faults.
+        exposure: The rounds in which logical qubits are open to faults, outside factories that distil.
+        factory_exposure: The same for each part of those factories, and each kind of round.
+        run_layers: For each level of them, the layers of its runs.
         unprotected_qubit_ticks: Where the code corrects no Z errors, the qubit-ticks in which one would be seen.
     """
 
@@ -50,6 +54,8 @@ class Summary:
     layers: int = 0
     waiting: Mapping[Phase, float] = field(default_factory=dict)
     exposure: ExposureSums = field(default_factory=dict)
+    factory_exposure: Mapping[tuple[FactoryPart, str], Floats] = field(default_factory=dict)
+    run_layers: Mapping[Level, float] = field(default_factory=dict)
     unprotected_qubit_ticks: float = 0.0
 
     def then(self, other: "Summary") -> "Summary":
@@ -127,7 +133,18 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
     pairs = np.array([rounds.step.pairs for rounds in spans.outlines], dtype=np.int64)
     waiting_block_rounds = spans.waits.cover(len(spans)) @ spans.lengths
     corrects_z = timeline.architecture.corrects == "XZ"
+    in_factories: dict[tuple[FactoryPart, str], Floats] = {}
+    run_lengths = defaultdict[Level, float](float)
+    if section.runs:
+        shares, shares_of_parts = split_by_part(section)
+        for part, part_shares in shares_of_parts.items():
+            sums = exposure_of(timed, noise, part_shares, corrects_z=True)
+            in_factories |= {(part, kind): row for kind, row in sums.items()}
+        for run in section.runs:
+            run_lengths[run.kind] += float(timed.layers_of(run, timed.starts[:, None])[0])
     return Summary(
+        factory_exposure=in_factories,
+        run_layers=run_lengths,
         rounds=round(spans.totals(is_round).sum()),
         block_rounds=round(float(run_layers @ blocks[section.instruction_of[spans.task_of]] + waiting_block_rounds)),
         runtime_us=float(timed.span_us.sum()),
@@ -136,7 +153,7 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
         pairs=round(float(run_layers @ pairs[spans.outline_of])),
         gadget_us=_gadget_us(timed, timed.span_us - link_us),
         layers=timed.depth,
-        waiting=_waiting(timed, noise) if timeline.schedule.options.cultivation else {},
+        waiting=_waiting(timed, noise) if timeline.schedule.cultivates else {},
         exposure=exposure_of(timed, noise, shares, corrects_z=corrects_z),
         unprotected_qubit_ticks=0.0 if corrects_z else unprotected_qubit_ticks(timed, shares),
     )

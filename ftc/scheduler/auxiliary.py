@@ -7,12 +7,13 @@ tried, and the one with the fewest qubits times layers is kept.
 from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, cycle
+from itertools import count, cycle, groupby
 from typing import NamedTuple
 
 from ftc.planner.architecture import PlanOptions
-from ftc.planner.plan import Block, Choices, Plan, weighted
+from ftc.planner.plan import Block, Choices, Plan, mapped, weighted
 from ftc.scheduler.dependencies import (
+    REACTION,
     Predecessors,
     Task,
     dependencies,
@@ -176,3 +177,24 @@ def share_auxiliaries(plan: Plan, options: PlanOptions) -> Sharing:
         tried = shared(size)
         best, misses = (tried, 0) if tried.cost < best.cost else (best, misses + 1)
     return best
+
+
+def with_own_auxiliaries(plan: Plan, options: PlanOptions) -> Plan:
+    """The plan with the blocks that it borrows among its own, and its choices in the order in which they take them."""
+    if not plan.auxiliaries:
+        return plan
+    sharing = share_auxiliaries(plan, options)
+    numbering = {number: index for index, number in enumerate(plan.blocks)}
+    ordered = iter(sharing.sections)
+
+    def section(choices: Choices) -> Choices:
+        tasks = (
+            task for task in next(ordered).on_blocks(numbering, sharing.pools) if task.call.instruction is not REACTION
+        )
+        return tuple(
+            choices[index]._replace(calls=tuple(task.call._replace(blocks=task.blocks) for task in group))
+            for index, group in groupby(tasks, key=lambda task: task.choice)
+        )
+
+    blocks = dict(enumerate([*plan.blocks.values(), *sharing.blocks]))
+    return plan._replace(sections=mapped(plan.sections, section), blocks=blocks, auxiliaries=())

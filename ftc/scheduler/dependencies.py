@@ -37,7 +37,7 @@ def tasks_of(index: int, choice: Choice, *, has_reaction: bool) -> list[Task]:
         if has_reaction and call.instruction.is_diagonal:
             tasks.append(Task(Call(REACTION, call.blocks), call.blocks, index, TRUE))
         tasks.append(Task(call, call.blocks, index, when))
-        if has_reaction and call.instruction.is_factory:
+        if has_reaction and call.instruction.scheme:
             tasks.append(Task(Call(REACTION, call.blocks), call.blocks, index, TRUE))
         if has_reaction and call.decides:
             tasks.append(Task(Call(REACTION, (), call.bits), (), index, TRUE))

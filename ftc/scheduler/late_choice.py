@@ -49,9 +49,7 @@ class LateCorrections:
         if not control and self._frames.keys().isdisjoint(blocks):
             self._write(call.bits, [_NOTHING] * len(call.bits), is_certain)
             return []
-        held = [
-            self._frames.pop(b, None) or [_NOTHING] * 2 * use.slots for b, use in zip(blocks, operands, strict=True)
-        ]
+        held = [self._frames.pop(b, []) or [_NOTHING] * 2 * use.slots for b, use in zip(blocks, operands, strict=True)]
         before = [frame for frames in held for frame in frames]
         known = [
             frame if use.before else _NOTHING for use, frames in zip(operands, held, strict=True) for frame in frames

@@ -13,10 +13,12 @@ from functools import cached_property
 from ftc.gadgets.instruction import CodeFamily
 from ftc.logical.program import Program
 from ftc.planner.architecture import Architecture, PlanOptions
+from ftc.planner.distillation import Level
 from ftc.planner.modules.spreading import plan_in_modules
 from ftc.planner.plan import Block, Choice, Choices, Loop, Plan, mapped, weighted
 from ftc.scheduler.auxiliary import Sharing, share_auxiliaries
 from ftc.scheduler.checks import check_placement, check_plan, failed_check
+from ftc.scheduler.factories import plan_with_factories
 from ftc.scheduler.packing import Packer, Travel, travels_in
 from ftc.scheduler.placement import Placement, fixed_placement, place
 from ftc.scheduler.section import BlockStates, Section
@@ -31,7 +33,7 @@ class LogicalSchedule:
     """A program's instructions, ordered and placed, for any distance of an architecture.
 
     `timing` is that at the planning distance, if the placement needed one. Any distance at which the instructions
-    take as many layers shares it.
+    take as many layers shares it. If it has `levels` of factories that distil, it holds only at its planning distance.
     """
 
     program: Program
@@ -42,6 +44,7 @@ class LogicalSchedule:
     parts: Parts
     placement: Placement
     timing: Timing | None
+    levels: tuple[Level, ...] = ()
 
     def zone(self, distance: int) -> Zone:
         return Zone(self.plan.code, distance, self.options.hardware, self.plan.travelling)
@@ -52,14 +55,17 @@ class LogicalSchedule:
 
     @cached_property
     def factory_blocks(self) -> set[int]:
-        """The blocks in which factories make magic states."""
-        return {
-            block
-            for section, _ in weighted(self.parts)
-            for attempt in section.attempts
-            if attempt.kind[0].is_factory
-            for block in section.tasks[attempt.nodes[0]].blocks
-        }
+        """The blocks in which factories make magic states, and hold them until they are taken."""
+        sections = [section for section, _ in weighted(self.parts)]
+        attempts = (
+            (section, each.nodes[0]) for section in sections for each in section.attempts if each.kind[0].scheme
+        )
+        runs = ((section, each.nodes[0]) for section in sections for each in section.runs)
+        return {block for section, node in (*attempts, *runs) for block in section.tasks[node].blocks}
+
+    @property
+    def cultivates(self) -> bool:
+        return bool(self.options.cultivation or any(each.cultivation for level in self.levels for each in level))
 
     @cached_property
     def codes(self) -> list[CodeFamily]:
@@ -94,9 +100,16 @@ def _sections(plan: Plan, sharing: Sharing) -> Parts:
     return mapped(plan.sections, section)
 
 
-def schedule_program(program: Program, architecture: Architecture, options: PlanOptions) -> LogicalSchedule:
+def schedule_program(
+    program: Program, architecture: Architecture, options: PlanOptions, levels: tuple[Level, ...] = ()
+) -> LogicalSchedule:
     """Plan a lowered program, share out the auxiliary blocks, and place all blocks."""
-    plan = plan_in_modules(program, architecture, options) if options.network else architecture.plan(program, options)
+    if levels:
+        plan = plan_with_factories(program, levels, architecture, options)
+    elif options.network:
+        plan = plan_in_modules(program, architecture, options)
+    else:
+        plan = architecture.plan(program, options)
     check_plan(plan, "planning")
     sharing = share_auxiliaries(plan, options)
     blocks = (*plan.blocks.values(), *sharing.blocks)
@@ -114,4 +127,4 @@ def schedule_program(program: Program, architecture: Architecture, options: Plan
                 travels[travel] += times
         placement = place(blocks, options.grid, travels, packer, options.effort)
     check_placement(blocks, placement.tiles)
-    return LogicalSchedule(program, architecture, options, plan, blocks, parts, placement, timing)
+    return LogicalSchedule(program, architecture, options, plan, blocks, parts, placement, timing, levels)

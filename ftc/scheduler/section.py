@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.logical.conditions import TRUE
+from ftc.planner.distillation import Level, Run
 from ftc.planner.plan import Choices
 from ftc.scheduler.dependencies import Predecessors, Task, duration_in, successors_of
 from ftc.scheduler.zone import Zone
@@ -37,6 +38,20 @@ class Attempt(NamedTuple):
 
     kind: AttemptKind
     nodes: tuple[int, ...]
+
+
+class FactoryRun(NamedTuple):
+    """A run of a factory that distils, which is repeated until it is accepted.
+
+    Its `nodes` are the task that begins it, and then those that decide on its checks.
+    """
+
+    kind: Level
+    nodes: tuple[int, ...]
+
+
+# What is repeated as a whole.
+RetriedKind = AttemptKind | Level
 
 
 class Section:
@@ -126,6 +141,24 @@ class Section:
             latest[task.blocks].append(node)
         return [Attempt(tuple(self.tasks[node].call.instruction for node in nodes), tuple(nodes)) for nodes in found]
 
+    def level_of(self, node: int) -> Level | None:
+        """The level of factories that a task belongs to, unless it is the program's."""
+        run = self.choices[self.tasks[node].choice].run
+        return run.level if run else None
+
+    @cached_property
+    def runs(self) -> list[FactoryRun]:
+        nodes: dict[Run, list[int]] = {}
+        for node, task in enumerate(self.tasks if any(choice.run for choice in self.choices) else ()):
+            op, run = self.choices[task.choice].op, self.choices[task.choice].run
+            if run and (op.name == "barrier" or run.is_checked_by(op)):
+                nodes.setdefault(run, []).append(node)
+        return [FactoryRun(run.level, tuple(found)) for run, found in nodes.items()]
+
+    @cached_property
+    def retried(self) -> list[Attempt | FactoryRun]:
+        return [*self.attempts, *self.runs]
+
     @cached_property
     def successors(self) -> list[list[int]]:
         return successors_of(self.predecessors)
@@ -137,9 +170,9 @@ class Section:
         found = []
         for node, (call, blocks, _, _) in enumerate(self.tasks):
             operands = call.instruction.operands
-            if call.instruction.is_opening and not call.instruction.is_factory:
+            if call.instruction.is_opening and not call.instruction.scheme:
                 alone.update(blocks)
-            if len(operands) == 1 and operands[0].after and blocks[0] in alone and not call.instruction.is_factory:
+            if len(operands) == 1 and operands[0].after and blocks[0] in alone and not call.instruction.scheme:
                 found.append(node)
             elif operands:
                 alone.difference_update(blocks)

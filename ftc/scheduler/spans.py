@@ -51,7 +51,7 @@ class Spans:
         edges: The first layer of each span, and then the depth of the section.
         lengths: The layers of each span.
         tasks, waits, runs: The spans that each task, each wait and each run takes.
-        retries: For each attempt, the spans that rejected ones take.
+        retries: For each attempt, and then each run of a factory, the spans that rejected ones take.
         outlines: The outlines of the section's instructions, one after another.
         outline_of, task_of: For each run, its index in `outlines`, and its task.
         tick_lists: The distinct lists of ticks that a layer has.
@@ -67,13 +67,13 @@ class Spans:
         tiles: Sequence[Tile],
         lost: Integers,
     ) -> None:
-        """`lost` has, for each of the section's attempts, the layers just before it that rejected ones take."""
+        """`lost` has, for each attempt and each run of a factory, the layers just before it that rejected ones take."""
         self._section = section
         self._distance = packer.zone.distance
         ends = starts + durations
         depth = int(ends.max(initial=0))
         runs = self._find_runs(starts)
-        accepted = starts[[attempt.nodes[0] for attempt in section.attempts]]
+        accepted = starts[[attempt.nodes[0] for attempt in section.retried]]
         self.edges: Integers = np.unique(np.concatenate([[0, depth], starts, ends, runs.first, accepted - lost]))
         self.retries = self._in_spans(accepted - lost, accepted)
         self._round = packer.zone.round
@@ -127,9 +127,10 @@ class Spans:
             found.setdefault(self._round, []).append(self.tasks.pick(is_reaction))
         retried: defaultdict[AttemptKind, list[int]] = defaultdict(list)
         for index in np.flatnonzero(self.retries.first < self.retries.stop).tolist():
-            retried[self._section.attempts[index].kind].append(index)
+            kind = self._section.retried[index].kind
+            retried[kind if isinstance(kind, tuple) else ()].append(index)
         for kind, indices in retried.items():
-            # Rejected attempts are given the ticks of their longest layer.
+            # Rejected attempts are given the ticks of their longest layer, and rejected runs those of a round.
             steps_of_kind = (rounds.step for each in kind for rounds in each.outline(self._distance))
             in_place = (step for step in steps_of_kind if not (step.shuttles or step.pairs))
             longest = max(in_place, key=lambda step: len(step.ticks), default=self._round)

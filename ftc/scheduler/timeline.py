@@ -19,7 +19,7 @@ from ftc.scheduler.dependencies import Task
 from ftc.scheduler.logical import LogicalSchedule
 from ftc.scheduler.packing import MachineTick, Packer, Travel, travels_in
 from ftc.scheduler.retries import Rejections, delayed_starts
-from ftc.scheduler.section import AttemptKind, Integers, Section
+from ftc.scheduler.section import FactoryRun, Integers, RetriedKind, Section
 from ftc.scheduler.spans import Floats, Spans
 from ftc.scheduler.timing import time_sections
 
@@ -96,23 +96,36 @@ class TimedSection:
         self.choices = section.choices
         self.starts = starts
         self.durations = durations
-        self.lost = np.zeros(len(section.attempts), dtype=np.int64) if lost is None else lost
+        self.lost = np.zeros(len(section.retried), dtype=np.int64) if lost is None else lost
         self.spans = Spans(section, starts, durations, timeline.packer, timeline.placement.tiles, self.lost)
         self._timeline = timeline
         self._distance = timeline.zone.distance
         self._block_sizes = timeline.block_sizes
         self._block_slots = timeline.block_slots
 
-    def random_runs(self, rejections: Mapping[AttemptKind, Rejections], rng: np.random.Generator, count: int) -> Runs:
+    def random_runs(self, rejections: Mapping[RetriedKind, Rejections], rng: np.random.Generator, count: int) -> Runs:
         """So many runs, in which each kind of attempt is rejected at random."""
-        attempts = self.section.attempts
-        lost = np.zeros((len(attempts), count), dtype=np.int64)
-        for kind in dict.fromkeys(attempt.kind for attempt in attempts):
-            rows = [index for index, attempt in enumerate(attempts) if attempt.kind == kind]
+        section = self.section
+        lost = np.zeros((len(section.retried), count), dtype=np.int64)
+        for kind in dict.fromkeys(each.kind for each in section.retried):
+            rows = [index for index, each in enumerate(section.retried) if each.kind == kind]
             lost[rows] = rejections[kind].draw(rng, (len(rows), count))
-        lost_at = {attempt.nodes[0]: row for attempt, row in zip(attempts, lost, strict=True)}
-        starts = delayed_starts(self.section, self.starts, self.durations, lost_at, count)
+        lost_at = {attempt.nodes[0]: row for attempt, row in zip(section.attempts, lost, strict=False)}
+        starts = delayed_starts(section, self.starts, self.durations, lost_at, count)
+        # A factory's rejected run is as long as the accepted one, with its waits for the levels below.
+        for number in sorted({run.kind.number for run in section.runs}, reverse=True):
+            for run, row in zip(section.runs, lost[len(section.attempts) :], strict=True):
+                if run.kind.number == number:
+                    row *= self.layers_of(run, starts)
+                    lost_at[run.nodes[0]] = row
+            starts = delayed_starts(section, self.starts, self.durations, lost_at, count)
         return Runs(starts, lost, (starts + self.durations[:, None]).max(axis=0, initial=0))
+
+    def layers_of(self, run: FactoryRun, starts: Integers) -> Integers:
+        """The layers from the start of a factory's run to its verdict. `starts` has a column for each timing."""
+        nodes = list(run.nodes)
+        layers: Integers = (starts[nodes] + self.durations[nodes, None]).max(axis=0) - starts[nodes[0]]
+        return layers
 
     def retried(self, runs: Runs, run: int) -> "TimedSection":
         """The section as it is timed in one of some runs."""
@@ -207,12 +220,12 @@ class Timeline:
         times = zip(self.timing.starts, self.timing.durations, strict=True)
         self.parts: Parts = mapped(schedule.parts, lambda section: TimedSection(self, section, *next(times)))
 
-    def retried(self, rejections: Mapping[AttemptKind, Rejections], rng: np.random.Generator) -> "Timeline":
+    def retried(self, rejections: Mapping[RetriedKind, Rejections], rng: np.random.Generator) -> "Timeline":
         """One random run. The rejected attempts take their time, and only the accepted ones are in its circuit."""
 
         def drawn(parts: Parts) -> Iterator[TimedSection | Loop[TimedSection]]:
             for part in parts:
-                if not any(timed.section.attempts for timed, _ in weighted((part,))):
+                if not any(timed.section.retried for timed, _ in weighted((part,))):
                     yield part
                 elif isinstance(part, Loop):
                     yield from (each for _ in range(part.count) for each in drawn(part.body))

@@ -12,7 +12,7 @@ import sinter
 from ftc.emit.attempts import factory_name
 from ftc.result import Compilation, Result
 from ftc.scheduler.retries import Rejections
-from ftc.scheduler.section import AttemptKind
+from ftc.scheduler.section import RetriedKind
 from ftc.simulation.noisy_run import NoisyRun
 
 # Before the first history, attempts are sampled until about so many are accepted, to find how often they are not.
@@ -29,7 +29,7 @@ class Histories:
         # For each factory, its attempts that were rejected in each layer, and then those that were accepted.
         self._ends: dict[str, list[int]] = {}
 
-    def _run(self, rejections: dict[AttemptKind, Rejections], branch: str | None) -> NoisyRun:
+    def _run(self, rejections: dict[RetriedKind, Rejections], branch: str | None) -> NoisyRun:
         made = self._compilation
         result = Result(replace(made, timeline=made.timeline.retried(rejections, self._rng)), branch)
         return NoisyRun(result._circuit_text(), result.schedule, self._decoder)
@@ -40,7 +40,7 @@ class Histories:
             earlier = self._ends.get(name, [0] * len(ends))
             self._ends[name] = [first + second for first, second in zip(earlier, ends, strict=True)]
 
-    def _rejections(self) -> dict[AttemptKind, Rejections]:
+    def _rejections(self) -> dict[RetriedKind, Rejections]:
         if self._compilation.rejections and not self._ends:
             # An attempt's noise depends on what runs beside it, so it is first sampled in a run like the estimate's.
             run = self._run(dict(self._compilation.rejections), None)

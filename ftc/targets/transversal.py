@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache, cached_property
 from typing import Generic, TypeVar
 
+from ftc.gadgets.cultivation.steps import Cultivation
 from ftc.gadgets.gadget import Gadget
 from ftc.gadgets.instruction import CodeFamily, Instruction, InstructionSet
 from ftc.gadgets.software import software_gadgets
@@ -12,7 +13,7 @@ from ftc.gadgets.transversal.gadgets import TransversalGadgets
 from ftc.gadgets.transversal.injection import Injection, InjectionPattern
 from ftc.gadgets.transversal.steps import CliffordSteps
 from ftc.logical.program import Program
-from ftc.planner.architecture import Architecture, Cultivation, PlanOptions
+from ftc.planner.architecture import Architecture, PlanOptions
 from ftc.planner.choosing import choose_gadgets
 from ftc.planner.plan import Block, Plan
 

@@ -1,7 +1,7 @@
 """The verifier's entry point: a chain of checks from circuit.stim up to the program (docs/verification.md)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from pydantic import BaseModel, ConfigDict
 
@@ -15,6 +15,7 @@ from ftc.verification.diagonal import check_frames, opened_lines
 from ftc.verification.distance import Bounds, check_bias, distance_bounds
 from ftc.verification.excerpts import without_state_checks
 from ftc.verification.execution import Execution, check_order
+from ftc.verification.factory_runs import distances_of_factory_codes, qubits_of_factories
 from ftc.verification.gadgets import prove_gadgets
 from ftc.verification.geometry import check_geometry
 from ftc.verification.listing import Listing
@@ -93,9 +94,9 @@ class _Prover:
             finding += f"; only links join its {len({*modules.tolist()})} modules"
         yield "geometry", finding
 
-        unfinished = codes_within_attempts(schedule)
+        distances = distances_of_factory_codes(schedule) | dict.fromkeys(codes_within_attempts(schedule), 0)
         for name, code in schedule.codes.items():
-            check_code(name, code, 0 if name in unfinished else schedule.distance, schedule.faults)
+            check_code(name, code, distances.get(name, schedule.distance), schedule.faults)
         detectors = {name: check_step(schedule, name, step) for name, step in schedule.steps.items()}
         require(not any(schedule.steps[name].action for name in schedule.idle.values()), "an idle block is changed")
         finding = f"{plural(len(schedule.steps), 'kind')} proved by signed flows, for any input"
@@ -166,7 +167,13 @@ class _Prover:
     def _check_distance(self, listing: Listing, execution: Execution) -> str:
         schedule = self._output.schedule
         claimed = schedule.distance
-        self.bounds = distance_bounds(listing, execution.injecting, schedule.faults, self._effort)
+        excluded: Mapping[int, set[int]] = execution.injecting
+        if distilling := qubits_of_factories(schedule):
+            excluded = dict.fromkeys(range(len(listing.ticks)), distilling)
+            excluded |= {
+                tick: distilling | qubits for tick, qubits in execution.injecting.items() if qubits - distilling
+            }
+        self.bounds = distance_bounds(listing, excluded, schedule.faults, self._effort)
         at_least, at_most = self.bounds
         if at_most and at_most < claimed:
             raise VerificationError(f"{plural(at_most, 'fault')} can flip an output unseen, not {claimed}")

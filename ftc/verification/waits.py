@@ -12,6 +12,7 @@ from ftc.formats.schedule import Attempt, Call, Schedule, Step
 from ftc.verification.conditions import bits_of
 from ftc.verification.excerpts import Parser, excerpt, without_state_checks
 from ftc.verification.execution import Execution
+from ftc.verification.factory_runs import check_runs
 from ftc.verification.geometry import check_geometry
 from ftc.verification.listing import Listing, gate_data, instructions
 from ftc.verification.state_checks import holds_t_state
@@ -57,7 +58,7 @@ class _Waits:
     def _calls(self) -> Iterator[tuple[int, Call]]:
         return ((index, call) for index, layer in enumerate(self._schedule.layers) for call in layer.calls)
 
-    def _leaves_time(self, known: int, used: int) -> bool:
+    def leaves_time(self, known: int, used: int) -> bool:
         """Whether the decoder can react between the starts of two layers."""
         return known <= used and self._times_us[used] - self._times_us[known] >= self._reaction_us
 
@@ -85,7 +86,7 @@ class _Waits:
         require(is_alone and not any(call.bits for _, call in calls), f"{name} cannot be repeated by itself")
         require(all(call.gadget == attempt.gadget for _, call in calls), f"another gadget waits for {name}")
         is_decoded = any(step.least_gap is not None for step in steps)
-        is_in_time = self._leaves_time(attempt.end, attempt.accepted) if is_decoded else attempt.end <= attempt.accepted
+        is_in_time = self.leaves_time(attempt.end, attempt.accepted) if is_decoded else attempt.end <= attempt.accepted
         require(is_in_time, f"{name} is accepted before its verdict is known")
         require(not users or users[0][0] >= attempt.accepted, f"the state of {name} is used before it is accepted")
         self._check_states(name, attempt, calls)
@@ -128,7 +129,7 @@ class _Waits:
             guard = schedule.gadgets[call.gadget].operation.when if call.guarded else None
             for bit in bits_of(call.arm) + bits_of(guard) if schedule.steps[call.step].gates else ():
                 index, deadline, is_measured = decided[bit]
-                is_in_time = not is_measured or self._leaves_time(deadline, layer)
+                is_in_time = not is_measured or self.leaves_time(deadline, layer)
                 require(is_in_time, f"layer {layer}: step '{call.step}' does not wait for decision {index}")
             if call.decides:
                 decided |= {bit: deadlines[call.gadget, bit] for bit in call.bits}
@@ -143,7 +144,10 @@ def _check_factory_file(name: str, output: Output) -> None:
     require(name in output.attempts, f"there is no file factories/{name}.stim")
     listing = Listing(output.attempts[name])
     check_geometry(listing, np.zeros(listing.noiseless.num_qubits, dtype=np.int64))
-    steps = [schedule.steps[step] for step in schedule.factories[name].steps]
+    listing.noiseless.detector_error_model()
+    # The run of a factory that distils has branches, and the circuit's runs are proved in its place.
+    if not (steps := [schedule.steps[step] for step in schedule.factories[name].steps]):
+        return
     wanted = [instructions(text) for step in steps for layer in rounds_of(step) for text in layer.values()]
     found = ([op for op in tick if not op.is_move and op.label not in ("X", "Z")] for tick in listing.ticks)
     first, second = (
@@ -151,7 +155,6 @@ def _check_factory_file(name: str, output: Output) -> None:
         for ticks in (wanted, found)
     )
     require(first == second, f"factories/{name}.stim is not the steps of its attempt")
-    listing.noiseless.detector_error_model()
 
 
 def check_waits(output: Output, listing: Listing, execution: Execution) -> str:
@@ -169,7 +172,9 @@ def check_waits(output: Output, listing: Listing, execution: Execution) -> str:
     waits = _Waits(schedule, listing, execution)
     waits.check_attempts()
     waits.check_decisions()
+    check_runs(schedule, waits.leaves_time)
     for name in schedule.factories:
         _check_factory_file(name, output)
-    counts = f"{plural(len(schedule.attempts), 'state')} and {plural(len(schedule.decisions), 'decision')}"
+    states = len(schedule.attempts) + len(schedule.distillations)
+    counts = f"{plural(states, 'state')} and {plural(len(schedule.decisions), 'decision')}"
     return f"{counts} are known before they are used, with {schedule.reaction_us:g} us for the decoder"

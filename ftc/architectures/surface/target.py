@@ -19,6 +19,7 @@ class SurfaceArchitecture(TransversalArchitecture[SurfaceSteps]):
     distances = range(3, 100)
     evidence = "constructed, as the code's distance, which its order of checks keeps"
     hadamard_summary = "H on each atom, then moves that turn the patch over"
+    has_factory_zones = True
     phase_gadget = "fold_s"
     phase_summary = "fold-transversal, inside a round"
 

@@ -48,6 +48,10 @@ class SurgeryArchitecture(Architecture):
     def cultivation(self, scheme: Scheme) -> Instruction:
         return patch_instructions()[0].cultivation(scheme)
 
+    @property
+    def has_factory_zones(self) -> bool:
+        return not self.dead
+
     def for_factory(self) -> Architecture:
         return replace(self, is_factory=True)
 

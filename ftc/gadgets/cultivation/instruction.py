@@ -31,6 +31,6 @@ def cultivation(code: CodeFamily, scheme: Scheme, period: int) -> Instruction:
         action="RX 0\nS[T] 0",
         steps=lambda distance: cultivation_steps(scheme, code.at(distance), period, code.prefix),
         is_postselected=True,
-        is_factory=True,
+        scheme=scheme,
         quick_outline=lambda distance: _outline(scheme, period),
     )

@@ -42,6 +42,14 @@ class Scheme(NamedTuple):
     least_gap: float
 
 
+class Cultivation(NamedTuple):
+    """So many `factories` in the layout cultivate T states by a `scheme`. One takes `mean_rounds` for each state."""
+
+    scheme: Scheme
+    factories: int
+    mean_rounds: float
+
+
 SCHEMES = {3: Scheme(3, 7, 2, 4, 0.7), 5: Scheme(5, 13, 0, 6, 0.75)}
 # The ticks of a layer. On a fixed grid they are those of a plain round. Atoms' gates take far less time than their
 # measurements, so a layer has room for any number.

@@ -15,7 +15,7 @@ from ftc.planner.fresh import Fresh
 from ftc.scheduler.dependencies import BitOrder
 
 # Each T gate of a job doubles the branches that the verifier proves. Four is a Toffoli at -O2.
-MOST_T_GATES = 4
+_MOST_T_GATES = 4
 # A controlled gate as two Paulis, one on each qubit: it negates the states in which both have the eigenvalue -1.
 _CONTROLLED = {"cx": "ZX", "cz": "ZZ"}
 
@@ -91,10 +91,9 @@ def _is_plain(op: Op) -> bool:
 class _Grouping:
     """Takes operations in order, and adds each to the last job on its qubits or to a new one."""
 
-    def __init__(self, fuses: bool, most_t_gates: int) -> None:
+    def __init__(self, fuses: bool) -> None:
         self.jobs: list[Job] = []
         self._fuses = fuses
-        self._most_t_gates = most_t_gates
         self._fresh: dict[int, Fresh] = {}
         self._last: dict[int, Job] = {}
         self._bits = BitOrder[Job]()
@@ -162,7 +161,7 @@ class _Grouping:
         if job.sides:
             fits = op.name in _CONTROLLED and self._try_to_widen(job, op)
         else:
-            fits = len(job.ops) < self._most_t_gates and is_magic(op) and all(_commute(op, each) for each in job.ops)
+            fits = len(job.ops) < _MOST_T_GATES and is_magic(op) and all(_commute(op, each) for each in job.ops)
         if fits:
             self._extend(job, op)
         return fits
@@ -198,13 +197,13 @@ def _time_as_late_as_possible(jobs: list[Job]) -> None:
             needed_at[earlier] = min(job.start, needed_at.get(earlier, job.start))
 
 
-def as_jobs(ops: Sequence[Op], *, fuses: bool = True, most_t_gates: int = MOST_T_GATES) -> list[Job]:
+def as_jobs(ops: Sequence[Op], *, fuses: bool = True) -> list[Job]:
     """The jobs of some operations, with rough times.
 
-    If `fuses`, a fan-out or fan-in is one job. So are up to `most_t_gates` T gates that commute, whose corrections can
+    If `fuses`, a fan-out or fan-in is one job. So are up to four T gates that commute, whose corrections can
     then all wait to the end.
     """
-    grouping = _Grouping(fuses, most_t_gates)
+    grouping = _Grouping(fuses)
     for op in ops:
         grouping.add(op)
     grouping.prepare(sorted({qubit for op in ops for qubit in op.qubits}))

@@ -50,6 +50,15 @@ class Layout(NamedTuple):
             ports += sorted((x + dx, y + dy) for _, (x, y) in near[:3])
         return ports[: 3 * channels]
 
+    def widened(self, width: int) -> "Layout":
+        """The same homes in the middle of a rectangle of at least this width, whose first and last rows are free."""
+        width = max(width, self.size[0])
+        left = (width - self.size[0]) // 2
+        ring = int(any(y == 0 for _, y in self.homes))
+        size = width, self.size[1] + 2 * ring
+        tiles = frozenset(product(range(size[0]), range(size[1])))
+        return Layout(self.name, size, tiles, [(x + left, y + ring) for x, y in self.homes])
+
 
 @lru_cache(1 << 16)
 def neighbours(tile: Tile, axis: int | None = None) -> tuple[Tile, ...]:

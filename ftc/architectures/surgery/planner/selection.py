@@ -6,7 +6,7 @@ from contextlib import suppress
 from ftc.architectures.surgery.instructions import patch_instructions
 from ftc.architectures.surgery.planner.allocation import Allocation
 from ftc.architectures.surgery.planner.gadgets import Gadgets
-from ftc.architectures.surgery.planner.jobs import MOST_T_GATES, Job, as_jobs
+from ftc.architectures.surgery.planner.jobs import Job, as_jobs
 from ftc.architectures.surgery.planner.layouts import Layout, Layouts
 from ftc.architectures.surgery.planner.machine import Machine, NoRouteError, block_number
 from ftc.architectures.surgery.planner.packing import RoutePacker
@@ -21,15 +21,13 @@ from ftc.hardware.moves import Tile
 from ftc.logical.printing import Printer
 from ftc.logical.program import Program
 from ftc.logical.statements import Body, Op
-from ftc.planner.architecture import PlanOptions
+from ftc.planner.architecture import PlanOptions, Ports
 from ftc.planner.layout import pinned_blocks
 from ftc.planner.plan import Block, Choice, Choices, Loop, Plan, Sections, plan_body, scratch_for, weighted
 from ftc.scheduler.zone import Zone
 
 # For each unit of effort, the rounds whose routes CP-SAT may pack.
 _SOLVER_CALLS = 20
-# A factory fuses all its T gates, so that their corrections come last.
-_FACTORY_T_GATES = 15
 # The roomy diagonal layout is only tried for few jobs, with few patches or few gates between them.
 _FEW_JOBS = 150
 _FEW_PATCHES = 6
@@ -37,10 +35,8 @@ _FEW_PATCHES = 6
 Work = tuple[list[Job] | Loop[list[Job]], ...]
 
 
-def _as_work(body: Body, most_t_gates: int) -> Work:
-    return plan_body(
-        body, lambda ops: as_jobs(ops, most_t_gates=most_t_gates), lambda inner: _as_work(inner, most_t_gates)
-    )
+def _as_work(body: Body) -> Work:
+    return plan_body(body, as_jobs, _as_work)
 
 
 class _Planner:
@@ -51,12 +47,14 @@ class _Planner:
         self.options = options
         self.is_factory = is_factory
         self.code = patch_instructions()[0].code
-        self.work = _as_work(program.body, _FACTORY_T_GATES if is_factory else MOST_T_GATES)
+        self.work = _as_work(program.body)
         self.pinned = {block.qubits[0]: block for block in pinned_blocks(program, self.code, options)}
         for pin in program.pins:
             if pin.tile in dead:
                 raise FtcError(f"the tile {pin.tile} is dead", "Choose another tile.", pin.where)
         fixed: dict[int, Tile | None] = dict.fromkeys(options.supply.qubits if options.supply else ())
+        self._ports = options.ports or Ports()
+        fixed |= dict.fromkeys(qubit for qubit, _ in self._ports.arriving + self._ports.leaving)
         fixed |= {qubit: block.pinned for qubit, block in self.pinned.items() if qubit is not None}
         factories = options.cultivation.factories if options.cultivation else 0
         self.allocation = Allocation(list(weighted(self.work)), fixed, factories)
@@ -75,7 +73,9 @@ class _Planner:
     def _homes(self, layout: Layout) -> dict[int, Tile]:
         supply = self.options.supply
         ports = dict(zip(supply.qubits, layout.ports(supply.channels), strict=False)) if supply else {}
-        is_worth_solving = layout.name != "diagonal" and not (self.is_factory or supply)
+        ports |= {qubit: (column, -1) for qubit, column in self._ports.arriving}
+        ports |= {qubit: (column, layout.size[1]) for qubit, column in self._ports.leaving}
+        is_worth_solving = layout.name != "diagonal" and not (self.is_factory or supply or ports)
         homes, search = self.allocation.place(layout, ports, self.options.effort if is_worth_solving else 0)
         if search:
             solver = f"{search.found:,.0f} after CP-SAT" if search.solver_calls else "CP-SAT not run"
@@ -87,12 +87,15 @@ class _Planner:
     def _trials(self, grid: Tile | None) -> Iterator["_Trial"]:
         """Raises NoRouteError if every layout that holds the patches leaves some operation without a route."""
         pins = self.allocation.pinned
-        layouts = Layouts(pins.count(None), list(filter(None, pins)), grid, self._dead)
+        columns = [column for _, column in self._ports.arriving + self._ports.leaving]
+        layouts = Layouts(pins.count(None) - len(columns), list(filter(None, pins)), grid, self._dead)
         has_trial = False
         failure: NoRouteError | None = None
         for name in self._layout_names():
             if (name == "rows" and has_trial) or (layout := layouts.smallest(name)) is None:
                 continue
+            if columns:
+                layout = layout.widened(max(columns) + 1)
             try:
                 trial = _Trial(self, layout, self._homes(layout), takes_detours=True)
             except NoRouteError as error:

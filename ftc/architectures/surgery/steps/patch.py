@@ -9,6 +9,7 @@ from ftc.architectures.surgery.tiles import TileLayout
 from ftc.gadgets.transversal.injection import Injection, rotated_surface_pattern
 from ftc.gadgets.transversal.steps import BlockSteps
 from ftc.physical import clock
+from ftc.physical.embedding import stages_on
 from ftc.physical.rounds import staging_of, syndrome_round
 from ftc.physical.step import Gate, Operand, Stage, Staging, Step, Tick, merge_ticks, renumbered
 
@@ -53,12 +54,8 @@ class PatchSteps(BlockSteps):
         return Step(f"{self._prefix}h", (Operand(code, after),), "H 0", merge_ticks(*ticks))
 
     def _staged(self, name: str, operand: Operand, action: str, stages: Sequence[Stage]) -> Step:
-        """A step from the stages of an upright patch. Stages that share their checks still do so afterwards."""
-        images = {id(stage.checks): tuple(check.on(self._qubits) for check in stage.checks) for stage in stages}
-        placed = [
-            stage._replace(ticks=tuple(renumbered(stage.ticks, self._qubits)), checks=images[id(stage.checks)])
-            for stage in stages
-        ]
+        """A step from the stages of an upright patch."""
+        placed = stages_on(stages, self._qubits)
         return Step.staged(self._prefix + name, (operand,), action, staging_of(placed))
 
     @cached_property

@@ -1,0 +1,217 @@
+"""Which variants of a program are worth planning, by where their magic states would come from."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from ftc.design.cultivating import LEAST_KEPT, SCHEME_NAMES, Cultivator, cultivator
+from ftc.design.factory import Factory
+from ftc.design.options import Options
+from ftc.design.schedules import Schedules
+from ftc.design.sources import Catalogue, Source, cultivated, distilling
+from ftc.design.variants import Variant, Variants
+from ftc.errors import FtcError
+from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE, protocol
+from ftc.frontend.loading import load
+from ftc.hardware.noise import Noise
+from ftc.limits import exceeded
+from ftc.logical.lifetimes import used_qubits
+from ftc.logical.preparation import lowered_variant, prepare, tally
+from ftc.planner.architecture import PlanOptions
+from ftc.resources.exposure import IDLE
+from ftc.resources.profile import Profile
+from ftc.targets.target import Target
+
+# These steer the search, and change no figure of any design.
+# States that take less than this part of the budget are good enough, and no better source is tried.
+_SMALL_SHARE = 0.3
+# The parts of the budget for which factories that distil are sized. Their states wait and travel in a schedule, which
+# may cost more than those allow, and the last part is then tried.
+_SHARES = (0.5, 0.1)
+_LAST_SHARE = 0.003
+
+
+class Candidates:
+    """The variants of one program on one target. The `budget` is in expected faults, and may be infinite."""
+
+    def __init__(
+        self,
+        variants: Variants,
+        target: Target,
+        options: Options,
+        noise: Noise,
+        budget: float,
+        distances: Sequence[int],
+    ) -> None:
+        self._variants = variants
+        self._target = target
+        self._options = options
+        self._noise = noise
+        self._budget = budget
+        self._distances = distances
+
+    @cached_property
+    def _one_t_gate(self) -> Profile:
+        """It shows the noise of a round and the quality of an injected state."""
+        target = self._target
+        members = [member.without_defects() for member in target.architectures]
+        program = load("qubit q; bit c; h q; t q; measure q in X -> c")
+        lowered = lowered_variant(program, (), 0, members[0].native, members[0].rewrite)
+        options = PlanOptions(target.machine.parameters, 0, level=0, effort=0)
+        schedules = Schedules(prepare(lowered, 0.1, may_sample=False).lowered, members, options, self._noise)
+        return schedules.timed(target.distance_for(min(5, target.distances[-1])))
+
+    def _likely_distance(self, gates: float, faults: float) -> int:
+        """The distance at which so many gates of one logical qubit would have that many faults."""
+        model = self._target.error_model
+        for distance in self._distances if model and self._options.error_budget else ():
+            assert model
+            rounds = gates * distance ** self._target.architectures[0].growth.time
+            exposure = {(IDLE, self._one_t_gate.resting): rounds}
+            if model.p_over_threshold(exposure) >= 1 or model.faults(exposure, distance)[IDLE] <= faults:
+                return distance
+        return self._distances[0]
+
+    @cached_property
+    def start(self) -> int:
+        """The distance at which each variant is timed first."""
+        if not self._options.error_budget:
+            return self._distances[0]
+        prepared = self._variants.prepared[0]
+        free = ("prepare", "discard", "x", "y", "z")
+        gates = sum(times for op, times in tally(prepared.lowered.body) if op.name not in free)
+        left = self._budget - prepared.precision * prepared.rotations
+        # Where factories take most of the qubits, they are also best given most of the budget.
+        share = left / 4 if prepared.t_count else left / 2
+        return self._likely_distance(gates * min(len(used_qubits(prepared.lowered)), 20), share)
+
+    @cached_property
+    def _cultivators(self) -> list[Cultivator]:
+        """The schemes that the request allows, and that keep enough attempts at this noise."""
+        magic = self._options.magic
+        if "cultivate" not in self._target.magic or magic not in ("auto", "cultivate", *SCHEME_NAMES):
+            return []
+        schemes = [SCHEME_NAMES[magic]] if magic in SCHEME_NAMES else SCHEME_NAMES.values()
+        found = (cultivator(self._target, scheme, self._noise) for scheme in schemes)
+        return [factory for factory in found if factory.quality.kept >= LEAST_KEPT]
+
+    @cached_property
+    def _catalogue(self) -> Catalogue:
+        start = self._likely_distance(10, self._budget / 2 / self._variants.t_count)
+        return Catalogue(
+            self._target, self._noise, self._options.effort, list(map(cultivated, self._cultivators)), start
+        )
+
+    def sources(self, protocol: str, error: float) -> list[Source]:
+        """The sources of this protocol's states that are worth a look for such an error, from the cheapest."""
+        return sorted(self._catalogue.sources(protocol, error, self._distances), key=lambda source: source.volume)
+
+    @cached_property
+    def _for_states(self) -> float:
+        """The faults that magic states may have at most. With no budget, they need be no better than the gates."""
+        model = self._target.error_model
+        if self._options.error_budget or not model:
+            return self._budget
+        exposure = {(IDLE, self._one_t_gate.resting): float(self._variants.t_count * self.start)}
+        return model.faults(exposure, self.start)[IDLE]
+
+    def _cultivating(self) -> tuple[list[Variant], bool]:
+        """The variants that cultivate, and whether their states are so good that distilling is not worth a look."""
+        budget = self._for_states
+        found: list[Variant] = []
+        for factory in self._cultivators:
+            faults = self._variants.t_count * factory.quality.error
+            is_last = factory is self._cultivators[-1]
+            if not self._options.error_budget:
+                if is_last or faults <= budget or self.start < self._cultivators[-1].scheme.least_distance:
+                    return self._variants.cultivating(factory, self.start), True
+            elif faults < budget or (is_last and not found and self._options.magic != "auto"):
+                found += self._variants.cultivating(factory, self.start)
+                if faults < _SMALL_SHARE * budget:
+                    return found, factory is self._cultivators[0]
+        return found, False
+
+    def _source(self, name: str, error: float) -> Source:
+        """The cheapest whose states have at most this error, or else the best."""
+        sources = self.sources(name, error)
+        if good_enough := [source for source in sources if source.error <= error]:
+            return good_enough[0]
+        if sources:
+            return min(sources, key=lambda source: source.error)
+        factory = Factory(
+            self._target, protocol(name), self._noise, self._options.effort, is_fed=False, stands_apart=True
+        )
+        return distilling(factory, self.start, None)
+
+    def _cultivator(self, error: float) -> Cultivator | None:
+        return next((factory for factory in self._cultivators if factory.quality.error <= error), None)
+
+    def _distilling(self, shares: Sequence[float]) -> list[Variant]:
+        """The variants with factories that distil in zones of their own, sized for these parts of the budget."""
+        variants = self._variants
+        found: dict[tuple[object, ...], Variant | None] = {}
+        for name in variants.protocols:
+            others = variants.beside_toffolis.states if name == EIGHT_TO_CCZ else 0
+            for share in shares if self._options.error_budget else (1.0,):
+                faults = share * self._for_states / (2 if others else 1)
+                source = self._source(name, faults / max(1, variants.takers(name).states))
+                beside = (
+                    (self._cultivator(faults / others) or self._source(FIFTEEN_TO_ONE, faults / others))
+                    if others
+                    else None
+                )
+                key = source.factories, beside and (beside.factories if isinstance(beside, Source) else beside.scheme)
+                if key not in found:
+                    found[key] = variants.distilling(source, beside, self.start)
+        return list(filter(None, found.values()))
+
+    def _volume(self, name: str) -> float:
+        """The volume of the factories alone, if they had half the budget."""
+        states = self._variants.takers(name).states if name == EIGHT_TO_CCZ else self._variants.t_count
+        error = self._budget / 2 / states
+        volumes = (source.volume * states for source in self.sources(name, error) if source.error <= error)
+        return min(volumes, default=math.inf)
+
+    def _modelled(self) -> list[Variant]:
+        """The variants whose factories are only counted, for a program that is too long to plan with them."""
+        variants = self._variants
+        names, beside = variants.protocols, None
+        if EIGHT_TO_CCZ in names and (others := variants.beside_toffolis.states):
+            beside = self._cultivator(_SMALL_SHARE * self._for_states / others)
+            names = names if beside or len(names) == 1 else [FIFTEEN_TO_ONE]
+        # Toffolis from CCZ states take longer than from T gates, so those states must save much on factories.
+        if names[1:] and self._options.error_budget and self._volume(EIGHT_TO_CCZ) > self._volume(FIFTEEN_TO_ONE) / 2:
+            names = [FIFTEEN_TO_ONE]
+        return [variant for name in names for variant in variants.fed(name, beside, self.start)]
+
+    def groups(self) -> Iterator[list[Variant]]:
+        """The variants that the request allows. A later group is tried if the earlier fail. The last has no circuit."""
+        options, variants, magic = self._options, self._variants, self._options.magic
+        is_injected = magic == "inject" or (magic == "auto" and not options.error_budget)
+        if not variants.t_count or is_injected or "distill" not in self._target.magic:
+            yield variants.injected()
+            return
+        if not variants.protocols:
+            raise FtcError(f"{magic} makes states for Toffolis, and the program has none", "Choose distill.")
+        injection = self._one_t_gate.injection if magic == "auto" else None
+        injected_faults = variants.t_count * injection.error if injection else math.inf
+        found = variants.injected() if injected_faults < 1.5 * self._budget else []
+        cultivating, is_enough = self._cultivating()
+        if magic.startswith("cultivate"):
+            if not cultivating:
+                cause = f"at this noise, cultivation keeps fewer than one attempt in {1 / LEAST_KEPT:,.0f}"
+                raise FtcError(cause, "Lower the noise, or choose distill.")
+            yield cultivating
+            return
+        found += cultivating
+        if variants.fits_inline and not (is_enough or injected_faults < self._budget / 2):
+            found += self._distilling(_SHARES) if variants.has_factory_zones else variants.inline()
+        if found:
+            yield found
+        if variants.fits_inline and variants.has_factory_zones and (better := self._distilling([_LAST_SHARE])):
+            yield better
+        if options.may_sample:
+            yield self._modelled()
+        elif not found:
+            advice = "`ftc estimate` gives its cost without planning all of it."
+            raise exceeded("planned_operations", "with its factories, the program is too long to compile", None, advice)
