@@ -28,8 +28,8 @@ from scipy.special import gammaincinv
 
 import ftc
 from ftc.design.cultivating import SCHEME_NAMES
-from ftc.gadgets.cultivation.steps import SCHEMES
 from ftc.hardware.noise import parse_noise
+from ftc.physical.cultivation import SCHEMES
 from ftc.resources.cultivation import FITS_PATH, postselected_faults
 from ftc.simulation.circuit_text import by_shot, parities, sparse_rows
 from ftc.simulation.noisy_run import NoisyRun

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ftc.gadgets.cultivation.steps import SCHEMES, Scheme
 from ftc.hardware.noise import Noise
+from ftc.physical.cultivation import SCHEMES, Scheme
 from ftc.resources.cultivation import cultivated_quality
 from ftc.resources.magic import StateQuality
 from ftc.scheduler.zone import Zone

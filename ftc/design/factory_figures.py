@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ftc.design.design import Design
 from ftc.formats.estimate_keys import Factory, Zone
-from ftc.gadgets.cultivation.steps import Cultivation
+from ftc.physical.cultivation import Cultivation
 from ftc.planner.distillation import Level
 from ftc.planner.plan import weighted
 from ftc.resources.profile import Profile

@@ -9,8 +9,8 @@ from ftc.design.cultivating import Cultivator
 from ftc.design.factory import Factory
 from ftc.design.schedules import Untimed
 from ftc.factories.protocols import FIFTEEN_TO_ONE, Outcome, protocol
-from ftc.gadgets.cultivation.steps import Cultivation
 from ftc.hardware.noise import Noise
+from ftc.physical.cultivation import Cultivation
 from ftc.planner.distillation import Distillation
 from ftc.scheduler.zone import Zone
 from ftc.targets.target import Target

@@ -14,7 +14,6 @@ from ftc.design.schedules import Profiles, Schedules
 from ftc.design.sources import Source
 from ftc.factories.consuming import Factories, consuming
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE, protocol
-from ftc.gadgets.cultivation.steps import Cultivation
 from ftc.hardware.noise import Noise
 from ftc.limits import limit
 from ftc.logical.conditions import TRUE
@@ -34,6 +33,7 @@ from ftc.logical.preparation import (
 from ftc.logical.program import Program
 from ftc.logical.statements import Body, Op, is_magic, is_toffoli, operations
 from ftc.logical.synthesis import is_inexact, with_words
+from ftc.physical.cultivation import Cultivation
 from ftc.planner.architecture import PlanOptions, Supply
 from ftc.planner.distillation import Distillation, Level, distilled
 from ftc.resources.exposure import IDLE

@@ -12,10 +12,10 @@ from itertools import groupby
 from typing import Generic, NamedTuple, TypeVar
 
 from ftc.codes.code import Code
-from ftc.gadgets.cultivation.steps import Scheme
 from ftc.hardware.machine import Parameters
 from ftc.physical import clock
 from ftc.physical.action import Action, logical_action
+from ftc.physical.cultivation import Scheme
 from ftc.physical.step import Gate, Operand, Step, Tick
 
 Steps = TypeVar("Steps")

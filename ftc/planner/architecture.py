@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ftc.codes.hooks import CircuitDistance
-from ftc.gadgets.cultivation.steps import Cultivation, Scheme
 from ftc.gadgets.gadget import Offer
 from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.machine import Parameters
@@ -14,6 +13,7 @@ from ftc.hardware.moves import Tile
 from ftc.hardware.network import Network
 from ftc.logical.program import Program
 from ftc.logical.statements import Op
+from ftc.physical.cultivation import Cultivation, Scheme
 from ftc.planner.plan import Plan
 
 

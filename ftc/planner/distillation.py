@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ftc.factories.consuming import Factories
 from ftc.factories.protocols import Protocol
-from ftc.gadgets.cultivation.steps import Cultivation
 from ftc.logical.program import Program
 from ftc.logical.statements import Op
+from ftc.physical.cultivation import Cultivation
 
 
 class Distillation(NamedTuple):

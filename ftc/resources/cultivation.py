@@ -11,9 +11,10 @@ from pathlib import Path
 
 from pydantic import BaseModel, TypeAdapter
 
-from ftc.gadgets.cultivation.steps import Scheme, period_on, postselected_steps
+from ftc.gadgets.cultivation.steps import period_on, postselected_steps
 from ftc.hardware.machine import Parameters
 from ftc.hardware.noise import Noise
+from ftc.physical.cultivation import Scheme
 from ftc.physical.step import Phase
 from ftc.resources.magic import StateQuality, detected_by_layer
 from ftc.scheduler.retries import Rejections

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cache, cached_property
 from typing import Generic, TypeVar
 
-from ftc.gadgets.cultivation.steps import Cultivation
 from ftc.gadgets.gadget import Gadget
 from ftc.gadgets.instruction import CodeFamily, Instruction, InstructionSet
 from ftc.gadgets.software import software_gadgets
@@ -13,6 +12,7 @@ from ftc.gadgets.transversal.gadgets import TransversalGadgets
 from ftc.gadgets.transversal.injection import Injection, InjectionPattern
 from ftc.gadgets.transversal.steps import CliffordSteps
 from ftc.logical.program import Program
+from ftc.physical.cultivation import Cultivation
 from ftc.planner.architecture import Architecture, PlanOptions
 from ftc.planner.choosing import choose_gadgets
 from ftc.planner.plan import Block, Plan

@@ -4,11 +4,12 @@ from pathlib import Path
 
 from ftc.codes.surface import rotated_surface_code
 from ftc.gadgets.cultivation.instruction import cultivation
-from ftc.gadgets.cultivation.steps import UNLIMITED_TICKS, Scheme
+from ftc.gadgets.cultivation.steps import UNLIMITED_TICKS
 from ftc.gadgets.instruction import Instruction
 from ftc.gadgets.transversal.injection import InjectionPattern, rotated_surface_pattern
 from ftc.gadgets.transversal.steps import SurfaceSteps
 from ftc.hardware.atoms import MOVABLE_ATOMS
+from ftc.physical.cultivation import Scheme
 from ftc.targets.target import ALL_SOURCES, Calibrating, Target
 from ftc.targets.transversal import TransversalArchitecture
 

@@ -7,8 +7,9 @@ from ftc.architectures.surgery.steps.merge import Part, merge_action, merge_dept
 from ftc.architectures.surgery.steps.patch import PatchSteps, patch_steps
 from ftc.architectures.surgery.tiles import padding_rounds, tile_layout
 from ftc.gadgets.cultivation.instruction import cultivation
-from ftc.gadgets.cultivation.steps import ROUND_TICKS, Scheme
+from ftc.gadgets.cultivation.steps import ROUND_TICKS
 from ftc.gadgets.instruction import BlockUse, Instruction, InstructionSet, Rounds
+from ftc.physical.cultivation import Scheme
 from ftc.physical.rounds import round_outline
 from ftc.physical.step import Step
 

@@ -7,12 +7,12 @@ from ftc.architectures.surgery.instructions import merge_rounds, patch_instructi
 from ftc.architectures.surgery.planner import offers
 from ftc.architectures.surgery.planner.selection import choose_layout
 from ftc.errors import Location
-from ftc.gadgets.cultivation.steps import Scheme
 from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.hardware.moves import Tile
 from ftc.hardware.superconducting import SUPERCONDUCTING
 from ftc.logical.program import Program
 from ftc.logical.statements import Op
+from ftc.physical.cultivation import Scheme
 from ftc.planner.architecture import Architecture, Growth, PlanOptions
 from ftc.planner.plan import Plan
 from ftc.targets.target import ALL_SOURCES, Calibrating, Target

@@ -2,8 +2,9 @@
 
 from functools import cache
 
-from ftc.gadgets.cultivation.steps import Scheme, cultivation_steps, postselected_steps
+from ftc.gadgets.cultivation.steps import cultivation_steps, postselected_steps
 from ftc.gadgets.instruction import BlockUse, CodeFamily, Instruction, Rounds
+from ftc.physical.cultivation import Scheme
 from ftc.physical.rounds import round_outline
 from ftc.physical.step import Gate, Phase, Step, Tick
 

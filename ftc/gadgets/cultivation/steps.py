@@ -9,7 +9,6 @@ attempt is rejected if the decoder is unsure.
 from dataclasses import replace
 from functools import cache
 from itertools import product
-from typing import NamedTuple
 
 from ftc.codes.code import Check, Code, Pauli, Site
 from ftc.codes.surface import rotated_surface_code
@@ -19,38 +18,9 @@ from ftc.gadgets.cultivation.escape import SmallPatch, escape
 from ftc.gadgets.cultivation.grid import Operation, Place, as_ticks
 from ftc.gadgets.growth import growth_step, postselected_growth_step, square_within
 from ftc.hardware.machine import Parameters
+from ftc.physical.cultivation import Scheme
 from ftc.physical.step import Operand, Step
 
-
-class Scheme(NamedTuple):
-    """How far a state is cultivated, and how it is then grown.
-
-    Attributes:
-        distance: That of the color code.
-        least_distance: That of the smallest block which has room for it.
-        square_rounds: The rounds of the smallest square patch around the escaped one, in which any detector rejects.
-            They leave the decoder a patch of a larger distance. From distance 5 hardly an attempt would pass them.
-        growth_rounds: The rounds of the whole block before the state is accepted.
-        least_gap: The cut on the complementary gap, as a part of that of an empty syndrome.
-            `benchmarks/cultivation.py after` shows what others give.
-    """
-
-    distance: int
-    least_distance: int
-    square_rounds: int
-    growth_rounds: int
-    least_gap: float
-
-
-class Cultivation(NamedTuple):
-    """So many `factories` in the layout cultivate T states by a `scheme`. One takes `mean_rounds` for each state."""
-
-    scheme: Scheme
-    factories: int
-    mean_rounds: float
-
-
-SCHEMES = {3: Scheme(3, 7, 2, 4, 0.7), 5: Scheme(5, 13, 0, 6, 0.75)}
 # The ticks of a layer. On a fixed grid they are those of a plain round. Atoms' gates take far less time than their
 # measurements, so a layer has room for any number.
 ROUND_TICKS = 6

@@ -13,11 +13,11 @@ from ftc.architectures.surgery.planner.routing import Router
 from ftc.architectures.surgery.planner.trees import Terminal, Tree
 from ftc.architectures.surgery.steps.merge import Part
 from ftc.architectures.surgery.tiles import edge_axis, other
-from ftc.gadgets.cultivation.steps import Scheme
 from ftc.gadgets.gadget import Call, Scratch
 from ftc.gadgets.instruction import Instruction
 from ftc.hardware.moves import Tile
 from ftc.logical.conditions import Parity
+from ftc.physical.cultivation import Scheme
 
 _WIDEST_LAYOUT = 1 << 20
 
