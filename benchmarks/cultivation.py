@@ -20,7 +20,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import clifft
 import numpy as np
 import stim
 from scipy.optimize import nnls
@@ -98,6 +97,8 @@ def interval(errors: float, shots: int) -> str:
 
 def survivors(text: str, seconds: float, *, keeps_records: bool):
     """Batches of shots in which no detector fires, until the time is up."""
+    import clifft
+
     mask = [1] * len(re.findall("^DETECTOR", text, re.MULTILINE))
     program = clifft.compile(text, postselection_mask=mask, normalize_syndromes=True)
     end = time.monotonic() + seconds
@@ -211,8 +212,8 @@ def kept(noise: str, seconds: float) -> dict:
     return {"noise": noise, "faults": round(attempt.faults, 4), **sample}
 
 
-def unseen_errors(circuit: stim.Circuit, most: int) -> list[float]:
-    """For each number of faults up to `most`, 3 or 4, the chance that so many flip the observable and no detector."""
+def unseen_errors(circuit: stim.Circuit) -> list[float]:
+    """For one, two and three faults, the chance that so many flip the observable and no detector."""
     model = circuit.detector_error_model(approximate_disjoint_errors=True)
     # A syndrome's key is the XOR of a random key for each detector. The lowest bit is the observable.
     rng = random.Random(0)
@@ -229,24 +230,29 @@ def unseen_errors(circuit: stim.Circuit, most: int) -> list[float]:
     first, second = np.triu_indices(len(keys), 1)
     pairs, index = np.unique(keys[first] ^ keys[second], return_inverse=True)
     pair_chances = np.bincount(index, chances[first] * chances[second])
-    found = [chances[keys == 1].sum(), pair_chances[pairs == 1].sum(), pair_chances @ paired(keys, chances, pairs) / 3]
-    return found + ([pair_chances @ paired(pairs, pair_chances, pairs) / 6] if most == 4 else [])
+    return [chances[keys == 1].sum(), pair_chances[pairs == 1].sum(), pair_chances @ paired(keys, chances, pairs) / 3]
+
+
+def postselected_proxy(distance: int) -> stim.Circuit:
+    """The proxy of all steps in which a detector rejects, and then ideal checks and the logical Y."""
+    attempt = Attempt(distance, UNIFORM)
+    circuit = stim.Circuit("\n".join(attempt.lines(len(attempt.steps) - 1)))
+    code = attempt.code(-2)
+    logical_y = stim.PauliString(code.logical_x[0]) * stim.PauliString(code.logical_z[0])
+    paulis = [*map(stim.PauliString, code.checks), logical_y / logical_y.sign]
+    solved = circuit.without_noise().solve_flow_measurements([stim.Flow(output=pauli) for pauli in paulis])
+    total = circuit.num_measurements
+    for added, (pauli, records) in enumerate(zip(paulis, solved, strict=True), 1):
+        circuit.append("MPP", stim.target_combined_paulis(pauli))
+        targets = [stim.target_rec(-1), *(stim.target_rec(record - total - added) for record in records)]
+        circuit.append(*(("OBSERVABLE_INCLUDE", targets, 0) if pauli is paulis[-1] else ("DETECTOR", targets)))
+    return circuit
 
 
 def count() -> None:
     for distance in SCHEMES:
-        attempt = Attempt(distance, UNIFORM)
-        circuit = stim.Circuit("\n".join(attempt.lines(len(attempt.steps) - 1)))
-        code = attempt.code(-2)
-        logical_y = stim.PauliString(code.logical_x[0]) * stim.PauliString(code.logical_z[0])
-        paulis = [*map(stim.PauliString, code.checks), logical_y / logical_y.sign]
-        solved = circuit.without_noise().solve_flow_measurements([stim.Flow(output=pauli) for pauli in paulis])
-        total = circuit.num_measurements
-        for added, (pauli, records) in enumerate(zip(paulis, solved, strict=True), 1):
-            circuit.append("MPP", stim.target_combined_paulis(pauli))
-            targets = [stim.target_rec(-1), *(stim.target_rec(record - total - added) for record in records)]
-            circuit.append(*(("OBSERVABLE_INCLUDE", targets, 0) if pauli is paulis[-1] else ("DETECTOR", targets)))
-        print(f"| {distance} |", " | ".join(f"{chance:.1e}" for chance in unseen_errors(circuit, 4)), "|")
+        chances = unseen_errors(postselected_proxy(distance))
+        print(f"| {distance} |", " | ".join(f"{chance:.1e}" for chance in chances), "|")
 
 
 def power_law(xs: list[float], ys: list[float]) -> dict:

@@ -2,11 +2,13 @@
 
 import random
 import re
+import sys
 from collections import Counter
 from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import Operator, Pauli
@@ -18,6 +20,8 @@ from ftc.logical.statements import If, Op
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
+ONE_T = "qubit q; bit c; h q; t q; measure q in X -> c"
+needs_clifft = pytest.mark.skipif(sys.version_info < (3, 12), reason="clifft needs Python 3.12")
 
 
 def qasm(body):
@@ -83,7 +87,7 @@ def every_branch(program, **options):
 def assert_frequencies(counts, probabilities, shots):
     assert {*counts} <= {outcome for outcome, p in probabilities.items() if p > 1e-9}
     for outcome, p in probabilities.items():
-        assert abs(counts[outcome] - shots * p) <= 6 * np.sqrt(shots * p) + 2, (
+        assert abs(counts.get(outcome, 0) - shots * p) <= 6 * np.sqrt(shots * p) + 2, (
             outcome,
             counts,
             probabilities,

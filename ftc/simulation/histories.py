@@ -46,10 +46,13 @@ class Histories:
             run = self._run(dict(self._compilation.rejections), None)
             run.try_attempts(_PILOT_STATES, self._rng)
             self.note(run)
-        sampled = {}
-        for kind, estimated in self._compilation.rejections.items():
-            *rejected, accepted = self._ends[factory_name(kind)]
-            sampled[kind] = estimated._replace(by_layer=tuple(count / (sum(rejected) + accepted) for count in rejected))
+        sampled = dict(self._compilation.rejections)
+        for kind, estimated in sampled.items():
+            # The checks of a factory that distils need the whole decoder, so they are first sampled in a history.
+            *rejected, accepted = self._ends.get(factory_name(kind), [0])
+            if accepted:
+                by_layer = tuple(count / (sum(rejected) + accepted) for count in rejected)
+                sampled[kind] = estimated._replace(by_layer=by_layer)
         return sampled
 
     def draw(self, branch: str | None = None) -> NoisyRun:

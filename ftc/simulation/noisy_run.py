@@ -21,7 +21,7 @@ from ftc.simulation.attempts import (
 )
 from ftc.simulation.circuit_text import CircuitText, Packed, by_shot, parities, sparse_rows, unrolled_lines
 from ftc.simulation.deadlines import DeadlineDecoder, deadline_decoder
-from ftc.simulation.distilling import until_distilled
+from ftc.simulation.distilling import Distiller
 from ftc.simulation.open_gates import open_t_gates
 from ftc.simulation.replay import first_ticks
 from ftc.simulation.residuals import Correctable, with_checks_observed
@@ -59,6 +59,7 @@ class NoisyRun:
         self._view = decoders_view(self._text, self._placed, self._num_qubits, self._parser)
         examples = {each.placed.attempt.factory: each for each in self.attempts if each.placed.growth_tick}
         self.verdicts = {name: Verdicts.like(sampler, self._view) for name, sampler in examples.items()}
+        self._distiller = Distiller(self.opened, schedule)
 
     def take_attempt_ends(self) -> Iterator[tuple[str, list[int]]]:
         """For each attempt, its factory, and how its tries since the last call ended: by layer, and then accepted."""
@@ -68,6 +69,9 @@ class NoisyRun:
             *early, last = np.split(sampler.ended_in, range(1, layers))
             yield sampler.placed.attempt.factory, [int(part.sum()) for part in (*early, last)] + [sampler.accepted]
             sampler.ended_in[:] = sampler.accepted = 0
+        for name, ends in self._distiller.ends.items():
+            yield name, ends.copy()
+            ends[:] = 0, 0
 
     def try_attempts(self, shots: int, rng: np.random.Generator) -> None:
         """Sample only the attempts, until about so many are accepted in all."""
@@ -134,7 +138,7 @@ class NoisyRun:
 
     def wrong(self, shots: int, rng: np.random.Generator) -> NDArray[np.uint8]:
         """A row for each shot, of the observables that the decoder has wrong at their deadlines."""
-        return until_distilled(lambda size: self._misdecoded(size, rng), shots, self.opened, self._schedule, rng)
+        return self._distiller.kept(lambda size: self._misdecoded(size, rng), shots, rng)
 
     def _misdecoded(self, shots: int, rng: np.random.Generator) -> NDArray[np.uint8]:
         if not self._text.observables:

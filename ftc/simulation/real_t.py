@@ -1,6 +1,7 @@
 """Sampling a circuit with real T gates, through clifft."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -47,6 +48,13 @@ def record_sampler(readout: Readout) -> Callable[[int, int], Bits]:
     return _compiled([_REAL[name].format(targets) if tagged else name for name, tagged, targets in parts])
 
 
+def _one_t_a_line(lines: Iterable[str], has_outcome: Iterator[bool]) -> Iterator[tuple[str, str, bool]]:
+    """Each line with no qubit, or else the name of a T gate with its qubit and whether a gadget teleports it."""
+    for line in lines:
+        name, tagged, targets = line.partition("[T] ")
+        yield from ((name, qubit, next(has_outcome)) for qubit in targets.split()) if tagged else [(line, "", False)]
+
+
 class ForcedOutcomeSampler:
     """Samples a noiseless circuit so that each T gadget has the outcome that the circuit's branch assumes.
 
@@ -61,7 +69,9 @@ class ForcedOutcomeSampler:
         self._readout = readout
         self._masks = record_masks(readout.parities)
         index_of = {(decision.gadget, decision.bit): index for index, decision in enumerate(schedule.decisions)}
-        self._decisions = [index_of[outcome] for outcome in outcomes_of_t_gates(schedule, calls)]
+        outcomes = outcomes_of_t_gates(schedule, calls)
+        self._decisions = [index_of[outcome] for outcome in outcomes if outcome in index_of]
+        self._gates = list(_one_t_a_line(_operations(readout), (outcome in index_of for outcome in outcomes)))
         self._assumed = np.array([schedule.decisions[index].assumed for index in self._decisions], dtype=np.uint8)
         # For each T gate, the wanted parity that is its outcome.
         self.columns = [len(schedule.readout) + index for index in self._decisions]
@@ -79,19 +89,19 @@ class ForcedOutcomeSampler:
             batch_size=count, num_qubits=self._readout.num_qubits, disable_stabilizer_randomization=True
         )
         gate = 0
-        for line in _operations(self._readout):
-            name, tagged, targets = line.partition("[T] ")
-            if not tagged:
+        for name, qubit, is_teleported in self._gates:
+            if not qubit:
                 # stim's reset clears only the flips that it could see. The others would reach the next T gate.
-                qubits = line.partition(" ")[2]
-                simulator.do(stim.Circuit(f"R {qubits}\nRX {qubits}" if line.startswith("R") else line))
-            for qubit in targets.split():
+                qubits = name.partition(" ")[2]
+                simulator.do(stim.Circuit(f"R {qubits}\nRX {qubits}" if name.startswith("R") else name))
+            elif is_teleported:
                 if name not in _AXES:
                     raise FtcError(f"{name}[T] gates cannot be run without noise", "Give a noise model.")
                 simulator.set_pauli_flip(_AXES[name], qubit_index=int(qubit), instance_index=gate)
                 gate += 1
         flips = self._readout.evaluate(simulator.get_measurement_flips(bit_packed=True), with_flips=False)
-        return np.array([[column >> gate & 1 for column in flips] for gate in range(count)], dtype=np.uint8)
+        effects = [[column >> gate & 1 for column in flips] for gate in range(count)]
+        return np.array(effects, dtype=np.uint8).reshape(count, len(flips))
 
     def _lines(self) -> Iterator[str]:
         """The circuit for clifft, with each T gate deferred until its outcome is known."""
@@ -99,21 +109,23 @@ class ForcedOutcomeSampler:
         free: list[int] = []
         gate = 0
         width = self._readout.num_qubits
-        for line in _operations(self._readout):
-            name, tagged, targets = line.partition("[T] ")
-            for qubit in targets.split():
+        for name, qubit, is_teleported in self._gates:
+            if is_teleported:
                 waiting[gate] = free.pop() if free else width + len(waiting)
                 yield f"R {waiting[gate]}\n{_AXES[name]}CX {qubit} {waiting[gate]}"
                 gate += 1
-            if tagged:
                 continue
-            yield line
+            now = len(self._records) + len(self._byproduct_of)
+            yield _REAL[name].format(qubit) if qubit else self._renumbered(name, now)
             if name.startswith("M"):
-                start = len(self._records) + len(self._byproduct_of)
-                self._records += range(start, start + line.count(" "))
+                self._records += range(now, now + name.count(" "))
                 while (ready := next((g for g in waiting if self._is_known(g)), None)) is not None:
                     free.append(waiting.pop(ready))
                     yield from self._apply(ready, free[-1])
+
+    def _renumbered(self, line: str, now: int) -> str:
+        """A line whose controls skip the records of the ancillas."""
+        return re.sub(r"rec\[(-\d+)\]", lambda control: f"rec[{self._records[int(control[1])] - now}]", line)
 
     def _is_known(self, gate: int) -> bool:
         column = self.columns[gate]

@@ -22,6 +22,8 @@ from ftc.simulation.circuit_text import CircuitText, Packed, by_shot, without_no
 # A window with no deadline in it ends after about so many detectors, which bounds the memory.
 _MOST_DETECTORS = 150_000
 _FLIPPING_EDGE = re.compile(r"[)^] D(\d+)(?: D(\d+))? L")
+# A part of a fault that no detector of the window sees. No matching can correct it, and PyMatching refuses it.
+_UNSEEN_PART = re.compile(r" \^(?: L\d+)+(?= \^|$)|(?<=\))(?: L\d+)+ \^", re.MULTILINE)
 
 
 class _Window(NamedTuple):
@@ -37,10 +39,12 @@ class _Graph:
 
     def __init__(self, circuit: stim.Circuit, kept: int) -> None:
         model = circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+        text, unseen = _UNSEEN_PART.subn("", str(model))
+        model = stim.DetectorErrorModel(text) if unseen else model
         self._matching = matching = pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
         self._kept = kept
         self._size = int(model.num_detectors) + 1
-        pairs = sorted({(int(a), int(b or -1)) for a, b in _FLIPPING_EDGE.findall(str(model))}, key=self._key)
+        pairs = sorted({(int(a), int(b or -1)) for a, b in _FLIPPING_EDGE.findall(text)}, key=self._key)
         self._keys = np.array([*map(self._key, pairs), np.iinfo(np.int64).max])
         self._flips = np.zeros((len(self._keys), circuit.num_observables), dtype=np.uint8)
         for row, (first, second) in zip(self._flips, pairs, strict=False):

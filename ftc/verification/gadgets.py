@@ -78,7 +78,10 @@ def prove_gadgets(schedule: Schedule) -> list[set[int]]:
 
 
 def outcomes_of_t_gates(schedule: Schedule, calls: Iterable[Call]) -> list[tuple[int, int]]:
-    """For each call with a T gate, in order: the gadget and bit of the next decision that its block takes part in."""
+    """For each call with a T gate, in order: its gadget, and the bit of the next decision there that has its block.
+
+    The bit is -1 if there is none, because the state is made where it is wanted.
+    """
     outcomes: list[tuple[int, int]] = []
     waiting: dict[int, int] = {}
     for call in calls:
@@ -87,8 +90,9 @@ def outcomes_of_t_gates(schedule: Schedule, calls: Iterable[Call]) -> list[tuple
             waiting[call.blocks[0]] = len(outcomes)
             outcomes.append((call.gadget, -1))
         if call.decides and step.ports:
-            for block in waiting.keys() & call.blocks:
-                outcomes[waiting.pop(block)] = (call.gadget, call.bits[0])
+            for gate in map(waiting.pop, waiting.keys() & call.blocks):
+                if outcomes[gate][0] == call.gadget:
+                    outcomes[gate] = (call.gadget, call.bits[0])
     return outcomes
 
 

@@ -1,6 +1,7 @@
 """The ideal circuit that the `outputs` check compares the physical one with."""
 
 from functools import cache
+from itertools import product
 
 from ftc.formats.schedule import Call, Condition, Parity, Schedule
 from ftc.verification.conditions import in_program_order
@@ -62,7 +63,8 @@ class LogicalCircuit:
             if call.control:
                 records, flip = self._value(call.control)
                 for wire in targets:
-                    self.lines += [f"C{gate.name} rec[{record - self._num_records}] {wire}" for record in records]
+                    controls = product(gate.name.replace("Y", "XZ"), records)
+                    self.lines += [f"C{pauli} rec[{record - self._num_records}] {wire}" for pauli, record in controls]
                     if flip:
                         self.lines.append(f"{gate.name} {wire}")
                 continue

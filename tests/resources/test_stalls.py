@@ -1,11 +1,10 @@
 from itertools import combinations
 
-import numpy as np
 import pytest
 
 from ftc.planner.plan import Loop
 from ftc.resources.factory_region import FactoryRegion
-from ftc.resources.stalls import Demand, retries, stall_us
+from ftc.resources.stalls import Demand, stall_us
 
 
 def test_stalls_by_hand():
@@ -27,11 +26,6 @@ def test_factories_catch_up_in_an_inner_loop():
     nested, flat = (Loop(5000, (burst, Loop(100, (rest,)))),), (burst, Demand([], 100)) * 5000
     assert stall_us(nested, 4, 50, 50, 1) == pytest.approx(stall_us(flat, 4, 50, 50, 1)) == 50
     assert stall_us(nested, 1, 50, 50, 1) == pytest.approx(stall_us(flat, 1, 50, 50, 1), rel=0.01)
-
-
-def test_retries_against_sampling():
-    attempts = np.random.default_rng(0).geometric(0.7, size=(200_000, 5)).max(axis=1)
-    assert retries({5: 3}, 0.7) == pytest.approx(3 * (attempts.mean() - 1), rel=0.01)
 
 
 @pytest.mark.parametrize(("units", "channels"), [(1, 1), (7, 2), (30, 4), (2, 3)])

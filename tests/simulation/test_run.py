@@ -6,12 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from random_programs import StimState, VectorState, distribution, programs, text
-from support import EXAMPLES, assert_frequencies
+from support import EXAMPLES, ONE_T, assert_frequencies, needs_clifft
 
 import ftc
-
-needs_clifft = pytest.mark.skipif(sys.version_info < (3, 12), reason="clifft needs Python 3.12")
-ONE_T = "qubit q; bit c; h q; t q; measure q in X -> c"
 
 
 def lowest_bit_first(counts):
@@ -44,7 +41,25 @@ def test_arithmetic_is_right_every_time_without_noise(example, outcome):
 def test_a_noisy_t_gate_is_a_t_gate_and_not_its_clifford_proxy():
     counts = ftc.run(ftc.compile(ONE_T), 4000, seed=0)
     assert counts["0"] / 4000 == pytest.approx(np.cos(np.pi / 8) ** 2, abs=0.03)
-    assert 0.85 < counts.kept_fraction < 0.97
+    assert (counts.kept_fraction, sum(counts.values())) == (1, 4000)
+    assert "real T gates" in counts.method
+
+
+@needs_clifft
+@pytest.mark.parametrize("target", ["surface", "surgery"])
+@settings(max_examples=12)
+@given(programs(with_t=True))
+def test_t_counts_with_faint_noise_follow_the_state_vector(target, body):
+    counts = ftc.run(ftc.compile(text(body), target, noise="uniform:1e-8", effort=0), 600, seed=0)
+    assert_frequencies(lowest_bit_first(counts), distribution(body, VectorState()), 600)
+
+
+@needs_clifft
+@pytest.mark.parametrize("target", ["surface", "surgery", "lacross", "parity"])
+def test_both_outcomes_of_a_noisy_t_gadget_give_the_t_gate(target):
+    result = ftc.compile(ONE_T, target, noise="uniform:1e-8")
+    counts = sum((Counter(ftc.run(result, 1000, seed=seed)) for seed in range(3)), Counter())
+    assert_frequencies(counts, {"0": np.cos(np.pi / 8) ** 2, "1": np.sin(np.pi / 8) ** 2}, 3000)
 
 
 @pytest.mark.parametrize(
@@ -74,9 +89,13 @@ def test_without_clifft_a_t_program_is_refused(monkeypatch):
         ftc.run(ftc.compile(ONE_T))
 
 
-def test_too_many_noisy_t_gates_are_refused_with_the_reason():
-    with pytest.raises(ftc.FtcError, match=r"one attempt in 2\^42"):
-        ftc.run(ftc.compile(EXAMPLES / "adder.lc", level=0))
+@needs_clifft
+def test_many_noisy_t_gates_give_counts_whose_errors_come_from_the_states():
+    result = ftc.compile(EXAMPLES / "adder.lc", distance=5, noise="uniform:2e-4", effort=0)
+    counts = ftc.run(result, 1000, seed=0)
+    assert result.estimate.t_count > 20
+    assert sum(counts.values()) == 1000
+    assert 0 < 1000 - counts["1011"] < 2000 * result.estimate.logical_error + 10
 
 
 @needs_clifft
@@ -91,7 +110,7 @@ def test_the_command_prints_counts_under_the_registers_names(command, tmp_path):
         "qubit q[3]; bit low[2], flag; x q[1..]; measure q[..2] -> low; measure q[2] -> flag"
     )
     out = command("run", "bits.lc", "--noise", "none", "--shots", "7")[1]
-    assert [line.split() for line in out.splitlines()[1:]] == [
+    assert [line.split() for line in out.splitlines()[1:3]] == [
         ["low", "flag", "Count", "Share"],
         ["10", "1", "7", "100.0%"],
     ]

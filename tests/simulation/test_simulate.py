@@ -47,12 +47,13 @@ def test_each_experiment_has_deterministic_outputs_and_its_gadget(name, basis):
     assert name == "memory" or any(name in (gadget.name, gadget.operation.name) for gadget in result.schedule.gadgets)
 
 
-def test_t_programs_are_post_selected_and_see_errors_that_the_clifford_proxy_hides():
+def test_t_programs_keep_every_shot_and_see_errors_that_the_clifford_proxy_hides():
     result = ftc.compile("qubit q; bit c; h q; t q; measure q in X -> c", distance=5, branch="0")
     assert result.circuit.num_observables == 0
     rate = ftc.simulate(result, 30_000)
     assert rate.open_t_gates
-    assert rate.kept_fraction == pytest.approx(result.estimate.magic_state_kept, abs=0.02)
+    assert (rate.shots, rate.discards, rate.kept_fraction) == (30_000, 0, 1)
+    assert rate.mean_runtime_s == pytest.approx(result.estimate.expected_runtime_s, rel=0.05)
     assert 0.3 * result.estimate.magic_state_error < rate.error_rate < 3 * result.estimate.magic_state_error
 
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 import pytest
-import stim
+from stored_files import Files
 from support import EXAMPLES
 
 import ftc
@@ -27,35 +27,9 @@ tdg q[0]; x q[2]; measure q[0] in Y -> c[0]; measure q[2] -> c[2]
 """
 
 
-class Files:
-    def __init__(self, folder, program=PROGRAM, **options):
-        self.folder = folder
-        ftc.compile(program, level=0, noise="none", **options).save(folder)
-        self.lines = str(stim.Circuit.from_file(folder / "circuit.stim").flattened()).splitlines()
-        self.schedule = json.loads((folder / "schedule.json").read_text())
-
-    def find(self, pattern):
-        return [index for index, line in enumerate(self.lines) if re.match(pattern, line)]
-
-    def verify(self, lines=None):
-        (self.folder / "circuit.stim").write_text("\n".join(lines or self.lines))
-        (self.folder / "schedule.json").write_text(json.dumps(self.schedule))
-        return ftc.verify(self.folder)
-
-    def rejects(self, fault, lines=None):
-        with pytest.raises(ftc.VerificationError, match=fault):
-            self.verify(lines)
-
-    def replacing(self, index, *lines):
-        return [*self.lines[:index], *lines, *self.lines[index + 1 :]]
-
-    def operation(self, name):
-        return next(g["operation"] for g in self.schedule["gadgets"] if g["operation"]["name"] == name)
-
-
 @pytest.fixture
 def files(tmp_path):
-    return Files(tmp_path, branch="100")
+    return Files(tmp_path, PROGRAM, branch="100")
 
 
 @pytest.fixture

@@ -1,0 +1,49 @@
+"""Schedules that are carried out, with their retries and deadlines."""
+
+import numpy as np
+import pytest
+from support import ONE_T
+
+import ftc
+from ftc.simulation.noisy_run import NoisyRun
+from ftc.simulation.replay import first_ticks
+
+THERE_AND_BACK = "qubit q; bit c; h q; t q; barrier; tdg q; measure q in X -> c"
+
+
+@pytest.mark.parametrize("target", ["surface", "surgery"])
+def test_cultivation_takes_the_estimated_time_and_drops_no_shot(target):
+    result = ftc.compile(THERE_AND_BACK, target, magic="cultivate-3", noise="uniform:1e-3", effort=0)
+    rate = ftc.simulate(result, 2000, workers=1)
+    assert (rate.shots, rate.discards) == (2000, 0)
+    assert rate.mean_runtime_s == pytest.approx(result.estimate.expected_runtime_s, rel=0.15)
+    assert rate.low < 3 * result.estimate.logical_error
+
+
+def test_stored_files_are_carried_out_by_several_workers(command, tmp_path):
+    ftc.compile(ONE_T, noise="uniform:2e-3").save(tmp_path / "out")
+    status, out, _ = command("simulate", "out", "--shots", "3000", "--workers", "2", "--json")
+    assert status == 0
+    assert '"discards": 0' in out
+    assert '"mean_runtime_s": null' not in out
+
+
+@pytest.mark.parametrize("target", ["surface", "surgery"])
+def test_a_decision_is_decoded_without_the_detectors_after_its_deadline(target):
+    result = ftc.compile(
+        "qubit a, b; bit m, c; measure a -> m; if m { h b }; repeat 5 { idle b }; measure b -> c",
+        target,
+        noise="uniform:5e-3",
+        level=0,
+        branch="0",
+    )
+    run = NoisyRun(result._circuit_text(), result.schedule, "auto")
+    decision = run.opened.pivots.index(len(result.schedule.readout))
+    events, _ = run._flips(512, np.random.default_rng(0))
+    known = run._text.first_detectors[first_ticks(result.schedule)[result.schedule.decisions[0].deadline]]
+    forgetful = events.copy()
+    forgetful[known:] = 0
+    whole, early = (run._decoder.decode(each, 512) for each in (events, forgetful))
+    assert whole[:, decision].any()
+    assert (whole[:, decision] == early[:, decision]).all()
+    assert (whole != early).any()

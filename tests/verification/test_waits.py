@@ -1,0 +1,69 @@
+"""The verifier rejects a schedule that uses a state or a decision too soon, or cannot repeat what it rejects."""
+
+import pytest
+from stored_files import Files
+from support import ONE_T
+
+import ftc
+
+
+@pytest.fixture
+def cultivated(tmp_path):
+    return Files(tmp_path, ONE_T, magic="cultivate-3", branch="1")
+
+
+@pytest.fixture
+def distilled(tmp_path):
+    return Files(tmp_path, ONE_T, magic="distill", effort=0)
+
+
+def test_the_files_pass_undamaged(cultivated):
+    assert "1 state and 1 decision are known before they are used" in str(cultivated.verify())
+
+
+def test_a_state_that_is_used_before_it_is_accepted(cultivated):
+    cultivated.schedule["attempts"][0]["accepted"] += 1
+    cultivated.rejects("used before it is accepted")
+
+
+def test_a_verdict_that_leaves_the_decoder_no_time(cultivated):
+    attempt = cultivated.schedule["attempts"][0]
+    attempt["accepted"] = attempt["end"]
+    cultivated.rejects("before its verdict is known")
+
+
+def test_an_attempt_that_is_not_listed(cultivated):
+    cultivated.schedule["attempts"] = []
+    cultivated.rejects("in no attempt")
+
+
+@pytest.mark.parametrize(("shift", "fault"), [(-1, "is due before"), (1, "does not wait for decision")])
+def test_a_wrong_deadline(cultivated, shift, fault):
+    cultivated.schedule["decisions"][0]["deadline"] += shift
+    cultivated.rejects(fault)
+
+
+def test_a_factory_file_with_other_gates(cultivated):
+    (path,) = (cultivated.folder / "factories").iterdir()
+    path.write_text(path.read_text().replace("S_DAG[T]", "S_DAG", 1))
+    cultivated.rejects("is not the steps of its attempt")
+
+
+def test_a_check_of_the_state_that_only_the_proxy_passes(cultivated):
+    """S and its inverse differ by a Pauli, which the proxy forgives. T and its inverse do not."""
+    for step in cultivated.schedule["steps"].values():
+        if step.get("checks_state"):
+            step["gates"] = {key: text.replace("S_DAG[T]", "S[T]") for key, text in step["gates"].items()}
+    with pytest.raises(ftc.VerificationError):
+        cultivated.verify([line.replace("S_DAG[T]", "S[T]") for line in cultivated.lines])
+
+
+def test_a_distilled_state_that_is_used_before_its_checks(distilled):
+    assert distilled.verify()
+    distilled.schedule["distillations"][0]["accepted"] += 1
+    distilled.rejects("used before it is accepted")
+
+
+def test_a_factorys_check_that_no_run_waits_for(distilled):
+    distilled.schedule["distillations"][0]["checks"].pop()
+    distilled.rejects("in no run")
