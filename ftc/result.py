@@ -55,7 +55,7 @@ class Compilation:
 
     @property
     def subject(self) -> Subject:
-        return Subject(self.estimate, self.timeline, self.factory_region)
+        return Subject(self.estimate, self.timeline, self.factory_region, self.rejections)
 
 
 class Result:

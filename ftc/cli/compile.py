@@ -86,4 +86,5 @@ def compile_command(
         print("\n".join(texts), end="")
     else:
         print_table(f"{result.estimate.program} on {result.estimate.target}", headline(result.estimate))
-        print(f"Wrote circuit.stim, schedule.json, estimate.json and report.html to {directory}")
+        factories = " factories/," if result._compilation.rejections else ""
+        print(f"Wrote circuit.stim, schedule.json,{factories} estimate.json and report.html to {directory}")

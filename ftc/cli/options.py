@@ -51,7 +51,7 @@ Magic = Annotated[
     typer.Option(
         "--magic",
         metavar="SOURCE",
-        help="inject, distill, cultivate, switch, auto, or a protocol: 15-to-1, 8t-to-ccz.",
+        help="inject, cultivate, distill, switch, auto, or one of: cultivate-3, cultivate-5, 15-to-1, 8t-to-ccz.",
     ),
 ]
 MaxQubits = Annotated[str | None, typer.Option(metavar="N", help="The most physical qubits, such as 1e6.")]

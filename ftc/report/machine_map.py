@@ -6,6 +6,7 @@ from html import escape
 from string import ascii_lowercase
 
 from ftc.formats.summary import duration
+from ftc.planner.plan import weighted
 from ftc.report.activity import EMPTY, WAITING, Cell, Moment, activity
 from ftc.report.charts import COLOURS, legend
 from ftc.resources.factory_region import Area, FactoryRegion
@@ -86,7 +87,8 @@ def map_and_timeline(timeline: Timeline, factory_region: FactoryRegion | None) -
         names += [("factory", "factory"), ("channel", "routing channel")]
     if modules:
         names.append(("module", "module"))
-    caveat = ", without the waits for magic states" if factory_region else ""
+    is_retried = any(timed.section.retried for timed, _ in weighted(timeline.parts))
+    caveat = ", without the waits for magic states" if factory_region else ", without retries" if is_retried else ""
     return (
         f'<div class="player" data-frames="{frames}" data-times="{"|".join(times)}" '
         + f'data-classes="{" ".join(_CLASSES)}">'
@@ -95,5 +97,5 @@ def map_and_timeline(timeline: Timeline, factory_region: FactoryRegion | None) -
         + _timeline(moments, styles)
         + f'<input type="range" min="0" max="{len(moments) - 1}" value="{start}" aria-label="Time">'
         + f'<p class="note">At <output>{times[start]}</output> of {duration(total_us / 1e6)}{caveat}'
-        + ". Outlined blocks hold the program's qubits.</p></div>\n"
+        + ". Outlined blocks hold the qubits of the program or of a factory.</p></div>\n"
     )

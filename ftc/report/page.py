@@ -20,7 +20,10 @@ from ftc.formats.summary import (
 )
 from ftc.report.charts import frontier_chart, share_bars
 from ftc.report.machine_map import map_and_timeline
+from ftc.report.supply import supply_chart
 from ftc.resources.factory_region import FactoryRegion
+from ftc.scheduler.retries import Rejections
+from ftc.scheduler.section import RetriedKind
 from ftc.scheduler.timeline import Timeline
 
 
@@ -30,6 +33,7 @@ class Subject(NamedTuple):
     estimate: Estimate
     timeline: Timeline
     factory_region: FactoryRegion | None
+    rejections: Mapping[RetriedKind, Rejections]
 
 
 def _table(rows: Sequence[Sequence[str]], style: str = "") -> str:
@@ -82,7 +86,8 @@ def _sections(subject: Subject) -> Iterator[str]:
         yield f"<div><h3>Qubits against time</h3>\n{chart}"
         yield f"<details><summary>The points</summary>{_table(frontier_rows(estimate), 'numbers')}</details></div>"
     modules = f"<h3>Modules</h3>\n{_table(module_rows(estimate), 'numbers')}" if estimate.modules else ""
-    yield f"</div>\n{modules}{_factories(estimate)}<h3>Details and assumptions</h3>\n"
+    yield f"</div>\n{modules}{_factories(estimate)}{supply_chart(subject.timeline, subject.rejections)}"
+    yield "<h3>Details and assumptions</h3>\n"
     parameters = [(key, f"{cited.value:g}", cited.source) for key, cited in estimate.hardware_figures.items()]
     tables: dict[str, Sequence[Sequence[str]]] = {
         "All results": [("Quantity", "Value", "Method"), *headline(estimate)],

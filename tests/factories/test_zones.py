@@ -66,9 +66,9 @@ def test_a_distilled_state_gives_the_t_gate(with_factories, target, noise):
 
 def test_a_toffoli_takes_a_ccz_state_beside_a_rotation():
     source = "qubit q[3]; bit c[3]; h q; ccx q[0], q[1], q[2]; rz(0.3) q[2]; measure q in X -> c"
-    estimate = ftc.estimate(source, "surface", error_budget=1e-2, magic="8-to-ccz", effort=0)
+    estimate = ftc.estimate(source, "surface", error_budget=1e-2, magic="8t-to-ccz", effort=0)
     assert estimate.has_circuit
-    assert {"8-to-ccz"} < {level.protocol for level in estimate.factories}
+    assert {"8t-to-ccz"} < {level.protocol for level in estimate.factories}
 
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])

@@ -29,9 +29,10 @@ def test_with_real_t_gates_the_whole_circuit_applies_t(target):
     assert counts.total() > 1500
 
 
-def test_a_block_that_is_too_small_is_refused_with_the_least_distance():
-    with pytest.raises(ftc.FtcError, match="7"):
-        ftc.compile(ONE_T, "surgery", distance=5, magic="cultivate")
+def test_a_block_that_is_too_small_is_enlarged_with_a_notice():
+    estimate = ftc.estimate(ONE_T, "surgery", distance=5, magic="cultivate")
+    assert estimate.distance == 7
+    assert any("Cultivation needs blocks of distance 7" in notice for notice in estimate.notices)
 
 
 def test_in_the_proxy_from_distance_3_no_two_faults_spoil_a_state_unseen():

@@ -1,6 +1,10 @@
 from html.parser import HTMLParser
 
+import pytest
+from support import EXAMPLES
+
 import ftc
+from ftc.report.supply import states_in_a_run
 
 
 class Page(HTMLParser):
@@ -29,3 +33,14 @@ def test_the_page_is_offline_and_shows_names_as_text(tmp_path):
     assert "img" not in page.tags
     assert (tmp_path / "report.html").read_text().count("<script>") == 1
     assert not page.links
+
+
+@pytest.mark.parametrize("magic", ["cultivate", "distill"])
+def test_the_page_shows_each_state_from_its_first_attempt_to_its_use(tmp_path, magic):
+    result = ftc.compile(EXAMPLES / "toffoli.qasm", magic=magic, effort=0)
+    made, total_us = states_in_a_run(result._compilation.timeline, result._compilation.rejections)
+    assert len(made) == len(result.schedule.attempts) + len(result.schedule.distillations)
+    assert all(0 <= first <= last < verdict <= used < total_us for _, (first, last, verdict, used) in made)
+    assert any(first < last for _, (first, last, *_) in made)
+    result.save(tmp_path, verify=False)
+    assert "rejected attempts" in Page((tmp_path / "report.html").read_text()).text

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import EXAMPLES, ONE_T
+from support import EXAMPLES
 
 import ftc
 from ftc.scheduler.retries import Rejections
@@ -30,12 +30,12 @@ def test_many_chains_of_t_gates_take_their_states_side_by_side(target):
 
     one, many = chains(1), chains(64)
     assert many.factories[0].count > 16
-    assert many.expected_runtime_s < 8 * one.expected_runtime_s
+    assert many.rounds <= one.rounds
 
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])
 def test_a_decision_takes_the_reaction_time(tmp_path, target):
     (tmp_path / "slow.toml").write_text(f'base = "{target}"\n[hardware]\nreaction_us = 100000')
-    source = ONE_T.replace("t q", "t q; h q; t q; h q; t q")
+    source = "qubit q; bit c; h q; t q; h q; t q; h q; t q; measure q in X -> c"
     slow = ftc.compile(source, tmp_path / "slow.toml", level=0)
     assert 0.3 < slow.estimate.runtime_s < 0.4 + ftc.estimate(source, target, level=0).runtime_s

@@ -1,5 +1,7 @@
 """Schedules that are carried out, with their retries and deadlines."""
 
+import json
+
 import numpy as np
 import pytest
 from support import ONE_T
@@ -13,7 +15,7 @@ THERE_AND_BACK = "qubit q; bit c; h q; t q; barrier; tdg q; measure q in X -> c"
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])
 def test_cultivation_takes_the_estimated_time_and_drops_no_shot(target):
-    result = ftc.compile(THERE_AND_BACK, target, magic="cultivate-3", noise="uniform:1e-3", effort=0)
+    result = ftc.compile(THERE_AND_BACK, target, magic="cultivate-3", effort=0)
     rate = ftc.simulate(result, 2000, workers=1)
     assert (rate.shots, rate.discards) == (2000, 0)
     assert rate.mean_runtime_s == pytest.approx(result.estimate.expected_runtime_s, rel=0.15)
@@ -24,8 +26,9 @@ def test_stored_files_are_carried_out_by_several_workers(command, tmp_path):
     ftc.compile(ONE_T, noise="uniform:2e-3").save(tmp_path / "out")
     status, out, _ = command("simulate", "out", "--shots", "3000", "--workers", "2", "--json")
     assert status == 0
-    assert '"discards": 0' in out
-    assert '"mean_runtime_s": null' not in out
+    (rate,) = json.loads(out)
+    assert (rate["shots"], rate["discards"]) == (3000, 0)
+    assert rate["mean_runtime_s"] > ftc.compile(ONE_T, noise="uniform:2e-3").estimate.runtime_s
 
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])

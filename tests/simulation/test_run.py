@@ -48,7 +48,7 @@ def test_a_noisy_t_gate_is_a_t_gate_and_not_its_clifford_proxy():
 @needs_clifft
 @pytest.mark.parametrize("target", ["surface", "surgery"])
 @settings(max_examples=12)
-@given(programs(with_t=True))
+@given(programs(with_t=True, pins=[""]))
 def test_t_counts_with_faint_noise_follow_the_state_vector(target, body):
     counts = ftc.run(ftc.compile(text(body), target, noise="uniform:1e-8", effort=0), 600, seed=0)
     assert_frequencies(lowest_bit_first(counts), distribution(body, VectorState()), 600)
@@ -90,8 +90,8 @@ def test_without_clifft_a_t_program_is_refused(monkeypatch):
 
 
 @needs_clifft
-def test_many_noisy_t_gates_give_counts_whose_errors_come_from_the_states():
-    result = ftc.compile(EXAMPLES / "adder.lc", distance=5, noise="uniform:2e-4", effort=0)
+def test_many_noisy_t_gates_give_counts_with_about_the_estimated_error():
+    result = ftc.compile(EXAMPLES / "adder.lc", noise="uniform:1e-4", effort=0)
     counts = ftc.run(result, 1000, seed=0)
     assert result.estimate.t_count > 20
     assert sum(counts.values()) == 1000

@@ -1,7 +1,7 @@
 """The stages of cultivation in the color code: injection, the check of the state, and growth.
 
-In the tables, "21>31" is a CNOT from the place (2, 1) to (3, 1), and a place alone is a T gate. The networks come from
-`benchmarks/cultivation_search.py`, and are the ones with the least chance of an unseen error among those that it found.
+In the tables, "21>31" is a CNOT from the place (2, 1) to (3, 1), and a place alone is a T gate. Many networks have the
+same action. These have a small chance of an unseen error, which `benchmarks/cultivation.py count` finds.
 """
 
 from itertools import pairwise
@@ -42,7 +42,7 @@ _FAN_OUTS = {
 }
 # The pairs of data that distance 5 adds to distance 3, each with the ancillas between them.
 _BELL_PATHS = ("70 80", "53 63", "51 41 42", "61 71 72", "44 54 55", "34 35 45 46")
-# A fourth round would raise the fault distance, but hardly lowers the error (arXiv:2409.17595, section 2.3).
+# A fourth round would raise the fault distance, but hardly lowers the error (arXiv:2409.17595).
 _ROUNDS_AFTER_GROWTH = 3
 
 
