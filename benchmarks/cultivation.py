@@ -270,7 +270,8 @@ def fit(fits: dict) -> None:
     powers = (2, 3, 4)
     rates = np.array([sample["errors"] / sample["accepted"] for sample in samples])
     terms = np.array([[sample["faults"] ** power for power in powers] for sample in samples])
-    prefactors = nnls(terms / rates[:, None], np.ones(len(rates)))[0]
+    precisions = np.sqrt([sample["errors"] for sample in samples])
+    prefactors = nnls(terms * (precisions / rates)[:, None], precisions)[0]
     fits["3"]["error"] = [{"prefactor": float(f"{a:.4g}"), "power": k} for a, k in zip(prefactors, powers, strict=True)]
     print("sampled over fitted, d = 3:", np.round(rates / (terms @ prefactors), 2))
     plain = fits["5"]["plain_from_3"]
