@@ -164,7 +164,7 @@ def _print(rates: list["Rate"]) -> None:
             rows.append(
                 (str(rate.distance), f"{rate.p:g}", seen, f"{rate.low:.2e} to {rate.high:.2e}", *counts, rate.decoder)
             )
-        print_table(f"{family} (sampled, per kept shot)", rows, dim_from=7)
+        print_table(f"{family} (sampled)", rows, dim_from=7)
         for rate in members:
             if rate.mean_runtime_s:
                 print(f"  Mean time with retries at d={rate.distance}, p={rate.p:g}: {duration(rate.mean_runtime_s)}")

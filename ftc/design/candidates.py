@@ -104,7 +104,10 @@ class Candidates:
 
     def sources(self, protocol: str, error: float) -> list[Source]:
         """The sources of this protocol's states that are worth a look for such an error, from the cheapest."""
-        return sorted(self._catalogue.sources(protocol, error, self._distances), key=lambda source: source.volume)
+        found = [cultivated(each) for each in self._cultivators if not each.is_scheduled and protocol == FIFTEEN_TO_ONE]
+        if not (found and self._options.magic.startswith("cultivate")):
+            found += self._catalogue.sources(protocol, error, self._distances)
+        return sorted(found, key=lambda source: source.volume)
 
     @cached_property
     def _for_states(self) -> float:
@@ -119,7 +122,7 @@ class Candidates:
         """The variants that cultivate, and whether their states are so good that distilling is not worth a look."""
         budget = self._for_states
         found: list[Variant] = []
-        for factory in self._cultivators:
+        for factory in (each for each in self._cultivators if each.is_scheduled):
             faults = self._variants.t_count * factory.quality.error
             is_last = factory is self._cultivators[-1]
             if not self._options.error_budget:
@@ -130,6 +133,16 @@ class Candidates:
                 if faults < _SMALL_SHARE * budget:
                     return found, factory is self._cultivators[0]
         return found, False
+
+    def _cultivating_apart(self) -> list[Variant]:
+        """The variants for an architecture that cannot cultivate on its own blocks."""
+        if not self._cultivators:
+            cause = f"at this noise, cultivation keeps fewer than one attempt in {1 / LEAST_KEPT:,.0f}"
+            raise FtcError(cause, "Lower the noise, or choose distill.")
+        if not self._options.may_sample:
+            cause = f"target '{self._target.name}' has no block to cultivate on, so ftc emits no circuit for that"
+            raise FtcError(cause, "`ftc estimate` gives its cost, with modelled factories. Or choose distill.")
+        return self._variants.fed(FIFTEEN_TO_ONE, None, self.start)
 
     def _source(self, name: str, error: float) -> Source:
         """The cheapest whose states have at most this error, or else the best."""
@@ -144,7 +157,7 @@ class Candidates:
         return distilling(factory, self.start, None)
 
     def _cultivator(self, error: float) -> Cultivator | None:
-        return next((factory for factory in self._cultivators if factory.quality.error <= error), None)
+        return next((each for each in self._cultivators if each.is_scheduled and each.quality.error <= error), None)
 
     def _distilling(self, shares: Sequence[float]) -> list[Variant]:
         """The variants with factories that distil in zones of their own, sized for these parts of the budget."""
@@ -198,10 +211,7 @@ class Candidates:
         found = variants.injected() if injected_faults < 1.5 * self._budget else []
         cultivating, is_enough = self._cultivating()
         if magic.startswith("cultivate"):
-            if not cultivating:
-                cause = f"at this noise, cultivation keeps fewer than one attempt in {1 / LEAST_KEPT:,.0f}"
-                raise FtcError(cause, "Lower the noise, or choose distill.")
-            yield cultivating
+            yield cultivating or self._cultivating_apart()
             return
         found += cultivating
         if variants.fits_inline and not (is_enough or injected_faults < self._budget / 2):

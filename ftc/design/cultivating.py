@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ftc.codes.surface import rotated_surface_code
 from ftc.hardware.noise import Noise
 from ftc.physical.cultivation import SCHEMES, Scheme
 from ftc.resources.cultivation import cultivated_quality
@@ -18,20 +19,28 @@ LEAST_KEPT = 1e-4
 
 
 class Cultivator(NamedTuple):
-    """One factory by itself, in the smallest `zone` that has room for it. It takes `mean_rounds` for each state."""
+    """One factory by itself, in the smallest block that has room for it. It takes `mean_rounds` for each state.
+
+    It `is_scheduled` if the architecture has such blocks. Otherwise it is a modelled surface block beside the layout.
+    """
 
     scheme: Scheme
     quality: StateQuality
-    zone: Zone
+    qubits: int
+    round_us: float
     mean_rounds: float
+    is_scheduled: bool
 
 
 def cultivator(target: Target, scheme: Scheme, noise: Noise) -> Cultivator:
     architecture, hardware = target.architectures[0], target.machine.parameters
-    zone = Zone(architecture.code, target.distance_for(scheme.least_distance), hardware)
+    is_scheduled = architecture.cultivation(scheme) is not None
+    distance = scheme.least_distance if is_scheduled else min(scheme.least_distance, target.distances[-1])
+    zone = Zone(architecture.code, target.distance_for(distance), hardware)
+    code = zone.code if is_scheduled else rotated_surface_code(scheme.least_distance)
     quality = cultivated_quality(scheme, noise, hardware, {})
     rejections = quality.rejections._replace(verdict_layers=zone.reaction_rounds)
-    return Cultivator(scheme, quality, zone, rejections.mean_layers)
+    return Cultivator(scheme, quality, len(code.sites), zone.round_us, rejections.mean_layers, is_scheduled)
 
 
 def factory_counts(states: int) -> Iterator[int]:

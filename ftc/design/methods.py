@@ -19,6 +19,7 @@ _CULTIVATED_FROM_5 = (
     "extrapolated, and not sampled: the exact error before escape of another circuit for this construction "
     "(arXiv:2609.18922), times the factor by which an attempt from d=3, grown in the same way, exceeds it there"
 )
+_CULTIVATED_APART = "modelled: as for cultivation on a surface block, whose state is delivered with no further error"
 _RETRIED = "sampled: seeded random runs of the schedule, in which a rejected state delays only what depends on it"
 _DISTILLED = "modelled: exact for faulty inputs, from the protocol's program, plus the factory's fitted logical faults"
 _DISTILLED_ALONE = "modelled: exact for faulty inputs, without the factory's logical faults, which have no fit"
@@ -71,8 +72,8 @@ def _magic_methods(design: Design) -> dict[str, str]:
         methods["rounds"] = methods["runtime_s"] = (
             "modelled: the schedule's count, and a queue for each factory's states"
         )
-        methods["magic_state_error"] = methods["magic_state_kept"] = distilled
-        return methods
+        quality = distilled if design.source.name == "distill" else _CULTIVATED_APART
+        return methods | dict.fromkeys(("magic_state_error", "magic_state_kept"), quality)
     if not design.states:
         return {}
     methods = {"runtime_s": f"{_COUNTED}, for a run in which every state is kept", "expected_runtime_s": _RETRIED}

@@ -59,13 +59,12 @@ class Source(NamedTuple):
 
 
 def cultivated(factory: Cultivator) -> Source:
-    """One block that cultivates, as the first level below factories that distil."""
-    zone = factory.zone
-    qubits = len(zone.code.sites)
-    period_us = factory.mean_rounds * zone.round_us
+    """One block that cultivates."""
+    qubits, distance = factory.qubits, factory.scheme.least_distance
+    period_us = factory.mean_rounds * factory.round_us
     outcome = Outcome(factory.quality.kept, factory.quality.error)
-    level = Level(f"cultivation from d={factory.scheme.distance}", 1, zone.distance, qubits, period_us, outcome, None)
-    side = 2 * zone.distance + 2
+    level = Level(f"cultivation from d={factory.scheme.distance}", 1, distance, qubits, period_us, outcome, None)
+    side = 2 * distance + 2
     planned = Cultivation(factory.scheme, 1, factory.mean_rounds)
     return Source("cultivate", outcome.error, qubits, (side, side), period_us, period_us, (level,), planned)
 

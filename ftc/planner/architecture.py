@@ -141,9 +141,9 @@ class Architecture(ABC):
         blocks = -(-logical_qubits // self.code.slots)
         return blocks * len(self.code.at(distance).sites)
 
-    def cultivation(self, scheme: Scheme) -> Instruction:
-        """One attempt at cultivation, for an architecture whose target lists that source."""
-        raise NotImplementedError(f"{type(self).__name__} does not cultivate")
+    def cultivation(self, scheme: Scheme) -> Instruction | None:
+        """One attempt at cultivation on one of its blocks, or None if that needs a block of another code."""
+        return None
 
     @property
     def has_factory_zones(self) -> bool:

@@ -71,7 +71,9 @@ class TransversalArchitecture(Architecture, Generic[Steps]):
 
     def _offers_with(self, cultivation: Cultivation) -> list[Gadget]:
         """Its gadgets if states are cultivated. A T gate then injects one only if it is pinned to that gadget."""
-        cultivated = self.gadgets.t_gadget("cultivate_t", "", [self.cultivation(cultivation.scheme)])
+        attempt = self.cultivation(cultivation.scheme)
+        assert attempt
+        cultivated = self.gadgets.t_gadget("cultivate_t", "", [attempt])
 
         def only_if_pinned(gadget: Gadget) -> Gadget:
             return replace(gadget, expand=lambda request: gadget.expand(request) if request.op.gadget else None)
