@@ -29,6 +29,8 @@ _SMALL_SHARE = 0.3
 # may cost more than those allow, and the last part is then tried.
 _SHARES = (0.5, 0.1)
 _LAST_SHARE = 0.003
+# States that take so many times the budget at a small distance meet it at none.
+_FAR_OVER = 1.5
 
 
 class Candidates:
@@ -178,6 +180,19 @@ class Candidates:
                     found[key] = variants.distilling(source, beside, self.start)
         return list(filter(None, found.values()))
 
+    def _inline(self) -> list[Variant]:
+        """The variants with one level of factories in the program's zone.
+
+        An estimate leaves out those whose states alone are far over the budget. `compile` plans them, to say why.
+        """
+        variants, injection = self._variants, self._one_t_gate.injection
+
+        def is_hopeless(name: str) -> bool:
+            error = protocol(name).outcome(min(0.5, injection.error)).error if injection else 0.0
+            return self._options.may_sample and variants.takers(name).states * error > _FAR_OVER * self._budget
+
+        return [variant for name in variants.protocols if not is_hopeless(name) for variant in variants.inline(name)]
+
     def _volume(self, name: str) -> float:
         """The volume of the factories alone, if they had half the budget."""
         states = self._variants.takers(name).states if name == EIGHT_TO_CCZ else self._variants.t_count
@@ -208,14 +223,14 @@ class Candidates:
             raise FtcError(f"{magic} makes states for Toffolis, and the program has none", "Choose distill.")
         injection = self._one_t_gate.injection if magic == "auto" else None
         injected_faults = variants.t_count * injection.error if injection else math.inf
-        found = variants.injected() if injected_faults < 1.5 * self._budget else []
+        found = variants.injected() if injected_faults < _FAR_OVER * self._budget else []
         cultivating, is_enough = self._cultivating()
         if magic.startswith("cultivate"):
             yield cultivating or self._cultivating_apart()
             return
         found += cultivating
         if variants.fits_inline and not (is_enough or injected_faults < self._budget / 2):
-            found += self._distilling(_SHARES) if variants.has_factory_zones else variants.inline()
+            found += self._distilling(_SHARES) if variants.has_factory_zones else self._inline()
         if found:
             yield found
         if variants.fits_inline and variants.has_factory_zones and (better := self._distilling([_LAST_SHARE])):

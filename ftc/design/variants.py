@@ -381,15 +381,14 @@ class Variants:
         size = self._written_t_gates * _FACTORY_OPERATIONS
         return not self.prepared[0].operations and size <= limit("planned_operations")
 
-    def inline(self) -> Iterator[Variant]:
-        """The variants with factories in the program's zone. A long program tries only the most of them."""
-        for name in self.protocols:
-            if name == EIGHT_TO_CCZ and self.beside_toffolis.written and self._options.magic != name:
-                continue
-            states = max(1, self._written_t_gates // (1 if name == FIFTEEN_TO_ONE else 4))
-            factory = Factory(
-                self._target, protocol(name), self._noise, self._options.effort, is_fed=False, stands_apart=False
-            )
-            counts = sorted({min(count, states) for count in _INLINE_FACTORIES})
-            for count in counts if states <= _INLINE_FACTORIES[-1] else counts[-1:]:
-                yield self._variant(self._consuming(name, count), inline=InlineFactories(factory, count))
+    def inline(self, name: str) -> Iterator[Variant]:
+        """The variants with this protocol's factories in the program's zone. A long program tries only the most."""
+        if name == EIGHT_TO_CCZ and self.beside_toffolis.written and self._options.magic != name:
+            return
+        states = max(1, self._written_t_gates // (1 if name == FIFTEEN_TO_ONE else 4))
+        factory = Factory(
+            self._target, protocol(name), self._noise, self._options.effort, is_fed=False, stands_apart=False
+        )
+        counts = sorted({min(count, states) for count in _INLINE_FACTORIES})
+        for count in counts if states <= _INLINE_FACTORIES[-1] else counts[-1:]:
+            yield self._variant(self._consuming(name, count), inline=InlineFactories(factory, count))

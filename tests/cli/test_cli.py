@@ -97,5 +97,5 @@ def test_two_runs_give_identical_bytes(tmp_path):
     for seed in "12":
         arguments = ["compile", str(EXAMPLES / "adder.lc"), "-o", str(tmp_path / seed)]
         process("-m", "ftc", *arguments, env=os.environ | {"PYTHONHASHSEED": seed})
-    for path in (tmp_path / "1").iterdir():
-        assert path.read_bytes() == (tmp_path / "2" / path.name).read_bytes()
+    for path in (tmp_path / "1").rglob("*.*"):
+        assert path.read_bytes() == (tmp_path / "2" / path.relative_to(tmp_path / "1")).read_bytes()

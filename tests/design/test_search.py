@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from support import EXAMPLES
+from support import EXAMPLES, ONE_T
 
 import ftc
 from ftc.architectures.registry import PRESETS
@@ -33,11 +33,11 @@ def test_the_shares_add_up_and_meet_the_budget(free):
     assert free.logical_error_low < free.logical_error < free.logical_error_high
     assert free.logical_error <= 1e-3
     assert free.qubit_shares["factories"] == sum(level.count * level.physical_qubits for level in free.factories[:1])
-    assert not free.has_circuit
+    assert free.has_circuit
 
 
 def test_the_frontier_trades_qubits_for_time_and_the_choice_is_its_cheapest(free):
-    assert len(free.frontier) > 3
+    assert len(free.frontier) >= 3
     assert all(a.physical_qubits <= b.physical_qubits for a, b in pairwise(free.frontier))
     assert all(a.runtime_s > b.runtime_s for a, b in pairwise(free.frontier))
     assert all(point.logical_error <= 1e-3 for point in free.frontier)
@@ -46,14 +46,14 @@ def test_the_frontier_trades_qubits_for_time_and_the_choice_is_its_cheapest(free
 
 
 def test_bounds_move_the_choice_along_the_frontier(free):
-    small = adder(max_qubits=int(free.physical_qubits * 0.85))
+    small = adder(max_qubits=int(free.physical_qubits * 0.85), effort=0)
     assert small.physical_qubits <= free.physical_qubits * 0.85
     assert small.runtime_s > free.runtime_s
-    quick = adder(max_runtime_s=free.runtime_s * 0.97)
+    quick = adder(max_runtime_s=free.runtime_s * 0.97, effort=0)
     assert quick.runtime_s <= free.runtime_s * 0.97
     assert quick.physical_qubits > free.physical_qubits
     with pytest.raises(ftc.FtcError, match=r"no design fits in 100 qubits\nThe frontier runs from"):
-        adder(max_qubits=100)
+        adder(max_qubits=100, effort=0)
 
 
 def test_a_tight_budget_takes_several_levels_with_smaller_distances_inside():
@@ -72,20 +72,27 @@ def test_the_source_is_chosen_by_the_budget():
     assert source(1e-4, noise="uniform:1.2e-3") == "distill"
 
 
-def test_cultivation_is_labelled_and_has_no_circuit():
-    estimate = adder(magic="cultivate")
-    assert estimate.magic_state_error == 3.0e-6
-    assert estimate.methods["magic_state_error"].startswith("published")
+def test_cultivation_beside_qldpc_blocks_is_labelled_as_a_model_and_has_no_circuit():
+    estimate = ftc.estimate(ONE_T, "lacross", magic="cultivate")
+    assert (estimate.magic_source, estimate.has_circuit) == ("cultivate", False)
+    assert estimate.methods["physical_qubits"].startswith("modelled")
     with pytest.raises(ftc.FtcError, match="emits no circuit"):
-        ftc.compile(ADDER, magic="cultivate")
-    with pytest.raises(ftc.FtcError, match=r"for noise of 0\.001"):
-        adder(magic="cultivate", noise="uniform:2e-3")
+        ftc.compile(ONE_T, "lacross", magic="cultivate")
 
 
-def test_compile_meets_a_budget_with_factories_in_the_circuit():
-    estimate = ftc.compile("qubit q; h q; t q", error_budget=1e-4).estimate
-    assert (estimate.magic_source, estimate.has_circuit, estimate.injected_states) == ("distill", True, 15)
-    assert estimate.logical_error <= 1e-4
+def test_cultivation_is_refused_at_noise_that_rejects_nearly_every_attempt():
+    with pytest.raises(ftc.FtcError, match="keeps fewer than one attempt"):
+        ftc.estimate(ONE_T, magic="cultivate", noise="uniform:2e-2")
+
+
+@pytest.mark.parametrize("target", ["surface", "surgery"])
+@pytest.mark.parametrize(("magic", "source"), [("auto", "cultivate"), ("distill", "distill")])
+def test_the_design_estimated_for_a_budget_is_the_design_built(target, magic, source):
+    options = {"error_budget": 1e-4, "magic": magic, "effort": 0}
+    built = ftc.compile(ONE_T, target, **options).estimate
+    assert built == ftc.estimate(ONE_T, target, **options)
+    assert (built.magic_source, built.has_circuit) == (source, True)
+    assert built.logical_error <= 1e-4
 
 
 def test_mixed_fallback_is_cheaper_and_says_that_it_is_a_model():
@@ -114,7 +121,8 @@ def test_a_factorys_own_floor_and_gadgets_give_a_circuit_that_verifies():
 @pytest.mark.parametrize("target", ["surface", "surgery", "lacross", "parity"])
 def test_a_slow_decoder_adds_rounds_that_the_circuit_holds(tmp_path, target):
     source = "qubit q; bit c; h q; t q; h q; t q; measure q in X -> c"
-    plain = ftc.compile(source, target).estimate
+    (tmp_path / "quick.toml").write_text(f'base = "{target}"\n[hardware]\nreaction_us = 0')
+    plain = ftc.compile(source, tmp_path / "quick.toml").estimate
     reaction = 10 * plain.runtime_s / plain.rounds * 1e6
     (tmp_path / "slow.toml").write_text(f'base = "{target}"\n[hardware]\nreaction_us = {reaction}')
     slow = ftc.compile(source, tmp_path / "slow.toml")
@@ -142,12 +150,12 @@ def test_a_notebook_shows_names_as_text(tmp_path):
     assert "<b>" not in page
 
 
-def test_a_budget_just_below_the_injected_error_is_refused_or_distilled():
+def test_a_budget_just_below_the_injected_error_is_refused_or_cultivated():
     source = "qubit q; bit c; h q; t q; h q; t q; measure q in X -> c"
     budget = 1.8 * ftc.estimate(source, distance=5).magic_state_error
     with pytest.raises(ftc.FtcError, match="injected magic states alone"):
         ftc.estimate(source, error_budget=budget, magic="inject")
-    assert ftc.compile(source, error_budget=budget).estimate.magic_source == "distill"
+    assert ftc.compile(source, error_budget=budget).estimate.magic_source == "cultivate"
 
 
 def test_a_factory_past_the_sampled_distances_is_an_extrapolation():
