@@ -39,8 +39,8 @@ def _cultivating(profile: Profile, cultivation: Cultivation, level: Level | None
 
 def _qubits_of_levels(profile: Profile) -> Counter[Level]:
     """The qubits of each level's blocks. A port counts with the factory that fills it."""
-    runs = ((section, run) for section, _ in weighted(profile.timeline.schedule.parts) for run in section.runs)
-    level_of = {block: run.kind for section, run in runs for block in section.tasks[run.nodes[0]].blocks}
+    runs = (run for section, _ in weighted(profile.timeline.schedule.parts) for run in section.runs)
+    level_of = {block: run.kind for run in runs for block in run.blocks}
     qubits = Counter[Level]()
     for block, level in level_of.items():
         qubits[level] += len(profile.timeline.codes[block].sites)

@@ -314,7 +314,8 @@ class Variants:
     def _consuming(self, name: str, factories: int, *, is_delivered: bool = False) -> Prepared:
         """The program with a protocol's states in place of its T gates or Toffolis."""
         takers = self.takers(name)
-        program = consuming(takers.program, protocol(name), factories, is_delivered=is_delivered)
+        measures_y = self._architecture.measures_y_in_place
+        program = consuming(takers.program, protocol(name), factories, is_delivered=is_delivered, measures_y=measures_y)
         return self._with_stages(takers, [program], program, takers.states)
 
     @property
@@ -330,7 +331,9 @@ class Variants:
     def _distilling(self, distillations: list[Distillation], cultivation: Cultivation | None) -> Variant:
         takers = self.takers(distillations[0].protocol.name)
         states = takers.states + (self.beside_toffolis.states if distillations[1:] else 0)
-        stages, served, levels = distilled(takers.program, distillations)
+        stages, served, levels = distilled(
+            takers.program, distillations, measures_y=self._architecture.measures_y_in_place
+        )
         return self._variant(self._with_stages(takers, stages, served, states), cultivation=cultivation, levels=levels)
 
     def distilling(self, source: Source, beside: Source | Cultivator | None, distance: int) -> Variant | None:

@@ -89,7 +89,7 @@ def stored_distillations(trace: Trace) -> Iterator[stored.Distillation]:
             last = last_choice[timed.choices[beginning.choice].run]
             yield stored.Distillation(
                 factory=factory_name(run.kind),
-                blocks=list(beginning.blocks),
+                blocks=list(run.blocks),
                 gadgets=(first_gadget + beginning.choice, first_gadget + last + 1),
                 checks=sorted({decision_of[first_gadget + tasks[node].choice] for node in run.nodes[1:]}),
                 start=place(start),

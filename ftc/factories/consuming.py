@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import cycle
 
 from ftc.errors import Location
@@ -22,15 +23,22 @@ from ftc.logical.statements import (
 )
 
 
-def _t_gate(op: Op, state: list[int], bits: list[int]) -> Iterator[Statement]:
-    """Teleport a T rotation from the T state on `state[0]`. The first outcome decides an S correction."""
+def _t_gate(op: Op, state: list[int], bits: list[int], *, measures_y: bool) -> Iterator[Statement]:
+    """Teleport a T rotation from the T state on `state[0]`. The first outcome decides an S correction.
+
+    If it `measures_y`, the correction is to measure the state in Y in place of X (Litinski, arXiv:1808.02892).
+    """
     t_rotations = {"t": 1, "tdg": 7}.get(op.name) or as_t_rotations(op.half_turns) or 0
     rotation = Op("rotate", op.qubits, op.paulis or "Z", where=op.where)
     is_negative = t_rotations % 4 == 3
-    s_correction = rotation._replace(half_turns=-0.5 if is_negative else 0.5)
+    has_wrong_sign = Parity((bits[0],), is_negative)
+    readout = Op("measure", (state[0],), "X", bit=bits[1], where=op.where)
     yield Op("measure", (*op.qubits, state[0]), f"{rotation.paulis}Z", bit=bits[0], where=op.where)
-    yield Op("measure", (state[0],), "X", bit=bits[1], where=op.where)
-    yield If(Parity((bits[0],), is_negative), (s_correction,), (), op.where)
+    if measures_y:
+        yield If(has_wrong_sign, (readout._replace(paulis="Y"),), (readout,), op.where)
+    else:
+        yield readout
+        yield If(has_wrong_sign, (rotation._replace(half_turns=-0.5 if is_negative else 0.5),), (), op.where)
     yield If(Parity((bits[1],), t_rotations in (3, 5)), (rotation._replace(half_turns=1.0),), (), op.where)
 
 
@@ -72,13 +80,16 @@ class Factories:
     """So many equal factories as qubits and bits of a program, which follow those that it has.
 
     A factory's state waits for its gate in its ports. These are the protocol's own outputs, unless it `has_buffer`:
-    one more qubit, onto which an accepted state is teleported.
+    one more qubit, onto which an accepted state is teleported. `measures_y` chooses the correction of a T gate.
 
     Attributes:
         qubits, checks, results: The registers. Each factory has an equal stretch of each.
     """
 
-    def __init__(self, program: Program, protocol: Protocol, count: int, *, has_buffer: bool = False) -> None:
+    def __init__(
+        self, program: Program, protocol: Protocol, count: int, *, has_buffer: bool = False, measures_y: bool = False
+    ) -> None:
+        self._teleport = partial(_t_gate, measures_y=measures_y) if protocol.outputs == 1 else _toffoli
         self.protocol = protocol
         self.count = count
         self._has_buffer = has_buffer
@@ -140,20 +151,21 @@ class Factories:
 
     def consumed(self, body: Body, index_for: Callable[[Op], int | None], *, is_delivered: bool) -> Body:
         """Replace each gate to which `index_for` gives a factory with a run or an arrival, and a teleportation."""
-        teleport = _t_gate if self.protocol.outputs == 1 else _toffoli
 
         def replaced(op: Op) -> Iterable[Statement]:
             if not self.serves(op) or (index := index_for(op)) is None:
                 return [op]
             made = (self.arrival if is_delivered else self.run)(index, op.where)
-            return [*made, *teleport(op, self.ports(index), self._stretch(self.results, index))]
+            return [*made, *self._teleport(op, self.ports(index), self._stretch(self.results, index))]
 
         return rewritten(body, replaced)
 
 
-def consuming(program: Program, protocol: Protocol, factories: int, *, is_delivered: bool = False) -> Program:
+def consuming(
+    program: Program, protocol: Protocol, factories: int, *, is_delivered: bool = False, measures_y: bool = False
+) -> Program:
     """Replace each gate with a factory's run and a teleportation, using the `factories` in rotation."""
-    made = Factories(program, protocol, factories)
+    made = Factories(program, protocol, factories, measures_y=measures_y)
     turns = cycle(range(factories))
     body = made.consumed(program.body, lambda op: next(turns), is_delivered=is_delivered)
     return replace(made.declared_in(program), body=body)

@@ -150,6 +150,11 @@ class Architecture(ABC):
         """Whether factories can have blocks and distances of their own. Its blocks are then rotated surface codes."""
         return False
 
+    @property
+    def measures_y_in_place(self) -> bool:
+        """Whether a measurement in Y is quicker than an S gate. A distilled T state is then corrected by that."""
+        return False
+
     def for_factory(self) -> "Architecture":
         """The architecture of a factory that stands apart from the program."""
         return self

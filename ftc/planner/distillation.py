@@ -97,14 +97,14 @@ class Distilled(NamedTuple):
 
 
 def _declared(
-    program: Program, distillation: Distillation, host: str, hosts: int, number: int
+    program: Program, distillation: Distillation, host: str, hosts: int, number: int, measures_y: bool
 ) -> tuple[Level, Program]:
     protocol, count = distillation.protocol, hosts * distillation.factories
-    factories = Factories(program, protocol, count, has_buffer=protocol.outputs == 1)
+    factories = Factories(program, protocol, count, has_buffer=protocol.outputs == 1, measures_y=measures_y)
     name = f"{protocol.name} for {host}" if host else protocol.name
     program, feeders = factories.declared_in(program), None
     if isinstance(distillation.inputs, Distillation):
-        feeders, program = _declared(program, distillation.inputs, name, count, number + 1)
+        feeders, program = _declared(program, distillation.inputs, name, count, number + 1, measures_y)
     return Level(distillation, factories, name, number, feeders), program
 
 
@@ -114,11 +114,11 @@ def _in_turn(factories: int, num_qubits: int) -> Callable[[Op], int | None]:
     return lambda op: next(turns) if op.qubits[0] < num_qubits else None
 
 
-def distilled(program: Program, distillations: Sequence[Distillation]) -> Distilled:
+def distilled(program: Program, distillations: Sequence[Distillation], *, measures_y: bool) -> Distilled:
     """The program with its T gates, its Toffolis or both taken from these factories."""
     stages, served, lasts = [program], program, []
     for distillation in distillations:
-        last, served = _declared(served, distillation, "", 1, 1)
+        last, served = _declared(served, distillation, "", 1, 1, measures_y)
         lasts.append(last)
         index_for = _in_turn(distillation.factories, program.num_qubits)
         served = replace(served, body=last.factories.consumed(served.body, index_for, is_delivered=True))

@@ -260,8 +260,10 @@ class _Joiner:
         own = [
             choice._replace(calls=tuple(map(at_distance, choice.calls))) for choice in _until_delivery(plan, ports, run)
         ]
-        # Its feeders may fill their ports ahead of it.
-        held = tuple(plan.blocks.keys() - {_block_of(port, plan.blocks) for port, _ in arriving})
+        # Its feeders may fill their ports ahead of it, and it may begin while its own buffer is still full.
+        distilling = {block for choice in own if not choice.delivers for call in choice.calls for block in call.blocks}
+        buffers = {_block_of(port, plan.blocks) for port, _ in arriving} | ({*port_blocks} - distilling)
+        held = tuple(plan.blocks.keys() - buffers)
         beginning = Choice(Op("barrier", ()), "distil", "", (Call(_beginning(len(held)), tuple(sorted(held))),))
         origins = dict(zip(plan.blocks, plan.origins(distance), strict=True)) if plan.origins else {}
         x, y = origins.get(port_blocks[0], (0, 0))

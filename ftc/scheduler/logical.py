@@ -57,11 +57,9 @@ class LogicalSchedule:
     def factory_blocks(self) -> set[int]:
         """The blocks in which factories make magic states, and hold them until they are taken."""
         sections = [section for section, _ in weighted(self.parts)]
-        attempts = (
-            (section, each.nodes[0]) for section in sections for each in section.attempts if each.kind[0].scheme
-        )
-        runs = ((section, each.nodes[0]) for section in sections for each in section.runs)
-        return {block for section, node in (*attempts, *runs) for block in section.tasks[node].blocks}
+        attempts = ((section, each) for section in sections for each in section.attempts if each.kind[0].scheme)
+        cultivating = {block for section, each in attempts for block in section.tasks[each.nodes[0]].blocks}
+        return cultivating.union(*(run.blocks for section in sections for run in section.runs))
 
     @property
     def cultivates(self) -> bool:

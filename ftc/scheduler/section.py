@@ -43,11 +43,12 @@ class Attempt(NamedTuple):
 class FactoryRun(NamedTuple):
     """A run of a factory that distils, which is repeated until it is accepted.
 
-    Its `nodes` are the task that begins it, and then those that decide on its checks.
+    Its `nodes` are the task that begins it, and then those that decide on its checks. Its `blocks` include its ports.
     """
 
     kind: Level
     nodes: tuple[int, ...]
+    blocks: tuple[int, ...]
 
 
 # What is repeated as a whole.
@@ -149,11 +150,14 @@ class Section:
     @cached_property
     def runs(self) -> list[FactoryRun]:
         nodes: dict[Run, list[int]] = {}
+        blocks: dict[Run, set[int]] = {}
         for node, task in enumerate(self.tasks if any(choice.run for choice in self.choices) else ()):
             op, run = self.choices[task.choice].op, self.choices[task.choice].run
             if run and (op.name == "barrier" or run.is_checked_by(op)):
                 nodes.setdefault(run, []).append(node)
-        return [FactoryRun(run.level, tuple(found)) for run, found in nodes.items()]
+            if run and op.name in ("barrier", "idle"):
+                blocks.setdefault(run, set()).update(task.blocks)
+        return [FactoryRun(run.level, tuple(found), tuple(sorted(blocks[run]))) for run, found in nodes.items()]
 
     @cached_property
     def retried(self) -> list[Attempt | FactoryRun]:

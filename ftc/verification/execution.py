@@ -41,7 +41,8 @@ def check_order(schedule: Schedule) -> None:
             require(call.control and step.ports and not step.gates, f"step '{call.step}' cannot be late")
             corrected.update((block, gadget) for block in call.blocks)
         guard = schedule.gadgets[gadget].operation.when if call.guarded else None
-        for bit in bits_of(call.control) + bits_of(call.arm) + bits_of(guard):
+        # A late Pauli reads its bits in the order of the gadgets, whenever they are measured.
+        for bit in bits_of(None if call.is_late else call.control) + bits_of(call.arm) + bits_of(guard):
             require(written.get(bit, 0) <= gadget, fault)
             touched[bit] = max(touched.get(bit, 0), gadget)
         for bit in call.bits:

@@ -34,6 +34,7 @@ class SurgeryArchitecture(Architecture):
     growth = Growth(qubits=2, time=1)
     evidence = "constructed, as the width of each patch and route and the length of each merge"
     offers = offers.OFFERS
+    measures_y_in_place = True
 
     @property
     def code(self) -> CodeFamily:

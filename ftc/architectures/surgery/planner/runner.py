@@ -1,7 +1,7 @@
 """Carries out one job on the machine, and records it as a choice."""
 
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from ftc.architectures.surgery.planner.gadgets import Gadgets
 from ftc.architectures.surgery.planner.jobs import Job, as_jobs
@@ -44,12 +44,24 @@ def _simpler(job: Job) -> list[Op] | None:
 class Runner:
     """Runs jobs on the qubits' `homes`. If it `absorbs_h`, a program's H only changes its qubit's frame.
 
+    A Pauli that corrects for the measurement of one of the `ancillas`, which ftc has added, may be late.
+
     Attributes:
         patches: Those of the qubits that hold a state.
         choices: The record of the jobs so far.
     """
 
-    def __init__(self, machine: Machine, gadgets: Gadgets, homes: Mapping[int, Tile], *, absorbs_h: bool) -> None:
+    def __init__(
+        self,
+        machine: Machine,
+        gadgets: Gadgets,
+        homes: Mapping[int, Tile],
+        ancillas: Container[int],
+        *,
+        absorbs_h: bool,
+    ) -> None:
+        self._ancillas = ancillas
+        self._ancilla_bits: set[int] = set()
         self._machine = machine
         self._gadgets = gadgets
         self._router = machine.router
@@ -91,10 +103,13 @@ class Runner:
             return self._gadgets.product_request(self._product(job, op.qubits, op.paulis))
         return None
 
+    def _may_be_late(self, op: Op) -> bool:
+        return op.name in PAULIS and op.when == TRUE and bool(op.control and self._ancilla_bits & {*op.control.bits})
+
     def ready_at(self, job: Job) -> int:
         """The round in which a job's patches are free, and its bits are known."""
         times = [self._router.free_at.get(self._homes[qubit], 0) for qubit in job.qubits if qubit in self._homes]
-        if job.ops:
+        if job.ops and not self._may_be_late(job.ops[0]):
             times += [self._machine.bit_times.get(bit, 0) for bit in bits_needed(job.ops[0])]
         return max(times, default=0)
 
@@ -239,7 +254,7 @@ class Runner:
         patch = self.patches.get(qubit) or Patch(self._homes[qubit])
         machine.prepare(patch)
         if op.name in PAULIS:
-            machine.pauli([(patch, op.name.upper())], op.control)
+            machine.pauli([(patch, op.name.upper())], op.control, may_be_late=self._may_be_late(op))
         elif op.name == "h":
             assert op.when == TRUE, "lowering rewrites an H under a condition"
             if self._absorbs_h and not op.gadget:
@@ -249,6 +264,8 @@ class Runner:
         elif op.name == "measure":
             assert op.bit is not None
             machine.measure(patch, op.paulis, op.bit)
+            if qubit in self._ancillas:
+                self._ancilla_bits.add(op.bit)
             if not discards_qubit:
                 # Measuring the data ends the patch, so it is prepared again in the state that was found.
                 patch.waiting = op.paulis

@@ -47,6 +47,7 @@ class _Planner:
         self.options = options
         self.is_factory = is_factory
         self.code = patch_instructions()[0].code
+        self.ancillas = {qubit for each in program.qubit_registers if each.spare for qubit in each.indices}
         self.work = _as_work(program.body)
         self.pinned = {block.qubits[0]: block for block in pinned_blocks(program, self.code, options)}
         for pin in program.pins:
@@ -168,7 +169,7 @@ class _Trial:
         solver_calls = 0 if options.supply else _SOLVER_CALLS * options.effort
         self._packer = RoutePacker(self._router, solver_calls, takes_detours=takes_detours)
         self._gadgets = Gadgets(self._machine, self._packer)
-        self._runner = Runner(self._machine, self._gadgets, homes, absorbs_h=options.level > 0)
+        self._runner = Runner(self._machine, self._gadgets, homes, planner.ancillas, absorbs_h=options.level > 0)
         self._handovers = iter(planner.allocation.handovers)
         self.rounds = 0
         self.sections = self._plan(planner.work, 1)
