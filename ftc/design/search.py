@@ -193,7 +193,9 @@ class Search:
             best = min(filter(self._is_within_bounds, hopeful), key=lambda design: design.volume, default=None)
             frontier = _frontier(hopeful)
             if best is None:
-                wanted = around = [frontier[0], frontier[-1]]
+                wanted = [frontier[0], frontier[-1]]
+                bounds = self._options.max_qubits, self._options.max_runtime_s
+                around = [end for end, bound in zip(wanted, bounds, strict=True) if bound]
             else:
                 # At effort 0 the frontier has only the designs that were timed on the way to the best one.
                 wanted, around = ([best, *frontier], [best]) if effort else ([best], [])

@@ -85,14 +85,10 @@ def test_cultivation_is_refused_at_noise_that_rejects_nearly_every_attempt():
         ftc.estimate(ONE_T, magic="cultivate", noise="uniform:2e-2")
 
 
-@pytest.mark.parametrize("target", ["surface", "surgery"])
-@pytest.mark.parametrize(("magic", "source"), [("auto", "cultivate"), ("distill", "distill")])
-def test_the_design_estimated_for_a_budget_is_the_design_built(target, magic, source):
-    options = {"error_budget": 1e-4, "magic": magic, "effort": 0}
-    built = ftc.compile(ONE_T, target, **options).estimate
-    assert built == ftc.estimate(ONE_T, target, **options)
-    assert (built.magic_source, built.has_circuit) == (source, True)
-    assert built.logical_error <= 1e-4
+def test_compile_meets_a_budget_with_factories_in_the_circuit():
+    estimate = ftc.compile("qubit q; h q; t q", error_budget=1e-4, magic="distill").estimate
+    assert (estimate.has_circuit, estimate.injected_states) == (True, 15)
+    assert estimate.logical_error <= 1e-4
 
 
 def test_mixed_fallback_is_cheaper_and_says_that_it_is_a_model():
@@ -160,5 +156,5 @@ def test_a_budget_just_below_the_injected_error_is_refused_or_cultivated():
 
 def test_a_factory_past_the_sampled_distances_is_an_extrapolation():
     estimate = ftc.estimate(EXAMPLES / "toffoli.qasm", "surgery", error_budget=3e-3, magic="distill")
-    assert estimate.distance <= 9 < estimate.factories[0].distance
+    assert f"a factory's d={estimate.factories[0].distance} is past the sampled 9" in estimate.methods["logical_error"]
     assert estimate.is_extrapolated

@@ -16,10 +16,11 @@ from ftc.logical.statements import If
 ONE_T = "qubit q; bit c; h q; t q; s q; t q; measure q in X -> c"
 
 
+@pytest.mark.parametrize("measures_y", [False, True])
 @settings(max_examples=5)
-@given(programs(with_t=True, max_size=6, pins=()))
-def test_distilled_states_give_the_state_vectors_distribution(body):
-    program = consuming(ftc.load(text(body)), protocol("15-to-1"), 2)
+@given(body=programs(with_t=True, max_size=6, pins=()))
+def test_distilled_states_give_the_state_vectors_distribution(measures_y, body):
+    program = consuming(ftc.load(text(body)), protocol("15-to-1"), 2, measures_y=measures_y)
     assert_frequencies(logical_counts(program, 60, num_bits=3), distribution(body, VectorState()), 60)
 
 
@@ -61,8 +62,8 @@ def test_a_toffoli_from_a_factory_runs_with_real_t_gates():
 def test_verify_rejects_a_teleportation_that_lacks_a_correction(monkeypatch, source, rule):
     whole = getattr(module, rule)
 
-    def broken(*arguments):
-        statements = list(whole(*arguments))
+    def broken(*arguments, **options):
+        statements = list(whole(*arguments, **options))
         statements.remove(next(statement for statement in statements if isinstance(statement, If)))
         return statements
 

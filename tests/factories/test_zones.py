@@ -64,6 +64,16 @@ def test_a_distilled_state_gives_the_t_gate(with_factories, target, noise):
     assert_frequencies(counts, {"0": np.cos(np.pi / 8) ** 2, "1": np.sin(np.pi / 8) ** 2}, 1000)
 
 
+@pytest.mark.parametrize("eighths", [1, 3, 5, 7])
+def test_a_distilled_state_on_surgery_is_corrected_late(with_factories, eighths):
+    source = f"qubit q[2]; bit c[2]; h q; rotate({eighths} * pi / 4) Z(q); cx q[0], q[1]; measure q in X -> c"
+    result = with_factories(source, "surgery", level(3), distance=3, level=0, noise="none")
+    assert ftc.verify(result, effort=0)
+    calls = [(index, call) for index, layer in enumerate(result.schedule.layers) for call in layer.calls]
+    corrected, _ = max((index, call.gadget) for index, call in calls if call.is_late)
+    assert corrected <= result.schedule.decisions[-1].deadline
+
+
 def test_a_toffoli_takes_a_ccz_state_beside_a_rotation():
     source = "qubit q[3]; bit c[3]; h q; ccx q[0], q[1], q[2]; rz(0.3) q[2]; measure q in X -> c"
     estimate = ftc.estimate(source, "surface", error_budget=1e-2, magic="8t-to-ccz", effort=0)

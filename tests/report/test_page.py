@@ -37,7 +37,7 @@ def test_the_page_is_offline_and_shows_names_as_text(tmp_path):
 
 @pytest.mark.parametrize("magic", ["cultivate", "distill"])
 def test_the_page_shows_each_state_from_its_first_attempt_to_its_use(tmp_path, magic):
-    result = ftc.compile(EXAMPLES / "toffoli.qasm", magic=magic, effort=0)
+    result = ftc.compile(EXAMPLES / "toffoli.qasm", magic=magic, noise="uniform:2e-3", effort=0)
     made, total_us = states_in_a_run(result._compilation.timeline, result._compilation.rejections)
     assert len(made) == len(result.schedule.attempts) + len(result.schedule.distillations)
     assert all(0 <= first <= last < verdict <= used < total_us for _, (first, last, verdict, used) in made)

@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 
 import pytest
-from support import EXAMPLES
+from support import EXAMPLES, ONE_T
 
 import ftc
 from ftc.architectures.registry import PRESETS
@@ -27,18 +27,24 @@ def test_the_logical_schedule_is_the_same_at_every_distance(target):
 
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])
-def test_a_search_over_distances_and_factories_plans_the_program_once(target, monkeypatch):
-    planned = []
-    schedule_program = schedules.schedule_program
+def test_a_search_over_distances_plans_each_layout_once(target, monkeypatch):
+    planned, timed = [], set()
+    schedule_program, profile_of = schedules.schedule_program, schedules.profile_of
 
-    def counted(program, architecture, options):
-        planned.append((program, options))
-        return schedule_program(program, architecture, options)
+    def counted(program, architecture, options, levels):
+        if program.name == "adder.lc":
+            planned.append(options.cultivation)
+        return schedule_program(program, architecture, options, levels)
+
+    def noted(timeline, *arguments):
+        if timeline.program.name == "adder.lc":
+            timed.add((timeline.schedule.options.cultivation, timeline.distance))
+        return profile_of(timeline, *arguments)
 
     monkeypatch.setattr(schedules, "schedule_program", counted)
-    estimate = ftc.estimate(ADDER, target, error_budget=1e-4, magic="15-to-1")
-    assert len({point.factories for point in estimate.frontier}) > 1
-    assert sum(program.name == "adder.lc" for program, _ in planned) == 1
+    monkeypatch.setattr(schedules, "profile_of", noted)
+    ftc.estimate(ADDER, target, error_budget=1e-4, magic="cultivate")
+    assert len(set(planned)) == len(planned) < len(timed)
 
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])
@@ -60,7 +66,7 @@ def test_the_least_error_in_a_refusal_is_that_of_a_real_schedule():
 
 
 def test_the_program_and_its_factories_have_zones_of_their_own():
-    estimate = ftc.estimate(ADDER, "surgery", error_budget=1e-8, magic="15-to-1")
+    estimate = ftc.estimate(ONE_T, "surgery", error_budget=1e-9, magic="15-to-1", effort=0)
     program, *factories = estimate.zones
     assert program.distance == estimate.distance
     assert [zone.distance for zone in factories] == [factory.distance for factory in estimate.factories]

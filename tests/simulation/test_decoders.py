@@ -62,9 +62,9 @@ def faults(result):
 
 def failures(result, events, flips):
     """By plain matching on each observable's graph. The correlated pass is a heuristic, and promises no distance."""
-    padded, wrong = np.pad(events, ((0, 0), (0, 1))), 0
+    wrong = 0
     for index, (model, nodes) in enumerate(decoding(result, "observable-matching").decoder.graphs):
-        syndromes = np.bitwise_xor.reduce(padded[:, nodes], axis=2)
+        syndromes = ((nodes @ events.T.astype(np.uint8)).T % 2).astype(np.uint8)
         wrong += np.sum(pymatching.Matching(model).decode_batch(syndromes)[:, 0] != flips[:, index])
     return wrong
 

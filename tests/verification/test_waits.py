@@ -60,7 +60,7 @@ def test_a_check_of_the_state_that_only_the_proxy_passes(cultivated):
 
 def test_a_distilled_state_that_is_used_before_its_checks(distilled):
     assert distilled.verify()
-    distilled.schedule["distillations"][0]["accepted"] += 3
+    distilled.schedule["distillations"][0]["accepted"] = len(distilled.schedule["layers"]) - 1
     distilled.rejects("used before it is accepted")
 
 
