@@ -28,16 +28,16 @@ class ParityGraph:
 
     def __init__(self) -> None:
         self._nodes: list[tuple[list[int], list[int]]] = []
-        # For each node, the last record that it or an earlier node which it holds reads.
-        self._latest: list[int] = []
+        # For each node, the layers that have passed when all the steps whose records it holds have ended.
+        self._known_after: list[int] = []
         self._num_random_outcomes = 0
 
     def new_random_outcome(self) -> int:
         self._num_random_outcomes += 1
         return 1 << self._num_random_outcomes - 1
 
-    def xor(self, values: Iterable[Value], records: Sequence[int] = (), flip: bool = False) -> Value:
-        """The XOR of values, records and a flip. It makes a node only if no existing one will do."""
+    def xor(self, values: Iterable[Value], records: Sequence[int] = (), flip: bool = False, after: int = 0) -> Value:
+        """The XOR of values, a flip, and the records of a step that ends `after` so many layers."""
         nodes: set[int] = set()
         random_outcomes = 0
         for value in values:
@@ -48,12 +48,12 @@ class ParityGraph:
         if not records and len(nodes) <= 1:
             return Value(nodes.pop() if nodes else -1, flip, random_outcomes)
         self._nodes.append((list(records), sorted(nodes)))
-        self._latest.append(max([*records, *(self._latest[node] for node in nodes)]))
+        self._known_after.append(max([after if records else 0, *(self._known_after[node] for node in nodes)]))
         return Value(len(self._nodes) - 1, flip, random_outcomes)
 
-    def latest_record(self, value: Value) -> int:
-        """A record after which a value is known, or -1 for a constant."""
-        return self._latest[value.node] if value.node >= 0 else -1
+    def known_after(self, value: Value) -> int:
+        """The layers after which a value can be decoded. A record needs the rest of its step, which protects it."""
+        return self._known_after[value.node] if value.node >= 0 else 0
 
     def records(self, value: Value) -> set[int]:
         """The records whose XOR is a value, but for its flip."""

@@ -1,6 +1,5 @@
 """A trace as the schedule that is stored."""
 
-from bisect import bisect_right
 from functools import cache
 
 from ftc.codes.code import Code
@@ -32,7 +31,6 @@ def build_schedule(
     outputs = trace.outputs()
     checks = check_decisions(timeline)
     parities, places = trace.graph.export(outputs + [decision.value for decision in trace.decisions])
-    records_before = [0, *(layer.num_records for layer in trace.layers)]
     attempts = list(stored_attempts(trace))
     names = [f"{register.name}[{index}]" for register in source.output_registers for index in range(register.size)]
     return stored.Schedule(
@@ -61,7 +59,7 @@ def build_schedule(
                 gadget=d.gadget,
                 bit=d.bit,
                 is_check=d.bit in checks,
-                deadline=max(d.after, bisect_right(records_before, trace.graph.latest_record(d.value))),
+                deadline=max(d.after, trace.graph.known_after(d.value)),
             )
             for place, d in zip(places[len(outputs) :], trace.decisions, strict=True)
         ],

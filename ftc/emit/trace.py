@@ -265,7 +265,7 @@ class Trace:
         is_idle = step is self.timeline.idle_steps.get(step.operands[0].code)
         if not is_idle or any(places or flip for places, flip in binding.flows):
             flows = [([int(records[place]) for place in places], flip) for places, flip in binding.flows]
-            self._events.append((self._last_task.get(call.blocks[0], -1), Finished(call, flows)))
+            self._events.append((self._last_task.get(call.blocks[0], -1), Finished(call, flows, len(self.layers) + 1)))
         for index, (block, operand, outgoing) in enumerate(
             zip(call.blocks, step.operands, binding.outgoing, strict=True)
         ):

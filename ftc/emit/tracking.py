@@ -18,10 +18,14 @@ Records = tuple[list[int], bool]
 
 
 class Finished(NamedTuple):
-    """A step that has ended, with what it adds to each flow of its action. One without ticks has no `flows`."""
+    """A step that has ended, with what it adds to each flow of its action. One without ticks has no `flows`.
+
+    It ends `after` so many layers.
+    """
 
     call: StepCall
     flows: Sequence[Records] | None = None
+    after: int = 0
 
 
 class Framing(NamedTuple):
@@ -51,7 +55,7 @@ class Tracker:
         elif event.flows is None:
             self._in_software(event.call)
         else:
-            self._step(event.call, event.flows)
+            self._step(event.call, event.flows, event.after)
 
     def _apply_frame(self, framing: Framing) -> None:
         """Find the Paulis after which a block's checks are +1, and its logical operators the program's."""
@@ -74,29 +78,31 @@ class Tracker:
             flows = action_of(call.step).flows
             self._step(call, [([], flow.before.sign != flow.after.sign) for flow in flows])
 
-    def _step(self, call: StepCall, flows: Sequence[Records]) -> None:
+    def _step(self, call: StepCall, flows: Sequence[Records], layers: int = 0) -> None:
         operands = list(zip(call.blocks, call.step.operands, strict=True))
         before = [
             frame
             for block, operand in operands
             for frame in (self._frames[block] if operand.before else [ZERO] * 2 * len(operand.code.logical_x))
         ]
-        after = self._advance(call, action_of(call.step), flows, before)
+        after = self._advance(call, action_of(call.step), flows, before, layers)
         for block, operand in operands:
             size = 2 * len(operand.code.logical_x)
             self._frames[block] = after[:size]
             after = after[size:]
         self.bits.update(zip(call.bits, after, strict=True))
 
-    def _advance(self, call: StepCall, action: Action, flows: Sequence[Records], frames: list[Value]) -> list[Value]:
-        """The frames after a step, and then its logical results."""
+    def _advance(
+        self, call: StepCall, action: Action, flows: Sequence[Records], frames: list[Value], layers: int
+    ) -> list[Value]:
+        """The frames after a step that ends after so many `layers`, and then its logical results."""
         xor = self.graph.xor
         # A Pauli's whole effect is its flips, so under a control they become that parity.
         flipped = self._parity(call.control) if call.control else Value(flip=True)
         equations = []
         for reads, (records, flip) in zip(action.reads, flows, strict=True):
             terms = [frames[index] for index in reads]
-            equations.append(xor([*terms, flipped] if flip else terms, records))
+            equations.append(xor([*terms, flipped] if flip else terms, records, after=layers))
         unknowns = [xor(equations[index] for index in terms) for terms in action.solution]
         for members in action.random_outcomes:
             outcome = self.graph.new_random_outcome()

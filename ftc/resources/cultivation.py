@@ -15,7 +15,6 @@ from ftc.gadgets.cultivation.steps import period_on, postselected_steps
 from ftc.hardware.machine import Parameters
 from ftc.hardware.noise import Noise
 from ftc.physical.cultivation import Scheme
-from ftc.physical.step import Phase
 from ftc.resources.magic import StateQuality, detected_by_layer
 from ftc.scheduler.retries import Rejections
 
@@ -56,21 +55,20 @@ def fit_for(scheme: Scheme) -> Fit:
 
 
 def postselected_faults(
-    scheme: Scheme, noise: Noise, parameters: Parameters, waiting: Mapping[Phase, float]
+    scheme: Scheme, noise: Noise, parameters: Parameters, waiting: Mapping[int, float]
 ) -> tuple[float, ...]:
     """For each layer before the growth, the expected faults that a detector first sees in it.
 
-    Other blocks add ticks to a layer, through which the attempt waits. `waiting` is the mean noise of that, by phase.
+    Other blocks add ticks to a layer, through which the attempt waits. `waiting` is the mean noise of that, by layer.
     """
     steps = postselected_steps(scheme, period_on(parameters))
-    layers = (layer for step in steps for layer in step.rounds)
-    added = (sum(noise for phase, noise in waiting.items() if phase not in layer.at_phase) for layer in layers)
+    added = (max(0.0, waiting.get(layer, 0.0)) for layer in range(sum(len(step.rounds) for step in steps)))
     # Two digits are enough, and let designs share the count.
     return detected_by_layer(steps, noise, parameters, tuple(float(f"{noise:.1e}") for noise in added))
 
 
 def cultivated_quality(
-    scheme: Scheme, noise: Noise, parameters: Parameters, waiting: Mapping[Phase, float]
+    scheme: Scheme, noise: Noise, parameters: Parameters, waiting: Mapping[int, float]
 ) -> StateQuality:
     faults = postselected_faults(scheme, noise, parameters, waiting)
     fit = fit_for(scheme)

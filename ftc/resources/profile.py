@@ -139,7 +139,8 @@ def _qualities(timeline: Timeline, counts: Counts, noise: Noise, summary: Summar
     qualities = {}
     for kind in counts.attempts:
         if scheme := kind[0].scheme:
-            waiting = {phase: total / summary.layers for phase, total in summary.waiting.items()}
+            attempts = sum(count for each, count in counts.attempts.items() if each[0].scheme == scheme)
+            waiting = {layer: total / attempts for (each, layer), total in summary.waiting.items() if each == scheme}
             qualities[kind] = cultivated_quality(scheme, noise, zone.hardware, waiting)
         else:
             steps = tuple(step for each in kind for step in each.steps(zone.distance))

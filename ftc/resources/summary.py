@@ -3,7 +3,7 @@
 Spans and runs are those of `ftc.scheduler.spans`. A name that ends in `_us` is in microseconds.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -12,11 +12,11 @@ import numpy as np
 
 from ftc.hardware.noise import Noise
 from ftc.physical import clock
-from ftc.physical.step import Phase
+from ftc.physical.cultivation import Scheme
 from ftc.planner.distillation import Level
 from ftc.resources.counts import Counts
 from ftc.resources.distillation import FactoryPart, split_by_part
-from ftc.resources.exposure import ExposureSums, exposure_of, unprotected_qubit_ticks
+from ftc.resources.exposure import ExposureSums, effective_noise_of, exposure_of, unprotected_qubit_ticks
 from ftc.resources.visibility import Shares
 from ftc.scheduler.packing import MachineTick
 from ftc.scheduler.spans import Floats
@@ -37,7 +37,7 @@ class Summary:
         pairs: The entangled pairs that links make.
         gadget_us: The time of each gadget. A layer's time, less `link_us`, is split evenly between the calls in it.
         layers: All layers that take time.
-        waiting: Where states are cultivated, the noise of waiting through all the ticks of each phase.
+        waiting: For each layer of a scheme of cultivation, the noise of all attempts in the ticks of other blocks.
         exposure: The rounds in which logical qubits are open to faults, outside factories that distil.
         factory_exposure: The same for each part of those factories, and each kind of round.
         run_layers: For each level of them, the layers of its runs.
@@ -52,7 +52,7 @@ class Summary:
     pairs: int = 0
     gadget_us: Mapping[str, float] = field(default_factory=dict)
     layers: int = 0
-    waiting: Mapping[Phase, float] = field(default_factory=dict)
+    waiting: Mapping[tuple[Scheme, int], float] = field(default_factory=dict)
     exposure: ExposureSums = field(default_factory=dict)
     factory_exposure: Mapping[tuple[FactoryPart, str], Floats] = field(default_factory=dict)
     run_layers: Mapping[Level, float] = field(default_factory=dict)
@@ -105,13 +105,20 @@ def _gadget_us(timed: TimedSection, span_us: Floats) -> dict[str, float]:
     return times
 
 
-def _waiting(timed: TimedSection, noise: Noise) -> dict[Phase, float]:
-    spans = timed.spans
-    waiting = defaultdict[Phase, float](float)
-    layers = np.bincount(spans.tick_list_of, spans.lengths, len(spans.tick_lists)).tolist()
-    for ticks, count in zip(spans.tick_lists, layers, strict=True):
-        for tick in ticks:
-            waiting[tick.phase] += count * noise.wait(tick.duration_us, tick.phase in (clock.RESET, clock.MEASURE))
+def _waiting(timed: TimedSection, noise: Noise) -> dict[tuple[Scheme, int], float]:
+    spans, section = timed.spans, timed.section
+    waiting = defaultdict[tuple[Scheme, int], float](float)
+    for number, instruction in enumerate(section.instructions):
+        if not instruction.scheme:
+            continue
+        # Each post-selected layer is a run of its own, and the last run is the growth.
+        runs = np.flatnonzero(section.instruction_of[spans.task_of] == number)
+        attempts = runs.reshape(np.count_nonzero(section.instruction_of == number), -1)
+        for layer, of_layer in enumerate(attempts.T[:-1]):
+            own = spans.outlines[spans.outline_of[of_layer[0]]].step.at_phase
+            for index, count in Counter(spans.tick_list_of[spans.runs.first[of_layer]].tolist()).items():
+                others = tuple(tick for tick in spans.tick_lists[index] if tick.phase not in own)
+                waiting[instruction.scheme, layer] += count * effective_noise_of(others, noise).waiting
     return waiting
 
 

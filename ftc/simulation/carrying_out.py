@@ -10,8 +10,10 @@ from ftc.errors import FtcError
 from ftc.result import Compilation
 from ftc.simulation.histories import Histories
 from ftc.simulation.noisy_run import NoisyRun
+from ftc.simulation.rates import history_counts
 from ftc.simulation.rebuilding import rebuilt
 from ftc.simulation.residuals import failures
+from ftc.verification.program import teleportation_outcomes
 from ftc.verification.stored import Output
 
 # The runs that are timed for each batch.
@@ -45,11 +47,13 @@ class CarriedOut:
         return self._histories
 
     def _branch(self) -> str:
-        """The outcomes of T gadgets are random. The program's own decisions stay as they are stored."""
+        """The outcomes of teleportations are random. The program's own decisions stay as they are stored."""
         schedule = self._output.schedule
-        is_stored = (schedule.gadgets[each.gadget].operation.name == "decide" for each in schedule.decisions)
-        pairs = zip(schedule.decisions, is_stored, strict=True)
-        return "".join(str(decision.assumed if stored else self._rng.integers(2)) for decision, stored in pairs)
+        random = teleportation_outcomes(schedule)
+        return "".join(
+            str(self._rng.integers(2) if index in random else decision.assumed)
+            for index, decision in enumerate(schedule.decisions)
+        )
 
     def sample(self, shots: int) -> sinter.AnonTaskStats:
         start = time.monotonic()
@@ -62,5 +66,6 @@ class CarriedOut:
         counts = Counter[str]()
         if histories:
             histories.note(run)
-            counts.update(timed_runs=_TIMED_RUNS, runtime_ns=round(1e3 * sum(histories.runtimes_us(_TIMED_RUNS))))
+            times_ns = [round(1e3 * time_us) for time_us in histories.runtimes_us(_TIMED_RUNS)]
+            counts.update(history_counts(shots, errors, times_ns))
         return sinter.AnonTaskStats(shots, errors, seconds=time.monotonic() - start, custom_counts=counts)

@@ -21,14 +21,19 @@ _MAX_BATCH_BYTES = 1 << 26
 # Each batch of a schedule with retries needs new decoders, which take about as long as so many shots.
 _HISTORY_SHOTS = 2048
 _MAX_HISTORY_BITS = 1 << 33
+# Even few shots are spread over several histories, as long as their decoders are cheap.
+_FEW_HISTORIES = 8
+_DETECTORS_OF_FEW_HISTORIES = 200_000
 
 
 def next_batch_size(tally: Tally, key: str, under_way: int = 0) -> int:
     """The shots of a point's next batch: doubling, up to a few seconds' worth, and within the limit on shots."""
     total = tally.totals[key]
     if isinstance(tally.points[key].decoding, CarriedOut):
-        by_memory = _MAX_HISTORY_BITS // (tally.points[key].task.circuit.num_detectors + 1)
-        size = max(_HISTORY_SHOTS, total.shots // 4)
+        detectors = tally.points[key].task.circuit.num_detectors + 1
+        by_memory = _MAX_HISTORY_BITS // detectors
+        histories = max(1, min(_FEW_HISTORIES, _DETECTORS_OF_FEW_HISTORIES // detectors))
+        size = min(max(_HISTORY_SHOTS, total.shots // 8), -(-tally.limits.shots // histories))
         if tally.limits.seconds:
             # A limit on time is kept better with batches that start small.
             size = min(size, _FIRST_SHOTS + 3 * total.shots)

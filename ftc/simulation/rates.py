@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class Rate(BaseModel):
             circuits of earlier releases.
         kept_fraction: The fraction of shots that post-selection kept.
         error_rate: Errors per kept shot, or None if none was kept.
-        low, high: The 95% Clopper-Pearson interval of `error_rate`.
+        low, high: The 95% Clopper-Pearson interval of `error_rate`, widened where shots share a history of retries.
         open_t_gates: Whether every error that could reach the outputs through a T gate was counted, which makes the
             rate an upper bound.
         seconds: The time spent, summed over cores.
@@ -57,11 +57,42 @@ class Rate(BaseModel):
     mean_runtime_s: float | None = None
 
 
+def history_counts(shots: int, errors: int, times_ns: Sequence[int]) -> dict[str, int]:
+    """What a batch that shares one history of retries adds to sinter's counts. `times_ns` are of further histories."""
+    return {
+        "histories": 1,
+        "shots_squared": shots**2,
+        "errors_squared": errors**2,
+        "errors_times_shots": errors * shots,
+        "timed_runs": len(times_ns),
+        "runtime_ns": sum(times_ns),
+        "runtime_ns_squared": sum(time**2 for time in times_ns),
+    }
+
+
+def design_effect(stats: sinter.TaskStats) -> float:
+    """How many times the variance of the rate exceeds that of independent shots, since batches share histories.
+
+    It is the larger of what the batches show, and of what follows if a history's errors are proportional to its time.
+    """
+    counts = stats.custom_counts
+    histories, rate = counts["histories"], stats.errors / max(1, stats.shots)
+    if not (histories and 0 < rate < 1):
+        return 1.0
+    binomial = stats.shots * rate * (1 - rate)
+    squares = counts["errors_squared"] - 2 * rate * counts["errors_times_shots"] + rate**2 * counts["shots_squared"]
+    seen = squares * histories / (histories - 1) if histories > 1 else 0.0
+    time_variance = counts["runtime_ns_squared"] * counts["timed_runs"] / counts["runtime_ns"] ** 2 - 1
+    return float(max(seen / binomial, 1 + rate**2 * time_variance * counts["shots_squared"] / binomial))
+
+
 def rate_of(stats: sinter.TaskStats) -> Rate:
     labels = stats.json_metadata
     kept = stats.shots - stats.discards
     errors = stats.errors
     timed_runs = stats.custom_counts["timed_runs"]
+    # The interval is that of so many independent shots as have the same variance (Korn and Graubard, 1998).
+    failed, passed = (count / design_effect(stats) for count in (errors, kept - errors))
     return Rate(
         program=labels["program"],
         basis=labels.get("basis"),
@@ -79,8 +110,8 @@ def rate_of(stats: sinter.TaskStats) -> Rate:
         mean_runtime_s=stats.custom_counts["runtime_ns"] / timed_runs / 1e9 if timed_runs else None,
         kept_fraction=kept / stats.shots if stats.shots else 0.0,
         error_rate=errors / kept if kept else None,
-        low=float(betaincinv(errors, kept - errors + 1, 0.025)) if errors else 0.0,
-        high=float(betaincinv(errors + 1, kept - errors, 0.975)) if errors < kept else 1.0,
+        low=float(betaincinv(failed, passed + 1, 0.025)) if errors else 0.0,
+        high=float(betaincinv(failed + 1, passed, 0.975)) if errors < kept else 1.0,
     )
 
 

@@ -17,7 +17,7 @@ from ftc.gf2 import Span, mask
 from ftc.logical.conditions import FALSE, TRUE, Parity, substitute
 from ftc.logical.program import Program
 from ftc.logical.statements import CLIFFORDS, Body, If, Op, Repeat, as_t_rotations, is_pauli
-from ftc.verification.conditions import is_true
+from ftc.verification.conditions import bits_of, is_true
 from ftc.verification.distillation import with_plain_gates
 from ftc.verification.rewrites import Approximation, with_plain_toffolis
 from ftc.verification.rotations import Clifford, Product, Rotation, Unitary, doubly_controlled
@@ -224,6 +224,17 @@ def _check_branch(
     gates = [gate for index in taken for op in schedule.gadgets[index].operations for gate in compiled.operation(op)]
     same = _agree(wires, list(written.body(chain.last)), gates)
     require(same and written.has_outputs_of(compiled, chain.num_outputs), "the gadgets do not add up to the program")
+
+
+def teleportation_outcomes(schedule: Schedule) -> set[int]:
+    """The decisions that are neither the program's `if`s nor a factory's checks. Each is a fair coin."""
+    own_bits = stored_program(schedule.program).num_bits
+    operations = (schedule.gadgets[decision.gadget].operation for decision in schedule.decisions)
+    return {
+        index
+        for index, (decision, op) in enumerate(zip(schedule.decisions, operations, strict=True))
+        if op.name != "decide" or (min(bits_of(op.control), default=0) >= own_bits and not decision.is_check)
+    }
 
 
 def check_program(chain: Chain, schedule: Schedule, ended: list[set[int]]) -> tuple[int, int]:

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
 
@@ -51,8 +51,11 @@ class _Waits:
         self._ticks: list[list[str]] = [[] for _ in listing.ticks]
         for tick, line in listing.lines:
             self._ticks[tick].append(line)
-        measured = ((op for op in tick if gate_data(op.name).produces_measurements) for tick in listing.ticks)
-        self._first_records = [0, *accumulate(sum(len(op.groups) for op in tick) for tick in measured)]
+        measured = [
+            [op.groups[:, 0] for op in tick if gate_data(op.name).produces_measurements] for tick in listing.ticks
+        ]
+        self._first_records = [0, *accumulate(sum(map(len, tick)) for tick in measured)]
+        self._measured_qubits = np.concatenate([np.zeros(0, dtype=np.int64), *chain.from_iterable(measured)])
         self._parser = Parser()
 
     def _calls(self) -> Iterator[tuple[int, Call]]:
@@ -112,17 +115,32 @@ class _Waits:
             holds = holds_t_state(gates, len(qubits), tuple(code.checks), (code.logical_x[0], code.logical_z[0]))
             require(holds, f"step '{call.step}' of {name} is given another state than T|+> with all checks at +1")
 
-    def check_decisions(self) -> None:
-        """A decision's records are all in before its deadline, and a branch on it begins a reaction time later."""
+    def _known_after(self) -> list[int]:
+        """For each parity, the layer by which all the steps that measure its records have ended."""
         schedule = self._schedule
-        latest: list[int] = []
-        for parity in schedule.parities:
-            latest.append(max([-1, *parity.records, *(latest[earlier] for earlier in parity.parities)]))
         records_by_layer = [self._first_records[tick] for tick in self._execution.first_ticks]
+        first_qubits = [block.first_qubit for block in schedule.blocks]
+
+        def end_of(record: int) -> int:
+            layer = bisect_right(records_by_layer, record) - 1
+            calls = self._calls_on[bisect_right(first_qubits, self._measured_qubits[record]) - 1]
+            count = bisect_right(calls, layer, key=lambda each: each[0])
+            begun = calls[max(0, count - 1) : count]
+            return max([layer + 1, *(start + self._lengths[call.step] for start, call in begun)])
+
+        known: list[int] = []
+        for parity in schedule.parities:
+            known.append(max([0, *map(end_of, parity.records), *(known[earlier] for earlier in parity.parities)]))
+        return known
+
+    def check_decisions(self) -> None:
+        """The steps that a decision reads end by its deadline, and a branch on it begins a reaction time later."""
+        schedule = self._schedule
+        known_after = self._known_after()
         deadlines = {}
         for index, decision in enumerate(schedule.decisions):
-            known = bisect_right(records_by_layer, latest[decision.parity])
-            require((decision.deadline or 0) >= known, f"decision {index} is due before its last measurement")
+            known = known_after[decision.parity]
+            require((decision.deadline or 0) >= known, f"decision {index} is due before a step that it reads has ended")
             deadlines[decision.gadget, decision.bit] = index, decision.deadline or 0, known > 0
         decided: dict[int, tuple[int, int, bool]] = {}
         for layer, call in self._calls():
