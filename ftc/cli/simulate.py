@@ -23,6 +23,10 @@ _UNTIMED = (
     "This ftc does not compile a stored program to the same circuit, so its rejected states are made again, but the "
     "waits for them and their noise are left out. Compile it again."
 )
+_UNTIMED_RUNS = (
+    "Factories in the program's zone run again until their checks pass, but the waits for that and their noise are "
+    "left out of the rate and of the mean time."
+)
 
 
 def _several(*names: str, metavar: str, help: str) -> typer.models.OptionInfo:
@@ -143,6 +147,8 @@ def simulate_command(
         notices[_OPEN_T] = None
     if any(point.task.json_metadata.get("retries") == "untimed" for point in ready):
         notices[_UNTIMED] = None
+    if any("rejected_runs" in point.task.json_metadata for point in ready):
+        notices[_UNTIMED_RUNS] = None
     notify(notices)
     if as_json:
         print("[" + ",\n".join(rate.model_dump_json() for rate in rates) + "]")

@@ -15,6 +15,7 @@ from ftc.resources.error_model import failure
 from ftc.resources.exposure import IDLE
 from ftc.resources.factory_region import FactoryRegion
 from ftc.resources.profile import Profile
+from ftc.resources.retries import most_rejected
 from ftc.resources.stalls import stall_us
 
 
@@ -137,9 +138,15 @@ class Design:
 
     @property
     def slow_us(self) -> float:
-        """The time within which nearly all runs end. Only retries that are in the schedule add to its spread."""
+        """The time within which nearly all runs end. Modelled factories add nothing to its spread."""
         profile = self.profile
-        return self.time_us + max(0.0, profile.slow_us - profile.runtime_us - profile.retry_us)
+        beyond_us = max(0.0, profile.slow_us - profile.runtime_us - profile.retry_us)
+        if not (self.inline_outcome and self.states and self.inline_outcome.acceptance < 1):
+            return self.time_us + beyond_us
+        acceptance = self.inline_outcome.acceptance
+        mean = self.states * (1 / acceptance - 1)
+        further_runs = max(0.0, most_rejected(self.states, acceptance) - mean)
+        return self.time_us + math.hypot(beyond_us, further_runs * (self.retry_us - profile.retry_us) / mean)
 
     @property
     def factories(self) -> int:

@@ -72,8 +72,8 @@ def _magic_methods(design: Design) -> dict[str, str]:
         methods["rounds"] = methods["runtime_s"] = (
             "modelled: the schedule's count, and a queue for each factory's states"
         )
-        quality = distilled if design.source.name == "distill" else _CULTIVATED_APART
-        return methods | dict.fromkeys(("magic_state_error", "magic_state_kept"), quality)
+        source = distilled if design.source.name == "distill" else _CULTIVATED_APART
+        return methods | dict.fromkeys(("magic_state_error", "magic_state_kept"), source)
     if not design.states:
         return {}
     methods = {"runtime_s": f"{_COUNTED}, for a run in which every state is kept", "expected_runtime_s": _RETRIED}

@@ -31,6 +31,12 @@ class Retried(NamedTuple):
     slow_us: float
 
 
+def most_rejected(states: int, acceptance: float) -> int:
+    """The rejected runs that `QUANTILE` of all executions stay within, until so many states are accepted."""
+    rejected = np.random.default_rng(0).negative_binomial(states, max(acceptance, 1e-6), 10 * _MOST_RUNS)
+    return int(np.quantile(rejected, QUANTILE, method="higher"))
+
+
 def _mean_summary(
     timeline: Timeline, timed: TimedSection, planned: Summary, noise: Noise, counts: Counts, runs: Runs
 ) -> Summary:

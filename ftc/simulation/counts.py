@@ -11,9 +11,10 @@ from ftc.errors import FtcError
 from ftc.progress import track
 from ftc.result import Compilation, Result
 from ftc.simulation.deadlines import deadline_decoder_name
+from ftc.simulation.distilled_states import teleportations
 from ftc.simulation.histories import Histories
 from ftc.simulation.open_gates import Bits
-from ftc.simulation.shots import BranchSampler, method_of
+from ftc.simulation.shots import BranchSampler, is_run_physically, method_of
 
 _MAX_BRANCHES = 256
 _MOST_TRIES = 10**8
@@ -79,8 +80,11 @@ class Runner:
         self._rng = np.random.default_rng(seed)
         names = [schedule.gadgets[decision.gadget].operation.name for decision in schedule.decisions]
         self._checks = [index for index, decision in enumerate(schedule.decisions) if decision.is_check]
-        self._ifs = [index for index, name in enumerate(names) if name == "decide" and index not in self._checks]
-        self._t_outcomes = [index for index, name in enumerate(names) if name != "decide"]
+        forced = {index for index, name in enumerate(names) if name != "decide"}
+        if not is_run_physically(result):
+            forced.update(each.decision for each in teleportations(schedule).values())
+        self._t_outcomes = sorted(forced)
+        self._ifs = sorted({*range(len(names))}.difference(forced, self._checks))
         self._likely = [schedule.decisions[index].assumed for index in self._ifs]
         self._num_bits = len(schedule.readout)
         self._is_noisy = not compilation.noise.is_silent

@@ -71,6 +71,8 @@ def point_of(source: Result | Output, decoder: str | sinter.Decoder, name: str |
     if _is_carried_out(schedule):
         carried = CarriedOut(output, decoder, source._compilation if isinstance(source, Result) else None)
         labels["retries"] = "untimed" if carried.is_fixed and schedule.attempts else "timed"
+        if any(decision.is_check for decision in schedule.decisions) and not schedule.distillations:
+            labels["rejected_runs"] = "untimed"
         task = sinter.Task(
             circuit=circuit,
             decoder=deadline_decoder_name(decoder, schedule),

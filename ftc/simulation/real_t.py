@@ -1,7 +1,7 @@
 """Sampling a circuit with real T gates, through clifft."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +11,7 @@ import stim
 from ftc.errors import FtcError
 from ftc.formats.schedule import Call, Schedule
 from ftc.gf2 import ones
+from ftc.simulation.distilled_states import FORCE, Forcing
 from ftc.simulation.open_gates import Bits, read_parities, record_masks
 from ftc.verification.gadgets import outcomes_of_t_gates
 from ftc.verification.outputs import Readout
@@ -64,17 +65,23 @@ class ForcedOutcomeSampler:
     gate stood, whose effect on the parities is undone.
     """
 
-    def __init__(self, readout: Readout, schedule: Schedule, calls: list[Call]) -> None:
-        """The `calls` are in the order of the circuit's T gates."""
+    def __init__(
+        self, readout: Readout, schedule: Schedule, calls: list[Call], forcings: Sequence[Forcing] = ()
+    ) -> None:
+        """The `calls` are in the order of the circuit's T gates. `forcings` are those of its distilled states."""
+        self._forcings = forcings
         self._readout = readout
         self._masks = record_masks(readout.parities)
         index_of = {(decision.gadget, decision.bit): index for index, decision in enumerate(schedule.decisions)}
         outcomes = outcomes_of_t_gates(schedule, calls)
         self._decisions = [index_of[outcome] for outcome in outcomes if outcome in index_of]
         self._gates = list(_one_t_a_line(_operations(readout), (outcome in index_of for outcome in outcomes)))
-        self._assumed = np.array([schedule.decisions[index].assumed for index in self._decisions], dtype=np.uint8)
-        # For each T gate, the wanted parity that is its outcome.
-        self.columns = [len(schedule.readout) + index for index in self._decisions]
+        forced = [*self._decisions, *(each.decision for each in forcings)]
+        self._assumed = np.array([schedule.decisions[index].assumed for index in forced], dtype=np.uint8)
+        # For each T gate and then each forcing, the wanted parity that is its outcome.
+        self.columns = [len(schedule.readout) + index for index in forced]
+        # For each forcing and each wire of its state, the gates whose byproducts leave an X there.
+        self._pending: list[dict[int, list[int]]] = []
         self._effects = self._find_effects()
         # The position, among the sampled records, of each of the circuit's records and of each gate's ancilla.
         self._records: list[int] = []
@@ -90,7 +97,13 @@ class ForcedOutcomeSampler:
         )
         gate = 0
         for name, qubit, is_teleported in self._gates:
-            if not qubit:
+            if name.startswith(FORCE):
+                forcing = self._forcings[len(self._pending)]
+                simulator.do(stim.Circuit("\n".join(forcing.entering)))
+                xs = simulator.to_numpy(output_xs=True)[0]
+                self._pending.append({wire: np.flatnonzero(xs[wire]).tolist() for wire in forcing.frames})
+                simulator.do(stim.Circuit("\n".join(forcing.leaving)))
+            elif not qubit:
                 # stim's reset clears only the flips that it could see. The others would reach the next T gate.
                 qubits = name.partition(" ")[2]
                 simulator.do(stim.Circuit(f"R {qubits}\nRX {qubits}" if name.startswith("R") else name))
@@ -115,6 +128,9 @@ class ForcedOutcomeSampler:
                 yield f"R {waiting[gate]}\n{_AXES[name]}CX {qubit} {waiting[gate]}"
                 gate += 1
                 continue
+            if name.startswith(FORCE):
+                yield from self._force(int(name.split()[1]))
+                continue
             now = len(self._records) + len(self._byproduct_of)
             yield _REAL[name].format(qubit) if qubit else self._renumbered(name, now)
             if name.startswith("M"):
@@ -134,17 +150,31 @@ class ForcedOutcomeSampler:
             int(earlier) in self._byproduct_of for earlier in np.flatnonzero(self._effects[:, column])
         )
 
-    def _apply(self, gate: int, ancilla: int) -> Iterator[str]:
+    def _flip_if_other(self, qubit: int, column: int, outcome: int) -> Iterator[str]:
+        """X on a qubit if a wanted parity differs from the outcome of this number."""
         now = len(self._records) + len(self._byproduct_of)
-        records, flip = self._masks[self._readout.wanted[self.columns[gate]]]
+        records, flip = self._masks[self._readout.wanted[column]]
         controls = [self._records[record] for record in ones(records)]
-        controls += [
-            self._byproduct_of[int(earlier)] for earlier in np.flatnonzero(self._effects[:, self.columns[gate]])
-        ]
-        yield from (f"CX rec[{control - now}] {ancilla}" for control in controls)
-        yield f"{_IF_OUTCOME} {gate} {1 - flip} {ancilla}"
+        controls += [self._byproduct_of[int(earlier)] for earlier in np.flatnonzero(self._effects[:, column])]
+        yield from (f"CX rec[{control - now}] {qubit}" for control in controls)
+        yield f"{_IF_OUTCOME} {outcome} {1 - flip} {qubit}"
+
+    def _apply(self, gate: int, ancilla: int) -> Iterator[str]:
+        yield from self._flip_if_other(ancilla, self.columns[gate], gate)
         yield f"T {ancilla}\nMX {ancilla}"
-        self._byproduct_of[gate] = now
+        self._byproduct_of[gate] = len(self._records) + len(self._byproduct_of)
+
+    def _force(self, number: int) -> Iterator[str]:
+        forcing, outcome = self._forcings[number], len(self._decisions) + number
+        now = len(self._records) + len(self._byproduct_of)
+        pending = self._pending[number].items()
+        flips = [f"CX rec[{self._byproduct_of[gate] - now}] {wire}" for wire, gates in pending for gate in gates]
+        wires = " ".join(map(str, forcing.frames))
+        undo, redo = ("T_DAG", "T") if len(forcing.frames) == 1 else ("CCZ", "CCZ")
+        yield from (*forcing.entering, *flips, f"{undo} {wires}")
+        yield from self._flip_if_other(forcing.wire, forcing.column, outcome)
+        yield from (f"{redo} {wires}", *flips, *forcing.leaving)
+        yield from (f"R {forcing.result}", f"{_IF_OUTCOME} {outcome} 1 {forcing.result}")
 
     def _new_sampler(self, outcomes: bytes) -> Callable[[int, int], Bits]:
         lines = []

@@ -11,21 +11,30 @@ import stim
 from ftc.errors import FtcError
 from ftc.result import Result
 from ftc.simulation.circuit_text import unrolled_lines
+from ftc.simulation.distilled_states import ForcedCircuit, Forcing, teleportations
 from ftc.simulation.noisy_run import NoisyRun
 from ftc.simulation.open_gates import Bits, has_diagonal_steps, has_t_gates, open_t_gates, read_parities
 from ftc.simulation.real_t import ForcedOutcomeSampler, record_sampler
 from ftc.simulation.replay import calls_in_circuit_order, running_calls
 from ftc.verification.conditions import in_program_order
-from ftc.verification.logical_circuit import LogicalCircuit
 from ftc.verification.outputs import Readout
+
+# Without noise, the physical circuit of each outcome of a distilled state is run, as long as there are few.
+_MOST_PHYSICAL_TELEPORTATIONS = 3
+
+
+def is_run_physically(result: Result) -> bool:
+    """Whether its shots are those of the physical circuit itself."""
+    is_silent = result._compilation.noise.is_silent
+    return is_silent and len(teleportations(result.schedule)) <= _MOST_PHYSICAL_TELEPORTATIONS
 
 
 def method_of(result: Result) -> str:
     """How the shots of a result are found, in a sentence."""
     has_t = has_t_gates(result.schedule)
-    if result._compilation.noise.is_silent:
-        return f"The physical circuit is run {'in clifft, with real T gates' if has_t else 'in stim'}."
     logical = "in clifft, with real T gates" if has_t else "in stim"
+    if result._compilation.noise.is_silent:
+        return f"The {'physical' if is_run_physically(result) else 'logical'} circuit is run {logical}."
     return (
         f"Faults are sampled and decoded on the physical circuit, and the logical circuit is run with them {logical}."
     )
@@ -40,9 +49,11 @@ class BranchSampler:
         if run and has_diagonal_steps(schedule):
             cause = "with noise, the frame before an encoded T or CCZ would have to be decoded during the run"
             raise FtcError(cause, "Use --noise none. `ftc simulate` gives the error rate.")
-        if run:
+        forcings: list[Forcing] = []
+        if not is_run_physically(result):
             calls = in_program_order(call for _, call in running_calls(schedule))
-            logical = LogicalCircuit(schedule, calls, len(schedule.readout))
+            logical = ForcedCircuit(schedule, calls)
+            forcings = logical.forcings
             self._readout = Readout(logical.lines, logical.num_qubits, logical.parities, logical.wanted)
         else:
             calls = calls_in_circuit_order(schedule)
@@ -51,7 +62,7 @@ class BranchSampler:
         if has_diagonal_steps(schedule):
             self._records = record_sampler(self._readout)
         elif has_t_gates(schedule):
-            self._forced = ForcedOutcomeSampler(self._readout, schedule, calls)
+            self._forced = ForcedOutcomeSampler(self._readout, schedule, calls, forcings)
 
     def _ideal(self, shots: int, wrong: Bits, rng: np.random.Generator) -> Bits:
         """Shots in which the T gadgets that are `wrong` have the other outcome than the branch assumes."""

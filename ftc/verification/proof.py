@@ -157,11 +157,13 @@ class _Prover:
             finding += "'s, as far as its outputs can tell"
         if schedule.words:
             finding += f", with each inexact rotation within {schedule.precision:g}"
+        has_factories = any(rewrite.keeps == "magic" for rewrite in schedule.rewrites)
+        choices = "ifs and distilled states' corrections" if has_factories else "ifs"
         if branches < 2**decisions:
-            self.skipped.append(f"all but {branches} branches of the program's ifs")
-            finding += f", on the assumed and {branches - 1} more of the branches of its ifs"
+            self.skipped.append(f"all but {branches} branches of the program's {choices}")
+            finding += f", on the assumed and {branches - 1} more of the branches of its {choices}"
         elif decisions:
-            finding += ", on all branches of its ifs"
+            finding += f", on all branches of its {choices}"
         return finding
 
     def _check_distance(self, listing: Listing, execution: Execution) -> str:

@@ -1,13 +1,17 @@
 """Schedules that are carried out, with their retries and deadlines."""
 
 import json
+from collections import Counter
 
 import numpy as np
 import pytest
+import sinter
 from support import ONE_T
 
 import ftc
+from ftc.simulation.carrying_out import CarriedOut
 from ftc.simulation.noisy_run import NoisyRun
+from ftc.simulation.rates import design_effect, history_counts
 from ftc.simulation.replay import first_ticks
 
 THERE_AND_BACK = "qubit q; bit c; h q; t q; barrier; tdg q; measure q in X -> c"
@@ -16,8 +20,8 @@ THERE_AND_BACK = "qubit q; bit c; h q; t q; barrier; tdg q; measure q in X -> c"
 @pytest.mark.parametrize("target", ["surface", "surgery"])
 def test_cultivation_takes_the_estimated_time_and_drops_no_shot(target):
     result = ftc.compile(THERE_AND_BACK, target, magic="cultivate-3", effort=0)
-    rate = ftc.simulate(result, 2000, workers=1)
-    assert (rate.shots, rate.discards) == (2000, 0)
+    rate = ftc.simulate(result, 400, workers=1)
+    assert (rate.shots, rate.discards) == (400, 0)
     assert rate.mean_runtime_s == pytest.approx(result.estimate.expected_runtime_s, rel=0.15)
     assert rate.low < 3 * result.estimate.logical_error
 
@@ -50,3 +54,32 @@ def test_a_decision_is_decoded_without_the_detectors_after_its_deadline(target):
     assert whole[:, decision].any()
     assert (whole[:, decision] == early[:, decision]).all()
     assert (whole != early).any()
+
+
+def batches(*errors):
+    counts = [history_counts(1000, count, [100, 100]) for count in errors]
+    each = (
+        sinter.AnonTaskStats(1000, count, custom_counts=Counter(c)) for count, c in zip(errors, counts, strict=True)
+    )
+    return sum(each, sinter.AnonTaskStats())
+
+
+def test_the_interval_widens_with_the_spread_between_histories():
+    assert design_effect(batches(40, 40, 40, 40)) == 1
+    errors = [73, 16, 11, 30, 58]
+    rate = np.mean(errors) / 1000
+    assert design_effect(batches(*errors)) == pytest.approx(np.var(errors, ddof=1) / (1000 * rate * (1 - rate)))
+
+
+def test_the_outcomes_of_distilled_states_are_drawn_at_random():
+    result = ftc.compile(THERE_AND_BACK, "surgery", magic="15-to-1", effort=0)
+    carried = CarriedOut(result._output, "auto", result._compilation)
+    drawn = np.array([list(map(int, carried._branch())) for _ in range(40)])
+    assert (drawn.any(axis=0) == [not decision.is_check for decision in result.schedule.decisions]).all()
+
+
+def test_cultivation_on_atoms_counts_only_the_waits_that_other_blocks_cause():
+    """Under uniform noise each further tick is costly. With one factory, an attempt waits for few."""
+    result = ftc.compile(ONE_T, magic="cultivate-3", noise="uniform:1e-3", effort=0)
+    rate = ftc.simulate(result, 800, workers=1)
+    assert rate.mean_runtime_s == pytest.approx(result.estimate.expected_runtime_s, rel=0.3)

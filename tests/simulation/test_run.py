@@ -5,10 +5,13 @@ from collections import Counter
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Statevector
 from random_programs import StimState, VectorState, distribution, programs, text
 from support import EXAMPLES, ONE_T, assert_frequencies, needs_clifft
 
 import ftc
+from ftc.simulation import counts as counts_module
 
 
 def lowest_bit_first(counts):
@@ -116,3 +119,22 @@ def test_the_command_prints_counts_under_the_registers_names(command, tmp_path):
     ]
     printed = json.loads(command("run", "bits.lc", "--noise", "none", "--shots", "7", "--json")[1])
     assert (printed["registers"], printed["counts"]) == (["low", "flag"], {"10 1": 7})
+
+
+@needs_clifft
+@pytest.mark.parametrize("target", ["surface", "surgery", "lacross"])
+@pytest.mark.parametrize("magic", ["15-to-1", "8t-to-ccz"])
+def test_many_distilled_states_take_one_circuit(monkeypatch, target, magic):
+    circuit = QuantumCircuit(3)
+    for qubit in range(4):
+        circuit.h([0, 1])
+        if magic == "8t-to-ccz":
+            circuit.ccx(qubit % 3, (qubit + 1) % 3, (qubit + 2) % 3)
+        if qubit % 2 or magic == "15-to-1":
+            circuit.t(0)
+    circuit.h(0)
+    expected = Statevector(circuit).probabilities_dict()
+    circuit.measure_all()
+    monkeypatch.setattr(counts_module, "_MAX_BRANCHES", 1)
+    result = ftc.compile(circuit, target, magic=magic, noise="none", level=0, effort=0)
+    assert_frequencies(ftc.run(result, 20_000, seed=0), expected, 20_000)

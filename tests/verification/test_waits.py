@@ -67,3 +67,14 @@ def test_a_distilled_state_that_is_used_before_its_checks(distilled):
 def test_a_factorys_check_that_no_run_waits_for(distilled):
     distilled.schedule["distillations"][0]["checks"].pop()
     distilled.rejects("in no run")
+
+
+def test_a_deadline_inside_the_y_measurement_that_a_late_correction_reads(tmp_path):
+    source = "qubit q; bit c; h q; t q; h q; t q; h q; measure q -> c"
+    files = Files(tmp_path, source, target="surgery", distance=5, branch="10")
+    layers = files.schedule["layers"]
+    measuring = next(i for i, layer in enumerate(layers) for call in layer["calls"] if "measure Y" in call["step"])
+    decision = files.schedule["decisions"][1]
+    assert decision["deadline"] == measuring + 4
+    decision["deadline"] -= 1
+    files.rejects("is due before a step that it reads has ended")
