@@ -1,7 +1,8 @@
 """Matching in a sliding window, for circuits whose errors form one graph (Dennis et al., quant-ph/0110143).
 
 Each window ends at a deadline, and its last round is an open boundary. What is matched well before that is kept, and
-the next window begins there.
+the next window takes the detectors from there on. Its graph begins a little earlier, since a step may declare a
+detector some layers after the faults that it sees.
 """
 
 import re
@@ -27,8 +28,12 @@ _UNSEEN_PART = re.compile(r" \^(?: L\d+)+(?= \^|$)|(?<=\))(?: L\d+)+ \^", re.MUL
 
 
 class _Window(NamedTuple):
-    """Ticks from `start` up to `end`. What is matched before `kept` is final."""
+    """The detectors of the ticks from `start` up to `end`, and the faults from `noisy` on.
 
+    What is matched before `kept` is final.
+    """
+
+    noisy: int
     start: int
     kept: int
     end: int
@@ -85,17 +90,18 @@ class WindowMatching:
     def _cut(self, layers: list[int], overlap: int) -> Iterator[_Window]:
         first_detectors = self._text.first_detectors
         deadlines = set(self._deadlines.tolist())
-        start = 0
+        noisy = start = 0
         for index, end in enumerate(layers[: bisect_left(layers, max(deadlines)) + 1]):
             kept = max(start, layers[max(0, index - overlap)])
             if end in deadlines or first_detectors[kept] - first_detectors[start] > _MOST_DETECTORS:
-                yield _Window(start, kept, end)
-                start = kept
+                yield _Window(noisy, start, kept, end)
+                # A measurement in Y is the longest step that declares its detectors at its end.
+                noisy, start = layers[max(0, bisect_left(layers, kept) - overlap // 2 - 2)], kept
 
     def _new_graph(self, window: _Window) -> _Graph:
         """The rest of the circuit is there without noise, so that stim can follow the observables."""
         text = self._text
-        start, kept, end = window
+        start, _, kept, end = window
         circuit = stim.Circuit()
         for tick in self._silent[:start]:
             circuit += tick
@@ -114,7 +120,9 @@ class WindowMatching:
         final = np.zeros((shots, len(self._deadlines)), dtype=np.uint8)
         found = np.zeros_like(final)
         for window in track(self._windows, "Decoding", len(self._windows)):
-            first, stop = first_detectors[window.start], first_detectors[window.end]
+            first, stop = first_detectors[window.noisy], first_detectors[window.end]
+            # The final edges have explained these.
+            events[first : first_detectors[window.start]] = 0
             is_due = self._deadlines == window.end
             found[:, is_due] = final[:, is_due]
             if not events[first:stop].any():
