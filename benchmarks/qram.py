@@ -15,9 +15,16 @@ def main():
     budget = parser.parse_args().error_budget
     for width in (2, 4):
         for target in ("surface", "surgery", "color"):
-            own = ftc.estimate(SOURCE.replace("n = 2", f"n = {width}"), target, error_budget=budget)
-            cells = width, own.t_count, f"`{target}`", own.distance, own.magic_source, f"{own.physical_qubits:,}"
-            print("", *cells, duration(own.expected_runtime_s, 3), "", sep=" | ")
+            design = ftc.estimate(SOURCE.replace("n = 2", f"n = {width}"), target, error_budget=budget)
+            cells = (
+                width,
+                design.t_count,
+                f"`{target}`",
+                design.distance,
+                design.magic_source,
+                f"{design.physical_qubits:,}",
+            )
+            print("", *cells, duration(design.expected_runtime_s, 3), "", sep=" | ")
 
 
 if __name__ == "__main__":

@@ -97,5 +97,5 @@ def map_and_timeline(timeline: Timeline, factory_region: FactoryRegion | None) -
         + _timeline(moments, styles)
         + f'<input type="range" min="0" max="{len(moments) - 1}" value="{start}" aria-label="Time">'
         + f'<p class="note">At <output>{times[start]}</output> of {duration(total_us / 1e6)}{caveat}'
-        + ". Outlined blocks hold the qubits of the program or of a factory.</p></div>\n"
+        + ". Outlined blocks hold the qubits of the program, or of a factory that distils.</p></div>\n"
     )
