@@ -13,7 +13,7 @@ from ftc.errors import FtcError
 from ftc.formats.schedule import Request
 from ftc.hardware.network import Network
 from ftc.hardware.noise import parse_noise
-from ftc.limits import DEFAULTS, current_limits
+from ftc.limits import DEFAULTS, current_limits, exceeded
 from ftc.logical.outputs import with_final_measurements
 from ftc.logical.program import Program
 from ftc.logical.statements import operations
@@ -100,6 +100,10 @@ def _compile(program: Program, target: Target, options: Options, notices: list[s
     noise = parse_noise(options.noise, target.noise())
     # A noiseless circuit is for inspection. Its estimate is still that of the machine.
     best, frontier = Search(program, target, options, target.noise() if noise.name == "none" else noise).run()
+    if best.source and not options.may_sample:
+        cause = "with the distillation that is its cheapest design, the program is too long to compile"
+        advice = "`ftc estimate` gives its cost, and `--magic cultivate` a dearer design with a circuit."
+        raise exceeded("planned_operations", cause, None, advice)
     return Compilation(
         source=program,
         prepared=best.variant.prepared,

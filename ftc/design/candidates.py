@@ -213,7 +213,7 @@ class Candidates:
         return [variant for name in names for variant in variants.fed(name, beside, self.start)]
 
     def groups(self) -> Iterator[list[Variant]]:
-        """The variants that the request allows. A later group is tried if the earlier fail. The last has no circuit."""
+        """The variants that the request allows. A later group is tried if the earlier fail."""
         options, variants, magic = self._options, self._variants, self._options.magic
         is_injected = magic == "inject" or (magic == "auto" and not options.error_budget)
         if not variants.t_count or is_injected or "distill" not in self._target.magic:
@@ -229,8 +229,12 @@ class Candidates:
             yield cultivating or self._cultivating_apart()
             return
         found += cultivating
-        if variants.fits_inline and not (is_enough or injected_faults < self._budget / 2):
+        is_distilling_needless = is_enough or injected_faults < self._budget / 2
+        if variants.fits_inline and not is_distilling_needless:
             found += self._distilling(_SHARES) if variants.has_factory_zones else self._inline()
+        elif cultivating and not is_distilling_needless:
+            # Cultivation from d = 5 can cost ten times as much as distillation that is too long to plan.
+            found += self._modelled()
         if found:
             yield found
         if variants.fits_inline and variants.has_factory_zones and (better := self._distilling([_LAST_SHARE])):

@@ -69,15 +69,12 @@ def delayed_starts(
 
     `lost` has, for the task at which an attempt is repeated, the layers that this takes in each run.
     """
-    ends = np.repeat((starts + durations)[:, None], runs, axis=1)
-    is_late = [False] * len(starts)
-    for node, (earlier, duration) in enumerate(zip(section.predecessors, durations.tolist(), strict=True)):
-        for other in earlier:
-            if is_late[other]:
-                np.maximum(ends[node], ends[other] + duration, out=ends[node])
-                is_late[node] = True
-        if node in lost:
-            ends[node] += lost[node]
-            is_late[node] = True
-    delayed: Integers = ends - durations[:, None]
-    return delayed
+    delays = np.zeros((len(starts), runs), dtype=np.int64)
+    for node, layers in lost.items():
+        delays[node] = layers
+    ends: Integers = (starts + durations)[:, None] + delays
+    delays += durations[:, None]
+    for nodes, predecessors, firsts in section.generations:
+        ready = np.maximum.reduceat(ends[predecessors], firsts)
+        ends[nodes] = np.maximum(ends[nodes], ready + delays[nodes])
+    return ends - durations[:, None]

@@ -1,6 +1,7 @@
 """A section of a logical schedule: straight-line code as tasks on the machine's blocks, and what each waits for."""
 
 from functools import cached_property
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ftc.gadgets.instruction import CodeFamily, Instruction
 from ftc.logical.conditions import TRUE
 from ftc.planner.distillation import Level, Run
 from ftc.planner.plan import Choices
-from ftc.scheduler.dependencies import Predecessors, Task, duration_in, successors_of
+from ftc.scheduler.dependencies import Predecessors, Task, duration_in, earliest_ends, successors_of
 from ftc.scheduler.zone import Zone
 
 Integers = NDArray[np.int64]
@@ -49,6 +50,14 @@ class FactoryRun(NamedTuple):
     kind: Level
     nodes: tuple[int, ...]
     blocks: tuple[int, ...]
+
+
+class Generation(NamedTuple):
+    """Some `nodes`, all their `predecessors` one after another, and the index at which those of each begin."""
+
+    nodes: Integers
+    predecessors: Integers
+    firsts: Integers
 
 
 # What is repeated as a whole.
@@ -166,6 +175,20 @@ class Section:
     @cached_property
     def successors(self) -> list[list[int]]:
         return successors_of(self.predecessors)
+
+    @cached_property
+    def generations(self) -> list[Generation]:
+        """The tasks that wait for others, grouped so that each waits only for those of earlier groups."""
+        numbers = earliest_ends(self.predecessors, [1] * len(self.tasks))
+        members: list[list[int]] = [[] for _ in range(max(numbers, default=0) + 1)]
+        for node, number in enumerate(numbers):
+            members[number].append(node)
+        found = []
+        for nodes in members[2:]:
+            earlier = [self.predecessors[node] for node in nodes]
+            firsts = [*accumulate(map(len, earlier[:-1]), initial=0)]
+            found.append(Generation(np.array(nodes), np.array([*chain.from_iterable(earlier)]), np.array(firsts)))
+        return found
 
     @cached_property
     def preparations(self) -> list[int]:

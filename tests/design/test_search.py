@@ -158,3 +158,15 @@ def test_a_factory_past_the_sampled_distances_is_an_extrapolation():
     estimate = ftc.estimate(EXAMPLES / "toffoli.qasm", "surgery", error_budget=3e-3, magic="distill")
     assert f"a factory's d={estimate.factories[0].distance} is past the sampled 9" in estimate.methods["logical_error"]
     assert estimate.is_extrapolated
+
+
+def test_distillation_that_is_too_long_to_plan_still_competes_with_cultivation():
+    source = "qubit q[4]; for i in 0..10 { h q; t q }"
+    options = {"error_budget": 1e-5, "effort": 0, "limits": {"planned_operations": 1000}}
+    chosen = ftc.estimate(source, "surgery", **options)
+    cultivated = ftc.estimate(source, "surgery", magic="cultivate", **options)
+    assert (chosen.magic_source, chosen.has_circuit, cultivated.has_circuit) == ("distill", False, True)
+    volumes = [each.physical_qubits * each.expected_runtime_s for each in (chosen, cultivated)]
+    assert volumes[0] < volumes[1]
+    with pytest.raises(ftc.FtcError, match="too long to compile"):
+        ftc.compile(source, "surgery", **options)
