@@ -69,7 +69,8 @@ def test_the_source_is_chosen_by_the_budget():
         return ftc.estimate("qubit q; h q; t q", error_budget=budget, **options).magic_source
 
     assert (source(0.1), source(1e-4)) == ("inject", "cultivate")
-    assert source(1e-4, noise="uniform:1.2e-3") == "distill"
+    assert source(1e-4, noise="uniform:1.2e-3") == "cultivate"
+    assert source(1e-10, effort=0) == "distill"
 
 
 def test_cultivation_beside_qldpc_blocks_is_labelled_as_a_model_and_has_no_circuit():
