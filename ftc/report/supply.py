@@ -40,7 +40,8 @@ def _states_of(timed: TimedSection, timeline: Timeline, start_us: float) -> Iter
     for made, lost in zip(section.retried, timed.lost.tolist(), strict=True):
         first, last = made.nodes[0], made.nodes[-1]
         task = section.tasks[first]
-        later = (node for block in task.blocks for node in joint_tasks[block][bisect_right(joint_tasks[block], last) :])
+        blocks = made.blocks if isinstance(made, FactoryRun) else task.blocks
+        later = (node for block in blocks for node in joint_tasks[block][bisect_right(joint_tasks[block], last) :])
         if isinstance(made, FactoryRun):
             run = section.choices[task.choice].run
             assert run
