@@ -122,6 +122,11 @@ class Design:
         return inline.factory.outcome(self.distance, injection.error) if inline and injection else None
 
     @property
+    def _rejected_runs(self) -> float:
+        """The mean number of runs that factories in the program's zone reject."""
+        return self.states * (1 / self.inline_outcome.acceptance - 1) if self.inline_outcome else 0.0
+
+    @property
     def retry_us(self) -> float:
         """The expected time to make discarded states again. Factories outside have theirs in their period."""
         if self.source and not self.variant.cultivation:
@@ -129,8 +134,7 @@ class Design:
         if not (self.variant.inline and self.inline_outcome):
             return self.profile.retry_us
         run = self.variant.inline.factory.profiles.likely(self.distance)
-        rejected_runs = self.states * (1 / self.inline_outcome.acceptance - 1)
-        return self.profile.retry_us + rejected_runs * (run.runtime_us + run.retry_us)
+        return self.profile.retry_us + self._rejected_runs * (run.runtime_us + run.retry_us)
 
     @property
     def time_us(self) -> float:
@@ -141,11 +145,10 @@ class Design:
         """The time within which nearly all runs end. Modelled factories add nothing to its spread."""
         profile = self.profile
         beyond_us = max(0.0, profile.slow_us - profile.runtime_us - profile.retry_us)
-        if not (self.inline_outcome and self.states and self.inline_outcome.acceptance < 1):
+        mean = self._rejected_runs
+        if not (self.inline_outcome and mean > 0):
             return self.time_us + beyond_us
-        acceptance = self.inline_outcome.acceptance
-        mean = self.states * (1 / acceptance - 1)
-        further_runs = max(0.0, most_rejected(self.states, acceptance) - mean)
+        further_runs = max(0.0, most_rejected(self.states, self.inline_outcome.acceptance) - mean)
         return self.time_us + math.hypot(beyond_us, further_runs * (self.retry_us - profile.retry_us) / mean)
 
     @property

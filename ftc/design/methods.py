@@ -12,8 +12,8 @@ _PHASE_FLIPS = (
 )
 _SINGLE_FAULTS = "counted from the single faults of the injection on its own, to first order"
 _CULTIVATED_KEPT = (
-    "fitted to samples for the cut on the decoder's gap, and counted for the detectors, from the attempt's faults in "
-    "the mean layer of this schedule"
+    "fitted to samples for the cut on the decoder's gap, and counted for the detectors, from the attempt's faults "
+    "with its mean waits in this schedule"
 )
 _CULTIVATED_FROM_5 = (
     "extrapolated, and not sampled: the exact error before escape of another circuit for this construction "

@@ -36,7 +36,6 @@ class Summary:
         move_us, link_us: The parts of `runtime_us` that are moves, and that wait for links.
         pairs: The entangled pairs that links make.
         gadget_us: The time of each gadget. A layer's time, less `link_us`, is split evenly between the calls in it.
-        layers: All layers that take time.
         waiting: For each layer of a scheme of cultivation, the noise of all attempts in the ticks of other blocks.
         exposure: The rounds in which logical qubits are open to faults, outside factories that distil.
         factory_exposure: The same for each part of those factories, and each kind of round.
@@ -51,7 +50,6 @@ class Summary:
     link_us: float = 0.0
     pairs: int = 0
     gadget_us: Mapping[str, float] = field(default_factory=dict)
-    layers: int = 0
     waiting: Mapping[tuple[Scheme, int], float] = field(default_factory=dict)
     exposure: ExposureSums = field(default_factory=dict)
     factory_exposure: Mapping[tuple[FactoryPart, str], Floats] = field(default_factory=dict)
@@ -115,9 +113,9 @@ def _waiting(timed: TimedSection, noise: Noise) -> dict[tuple[Scheme, int], floa
         runs = np.flatnonzero(section.instruction_of[spans.task_of] == number)
         attempts = runs.reshape(np.count_nonzero(section.instruction_of == number), -1)
         for layer, of_layer in enumerate(attempts.T[:-1]):
-            own = spans.outlines[spans.outline_of[of_layer[0]]].step.at_phase
+            attempt_phases = spans.outlines[spans.outline_of[of_layer[0]]].step.at_phase
             for index, count in Counter(spans.tick_list_of[spans.runs.first[of_layer]].tolist()).items():
-                others = tuple(tick for tick in spans.tick_lists[index] if tick.phase not in own)
+                others = tuple(tick for tick in spans.tick_lists[index] if tick.phase not in attempt_phases)
                 waiting[instruction.scheme, layer] += count * effective_noise_of(others, noise).waiting
     return waiting
 
@@ -159,7 +157,6 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
         link_us=float(link_us.sum()),
         pairs=round(float(run_layers @ pairs[spans.outline_of])),
         gadget_us=_gadget_us(timed, timed.span_us - link_us),
-        layers=timed.depth,
         waiting=_waiting(timed, noise) if timeline.schedule.cultivates else {},
         exposure=exposure_of(timed, noise, shares, corrects_z=corrects_z),
         unprotected_qubit_ticks=0.0 if corrects_z else unprotected_qubit_ticks(timed, shares),

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ftc.formats.schedule import Call, Parity, Schedule
 from ftc.logical.statements import Op, operations
 from ftc.verification.conditions import bits_of
+from ftc.verification.gadgets import first_slots
 from ftc.verification.listing import gate_data
 from ftc.verification.logical_circuit import LogicalCircuit
 from ftc.verification.stored import stored_program
@@ -91,8 +92,7 @@ class ForcedCircuit(LogicalCircuit):
         self._last_calls = {call.gadget: call for call in calls}
         self._running = {call.gadget for call in calls if call.guarded}
         self._outcomes: list[Parity] = []
-        held = ((qubit, (index, slot)) for index, b in enumerate(schedule.blocks) for slot, qubit in enumerate(b.holds))
-        self._slots = {qubit: slot for qubit, slot in held if qubit is not None}
+        self._slots = first_slots(schedule)
         self._frames: dict[int, str] = {}
         self._gadgets_followed = 0
         super().__init__(schedule, calls, len(schedule.readout))

@@ -37,13 +37,23 @@ def slots(schedule: Schedule, block: int) -> list[Slot]:
     return [(block, slot) for slot in range(len(schedule.codes[schedule.blocks[block].code].logical_x))]
 
 
+def first_slots(schedule: Schedule) -> dict[int, Slot]:
+    """The slot in which each qubit begins."""
+    return {
+        qubit: (index, slot)
+        for index, block in enumerate(schedule.blocks)
+        for slot, qubit in enumerate(block.holds)
+        if qubit is not None
+    }
+
+
 class _State:
     """Where each qubit is between two gadgets, on every branch. A qubit with no state restarts in its first slot."""
 
     def __init__(self, schedule: Schedule) -> None:
-        holds = [(q, (b, s)) for b, block in enumerate(schedule.blocks) for s, q in enumerate(block.holds)]
-        self.first_slots = {qubit: slot for qubit, slot in holds if qubit is not None}
-        require(len(self.first_slots) == sum(qubit is not None for qubit, _ in holds), "a qubit is in two slots")
+        self.first_slots = first_slots(schedule)
+        held = sum(qubit is not None for block in schedule.blocks for qubit in block.holds)
+        require(len(self.first_slots) == held, "a qubit is in two slots")
         self.live: dict[Slot, int] = {}
         self.places: dict[int, Slot] = {}
         self.frames: dict[int, str] = {}
