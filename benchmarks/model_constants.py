@@ -8,6 +8,7 @@ import math
 import statistics
 import sys
 import tempfile
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from unittest.mock import patch
@@ -47,7 +48,7 @@ def merge_in(rounds, distance, noise):
     with patch.object(instructions, "merge_rounds", lambda distance, is_reduced: rounds):
         result = ftc.compile(MERGE, "surgery", distance=distance, level=0, noise=noise)
         timeline = result._compilation.timeline
-        counts = count(timeline.schedule, counts_every_error=True)
+        counts = replace(count(timeline.schedule), seen=None)
         return sampled(result, MERGE_ERRORS), profile_of(timeline, counts, parse_noise(noise, SURGERY.noise()))
 
 

@@ -11,6 +11,7 @@ import re
 import resource
 import subprocess
 import sys
+import tempfile
 from collections import defaultdict
 from pathlib import Path
 
@@ -37,7 +38,14 @@ def t_gates_in(program):
     return sum(weight * len(re.findall(pattern, text, re.MULTILINE)) for pattern, weight in WEIGHTS.items())
 
 
-def measure(folder, output, targets):
+def without_reaction(target, folder):
+    """A target file whose decoder answers at once, as that of commit 78fdad9 does."""
+    path = Path(folder, f"{target}.toml")
+    path.write_text(f'base = "{target}"\n[hardware]\nreaction_us = 0\n')
+    return path
+
+
+def measure(folder, output, targets, scratch):
     volumes = {}
     for path in sorted(Path(folder).rglob("*.qasm")):
         try:
@@ -48,7 +56,7 @@ def measure(folder, output, targets):
         for target in targets or TARGETS:
             for request in requests(target, t_count):
                 try:
-                    estimate = ftc.estimate(program, target, **request)
+                    estimate = ftc.estimate(program, without_reaction(target, scratch), **request)
                 except ftc.FtcError:
                     continue
                 ((option, value),) = request.items()
@@ -88,7 +96,8 @@ def speed(program, old_command):
 
 if __name__ == "__main__":
     if sys.argv[1] == "measure":
-        measure(sys.argv[2], sys.argv[3], sys.argv[4:])
+        with tempfile.TemporaryDirectory() as scratch:
+            measure(sys.argv[2], sys.argv[3], sys.argv[4:], scratch)
     elif sys.argv[1] == "speed":
         speed(sys.argv[2], sys.argv[3])
     else:

@@ -1,5 +1,7 @@
 """The `ftc` command. Subcommands import the compiler only when they run."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -63,6 +65,10 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal cannot show must not stop the run.
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+    if arguments is None and sys.argv[1:2] == ["estimate"]:
+        # The process ends with its estimate, so collecting the plans that were tried would only delay that.
+        gc.disable()
+        atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="ftc")
     except VerificationError as error:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from ftc.design.cultivating import SCHEME_NAMES
 from ftc.design.design import Design
@@ -16,12 +17,15 @@ from ftc.hardware.noise import Noise
 from ftc.logical.program import Program
 from ftc.logical.statements import Op, is_magic, is_toffoli
 from ftc.planner.architecture import PlanOptions
+from ftc.resources.counts import Counts
 from ftc.resources.error_model import ErrorModel, failure
+from ftc.resources.exposure import ExposedRounds, averaged
 from ftc.resources.profile import Profile
+from ftc.resources.summary import planned_summaries
 from ftc.targets.target import Target
 
 # Before a long program is planned, so many of its first operations are tried alone.
-_OPENINGS = (40, 250)
+_OPENINGS = (12, 40, 250)
 # The program must be this many times as long, so that no luck in planning it could make it fail less than its opening.
 _OPENING_MARGIN = 10
 _LOWER_THE_NOISE = "Raise the budget, or lower the noise."
@@ -65,8 +69,8 @@ def _least_error(faults: dict[int, float], largest: int) -> str:
     return f"{text}, the least of d={', '.join(map(str, sorted(faults)))}"
 
 
-def _above_threshold(model: ErrorModel, profile: Profile) -> FtcError | None:
-    if (ratio := model.p_over_threshold(profile.rounds)) < 1:
+def _above_threshold(model: ErrorModel, rounds: ExposedRounds) -> FtcError | None:
+    if (ratio := model.p_over_threshold(rounds)) < 1:
         return None
     cause = (
         f"the noise is not below the threshold, but {ratio:.2f} times the fitted one, so no distance meets the budget"
@@ -84,6 +88,12 @@ def _opening(program: Program, size: int) -> Program | None:
     return replace(program, body=body[:size], pins=())
 
 
+def _least_exposure(schedules: Schedules, noise: Noise, distance: int) -> tuple[ExposedRounds, int]:
+    """The rounds of a run without retries, with every error counted, and the circuit distance that it has."""
+    timeline = schedules.timeline(distance)
+    return averaged(planned_summaries(timeline, noise, Counts())[1].exposure), timeline.distance
+
+
 def check_opening(program: Program, target: Target, options: Options, noise: Noise, likely_distance: int) -> None:
     """Refuse a long lowered program whose first operations alone pass the budget, before all of it is planned."""
     model, budget = target.error_model, options.error_budget
@@ -93,21 +103,23 @@ def check_opening(program: Program, target: Target, options: Options, noise: Noi
     for size in _OPENINGS:
         if (opening := _opening(program, size)) is None:
             return
-        schedules = Schedules(opening, target.architectures, planning, noise, counts_every_error=True)
+        exposure = cache(partial(_least_exposure, Schedules(opening, target.architectures, planning, noise), noise))
 
-        def faults_at(distance: int, schedules: Schedules = schedules) -> float:
-            profile = schedules.timed(distance)
-            return sum(model.faults(profile.rounds, profile.distance).values())
+        def faults_at(distance: int, exposure: Callable[[int], tuple[ExposedRounds, int]] = exposure) -> float:
+            return sum(model.faults(*exposure(distance)).values())
 
-        if faults_at(likely_distance) * _OPENINGS[-1] / size < allowed:
+        # The shortest opening may hold little but preparations, so it says nothing of the longest.
+        if size > _OPENINGS[0] and faults_at(likely_distance) * _OPENINGS[-1] / size < allowed:
             return
+        if faults_at(likely_distance) <= allowed:
+            continue
         faults = _climb(target.distances, faults_at, allowed)
         if min(faults.values()) > allowed:
             cause = (
                 f"no distance meets an error budget of {budget:g}: the first {size} of the program's operations alone"
             )
             refusal = FtcError(f"{cause} fail with {_least_error(faults, target.distances[-1])}", _LOWER_THE_NOISE)
-            raise _above_threshold(model, schedules.timed(target.distances[0])) or refusal
+            raise _above_threshold(model, exposure(target.distances[0])[0]) or refusal
 
 
 def _too_many_phase_flips(variant: Variant, budget: float, distances: Sequence[int]) -> FtcError | None:
@@ -152,7 +164,7 @@ def over_budget(variant: Variant, designs: list[Design], options: Options, dista
     least = min((design.error for design in designs), default=0.0)
     best = min((each for each in designs if each.error <= 1.05 * least), key=lambda each: each.distance, default=None)
     refusal = (
-        _above_threshold(model, next(iter(variant.profiles.known.values())))
+        _above_threshold(model, next(iter(variant.profiles.known.values())).rounds)
         or _too_many_phase_flips(variant, budget, distances)
         or (_poor_states(best, options, budget) if best else None)
     )

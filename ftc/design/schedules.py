@@ -28,7 +28,6 @@ class Schedules:
         options: PlanOptions,
         noise: Noise,
         *,
-        counts_every_error: bool = False,
         levels: tuple[Level, ...] = (),
         model: ErrorModel | None = None,
     ) -> None:
@@ -39,7 +38,6 @@ class Schedules:
         self._members = members
         self._options = options
         self._noise = noise
-        self._counts_every_error = counts_every_error
         self._logical_qubits = len(used_qubits(program))
         self._schedules: dict[tuple[Architecture, int], LogicalSchedule | FtcError] = {}
         self._counts: dict[LogicalSchedule, Counts] = {}
@@ -78,14 +76,18 @@ class Schedules:
             raise max(refusals, key=lambda refusal: refusal[0])[1]
         return min(found, key=found.__getitem__), f"code: the fewest qubits of {', '.join(sizes)}" if sizes[1:] else ""
 
+    def timeline(self, distance: int) -> Timeline:
+        """The schedule timed at one of the members' distances."""
+        schedule, note = self._smallest(distance)
+        return Timeline(schedule, distance, (note,) if note else ())
+
     def timed(self, distance: int) -> Profile:
-        """The profile at one of the members' distances."""
+        """The profile of that timeline."""
         if distance not in self._profiles:
-            schedule, note = self._smallest(distance)
-            if schedule not in self._counts:
-                self._counts[schedule] = count(schedule, counts_every_error=self._counts_every_error)
-            timeline = Timeline(schedule, distance, (note,) if note else ())
-            self._profiles[distance] = profile_of(timeline, self._counts[schedule], self._noise, self._model)
+            timeline = self.timeline(distance)
+            if timeline.schedule not in self._counts:
+                self._counts[timeline.schedule] = count(timeline.schedule)
+            self._profiles[distance] = profile_of(timeline, self._counts[timeline.schedule], self._noise, self._model)
         return self._profiles[distance]
 
 

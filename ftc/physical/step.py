@@ -40,7 +40,11 @@ class Path:
     ends: tuple[Site, ...]
 
     def __hash__(self) -> int:
-        return hash(self.offsets)
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.starts, self.ends))
 
     @cached_property
     def offsets(self) -> frozenset[Site]:

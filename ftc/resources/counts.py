@@ -60,8 +60,8 @@ def _count_instructions(counts: Counts, section: Section, times: int) -> None:
             counts.teleportations += times * calls
 
 
-def count(schedule: LogicalSchedule, *, counts_every_error: bool = False) -> Counts:
-    counts = Counts(seen=None if counts_every_error else seen_errors(schedule))
+def count(schedule: LogicalSchedule) -> Counts:
+    counts = Counts(seen=seen_errors(schedule))
     supply = schedule.options.supply
     for section, times in weighted(schedule.parts):
         _count_instructions(counts, section, times)

@@ -3,7 +3,7 @@
 A run is a stretch of equal layers of one task. A span is a stretch of layers in which no run starts or ends.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +31,9 @@ _SHARED_KINDS = (IDLE, ROUTING, UNCHECKED, LINKED)
 LINKED_ROUND = 2.0
 LINK_WEIGHT = 0.17
 
+_READOUT_PHASES = frozenset([clock.RESET, clock.MEASURE])
 # The columns of an exposure table: rounds, and then each part of their `EffectiveNoise`, summed over those rounds.
-_COLUMNS = _ROUNDS, _GATE, _READOUT, _WAITING, _MOVES = range(5)
+_ROUNDS, _GATE, _READOUT, _WAITING, _MOVES = range(5)
 
 
 class EffectiveNoise(NamedTuple):
@@ -54,10 +55,29 @@ ExposedRounds = Mapping[tuple[str, EffectiveNoise], float]
 ExposureSums = dict[str, Floats]
 
 
+def effective_noises(layers: Sequence[tuple[MachineTick, ...]], noise: Noise) -> Floats:
+    """A row for the ticks of each layer, with the parts of its `EffectiveNoise`."""
+    ticks = [tick for layer in layers for tick in layer]
+    layer_of = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])
+    waits = [(tick.duration_us, tick.phase in _READOUT_PHASES) for tick in ticks]
+    errors = {wait: noise.wait(*wait) for wait in set(waits)}
+    table = np.empty((len(layers), len(EffectiveNoise._fields)))
+    table[:, :2] = noise.two_qubit, (noise.reset + noise.measurement) / 2
+    table[:, 2] = np.bincount(layer_of, list(map(errors.__getitem__, waits)), len(layers))
+    table[:, 3] = noise.move * np.bincount(layer_of, [tick.is_move for tick in ticks], len(layers))
+    return table
+
+
 def effective_noise_of(ticks: tuple[MachineTick, ...], noise: Noise) -> EffectiveNoise:
-    waiting = sum([noise.wait(tick.duration_us, tick.phase in (clock.RESET, clock.MEASURE)) for tick in ticks])
-    moves = noise.move * sum([tick.is_move for tick in ticks])
-    return EffectiveNoise(noise.two_qubit, (noise.reset + noise.measurement) / 2, waiting, moves)
+    return EffectiveNoise(*effective_noises([ticks], noise)[0].tolist())
+
+
+def _noise_of_spans(timed: TimedSection, noise: Noise) -> Floats:
+    """An exposure table with a row for each span."""
+    spans = timed.spans
+    of_layers = np.insert(effective_noises(spans.tick_lists, noise), _ROUNDS, 1.0, axis=1)
+    table: Floats = of_layers[spans.tick_list_of] * spans.lengths[:, None]
+    return table
 
 
 def averaged(sums: ExposureSums) -> ExposedRounds:
@@ -100,28 +120,30 @@ def _reclassify_special_runs(timed: TimedSection, noise: Noise, kinds: Integers,
     return np.where(is_unchecked, part_of_step, 1.0)
 
 
-def exposure_of(timed: TimedSection, noise: Noise, shares: Shares, *, corrects_z: bool) -> ExposureSums:
-    """The rounds of one pass through a section, each weighted by the share of its errors that would be seen."""
-    spans = timed.spans
-    layer_noise = np.array([(1.0, *effective_noise_of(ticks, noise)) for ticks in spans.tick_lists])
-    span_noise = layer_noise.reshape(-1, len(_COLUMNS))[spans.tick_list_of] * spans.lengths[:, None]
-    run_noise = spans.runs.sums(span_noise)
-    held, lent = _slots_of_runs(timed)
-    x_seen, z_seen = shares.tasks[spans.task_of].T
+class Exposure:
+    """The rounds of one pass through a section, which are summed for any share of its tasks and waits."""
 
-    # A fault on a route reaches all the blocks on one side of it, so it is seldom unseen.
-    routing = (lent * (np.maximum(x_seen, z_seen) if corrects_z else x_seen)) @ run_noise
-    wait_seen = shares.waits.mean(axis=1) if corrects_z else shares.waits[:, 0]
-    waiting = (timed.wait_slots * wait_seen) @ spans.waits.sums(span_noise)
+    def __init__(self, timed: TimedSection, noise: Noise) -> None:
+        self._timed = timed
+        span_noise = _noise_of_spans(timed, noise)
+        self._plain_run_noise = timed.spans.runs.sums(span_noise)
+        self._wait_noise = timed.spans.waits.sums(span_noise)
+        self._held, self._lent = _slots_of_runs(timed)
+        self._names, self._kinds = _kinds_of_runs(timed)
+        self._run_noise = self._plain_run_noise.copy()
+        self._held *= _reclassify_special_runs(timed, noise, self._kinds, self._run_noise)
 
-    names, kinds = _kinds_of_runs(timed)
-    weights = held * ((x_seen + z_seen) / 2 if corrects_z else x_seen)
-    weights *= _reclassify_special_runs(timed, noise, kinds, run_noise)
-    table = np.stack([np.bincount(kinds, weights * column, len(names)) for column in run_noise.T], axis=1)
-    sums = dict(zip(names, table.astype(np.float64), strict=True))
-    sums[IDLE] += waiting
-    sums[ROUTING] += routing
-    return sums
+    def sums(self, shares: Shares, *, corrects_z: bool) -> ExposureSums:
+        """Each round is weighted by the share of its errors that would be seen."""
+        x_seen, z_seen = shares.tasks[self._timed.spans.task_of].T
+        weights = self._held * ((x_seen + z_seen) / 2 if corrects_z else x_seen)
+        columns = [np.bincount(self._kinds, weights * column, len(self._names)) for column in self._run_noise.T]
+        sums = dict(zip(self._names, np.stack(columns, axis=1).astype(np.float64), strict=True))
+        wait_seen = shares.waits.mean(axis=1) if corrects_z else shares.waits[:, 0]
+        sums[IDLE] += (self._timed.wait_slots * wait_seen) @ self._wait_noise
+        # A fault on a route reaches all the blocks on one side of it, so it is seldom unseen.
+        sums[ROUTING] += (self._lent * (np.maximum(x_seen, z_seen) if corrects_z else x_seen)) @ self._plain_run_noise
+        return sums
 
 
 def unprotected_qubit_ticks(timed: TimedSection, shares: Shares) -> float:

@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import reduce
 
 from ftc.codes.code import Site
 from ftc.factories.protocols import Outcome
 from ftc.hardware.noise import Noise
 from ftc.physical.step import Step
 from ftc.planner.distillation import Level
-from ftc.planner.plan import weighted
 from ftc.resources.counts import Counts
 from ftc.resources.cultivation import cultivated_quality
 from ftc.resources.distillation import level_outcomes
@@ -18,7 +16,7 @@ from ftc.resources.exposure import UNCHECKED, EffectiveNoise, ExposedRounds, ave
 from ftc.resources.magic import StateQuality, state_quality
 from ftc.resources.retries import with_retries
 from ftc.resources.stalls import Demands, demands_of, totals
-from ftc.resources.summary import Summary, section_summary
+from ftc.resources.summary import Summary, planned_summaries
 from ftc.scheduler.retries import Rejections
 from ftc.scheduler.section import AttemptKind, RetriedKind
 from ftc.scheduler.timeline import Timeline
@@ -165,15 +163,14 @@ def _rejections(
 def profile_of(timeline: Timeline, counts: Counts, noise: Noise, model: ErrorModel | None = None) -> Profile:
     """The `model` gives the faults within factories that distil."""
     zone = timeline.zone
-    planned = [section_summary(timeline, timed, noise, counts) for timed, _ in weighted(timeline.parts)]
-    repeated = (each.repeat(times) for each, (_, times) in zip(planned, weighted(timeline.parts), strict=True))
-    summary = reduce(Summary.then, repeated, Summary())
+    planned, summary = planned_summaries(timeline, noise, counts)
     mean = summary
     # Retries add plain layers. In them an attempt waits less for other blocks than in the plan, and a factory longer.
-    for _ in range(2 if timeline.schedule.cultivates or counts.runs else 1):
+    for is_rough in (True, False) if timeline.schedule.cultivates or counts.runs else (False,):
         qualities = _qualities(timeline, counts, noise, mean)
         outcomes = level_outcomes(timeline, counts, qualities, mean.factory_exposure, mean.run_layers, model)
-        retried = with_retries(timeline, planned, noise, counts, _rejections(timeline, qualities, outcomes))
+        rejections = _rejections(timeline, qualities, outcomes)
+        retried = with_retries(timeline, planned, noise, counts, rejections, is_rough=is_rough)
         mean = retried.mean
     state_sites = timeline.architecture.auxiliary.at(zone.distance).sites
     flip_rate = noise.phase_flip(noise.worst(zone.hardware.longest_us)) if summary.unprotected_qubit_ticks else 0.0

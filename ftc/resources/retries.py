@@ -63,8 +63,13 @@ def with_retries(
     noise: Noise,
     counts: Counts,
     rejections: Mapping[RetriedKind, Rejections],
+    *,
+    is_rough: bool = False,
 ) -> Retried:
-    """`planned` are the summaries of one pass through each section, if every attempt is accepted."""
+    """`planned` are the summaries of one pass through each section, if every attempt is accepted.
+
+    If it `is_rough`, the fewest runs are drawn.
+    """
     rng = np.random.default_rng(0)
     total = Summary()
     deviations_us = np.zeros(_MOST_RUNS)
@@ -72,7 +77,7 @@ def with_retries(
         mean = summary
         if timed.section.retried:
             count = min(_MOST_RUNS, max(_FEWEST_RUNS, _TASKS_IN_ALL_RUNS // len(timed.starts)))
-            runs = timed.random_runs(rejections, rng, count)
+            runs = timed.random_runs(rejections, rng, _FEWEST_RUNS if is_rough else count)
             mean = _mean_summary(timeline, timed, summary, noise, counts, runs)
             delays = runs.depths - timed.depth
             layer_us = (mean.runtime_us - summary.runtime_us) / delays.mean() if delays.any() else 0.0

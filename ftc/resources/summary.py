@@ -3,9 +3,10 @@
 Spans and runs are those of `ftc.scheduler.spans`. A name that ends in `_us` is in microseconds.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,10 @@ from ftc.hardware.noise import Noise
 from ftc.physical import clock
 from ftc.physical.cultivation import Scheme
 from ftc.planner.distillation import Level
+from ftc.planner.plan import weighted
 from ftc.resources.counts import Counts
 from ftc.resources.distillation import FactoryPart, split_by_part
-from ftc.resources.exposure import ExposureSums, effective_noise_of, exposure_of, unprotected_qubit_ticks
+from ftc.resources.exposure import EffectiveNoise, Exposure, ExposureSums, effective_noises, unprotected_qubit_ticks
 from ftc.resources.visibility import Shares
 from ftc.scheduler.packing import MachineTick
 from ftc.scheduler.spans import Floats
@@ -114,9 +116,10 @@ def _waiting(timed: TimedSection, noise: Noise) -> dict[tuple[Scheme, int], floa
         attempts = runs.reshape(np.count_nonzero(section.instruction_of == number), -1)
         for layer, of_layer in enumerate(attempts.T[:-1]):
             attempt_phases = spans.outlines[spans.outline_of[of_layer[0]]].step.at_phase
-            for index, count in Counter(spans.tick_list_of[spans.runs.first[of_layer]].tolist()).items():
-                others = tuple(tick for tick in spans.tick_lists[index] if tick.phase not in attempt_phases)
-                waiting[instruction.scheme, layer] += count * effective_noise_of(others, noise).waiting
+            indices, counts = np.unique(spans.tick_list_of[spans.runs.first[of_layer]], return_counts=True)
+            layers = map(spans.tick_lists.__getitem__, indices.tolist())
+            others = [tuple([tick for tick in ticks if tick.phase not in attempt_phases]) for ticks in layers]
+            waiting[instruction.scheme, layer] += EffectiveNoise(*counts @ effective_noises(others, noise)).waiting
     return waiting
 
 
@@ -138,12 +141,13 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
     pairs = np.array([rounds.step.pairs for rounds in spans.outlines], dtype=np.int64)
     waiting_block_rounds = spans.waits.cover(len(spans)) @ spans.lengths
     corrects_z = timeline.architecture.corrects == "XZ"
+    exposure = Exposure(timed, noise)
     in_factories: dict[tuple[FactoryPart, str], Floats] = {}
     run_lengths = defaultdict[Level, float](float)
     if section.runs:
         shares, shares_of_parts = split_by_part(section)
         for part, part_shares in shares_of_parts.items():
-            sums = exposure_of(timed, noise, part_shares, corrects_z=True)
+            sums = exposure.sums(part_shares, corrects_z=True)
             in_factories |= {(part, kind): row for kind, row in sums.items()}
         for run in section.runs:
             run_lengths[run.kind] += float(timed.layers_of(run, timed.starts[:, None])[0])
@@ -158,6 +162,14 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
         pairs=round(float(run_layers @ pairs[spans.outline_of])),
         gadget_us=_gadget_us(timed, timed.span_us - link_us),
         waiting=_waiting(timed, noise) if timeline.schedule.cultivates else {},
-        exposure=exposure_of(timed, noise, shares, corrects_z=corrects_z),
+        exposure=exposure.sums(shares, corrects_z=corrects_z),
         unprotected_qubit_ticks=0.0 if corrects_z else unprotected_qubit_ticks(timed, shares),
     )
+
+
+def planned_summaries(timeline: Timeline, noise: Noise, counts: Counts) -> tuple[list[Summary], Summary]:
+    """The cost of one pass through each section, and that of a whole run, if every attempt is accepted."""
+    sections = list(weighted(timeline.parts))
+    passes = [section_summary(timeline, timed, noise, counts) for timed, _ in sections]
+    repeated = (each.repeat(times) for each, (_, times) in zip(passes, sections, strict=True))
+    return passes, reduce(Summary.then, repeated, Summary())

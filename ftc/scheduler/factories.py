@@ -70,6 +70,8 @@ def _renumbered(choice: Choice, qubit: Numbering, bit: Numbering, block: Numberi
         return old if old == TRUE else substitute(old, parity)
 
     def operation(op: Op) -> Op:
+        if op.bit is None and not op.control and op.when is TRUE:
+            return op._replace(qubits=tuple(map(qubit, op.qubits)))
         return op._replace(
             qubits=tuple(map(qubit, op.qubits)),
             bit=None if op.bit is None else bit(op.bit),
@@ -77,21 +79,25 @@ def _renumbered(choice: Choice, qubit: Numbering, bit: Numbering, block: Numberi
             control=op.control and parity(op.control),
         )
 
-    calls = (
-        call._replace(
-            blocks=tuple(map(block, call.blocks)),
-            bits=tuple(map(bit, call.bits)),
-            control=call.control and parity(call.control),
-            branch=call.branch and parity(call.branch),
+    calls = [
+        Call(
+            instruction,
+            tuple(map(block, blocks)),
+            bits and tuple(map(bit, bits)),
+            control and parity(control),
+            guarded,
+            branch and parity(branch),
+            decides,
+            is_late,
         )
-        for call in choice.calls
-    )
+        for instruction, blocks, bits, control, guarded, branch, decides, is_late in choice.calls
+    ]
     return choice._replace(
         op=operation(choice.op),
         calls=tuple(calls),
         fused=tuple(map(operation, choice.fused)),
-        frames=tuple((qubit(each), frame) for each, frame in choice.frames),
-        moves=tuple((qubit(each), (block(number), slot)) for each, (number, slot) in choice.moves),
+        frames=tuple([(qubit(each), frame) for each, frame in choice.frames]),
+        moves=tuple([(qubit(each), (block(number), slot)) for each, (number, slot) in choice.moves]),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ftc.codes.code import Site
 from ftc.gadgets.instruction import Instruction
@@ -22,21 +22,23 @@ _TickKind = tuple[Phase, Path | None, bool]
 
 
 class MachineTick(NamedTuple):
-    """One tick of a layer, for those of `steps` that run. If it moves whole blocks, those are its `travellers`."""
+    """One tick of a layer. A move is made by those of `steps` that run, and whole blocks are its `travellers`."""
 
     phase: Phase
     duration_us: float
-    steps: frozenset[Step]
+    steps: frozenset[Step] = frozenset()
     is_move: bool = False
     travellers: frozenset[int] | None = None
 
 
-class _Shuttling(NamedTuple):
-    """A phase in which blocks go to other blocks. Its length and its number of ticks depend on the placement."""
+class _Outline(NamedTuple):
+    """The ticks of some steps, wherever their blocks stand.
 
-    phase: Phase
-    path: Path
-    steps: frozenset[Step]
+    `placed` has the index of each that depends on that: a link's, or with its path one in which blocks go to others.
+    """
+
+    ticks: tuple[MachineTick, ...]
+    placed: list[tuple[int, Path | None]]
 
 
 class Travel(NamedTuple):
@@ -46,7 +48,7 @@ class Travel(NamedTuple):
     pairs: tuple[tuple[int, int], ...]
 
 
-def _in_order(kind: _TickKind) -> tuple[object, ...]:
+def _in_order(kind: _TickKind) -> tuple[Any, ...]:
     """Ticks go by their phase. Within one, any fixed order will do."""
     phase, path, is_shuttle = kind
     return (phase, is_shuttle, path.starts, path.ends) if path else (phase,)
@@ -79,8 +81,12 @@ class Packer:
         self.zone = zone
         self._network = network
         self._modules = modules
-        self._outlines: dict[frozenset[Step], list[MachineTick | _Shuttling]] = {}
-        self._step_ticks: dict[Step, list[tuple[_TickKind, float]]] = {}
+        self._outlines: dict[frozenset[Step], _Outline] = {}
+        self._step_ticks: dict[Step, dict[int, MachineTick]] = {}
+        # Each kind of tick is numbered, since its path is slow to compare.
+        self._numbers: dict[_TickKind, int] = {}
+        self._kinds: list[_TickKind] = []
+        self._sort_keys: list[tuple[Any, ...]] = []
         self._shuttle_times: dict[tuple[frozenset[Site], int, int], float] = {}
         self._overheads: dict[Instruction, tuple[MoveKind, int]] = {}
 
@@ -108,32 +114,34 @@ class Packer:
             self._overheads[instruction] = kind, round(sum(map(self._tick_us, ticks)))
         return self._overheads[instruction]
 
-    def _ticks_of(self, step: Step) -> list[tuple[_TickKind, float]]:
-        """The kind and the duration of each tick of a step."""
+    def _ticks_of(self, step: Step) -> dict[int, MachineTick]:
+        """The ticks that a step has by itself, by the number of their kind."""
         if step not in self._step_ticks:
-            self._step_ticks[step] = [
-                ((tick.phase, tick.move.path if tick.move else None, tick.phase in step.shuttles), self._tick_us(tick))
-                for tick in step.ticks
-            ]
+            self._step_ticks[step] = found = {}
+            for tick in step.ticks:
+                kind = tick.phase, tick.move.path if tick.move else None, tick.phase in step.shuttles
+                number = self._numbers.setdefault(kind, len(self._kinds))
+                if number == len(self._kinds):
+                    self._kinds.append(kind)
+                    self._sort_keys.append(_in_order(kind))
+                steps = frozenset([step] if tick.move else [])
+                found[number] = MachineTick(tick.phase, self._tick_us(tick), steps, tick.move is not None)
         return self._step_ticks[step]
 
-    def _outline(self, steps: frozenset[Step]) -> list[MachineTick | _Shuttling]:
+    def _outline(self, steps: frozenset[Step]) -> _Outline:
         # Tiles are alike and in line, so a move within a block's room is legal for any number of blocks at once.
-        sharing: defaultdict[_TickKind, list[Step]] = defaultdict(list)
-        longest_us: dict[_TickKind, float] = {}
+        shared: dict[int, MachineTick] = {}
         for step in steps:
-            for kind, duration_us in self._ticks_of(step):
-                sharing[kind].append(step)
-                if duration_us >= longest_us.get(kind, 0.0):
-                    longest_us[kind] = duration_us
-        outline: list[MachineTick | _Shuttling] = []
-        for kind in sorted(sharing, key=_in_order):
-            phase, path, is_shuttle = kind
-            if path and is_shuttle:
-                outline.append(_Shuttling(phase, path, frozenset(sharing[kind])))
-            else:
-                outline.append(MachineTick(phase, longest_us[kind], frozenset(sharing[kind]), path is not None))
-        return outline
+            for number, tick in self._ticks_of(step).items():
+                other = shared.setdefault(number, tick)
+                if tick.is_move and other is not tick:
+                    shared[number] = MachineTick(tick.phase, tick.duration_us, other.steps | tick.steps, True)
+                elif tick.duration_us > other.duration_us:
+                    shared[number] = tick
+        numbers = sorted(shared, key=self._sort_keys.__getitem__)
+        kinds = (self._kinds[number] for number in numbers)
+        placed = [(i, path) for i, (phase, path, is_shuttle) in enumerate(kinds) if is_shuttle or phase == clock.LINK]
+        return _Outline(tuple([shared[number] for number in numbers]), placed)
 
     def travel_ticks(self, travel: Travel, tiles: Sequence[Tile]) -> list[tuple[float, list[Shuttle]]]:
         """The duration of each tick that a travel takes, and the shuttles in it."""
@@ -156,15 +164,22 @@ class Packer:
         """The ticks of a layer in which `steps` may run. `placed` are those that move blocks or use links."""
         if steps not in self._outlines:
             self._outlines[steps] = self._outline(steps)
+        outline = self._outlines[steps]
+        if not outline.placed:
+            return outline.ticks
         travels = _travels(placed)
-        ticks = []
-        for part in self._outlines[steps]:
-            if isinstance(part, MachineTick):
-                ticks.append(part._replace(duration_us=self._link_us(placed)) if part.phase == clock.LINK else part)
+        ticks = list(outline.ticks)
+        for index, path in reversed(outline.placed):
+            tick = ticks[index]
+            if path is None:
+                ticks[index] = tick._replace(duration_us=self._link_us(placed))
                 continue
-            travel = travels[part.phase, part.path]
+            travel = travels[tick.phase, path]
             block_on = {tiles[block]: block for block, _ in travel.pairs}
-            for duration_us, batch in self.travel_ticks(travel, tiles):
-                travellers = frozenset([block_on[start] for start, _ in batch])
-                ticks.append(MachineTick(part.phase, duration_us, part.steps, True, travellers))
+            ticks[index : index + 1] = [
+                MachineTick(
+                    tick.phase, duration_us, tick.steps, True, frozenset([block_on[start] for start, _ in batch])
+                )
+                for duration_us, batch in self.travel_ticks(travel, tiles)
+            ]
         return tuple(ticks)

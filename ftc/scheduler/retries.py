@@ -69,12 +69,13 @@ def delayed_starts(
 
     `lost` has, for the task at which an attempt is repeated, the layers that this takes in each run.
     """
-    delays = np.zeros((len(starts), runs), dtype=np.int64)
+    lengths = np.repeat(durations[:, None], runs, axis=1)
     for node, layers in lost.items():
-        delays[node] = layers
-    ends: Integers = (starts + durations)[:, None] + delays
-    delays += durations[:, None]
+        lengths[node] += layers
+    ends: Integers = starts[:, None] + lengths
     for nodes, predecessors, firsts in section.generations:
-        ready = np.maximum.reduceat(ends[predecessors], firsts)
-        ends[nodes] = np.maximum(ends[nodes], ready + delays[nodes])
-    return ends - durations[:, None]
+        ready = np.maximum.reduceat(ends.take(predecessors, axis=0), firsts)
+        ready += lengths.take(nodes, axis=0)
+        ends[nodes] = np.maximum(ready, ends.take(nodes, axis=0), out=ready)
+    ends -= durations[:, None]
+    return ends

@@ -5,6 +5,7 @@ import pytest
 from support import EXAMPLES
 
 import ftc
+from ftc.scheduler.late_choice import _sources
 from ftc.scheduler.retries import Rejections
 
 
@@ -39,3 +40,21 @@ def test_a_decision_takes_the_reaction_time(tmp_path, target):
     source = "qubit q; bit c; h q; t q; h q; t q; h q; t q; measure q in X -> c"
     slow = ftc.compile(source, tmp_path / "slow.toml", level=0)
     assert 0.3 < slow.estimate.runtime_s < 0.4 + ftc.estimate(source, target, level=0).runtime_s
+
+
+@pytest.mark.parametrize("target", ["surgery", "surface", "lacross"])
+def test_late_corrections_pass_through_each_instruction_as_the_emitted_frame_does(target):
+    source = "qubit q[4]; bit c[4]; h q; ccx q[0], q[3], q[1]; s q[2]; cx q[2], q[0]; measure q -> c"
+    result = ftc.compile(source, target)
+    for instruction in {each for part in result._compilation.timeline.schedule.parts for each in part.instructions}:
+        uses = list(enumerate(instruction.operands))
+        frames = [(operand, part) for operand, use in uses for part in range(2 * use.slots)]
+        action = instruction.logical_action
+        found = _sources(instruction)
+        for index, terms in enumerate(action.solution):
+            read = {frames[frame] for equation in terms for frame in action.reads[equation]}
+            wanted = {frame for frame in read if instruction.operands[frame[0]].before}
+            if index >= len(frames):
+                assert set(found.results[index - len(frames)]) == wanted
+            elif instruction.operands[frames[index][0]].after:
+                assert set(found.frames.get(frames[index], [frames[index]])) == wanted
