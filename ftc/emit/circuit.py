@@ -135,11 +135,11 @@ class _Writer:
                     yield f"{pauli} {' '.join(always)}\n"
 
     def _tick(self, machine_tick: MachineTick, texts: tuple[InstanceText, ...]) -> str:
-        phase, duration_us, steps, is_move, travellers = machine_tick
+        phase, duration_us, path, travellers = machine_tick
         targets, acting, waiting = defaultdict(list), [], []
         for text in texts:
-            tick = text.ticks.get(phase) if not is_move or text.step in steps else None
-            if tick is None or (travellers is not None and tick.traveller not in travellers):
+            tick = text.ticks.get(phase)
+            if tick is None or not tick.is_in(path, travellers):
                 waiting.append(text.everyone)
                 continue
             for name, qubits in tick.targets.items():
@@ -147,7 +147,7 @@ class _Writer:
             acting.append(tick.acting)
             if tick.waiting:
                 waiting.append(tick.waiting)
-        if is_move:
+        if path:
             lines = [f"{name} {' '.join(qubits)}\n" for name, qubits in targets.items()]
             lines.append(self._noise.after_move(" ".join(acting), duration_us))
         else:

@@ -11,16 +11,22 @@ from numpy.typing import NDArray
 
 from ftc.codes.code import Site
 from ftc.emit.binding import Binding, Records
-from ftc.physical.step import Gate, Move, Step
+from ftc.physical.step import Gate, Move, Path, Step
 
 
 class TickText(NamedTuple):
-    """Targets by instruction, and the qubits that act and that wait. `traveller` is the block that moves."""
+    """Targets by instruction, and the qubits that act and that wait. `traveller` is a block that goes to another."""
 
     targets: dict[str, str]
     acting: str
     waiting: str
+    path: Path | None
     traveller: int | None
+
+    def is_in(self, path: Path | None, travellers: frozenset[int] | None) -> bool:
+        """Whether it is made in a tick of its phase that has this path and these travellers."""
+        is_carried = self.traveller is None if travellers is None else self.traveller in travellers
+        return is_carried and (self.path is path or self.path == path)
 
 
 class _Shape:
@@ -68,7 +74,8 @@ class Atoms:
             key if isinstance(key, str) else f"I[move={key[0] + x1 - x0},{key[1] + y1 - y0}]": text(qubits)
             for key, qubits in shape.groups.items()
         }
-        return TickText(targets, text(shape.moving), text(shape.waiting), self.blocks[move.source] if move else None)
+        traveller = self.blocks[move.source] if move and move.source != move.destination else None
+        return TickText(targets, text(shape.moving), text(shape.waiting), move and move.path, traveller)
 
 
 class InstanceText:

@@ -22,13 +22,16 @@ _TickKind = tuple[Phase, Path | None, bool]
 
 
 class MachineTick(NamedTuple):
-    """One tick of a layer. A move is made by those of `steps` that run, and whole blocks are its `travellers`."""
+    """One tick of a layer. If it is a move, it has a `path`, and any blocks that go to others are `travellers`."""
 
     phase: Phase
     duration_us: float
-    steps: frozenset[Step] = frozenset()
-    is_move: bool = False
+    path: Path | None = None
     travellers: frozenset[int] | None = None
+
+    @property
+    def is_move(self) -> bool:
+        return self.path is not None
 
 
 class _Outline(NamedTuple):
@@ -124,8 +127,7 @@ class Packer:
                 if number == len(self._kinds):
                     self._kinds.append(kind)
                     self._sort_keys.append(_in_order(kind))
-                steps = frozenset([step] if tick.move else [])
-                found[number] = MachineTick(tick.phase, self._tick_us(tick), steps, tick.move is not None)
+                found[number] = MachineTick(tick.phase, self._tick_us(tick), kind[1])
         return self._step_ticks[step]
 
     def _outline(self, steps: frozenset[Step]) -> _Outline:
@@ -133,10 +135,7 @@ class Packer:
         shared: dict[int, MachineTick] = {}
         for step in steps:
             for number, tick in self._ticks_of(step).items():
-                other = shared.setdefault(number, tick)
-                if tick.is_move and other is not tick:
-                    shared[number] = MachineTick(tick.phase, tick.duration_us, other.steps | tick.steps, True)
-                elif tick.duration_us > other.duration_us:
+                if tick.duration_us > shared.setdefault(number, tick).duration_us:
                     shared[number] = tick
         numbers = sorted(shared, key=self._sort_keys.__getitem__)
         kinds = (self._kinds[number] for number in numbers)
@@ -177,9 +176,7 @@ class Packer:
             travel = travels[tick.phase, path]
             block_on = {tiles[block]: block for block, _ in travel.pairs}
             ticks[index : index + 1] = [
-                MachineTick(
-                    tick.phase, duration_us, tick.steps, True, frozenset([block_on[start] for start, _ in batch])
-                )
+                MachineTick(tick.phase, duration_us, path, frozenset([block_on[start] for start, _ in batch]))
                 for duration_us, batch in self.travel_ticks(travel, tiles)
             ]
         return tuple(ticks)

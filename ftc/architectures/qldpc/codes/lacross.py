@@ -140,12 +140,15 @@ class LaCross:
         return x, z
 
     def _code(self) -> Code:
-        """The code laid out in cells, with the rows of the two lattices alternating."""
+        """The code laid out in cells, with the two lattices alternating.
+
+        A lattice row lies down a column of cells, so that logical X and Z run as they do in a surface block.
+        """
         n = self._n
         r = self._n - self._k
 
         def cells(rows: int, columns: int, offset: int) -> list[tuple[int, int]]:
-            return [(j, 2 * i + offset) for i, j in product(range(rows), range(columns))]
+            return [(i, 2 * j + offset) for i, j in product(range(rows), range(columns))]
 
         def lightest(basis: str) -> list[int]:
             firsts = (min(self.representatives(basis, 1 << slot), key=len) for slot in range(self._k**2))
