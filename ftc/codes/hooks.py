@@ -80,6 +80,7 @@ class Faults(FaultSearch):
     def __init__(self, matrices: CheckMatrices, basis: str, orders: Orders = ()) -> None:
         hooks = [(check, order[cut:]) for check, order in enumerate(orders) for cut in range(2, len(order) - 1)]
         errors = [1 << qubit for qubit in range(matrices.num_qubits)] + [mask(qubits) for _, qubits in hooks]
+        self.errors = errors
         self._checks_of: list[int | None] = [None] * matrices.num_qubits + [check for check, _ in hooks]
         touching = transpose(errors, matrices.num_qubits)
 

@@ -38,4 +38,9 @@ UNFOLD = Phase(entangle(2).order + 3, "unfold")
 REFLECT = Phase(entangle(2).order + 4, "reflect")
 LATE_TURN = Phase(10**9 - 1, "late turn")
 HOME = Phase(10**9, "home")
-MEASURE = Phase(10**9 + 1, "measure")
+MEASURE = Phase(2 * 10**9, "measure")
+
+
+def after_checks(number: int, name: str) -> Phase:
+    """A phase between the gates of the blocks' checks and their measurement, in which a deformed code adds its own."""
+    return Phase(HOME.order + number, name)

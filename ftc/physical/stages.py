@@ -80,6 +80,7 @@ def _round_template(before: Sequence[Check], stage: Stage, after: Sequence[Check
             values[ancilla] = Relation((), (record[ancilla], *map(record.__getitem__, lost)))
             if new is None:
                 closing.append(Detector(values[ancilla], ancilla))
+    closing += [Detector(Relation((), tuple([record[q] for q in qubits])), qubits[0]) for qubits in stage.closing]
     checks = tuple([values[check.ancilla] for check in after])
     return Template(len(record), (*detectors, *closing), checks, action_of(_NOTHING), ())
 

@@ -96,13 +96,15 @@ class Operand(NamedTuple):
 class Stage(NamedTuple):
     """One layer of a step that deforms the code, run `times` times. `checks` hold after it, unless it is the last.
 
-    If it `is_round`, it measures just those checks, after resetting some data qubits and before reading some.
+    If it `is_round`, it measures just those checks, after resetting some data qubits and before reading some. Each of
+    `closing` is a set of those that it reads, whose product has been fixed since their reset.
     """
 
     ticks: tuple[Tick, ...]
     checks: tuple[Check, ...]
     times: int = 1
     is_round: bool = True
+    closing: tuple[tuple[int, ...], ...] = ()
 
 
 class Staging(NamedTuple):
@@ -127,6 +129,7 @@ class Step:
         checks_state: Whether it measures that its block holds T|+>. That is then unchanged, and every result is 0.
         applies_frame: Whether feedback first sets all the block's checks to +1, and undoes its Pauli frame.
         least_gap: Given if the decoder rejects the state when its gap is below this part of the largest.
+        comparisons: Sets of its records, each of which makes a detector with checks that held before the step.
     """
 
     name: str
@@ -141,6 +144,7 @@ class Step:
     checks_state: bool = False
     applies_frame: bool = False
     least_gap: float | None = None
+    comparisons: tuple[tuple[int, ...], ...] = ()
 
     @classmethod
     def staged(cls, name: str, operands: tuple[Operand, ...], action: str, staging: Staging) -> "Step":
@@ -202,8 +206,9 @@ class Step:
     def room(self) -> Iterator[Site]:
         """Every site that an atom takes, relative to the block in whose room it then is."""
         yield from self.sites
-        for tick in self.ticks:
-            yield from tick.move.path.ends if tick.move else ()
+        for layer in dict.fromkeys(self.rounds):
+            for tick in layer.ticks:
+                yield from tick.move.path.ends if tick.move else ()
 
 
 def merge_ticks(*ticks: Tick) -> tuple[Tick, ...]:

@@ -6,7 +6,8 @@ is a detector, or the check's new value. Logical operators travel the same way a
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
+from operator import xor
 from typing import NamedTuple
 
 import stim
@@ -141,6 +142,7 @@ class _Solver(_Sums):
         self._first_of: dict[int, int] = {}
         # For each record: its ancilla, and a sum with earlier records and checks that vanishes.
         self._ancestries: list[tuple[int, int | None]] = []
+        self._compared = list(self._comparisons(records))
         vectors = [vector for _, vector in checks + records]
         latest_on: dict[int, tuple[int, int]] = {}
         latest_of: dict[int, int] = {}
@@ -162,6 +164,14 @@ class _Solver(_Sums):
             self._first_of.setdefault(vector, label)
             latest_on[ancilla] = label, vector
             latest_of[vector] = label
+
+    def _comparisons(self, records: list[tuple[int, int]]) -> Iterator[tuple[int, int | None]]:
+        """The step's comparisons, each with the checks that complete it. No record is in the span yet."""
+        for compared in self._step.comparisons:
+            checks = self._by_both.solve(reduce(xor, (records[record][1] for record in compared)))
+            if checks is None:
+                raise ValueError(f"step '{self._step.name}' compares results that may differ")
+            yield records[compared[-1]][0], checks | mask(compared) << len(self._checks)
 
     def _label(self, vector: int, ancilla: int) -> int | None:
         """Fresh records are preferred to old checks, so that a value never reaches back far."""
@@ -185,7 +195,7 @@ class _Solver(_Sums):
             label = self._descendants(ancilla, vector)
             candidates.append((ancilla, None if label is None else label | 1 << index))
         found = Span(self._redundant)
-        for ancilla, label in candidates + self._ancestries:
+        for ancilla, label in candidates + self._compared + self._ancestries:
             if label is not None and found.add(label) is None:
                 yield Detector(self._relation(label), ancilla)
 
