@@ -36,6 +36,7 @@ def compile(
     error_budget: float | None = None,
     level: int = 1,
     effort: int = 1,
+    minimize: str = "volume",
     noise: str | None = None,
     magic: str = "auto",
     branch: str | None = None,
@@ -55,6 +56,7 @@ def compile(
         error_budget: In place of a distance: the largest chance of failure. The cheapest design within it is taken.
         level: The optimisation level. 0 keeps every gate, 1 the unitary, and 2 the distribution of the outputs.
         effort: How long the planner searches. 0 is heuristics alone, and more than 1 gives CP-SAT longer.
+        minimize: What the design minimises: "volume", which is qubits times time, "qubits" or "time".
         noise: A noise model such as "uniform:1e-3" or "none". The default is the hardware's.
         magic: The source of magic states: "auto", "inject", "cultivate", "distill", or another that the target lists.
         branch: The outcome of each decision that the circuit assumes, such as "010". The default is seeded.
@@ -84,6 +86,7 @@ def compile(
         max_qubits,
         max_runtime_s,
         effort=effort,
+        minimize=minimize,
     )
     with lifted(limits):
         return Result(compile_program(load_for("compile", program), options), branch)
@@ -97,6 +100,7 @@ def estimate(
     error_budget: float | None = None,
     level: int = 1,
     effort: int = 1,
+    minimize: str = "volume",
     noise: str | None = None,
     magic: str = "auto",
     modules: int = 1,
@@ -132,6 +136,7 @@ def estimate(
         synthesis,
         may_sample=True,
         effort=effort,
+        minimize=minimize,
     )
     with lifted(limits):
         return compile_program(load_for("estimate", program), options).estimate

@@ -6,9 +6,9 @@ from dataclasses import asdict
 from pydantic import JsonValue
 
 from ftc.architectures.registry import PRESETS, find_target, named_target, plug_in_names
+from ftc.design.alternatives import best_design
 from ftc.design.estimate import estimate_of
-from ftc.design.options import Options
-from ftc.design.search import Search
+from ftc.design.options import Options, cost_of
 from ftc.errors import FtcError
 from ftc.formats.schedule import Request
 from ftc.hardware.network import Network
@@ -57,15 +57,15 @@ def compile_on_each(program: Program, options: Options) -> Attempts:
 def compile_program(program: Program, options: Options) -> Compilation:
     if options.target == "all":
         raise FtcError("only `ftc estimate` takes all targets at once", "Choose one target, or auto.")
-    return cheapest(compile_on_each(program, options))
+    return cheapest(compile_on_each(program, options), options.minimize)
 
 
-def cheapest(attempts: Mapping[str, Compilation | FtcError]) -> Compilation:
-    """The result with the least qubits times time. If there is none, the first refusal is raised."""
+def cheapest(attempts: Mapping[str, Compilation | FtcError], objective: str) -> Compilation:
+    """The result that does best by an objective. If there is none, the first refusal is raised."""
     results = [attempt for attempt in attempts.values() if isinstance(attempt, Compilation)]
     if not results:
         raise next(attempt for attempt in attempts.values() if isinstance(attempt, FtcError))
-    return min(results, key=lambda result: result.estimate.physical_qubits * result.estimate.expected_runtime_s)
+    return min(results, key=lambda r: cost_of(objective, r.estimate.physical_qubits, r.estimate.expected_runtime_s))
 
 
 def compile_for(program: Program, target: Target, options: Options, notices: list[str]) -> Compilation:
@@ -82,7 +82,7 @@ def compile_for(program: Program, target: Target, options: Options, notices: lis
             continue
         if not result.estimate.t_count:
             break
-    return cheapest(attempts)
+    return cheapest(attempts, options.minimize)
 
 
 def _request(target: Target, options: Options) -> Request:
@@ -99,7 +99,7 @@ def _compile(program: Program, target: Target, options: Options, notices: list[s
         target = target.in_modules((target.network or Network()).model_copy(update=count))
     noise = parse_noise(options.noise, target.noise())
     # A noiseless circuit is for inspection. Its estimate is still that of the machine.
-    best, frontier = Search(program, target, options, target.noise() if noise.name == "none" else noise).run()
+    best, frontier = best_design(program, target, options, target.noise() if noise.name == "none" else noise)
     if best.source and not options.may_sample:
         cause = "with the distillation that is its cheapest design, the program is too long to compile"
         advice = "`ftc estimate` gives its cost, and `--magic cultivate` a dearer design with a circuit."

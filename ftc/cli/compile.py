@@ -20,6 +20,7 @@ def compile_command(
     error_budget: options.ErrorBudget = None,
     level: options.Level = 1,
     effort: options.Effort = 1,
+    minimize: options.Minimize = "volume",
     noise: options.Noise = "hardware",
     magic: options.Magic = "auto",
     branch: Annotated[
@@ -64,6 +65,7 @@ def compile_command(
             error_budget=error_budget,
             level=level,
             effort=effort,
+            minimize=minimize,
             noise=noise,
             magic=magic,
             branch=branch,

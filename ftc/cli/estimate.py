@@ -20,6 +20,7 @@ def estimate_command(
     error_budget: options.ErrorBudget = None,
     level: options.Level = 1,
     effort: options.Effort = 1,
+    minimize: options.Minimize = "volume",
     noise: options.Noise = "hardware",
     magic: options.Magic = "auto",
     modules: options.Modules = 1,
@@ -52,11 +53,11 @@ def estimate_command(
         raise FtcError("both --json and --csv were given", "Choose one.")
     bounds = options.parse_grid(grid), options.parse_qubits(max_qubits), options.parse_seconds(max_runtime)
     settings = (target, distance, error_budget, level, noise, magic, modules, synthesis_error)
-    request = Options(*settings, *bounds, synthesis, may_sample=True, effort=effort)
+    request = Options(*settings, *bounds, synthesis, may_sample=True, effort=effort, minimize=minimize)
     program = options.read_program(file, limits := options.parse_limits(limit), "estimate")
     with progress_bars(), lifted(limits):
         found = compile_on_each(program, request)
-        best = cheapest(found)
+        best = cheapest(found, minimize)
         designs = [best]
         refusals = {}
         if target == "all":

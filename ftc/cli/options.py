@@ -40,6 +40,10 @@ Effort = Annotated[
     int,
     typer.Option(metavar="N", help="The planner's search: 0 is heuristics alone, and more gives CP-SAT longer."),
 ]
+Minimize = Annotated[
+    str,
+    typer.Option(metavar="WHAT", help="What the design minimises: volume (qubits times time), qubits or time."),
+]
 Noise = Annotated[
     str,
     typer.Option(

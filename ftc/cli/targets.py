@@ -18,8 +18,7 @@ def _print_target(target: "Target") -> None:
         ("Magic states", ", ".join(target.magic) or "none needed"),
     ]
     print_table(f"{target.name}: {target.summary}", overview)
-    architectures = [each.architectures[0] for each in (target, *map(target.for_source, target.magic))]
-    offers = {offer.name: offer for architecture in architectures for offer in architecture.offers}
+    offers = {offer.name: offer for each in (target, *map(target.for_source, target.magic)) for offer in each.offers}
     print_table("\nGadgets", [(offer.name, " ".join(offer.operations), offer.summary) for offer in offers.values()])
     parameters = [(key, f"{value:g}", machine.sources[key]) for key, value in machine.parameters]
     print_table(f"\nHardware: {machine.name}", parameters)

@@ -18,7 +18,7 @@ from ftc.limits import exceeded
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.preparation import lowered_variant, prepare, tally
 from ftc.planner.architecture import PlanOptions
-from ftc.resources.exposure import IDLE
+from ftc.resources.exposure import IDLE, ExposedRounds
 from ftc.resources.profile import Profile
 from ftc.targets.target import Target
 
@@ -31,6 +31,8 @@ _SHARES = (0.5, 0.1)
 _LAST_SHARE = 0.003
 # States that take so many times the budget at a small distance meet it at none.
 _FAR_OVER = 1.5
+# About so many logical qubits wait for each gate. In a wider program more gates run side by side.
+_SERIAL_WIDTH = 20
 
 
 class Candidates:
@@ -63,16 +65,35 @@ class Candidates:
         schedules = Schedules(prepare(lowered, 0.1, may_sample=False).lowered, members, options, self._noise)
         return schedules.timed(target.distance_for(min(5, target.distances[-1])))
 
-    def _likely_distance(self, gates: float, faults: float) -> int:
-        """The distance at which so many gates of one logical qubit would have that many faults."""
+    def _exposure(self, qubits: int, gates: float, distance: int) -> ExposedRounds:
+        """Roughly the rounds of so many gates on so many logical qubits."""
+        architecture = self._target.architectures[0]
+        plain = {IDLE: gates * min(qubits, _SERIAL_WIDTH) * distance**architecture.growth.time}
+        rounds = architecture.likely_rounds(qubits, gates, distance) or plain
+        return {(kind, self._one_t_gate.resting): count for kind, count in rounds.items()}
+
+    def _likely_distance(self, qubits: int, gates: float, faults: float) -> int:
+        """The distance at which so many gates would have that many faults."""
         model = self._target.error_model
         for distance in self._distances if model and self._options.error_budget else ():
             assert model
-            rounds = gates * distance ** self._target.architectures[0].growth.time
-            exposure = {(IDLE, self._one_t_gate.resting): rounds}
-            if model.p_over_threshold(exposure) >= 1 or model.faults(exposure, distance)[IDLE] <= faults:
+            exposure = self._exposure(qubits, gates, distance)
+            if model.p_over_threshold(exposure) >= 1 or sum(model.faults(exposure, distance).values()) <= faults:
                 return distance
-        return self._distances[0]
+        return self._distances[-1 if self._target.architectures[0].code.is_memory else 0]
+
+    @cached_property
+    def _size(self) -> tuple[int, int]:
+        """The program's logical qubits, and its gates."""
+        lowered = self._variants.prepared[0].lowered
+        free = ("prepare", "discard", "x", "y", "z")
+        return len(used_qubits(lowered)), sum(times for op, times in tally(lowered.body) if op.name not in free)
+
+    def likely_faults(self, distance: int) -> float:
+        model = self._target.error_model
+        if not (model and self._options.error_budget):
+            return 0.0
+        return sum(model.faults(self._exposure(*self._size, distance), distance).values())
 
     @cached_property
     def start(self) -> int:
@@ -80,12 +101,9 @@ class Candidates:
         if not self._options.error_budget:
             return self._distances[0]
         prepared = self._variants.prepared[0]
-        free = ("prepare", "discard", "x", "y", "z")
-        gates = sum(times for op, times in tally(prepared.lowered.body) if op.name not in free)
         left = self._budget - prepared.precision * prepared.rotations
         # Where factories take most of the qubits, they are also best given most of the budget.
-        share = left / 4 if prepared.t_count else left / 2
-        return self._likely_distance(gates * min(len(used_qubits(prepared.lowered)), 20), share)
+        return self._likely_distance(*self._size, left / 4 if prepared.t_count else left / 2)
 
     @cached_property
     def _cultivators(self) -> list[Cultivator]:
@@ -99,7 +117,7 @@ class Candidates:
 
     @cached_property
     def _catalogue(self) -> Catalogue:
-        start = self._likely_distance(10, self._budget / 2 / self._variants.t_count)
+        start = self._likely_distance(1, 10, self._budget / 2 / self._variants.t_count)
         return Catalogue(
             self._target, self._noise, self._options.effort, list(map(cultivated, self._cultivators)), start
         )
@@ -117,8 +135,8 @@ class Candidates:
         model = self._target.error_model
         if self._options.error_budget or not model:
             return self._budget
-        exposure = {(IDLE, self._one_t_gate.resting): float(self._variants.t_count * self.start)}
-        return model.faults(exposure, self.start)[IDLE]
+        exposure = self._one_t_gate.waiting(self._variants.t_count * self.start)
+        return sum(model.faults(exposure, self.start).values())
 
     def _cultivating(self) -> tuple[list[Variant], bool]:
         """The variants that cultivate, and whether their states are so good that distilling is not worth a look."""

@@ -34,10 +34,10 @@ class Cultivator(NamedTuple):
 
 def cultivator(target: Target, scheme: Scheme, noise: Noise) -> Cultivator:
     architecture, hardware = target.architectures[0], target.machine.parameters
-    is_scheduled = architecture.cultivation(scheme) is not None
-    distance = scheme.least_distance if is_scheduled else min(scheme.least_distance, target.distances[-1])
+    is_scheduled = architecture.cultivation(scheme) is not None and scheme.least_distance <= target.distances[-1]
+    distance = min(scheme.least_distance, target.distances[-1])
     zone = Zone(architecture.code, target.distance_for(distance), hardware)
-    code = zone.code if is_scheduled else rotated_surface_code(scheme.least_distance)
+    code = architecture.auxiliary.at(zone.distance) if is_scheduled else rotated_surface_code(scheme.least_distance)
     quality = cultivated_quality(scheme, noise, hardware, {})
     rejections = quality.rejections._replace(verdict_layers=zone.reaction_rounds)
     return Cultivator(scheme, quality, len(code.sites), zone.round_us, rejections.mean_layers, is_scheduled)

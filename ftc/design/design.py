@@ -7,12 +7,12 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+from ftc.design.options import cost_of
 from ftc.design.schedules import Untimed
 from ftc.design.sources import Source
 from ftc.design.variants import Variant
 from ftc.factories.protocols import Outcome
 from ftc.resources.error_model import failure
-from ftc.resources.exposure import IDLE
 from ftc.resources.factory_region import FactoryRegion
 from ftc.resources.profile import Profile
 from ftc.resources.retries import most_rejected
@@ -159,9 +159,8 @@ class Design:
             return len(self.profile.timeline.schedule.factory_blocks)
         return self.variant.inline.units if self.variant.inline else self.count
 
-    @property
-    def volume(self) -> float:
-        return self.qubits * self.time_us
+    def cost(self, objective: str) -> tuple[float, float]:
+        return cost_of(objective, self.qubits, self.time_us)
 
     @property
     def state_error(self) -> float | None:
@@ -202,9 +201,8 @@ class Design:
         faults = self.variant.schedule_faults(profile)
         if self.states:
             if model:
-                faults["idling"] += model.faults({(IDLE, profile.resting): self._waiting_rounds()}, profile.distance)[
-                    IDLE
-                ]
+                waiting = profile.waiting(self._waiting_rounds())
+                faults["idling"] += sum(model.faults(waiting, profile.distance).values())
             faults["phase_flips"] *= self.time_us / (profile.runtime_us + profile.retry_us)
             faults["magic_states"] = self._magic_faults()
         return faults

@@ -7,6 +7,12 @@ from ftc.errors import FtcError
 from ftc.hardware.network import MOST_MODULES
 
 _MOST_EFFORT = 1000
+OBJECTIVES = ("volume", "qubits", "time")
+
+
+def cost_of(objective: str, qubits: float, time: float) -> tuple[float, float]:
+    """What an objective minimises, and then what decides between designs that are equal in that."""
+    return {"volume": (qubits * time, qubits), "qubits": (qubits, time), "time": (time, qubits)}[objective]
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,7 @@ class Options:
     # Whether only the estimate is wanted, so that a design need have no circuit, nor be planned in full.
     may_sample: bool = False
     effort: int = 1
+    minimize: str = "volume"
 
     def __post_init__(self) -> None:
         if self.distance is not None and self.error_budget is not None:
@@ -48,6 +55,8 @@ class Options:
             raise FtcError(f"there is no synthesis '{self.synthesis}'", "Choose gridsynth or mixed-fallback.")
         if type(self.effort) is not int or not 0 <= self.effort <= _MOST_EFFORT:
             raise FtcError(f"{self.effort!r} is not an effort", f"Give a whole number from 0 to {_MOST_EFFORT}.")
+        if self.minimize not in OBJECTIVES:
+            raise FtcError(f"{self.minimize!r} is nothing that a design can minimise", "Choose volume, qubits or time.")
         if self.level not in (0, 1, 2):
             raise FtcError(f"there is no optimisation level {self.level!r}", "Choose 0, 1 or 2.")
         if not (isinstance(self.modules, int) and 1 <= self.modules <= MOST_MODULES):

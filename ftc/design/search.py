@@ -1,4 +1,4 @@
-"""The search for the design with the least qubits times time that meets the budget and the bounds.
+"""The search for the design with the least qubits times time, or qubits, or time, that meets the budget and the bounds.
 
 Each variant of the program, and each factory, is planned once. A few distances are timed, and the others are guessed
 from those. The most promising guess is timed next, until the best design and its frontier rest on no guess.
@@ -29,6 +29,8 @@ from ftc.targets.target import Target
 # These steer the search. They change which designs are looked at, and no figure of any design.
 # A guessed design may fail this much less often than it seems to, so it is worth timing.
 _DOUBT = 0.75
+# A rough count of rounds may give so many times too many faults.
+_HOPELESS = 10
 _DISTANCES_TRIED = 4
 _SOURCES_TRIED = 2
 # Numbers of factories, as parts of the number that would keep up on average.
@@ -38,9 +40,11 @@ _QUICKER = 0.98
 
 
 class Search:
-    """One program on one target."""
+    """One program on one target. It may have been `lowered_by` a search on architectures with the same gates."""
 
-    def __init__(self, program: Program, target: Target, options: Options, noise: Noise) -> None:
+    def __init__(
+        self, program: Program, target: Target, options: Options, noise: Noise, lowered_by: "Search | None" = None
+    ) -> None:
         check_request(target, options)
         self._target = target
         self._options = options
@@ -50,7 +54,9 @@ class Search:
         self._distances = (
             list(target.distances) if options.error_budget else [target.distance_for(options.distance or 1)]
         )
-        self._variants = Variants(program, target, options, noise)
+        self._variants: Variants = (
+            lowered_by._variants.on(target) if lowered_by else Variants(program, target, options, noise)
+        )
         self._candidates = Candidates(self._variants, target, options, noise, self._budget, self._distances)
         # The least distance at which a module is known to be too small, and the last such refusal.
         self._too_large = math.inf
@@ -58,6 +64,11 @@ class Search:
         # Each design as it was made from these parts, so that its queue of states is followed only once.
         self._designs: dict[tuple[Profile, Source, int], Design] = {}
         self._tried: set[tuple[object, ...]] = set()
+
+    @property
+    def may_meet_budget(self) -> bool:
+        """Whether a rough count of the program's rounds leaves any hope, before anything is planned."""
+        return self._candidates.likely_faults(self._distances[-1]) <= _HOPELESS * self._budget
 
     def _factory_counts(self, design: Design) -> list[int]:
         """The numbers of factories to try with a design's source."""
@@ -183,22 +194,24 @@ class Search:
         raise refusal
 
     def _best_of(self, variants: list[Variant]) -> tuple[Design, list[Design]]:
-        effort = self._options.effort
+        effort, objective = self._options.effort, self._options.minimize
         while True:
             designs = [design for variant in variants for design in self._designs_of(variant)]
             hopeful = [design for design in designs if _least_faults(design) <= self._budget]
             if not hopeful:
                 self._refuse_unless_more_is_timed(variants, designs)
                 continue
-            best = min(filter(self._is_within_bounds, hopeful), key=lambda design: design.volume, default=None)
-            frontier = _frontier(hopeful)
+            allowed = filter(self._is_within_bounds, hopeful)
+            best = min(allowed, key=lambda design: design.cost(objective), default=None)
+            frontier = frontier_of(hopeful)
             if best is None:
                 wanted = [frontier[0], frontier[-1]]
                 bounds = self._options.max_qubits, self._options.max_runtime_s
                 around = [end for end, bound in zip(wanted, bounds, strict=True) if bound]
             else:
                 # At effort 0 the frontier has only the designs that were timed on the way to the best one.
-                wanted, around = ([best, *frontier], [best]) if effort else ([best], [])
+                wanted = [best, *frontier] if effort else [best]
+                around = [best] if effort or objective == "time" else []
             if guess := _first_guess(wanted):
                 self._time(*guess)
             elif more := self._neighbours(around):
@@ -206,7 +219,7 @@ class Search:
             elif best is None:
                 raise out_of_bounds(frontier[0], frontier[-1], self._options)
             else:
-                return best, _frontier([design for design in hopeful if not design.untimed], best)
+                return best, frontier_of([design for design in hopeful if not design.untimed], best)
 
 
 def _first_guess(designs: Iterable[Design]) -> Untimed | None:
@@ -221,7 +234,7 @@ def _least_faults(design: Design) -> float:
     return sum(faults * _DOUBT if kind in guessed else faults for kind, faults in design.faults.items())
 
 
-def _frontier(designs: list[Design], chosen: Design | None = None) -> list[Design]:
+def frontier_of(designs: list[Design], chosen: Design | None = None) -> list[Design]:
     """From the fewest qubits, each design that is quicker than those before, and the chosen one."""
     kept: list[Design] = []
     for design in sorted(designs, key=lambda design: (design.qubits, design.time_us)):

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -36,7 +37,7 @@ from ftc.logical.synthesis import is_inexact, with_words
 from ftc.physical.cultivation import Cultivation
 from ftc.planner.architecture import PlanOptions, Supply
 from ftc.planner.distillation import Distillation, Level, distilled
-from ftc.resources.exposure import IDLE
+from ftc.resources.exposure import is_idle
 from ftc.resources.profile import Profile
 from ftc.targets.target import Target
 
@@ -92,8 +93,8 @@ class Variant:
         model = self.target.error_model
         faults = model.faults(profile.rounds, profile.distance) if model else {}
         return {
-            "idling": faults.pop(IDLE, 0.0),
-            "gadgets": sum(faults.values()),
+            "idling": sum(count for kind, count in faults.items() if is_idle(kind)),
+            "gadgets": sum(count for kind, count in faults.items() if not is_idle(kind)) + profile.wrong_votes,
             "synthesis": self.prepared.precision * self.prepared.rotations,
             "phase_flips": profile.phase_flips,
         }
@@ -175,6 +176,13 @@ class Variants:
         self._synthesis_error = options.synthesis_error or share
         self.prepared = self._worth_planning([self._prepared(each) for each in lowered])
 
+    def on(self, target: Target) -> "Variants":
+        """The same for another target, whose architectures have the same gates."""
+        variants = copy(self)
+        variants._target = target
+        variants._architecture = target.architectures[0]
+        return variants
+
     def _worth_planning(self, prepared: list[Prepared]) -> list[Prepared]:
         if len(prepared) == 1:
             return prepared
@@ -207,7 +215,7 @@ class Variants:
         grid = (options.grid[0], options.grid[1]) if options.grid else target.grid
         planning = PlanOptions(
             target.machine.parameters, 0, options.level, options.effort, grid, supply, network, cultivation
-        )
+        )._replace(minimize=options.minimize)
         schedules = Schedules(
             prepared.lowered, target.architectures, planning, self._noise, levels=levels, model=target.error_model
         )
@@ -223,13 +231,18 @@ class Variants:
 
     def _likely_count(self, program: Program, states: int, distance: int, mean_rounds: float, blocks: float) -> int:
         """How many factories seem best, if each is as large as so many `blocks`, and has a state in `mean_rounds`."""
+        if self._options.minimize == "qubits":
+            return 1
         has_merges = self._architecture.growth.time > 0
         reaction = self._architecture.code.reaction_rounds(distance, self._target.machine.parameters)
 
         def rounds(op: Op) -> int:
             return (_merges(op) * distance if has_merges else 1) + (1 + reaction if is_magic(op) else 0)
 
-        size = len(used_qubits(program)) * (_ROUTED_SIZE if has_merges else 1)
+        architecture, qubits = self._architecture, len(used_qubits(program))
+        size = qubits * (_ROUTED_SIZE if has_merges else 1)
+        if architecture.code.is_memory:
+            size = architecture.least_qubits(qubits, distance) / len(architecture.auxiliary.at(distance).sites)
         return likely_factories(states, _depth(program, rounds) / max(1, states), mean_rounds, size / blocks)
 
     def _cultivation(self, factory: Cultivator, program: Program, states: int, distance: int) -> Cultivation:

@@ -28,10 +28,14 @@ class Sample(_Record):
 
 
 class Fit(_Record):
-    """A logical qubit fails in a round with probability prefactor (q / threshold)^((d + 1) / 2), for odd d."""
+    """A logical qubit fails in a round with probability prefactor (q / threshold)^((d + 1) / 2), for odd d.
+
+    That is the design's d, unless the fit is for one code, which has its `distance`.
+    """
 
     prefactor: _Positive
     threshold: _Positive
+    distance: Annotated[int, Field(gt=0)] | None = None
 
 
 class Calibration(_Record):
@@ -61,5 +65,6 @@ class Calibration(_Record):
     def text(self) -> str:
         """JSON with one sample to a line."""
         rows = ",\n".join(f"  {sample.model_dump_json()}" for sample in self.samples)
-        fields = [f' "{key}": {json.dumps(value)}' for key, value in self.model_dump(exclude={"samples"}).items()]
+        model = self.model_dump(exclude={"samples"}, exclude_none=True)
+        fields = [f' "{key}": {json.dumps(value)}' for key, value in model.items()]
         return "{\n" + ",\n".join([*fields, f' "samples": [\n{rows}\n ]']) + "\n}\n"

@@ -31,6 +31,10 @@ class BlockUse(NamedTuple):
     after: "CodeFamily | None"
     slots: int
 
+    @property
+    def code(self) -> "CodeFamily | None":
+        return self.before or self.after
+
 
 class Rounds(NamedTuple):
     """A run of `length` equal layers of an instruction, each with the ticks of `step`.
@@ -45,6 +49,29 @@ class Rounds(NamedTuple):
     unchecked: float = 0.0
     share: float = 1.0
     is_exposed: bool = True
+
+
+class Vote(NamedTuple):
+    """Cat states that each give the same result, unless their phase flips. They live for so many `rounds`.
+
+    Each of the `voters` has its number of qubits, of two-qubit gates on them, and of their moves.
+    """
+
+    voters: tuple[tuple[int, int, int], ...]
+    rounds: int
+
+
+class CodeFit(NamedTuple):
+    """A code that has its own fits in the error model, which go by its `name`.
+
+    Attributes:
+        distance: Its circuit distance, if that is the same whatever the design's.
+        spread: Given for a memory: about the part of a block's logical qubits that one logical error flips.
+    """
+
+    name: str
+    distance: int | None = None
+    spread: float | None = None
 
 
 def outline_of(steps: Iterable[Step]) -> tuple[Rounds, ...]:
@@ -76,6 +103,8 @@ class Instruction:
         is_diagonal: Whether it is a T or CCZ on encoded qubits, before which the Pauli frame must be decoded.
         uses_link: Whether it takes entangled pairs from a link between modules.
         quick_outline: Gives the outline at a distance without building the steps, where those are slow to build.
+        fit: The name of its fit in the error model, if that is not its gadget's.
+        vote: Gives the vote that decides its result at a distance, if one does.
     """
 
     name: str
@@ -88,6 +117,8 @@ class Instruction:
     is_diagonal: bool = False
     uses_link: bool = False
     quick_outline: Callable[[int], tuple[Rounds, ...]] | None = None
+    fit: str = ""
+    vote: Callable[[int], Vote] | None = None
     _outlines: dict[int, tuple[Rounds, ...]] = field(default_factory=dict, init=False)
     _durations: dict[int, int] = field(default_factory=dict, init=False)
 
@@ -136,13 +167,19 @@ class CodeFamily:
         at: Gives the member at a distance.
         round_at: Gives that member's syndrome round. It is None for bare qubits, which hold nothing between steps.
         prefix: Begins the names of its steps, where a machine has several codes.
+        fit: Given if the error model has fits for this code, and not only for gadgets.
     """
 
     slots: int
     at: Callable[[int], Code]
     round_at: Callable[[int], Step] | None = None
     prefix: str = ""
+    fit: CodeFit | None = None
     _paulis: dict[tuple[str, int], Instruction] = field(default_factory=dict, init=False)
+
+    @property
+    def is_memory(self) -> bool:
+        return bool(self.fit and self.fit.spread)
 
     @property
     def kept(self) -> BlockUse:
@@ -219,7 +256,7 @@ class InstructionSet(Generic[Steps]):
         self._example = self.at(example_distance)
         self._families: dict[Code, CodeFamily] = {}
 
-    def code(self, idle: Callable[[Steps], Step], prefix: str = "") -> CodeFamily:
+    def code(self, idle: Callable[[Steps], Step], prefix: str = "", fit: CodeFit | None = None) -> CodeFamily:
         """The code family whose syndrome round `idle` picks. It must be made before the instructions that use it."""
         example = idle(self._example).operands[0].code
         family = self._families.get(example) or CodeFamily(
@@ -227,6 +264,7 @@ class InstructionSet(Generic[Steps]):
             at=lambda distance: idle(self.at(distance)).operands[0].code,
             round_at=lambda distance: idle(self.at(distance)),
             prefix=prefix,
+            fit=fit,
         )
         self._families[example] = family
         return family

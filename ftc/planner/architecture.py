@@ -1,7 +1,7 @@
 """The interface between an architecture and the rest of the compiler."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -51,6 +51,7 @@ class PlanOptions(NamedTuple):
         network: Given if the machine has modules.
         cultivation: Given if T gates take cultivated states.
         ports: Given if the plan is joined to those of factories, or is one of them.
+        minimize: What the design minimises: volume, qubits or time.
     """
 
     hardware: Parameters
@@ -62,6 +63,7 @@ class PlanOptions(NamedTuple):
     network: Network | None = None
     cultivation: Cultivation | None = None
     ports: Ports | None = None
+    minimize: str = "volume"
 
 
 class Growth(NamedTuple):
@@ -140,6 +142,10 @@ class Architecture(ABC):
         """A lower bound on the physical qubits of any plan for so many logical ones."""
         blocks = -(-logical_qubits // self.code.slots)
         return blocks * len(self.code.at(distance).sites)
+
+    def likely_rounds(self, logical_qubits: int, gates: float, distance: int) -> Mapping[str, float] | None:
+        """Roughly the rounds of a program with so many gates, by their fit, where blocks have fits of their own."""
+        return None
 
     def cultivation(self, scheme: Scheme) -> Instruction | None:
         """One attempt at cultivation on one of its blocks, or None if that needs a block of another code."""

@@ -43,7 +43,8 @@ def split_by_part(section: Section) -> tuple[Shares, dict[FactoryPart, Shares]]:
     of_wait = np.append(of_task, 0)[section.wait_table[:, 2]]
 
     def shares(number: int) -> Shares:
-        return Shares(*(np.repeat(found[:, None] == number, 2, axis=1).astype(float) for found in (of_task, of_wait)))
+        tasks, waits = (np.repeat(found[:, None] == number, 2, axis=1).astype(float) for found in (of_task, of_wait))
+        return Shares(tasks, waits)
 
     return shares(0), {part: shares(number) for part, number in numbers.items() if part}
 

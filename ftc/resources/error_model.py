@@ -8,8 +8,8 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from ftc.formats.calibration import Calibration
-from ftc.resources.exposure import EffectiveNoise, ExposedRounds
+from ftc.formats.calibration import Calibration, Fit
+from ftc.resources.exposure import IDLE, EffectiveNoise, ExposedRounds, is_idle
 
 # Assumed: beyond the sampled distances, the log of the rate is uncertain by this much more for each step of 2 in d.
 _DRIFT = 0.1
@@ -35,17 +35,21 @@ class ErrorModel(NamedTuple):
         weighted = zip(self.calibration.weights, effective_noise[1:], strict=True)
         return effective_noise.gate + sum(weight * p for weight, p in weighted)
 
+    def _fit(self, kind: str) -> Fit:
+        """A code that was not sampled waits as the calibration's others do."""
+        laws = self.calibration.laws
+        return laws.get(kind) or (laws.get(IDLE) if is_idle(kind) else None) or self.calibration.other
+
     def _ratio(self, kind: str, effective_noise: EffectiveNoise) -> float:
-        return self.noise(effective_noise) / self.calibration.laws.get(kind, self.calibration.other).threshold
+        return self.noise(effective_noise) / self._fit(kind).threshold
 
     def faults(self, rounds: ExposedRounds, distance: int) -> dict[str, float]:
         """The expected number of logical faults, by gadget."""
-        calibration = self.calibration
-        power = exponent(distance, calibration.even)
         found = defaultdict[str, float](float)
         for (kind, effective_noise), count in rounds.items():
-            rate = calibration.laws.get(kind, calibration.other).prefactor * self._ratio(kind, effective_noise) ** power
-            found[kind] += count * min(rate, 1.0)
+            fit = self._fit(kind)
+            power = exponent(fit.distance or distance, self.calibration.even)
+            found[kind] += count * min(fit.prefactor * self._ratio(kind, effective_noise) ** power, 1.0)
         return found
 
     def p_over_threshold(self, rounds: ExposedRounds) -> float:

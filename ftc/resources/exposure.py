@@ -3,14 +3,17 @@
 A run is a stretch of equal layers of one task. A span is a stretch of layers in which no run starts or ends.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ftc.gadgets.instruction import CodeFamily, CodeFit, Instruction
 from ftc.hardware.noise import Noise
 from ftc.physical import clock
 from ftc.resources.visibility import Shares
+from ftc.resources.votes import wrong_vote
 from ftc.scheduler.packing import MachineTick
 from ftc.scheduler.section import Integers
 from ftc.scheduler.spans import Floats
@@ -34,6 +37,15 @@ LINK_WEIGHT = 0.17
 _READOUT_PHASES = frozenset([clock.RESET, clock.MEASURE])
 # The columns of an exposure table: rounds, and then each part of their `EffectiveNoise`, summed over those rounds.
 _ROUNDS, _GATE, _READOUT, _WAITING, _MOVES = range(5)
+
+
+def idle_kind(fit: CodeFit | None) -> str:
+    """The kind of round in which a block waits, for a code that may have fits of its own."""
+    return f"{IDLE} {fit.name}" if fit else IDLE
+
+
+def is_idle(kind: str) -> bool:
+    return kind.partition(" ")[0] == IDLE
 
 
 class EffectiveNoise(NamedTuple):
@@ -91,11 +103,33 @@ def _slots_of_runs(timed: TimedSection) -> tuple[Floats, Floats]:
     """For each run, the logical qubits that hold a state, and those that are lent. A mere reset can spoil nothing."""
     rows = []
     for instruction in timed.section.instructions:
-        held = sum([use.slots for use in instruction.operands if use.before or use.after])
-        rows.append((held, sum([use.slots for use in instruction.operands]) - held if held else 0))
+        held = sum([use.slots for use in instruction.operands if use.code and not use.code.is_memory])
+        lent = sum([use.slots for use in instruction.operands if not use.code])
+        # The result of a product measurement is as open to faults as one more logical qubit.
+        rows.append((held + bool(instruction.fit), lent if held else 0))
     table = np.array(rows, dtype=np.float64).reshape(-1, 2)[timed.section.instruction_of[timed.spans.task_of]]
     is_exposed = np.array([rounds.is_exposed for rounds in timed.spans.outlines], dtype=bool)[timed.spans.outline_of]
     return table[:, 0] * is_exposed, table[:, 1] * is_exposed
+
+
+def _kind_by_code(instruction: Instruction) -> str:
+    """The kind of an instruction's rounds, if that does not go by its gadget."""
+    code = instruction.operands[0].code if instruction.operands else None
+    if instruction.fit or not (code and code.fit):
+        return instruction.fit
+    return idle_kind(code.fit) if instruction is code.idle or code.is_memory else f"gates of the {code.fit.name}"
+
+
+def _seen_qubits(code: CodeFamily, shares: Floats) -> Floats:
+    """How many of a block's logical qubits count, for rows of the shares of its X and Z errors that are seen.
+
+    One error of a memory block flips many of them, so a few that are seen count for more than their share.
+    """
+    if code.fit and code.fit.spread:
+        missed = (1 - code.fit.spread) ** code.slots
+        shares = (1 - missed**shares) / (1 - missed)
+    seen: Floats = code.slots * shares.mean(axis=1)
+    return seen
 
 
 def _kinds_of_runs(timed: TimedSection) -> tuple[list[str], Integers]:
@@ -103,7 +137,11 @@ def _kinds_of_runs(timed: TimedSection) -> tuple[list[str], Integers]:
     names = {name: index for index, name in enumerate(_SHARED_KINDS)}
     kinds = (IDLE if choice.op.name == "idle" and not choice.op.gadget else choice.gadget for choice in timed.choices)
     of_choice = np.array([names.setdefault(kind, len(names)) for kind in kinds], dtype=np.int64)
-    return list(names), of_choice[timed.section.choice_of[timed.spans.task_of]]
+    of_task = of_choice[timed.section.choice_of]
+    for number, instruction in enumerate(timed.section.instructions):
+        if kind := _kind_by_code(instruction):
+            of_task[timed.section.instruction_of == number] = names.setdefault(kind, len(names))
+    return list(names), of_task[timed.spans.task_of]
 
 
 def _reclassify_special_runs(timed: TimedSection, noise: Noise, kinds: Integers, run_noise: Floats) -> Floats:
@@ -125,7 +163,8 @@ class Exposure:
 
     def __init__(self, timed: TimedSection, noise: Noise) -> None:
         self._timed = timed
-        span_noise = _noise_of_spans(timed, noise)
+        self._noise = noise
+        self._span_noise = span_noise = _noise_of_spans(timed, noise)
         self._plain_run_noise = timed.spans.runs.sums(span_noise)
         self._wait_noise = timed.spans.waits.sums(span_noise)
         self._held, self._lent = _slots_of_runs(timed)
@@ -140,10 +179,43 @@ class Exposure:
         columns = [np.bincount(self._kinds, weights * column, len(self._names)) for column in self._run_noise.T]
         sums = dict(zip(self._names, np.stack(columns, axis=1).astype(np.float64), strict=True))
         wait_seen = shares.waits.mean(axis=1) if corrects_z else shares.waits[:, 0]
-        sums[IDLE] += (self._timed.wait_slots * wait_seen) @ self._wait_noise
+        waiting = self._timed.wait_slots * wait_seen
+        for code, waits in self._timed.section.waits_in.items():
+            if code.fit:
+                waiting[waits] = 0
+                exposed = _seen_qubits(code, shares.waits[waits]) @ self._wait_noise[waits]
+                sums[idle_kind(code.fit)] = sums.get(idle_kind(code.fit), 0) + exposed
+        sums[IDLE] += waiting @ self._wait_noise
+        for code, exposed in self._memory_in_tasks(shares):
+            sums[idle_kind(code.fit)] = sums.get(idle_kind(code.fit), 0) + exposed
         # A fault on a route reaches all the blocks on one side of it, so it is seldom unseen.
         sums[ROUTING] += (self._lent * (np.maximum(x_seen, z_seen) if corrects_z else x_seen)) @ self._plain_run_noise
         return sums
+
+    @cached_property
+    def _task_noise(self) -> Floats:
+        return self._timed.spans.tasks.sums(self._span_noise)
+
+    def _memory_in_tasks(self, shares: Shares) -> Iterator[tuple[CodeFamily, Floats]]:
+        """A memory block goes on with its rounds in any instruction, so they count as if it waited."""
+        section = self._timed.section
+        seen = shares.tasks if shares.memory is None else shares.memory[:, :2]
+        for code in {use.code: None for each in section.instructions for use in each.operands if use.code}:
+            if code.is_memory:
+                uses = np.array([sum([use.code is code for use in each.operands]) for each in section.instructions])
+                yield code, (uses[section.instruction_of] * _seen_qubits(code, seen)) @ self._task_noise
+
+    def wrong_votes(self, shares: Shares, distance: int) -> float:
+        """The expected number of results that are outvoted, with each instruction's waits at their mean."""
+        section = self._timed.section
+        total = 0.0
+        for number, instruction in enumerate(section.instructions):
+            if instruction.vote:
+                tasks = section.instruction_of == number
+                row = self._task_noise[tasks].sum(axis=0)
+                seen = tasks.sum() if shares.memory is None else shares.memory[tasks, 2].sum()
+                total += seen * wrong_vote(instruction.vote(distance), self._noise, row[_WAITING] / row[_ROUNDS])
+        return total
 
 
 def unprotected_qubit_ticks(timed: TimedSection, shares: Shares) -> float:

@@ -5,7 +5,8 @@ prefactor and threshold to shared values, so that a gadget with few samples stil
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from ftc.errors import FtcError
 from ftc.formats.calibration import Calibration, Fit, Sample
 from ftc.resources.error_model import ErrorModel, exponent, failure
-from ftc.resources.exposure import IDLE, UNCHECKED, ExposedRounds
+from ftc.resources.exposure import IDLE, UNCHECKED, ExposedRounds, is_idle
 
 Vector = NDArray[np.float64]
 
@@ -29,16 +30,22 @@ _PRIOR_MEAN = np.array([math.log(0.05), math.log(0.02), -0.7, -2.0, -2.5, 0.3])
 _PRIOR_WIDTH = np.array([3.0, 2.0, 0.5, 1.0, 1.0, 0.3])
 # The widths for each gadget's offsets from the shared log prefactor and log threshold.
 _GADGET_PRIOR_WIDTH = (1.0, 0.15)
+# Those for a kind of round that is named after its code, since codes differ more than the gadgets of one code do.
+_CODE_PRIOR_WIDTH = (2.0, 0.4)
 # The relative scatter that the likelihood allows.
 _SCATTER = 0.25
 
 
 class Observation(NamedTuple):
-    """A sampled circuit, its rounds, and the expected number of `known` faults that the model need not explain."""
+    """A sampled circuit, its rounds, and the expected number of `known` faults that the model need not explain.
+
+    `distances` are for the kinds of round whose code has a distance other than the design's.
+    """
 
     sample: Sample
     rounds: ExposedRounds
     known: float
+    distances: Mapping[str, int] = MappingProxyType({})
 
 
 def _rounded(value: float) -> float:
@@ -69,16 +76,25 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
     kind = table[:, 1].astype(int)
     counts = table[:, 2]
     effective_noises = table[:, 3:]
+    fixed = {name: distance for seen in used for name, distance in seen.distances.items()}
+    entry_distances = [
+        fixed.get(kinds[number], distance) for number, distance in zip(kind, distances[row], strict=True)
+    ]
+    odd_powers = np.array([exponent(distance, 0) for distance in entry_distances])
+    is_even = np.array(entry_distances) % 2 == 0
     known = np.array([seen.known for seen in used])
     widths = np.concatenate([_PRIOR_WIDTH, _GADGET_PRIOR_WIDTH * len(kinds)])
-    if UNCHECKED in kinds:
-        # Such a step is nothing like a round, so its fit is not tied to the others.
-        widths[len(_PRIOR_MEAN) + 2 * kinds.index(UNCHECKED) :][:2] = _PRIOR_WIDTH[:2]
+    for index, name in enumerate(kinds):
+        if name == UNCHECKED:
+            # Such a step is nothing like a round, so its fit is not tied to the others.
+            widths[len(_PRIOR_MEAN) + 2 * index :][:2] = _PRIOR_WIDTH[:2]
+        elif " " in name:
+            widths[len(_PRIOR_MEAN) + 2 * index :][:2] = _CODE_PRIOR_WIDTH
     start = np.concatenate([_PRIOR_MEAN, np.zeros(2 * len(kinds))])
 
     def expected(values: Vector) -> Vector:
         fits = values[:2] + values[len(_PRIOR_MEAN) :].reshape(-1, 2)[kind]
-        powers = np.array([exponent(distance, values[5]) for distance in distances])[row]
+        powers = odd_powers + values[5] * is_even
         ratios = np.log(effective_noises @ np.exp([0, *values[2:5]])) - fits[:, 1]
         found: Vector = -shots * np.expm1(-np.bincount(row, counts * np.exp(fits[:, 0] + powers * ratios)) - known)
         return found
@@ -101,9 +117,12 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
     covariance = mean @ np.linalg.inv(solution.jac.T @ solution.jac) @ mean.T
     mixed = np.bincount(row, counts * parts.sum(axis=1)) / np.bincount(row, counts)
     # Most rounds of the gadgets without samples, those for T, are like the rounds of gates.
-    gates = np.bincount(kind, counts, len(kinds)) * ~np.isin(kinds, [IDLE, UNCHECKED])
+    gates = np.bincount(kind, counts, len(kinds)) * [not is_idle(name) and name != UNCHECKED for name in kinds]
     other = gates @ by_gadget / gates.sum()
-    fits = [Fit(prefactor=_rounded(a), threshold=_rounded(b)) for a, b in np.exp([*by_gadget, other])]
+    fits = [
+        Fit(prefactor=_rounded(prefactor), threshold=_rounded(threshold), distance=fixed.get(name))
+        for name, (prefactor, threshold) in zip([*kinds, ""], np.exp([*by_gadget, other]), strict=True)
+    ]
     gaps = np.log(expected(values)[clear] / errors[clear])
     calibration = Calibration(
         format=1,
@@ -119,6 +138,6 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
         samples=[],
     )
     model = ErrorModel(calibration)
-    rates = (failure(sum(model.faults(rounds, s.distance).values()) + other) for s, rounds, other in observations)
+    rates = (failure(sum(model.faults(o.rounds, o.sample.distance).values()) + o.known) for o in observations)
     samples = [o.sample.model_copy(update={"fitted": _rounded(r)}) for o, r in zip(observations, rates, strict=True)]
     return calibration.model_copy(update={"samples": samples})

@@ -12,7 +12,7 @@ from ftc.resources.counts import Counts
 from ftc.resources.cultivation import cultivated_quality
 from ftc.resources.distillation import level_outcomes
 from ftc.resources.error_model import ErrorModel
-from ftc.resources.exposure import UNCHECKED, EffectiveNoise, ExposedRounds, averaged, effective_noise_of
+from ftc.resources.exposure import IDLE, UNCHECKED, EffectiveNoise, ExposedRounds, averaged, effective_noise_of, is_idle
 from ftc.resources.magic import StateQuality, state_quality
 from ftc.resources.retries import with_retries
 from ftc.resources.stalls import Demands, demands_of, totals
@@ -20,6 +20,9 @@ from ftc.resources.summary import Summary, planned_summaries
 from ftc.scheduler.retries import Rejections
 from ftc.scheduler.section import AttemptKind, RetriedKind
 from ftc.scheduler.timeline import Timeline
+
+# About how many times less often a vote is wrong at the next distance. It only steers the search.
+_VOTE_GAIN = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,7 @@ class Profile:
         rounds: The mean exposure of a run with its retries.
         resting: The noise of a plain round.
         phase_flips: The expected Z errors that the code cannot correct.
+        wrong_votes: The expected results that are outvoted. Like those Z errors they are counted, and not fitted.
         demands: When it takes states from factories outside.
     """
 
@@ -59,6 +63,7 @@ class Profile:
     rounds: ExposedRounds
     resting: EffectiveNoise
     phase_flips: float
+    wrong_votes: float
     demands: Demands
     noise: Noise
     is_guessed: bool = False
@@ -88,6 +93,11 @@ class Profile:
     def rejections(self) -> dict[RetriedKind, Rejections]:
         return _rejections(self.timeline, self.qualities, self.outcomes)
 
+    def waiting(self, rounds: float) -> ExposedRounds:
+        """So many further plain rounds of logical qubits, shared between its codes as its waits are."""
+        waits = {kind: count for (kind, _), count in self.rounds.items() if is_idle(kind)} or {IDLE: 1.0}
+        return {(kind, self.resting): rounds * count / sum(waits.values()) for kind, count in waits.items()}
+
     def guess_at(self, distance: int) -> "Profile":
         """What the profile at another distance is likely to be, by the architecture's rough powers."""
         growth = self.timeline.architecture.growth
@@ -111,6 +121,7 @@ class Profile:
             slow_us=self.slow_us + self.runtime_us * (time - 1),
             rounds=rounds,
             phase_flips=self.phase_flips * size * time,
+            wrong_votes=self.wrong_votes * _VOTE_GAIN ** min(0, self.distance - distance),
         )
 
 
@@ -192,6 +203,7 @@ def profile_of(timeline: Timeline, counts: Counts, noise: Noise, model: ErrorMod
         rounds=averaged(retried.mean.exposure),
         resting=effective_noise_of(timeline.packer.ticks(frozenset([zone.round])), noise),
         phase_flips=flip_rate * retried.mean.unprotected_qubit_ticks,
+        wrong_votes=retried.mean.wrong_votes,
         demands=demands_of(timeline.parts, counts.states_taken) if counts.states_taken else (),
         noise=noise,
     )

@@ -43,6 +43,7 @@ class Summary:
         factory_exposure: The same for each part of those factories, and each kind of round.
         run_layers: For each level of them, the layers of its runs.
         unprotected_qubit_ticks: Where the code corrects no Z errors, the qubit-ticks in which one would be seen.
+        wrong_votes: The expected number of results that most of their Bacon-Shor rows get wrong.
     """
 
     rounds: int = 0
@@ -57,6 +58,7 @@ class Summary:
     factory_exposure: Mapping[tuple[FactoryPart, str], Floats] = field(default_factory=dict)
     run_layers: Mapping[Level, float] = field(default_factory=dict)
     unprotected_qubit_ticks: float = 0.0
+    wrong_votes: float = 0.0
 
     def then(self, other: "Summary") -> "Summary":
         """The cost of this stretch followed by the other."""
@@ -164,6 +166,7 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
         waiting=_waiting(timed, noise) if timeline.schedule.cultivates else {},
         exposure=exposure.sums(shares, corrects_z=corrects_z),
         unprotected_qubit_ticks=0.0 if corrects_z else unprotected_qubit_ticks(timed, shares),
+        wrong_votes=exposure.wrong_votes(shares, timeline.zone.distance),
     )
 
 

@@ -25,10 +25,22 @@ _MOST_TASKS = 50_000
 
 
 class Shares(NamedTuple):
-    """For each task and each wait of a section, a row: the part of its X errors, and of its Z errors, that is seen."""
+    """For each task and each wait of a section, a row: the part of its X errors, and of its Z errors, that is seen.
+
+    A task's errors on memory blocks are apart from its others, in `memory`. A third column there is for its results.
+    """
 
     tasks: Floats
     waits: Floats
+    memory: Floats | None = None
+
+
+class _Errors(NamedTuple):
+    """The patterns of a task's errors, Z and X by turns. Among the `others`, each wrong result counts as both."""
+
+    others: list[int]
+    on_memory: list[int]
+    results: list[int]
 
 
 def _sum(patterns: Iterable[int]) -> int:
@@ -69,14 +81,14 @@ class _Patterns:
         for bit in bits:
             self.bits[bit] = self.bits.get(bit, 0) ^ pattern
 
-    def undo(self, task: Task) -> list[int]:
-        """Go back over a task, and return the patterns of the errors it could make. A wrong result counts as both."""
+    def undo(self, task: Task) -> _Errors:
+        """Go back over a task, and return the patterns of the errors that it could make."""
         call = task.call
         operands = call.instruction.operands
         results = [self.bits.pop(bit, 0) for bit in call.bits]
         if not operands:
             self._flip(call.control.bits if call.control else (), _sum(results))
-            return []
+            return _Errors([], [], [])
         after = [self.blocks.pop(block, [0, 0] * use.slots) for block, use in zip(task.blocks, operands, strict=True)]
         unknowns = [pattern for patterns in after for pattern in patterns] + results
         action = call.instruction.logical_action
@@ -90,15 +102,16 @@ class _Patterns:
             for equation in equations if pattern else ():
                 for index in action.reads[equation]:
                     before[index] ^= pattern
-        errors = [pattern for pattern in results for _ in "ZX"]
+        found = _Errors([pattern for pattern in results for _ in "ZX"], [], results)
         for block, use, patterns in zip(task.blocks, operands, after, strict=True):
+            errors = found.on_memory if use.code and use.code.is_memory else found.others
             if use.after:
                 errors += patterns
             if use.before:
                 self.blocks[block] = before[: len(patterns)]
                 errors += self.blocks[block]
             before = before[len(patterns) :]
-        return errors
+        return found
 
 
 def _must_count_all(parts: Parts) -> bool:
@@ -116,8 +129,8 @@ def seen_errors(schedule: LogicalSchedule) -> dict[Section, Shares] | None:
     program = schedule.program
     written = {op.bit for op in operations(program.body) if op.bit is not None}
     state = _Patterns(sorted(bit for bit in written if bit < program.num_outputs))
-    # A section, whether it is a wait, its number, and the patterns of its errors.
-    found: list[tuple[Section, bool, int, list[int]]] = []
+    waits: list[tuple[Section, int, list[int]]] = []
+    tasks: list[tuple[Section, int, _Errors]] = []
     passes = Counter[Section]()
     for section in _backwards(schedule.parts):
         passes[section] += 1
@@ -125,21 +138,29 @@ def seen_errors(schedule: LogicalSchedule) -> dict[Section, Shares] | None:
         for index, wait in enumerate(section.waits):
             waits_after[wait.after].append((index, wait.block))
         for node in range(len(section.tasks) - 1, BOUNDARY - 1, -1):
-            found += [(section, True, index, state.blocks.get(block, [])) for index, block in waits_after.get(node, ())]
+            waits += [(section, index, state.blocks.get(block, [])) for index, block in waits_after.get(node, ())]
             if node != BOUNDARY:
                 errors = state.undo(section.tasks[node])
                 if section.tasks[node].call.instruction.takes_time:
-                    found.append((section, False, node, errors))
+                    tasks.append((section, node, errors))
 
     @cache
     def is_seen(pattern: int) -> bool:
         return pattern not in state.random_outcomes
 
-    shares = {
-        section: Shares(np.zeros((len(section.tasks), 2)), np.zeros((len(section.waits), 2))) for section in passes
-    }
-    for section, is_wait, index, errors in found:
-        seen = sum(map(is_seen, errors[1::2])), sum(map(is_seen, errors[::2]))
-        if any(seen):
-            shares[section][is_wait][index] += np.divide(seen, len(errors) / 2 * passes[section])
+    def seen(patterns: list[int]) -> Floats:
+        counts = sum(map(is_seen, patterns[1::2])), sum(map(is_seen, patterns[::2]))
+        return np.divide(counts, max(1, len(patterns) // 2))
+
+    of_tasks, of_memory = ({each: np.zeros((len(each.tasks), columns)) for each in passes} for columns in (2, 3))
+    of_waits = {section: np.zeros((len(section.waits), 2)) for section in passes}
+    for section, index, patterns in waits:
+        of_waits[section][index] += seen(patterns) / passes[section]
+    for section, node, errors in tasks:
+        of_tasks[section][node] += seen(errors.others) / passes[section]
+        if errors.on_memory:
+            of_memory[section][node] += (
+                np.append(seen(errors.on_memory), any(map(is_seen, errors.results))) / passes[section]
+            )
+    shares = {section: Shares(of_tasks[section], of_waits[section], of_memory[section]) for section in passes}
     return shares if any(each.tasks.any() for each in shares.values()) else None

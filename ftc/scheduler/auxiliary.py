@@ -136,7 +136,7 @@ def _fits(blocks: list[Block], options: PlanOptions) -> bool:
 
 
 def share_auxiliaries(plan: Plan, options: PlanOptions) -> Sharing:
-    """The pools of auxiliary blocks that give a plan the fewest qubits times layers."""
+    """The pools of auxiliary blocks that give a plan the fewest qubits times layers, or what it minimises."""
     zone = Zone(plan.code, options.distance, options.hardware)
     repeats = [times for _, times in weighted(plan.sections)]
     sections = [OrderedTasks(choices, len(plan.auxiliaries), zone) for choices, _ in weighted(plan.sections)]
@@ -172,10 +172,11 @@ def share_auxiliaries(plan: Plan, options: PlanOptions) -> Sharing:
         return shared(min(largest, options.cultivation.factories))
     best = shared(size)
     misses = 0
-    while size < largest and misses < _PATIENCE:
+    while size < largest and misses < _PATIENCE and options.minimize != "qubits":
         size = max(size + 1, min(largest, size * 3 // 2))
         tried = shared(size)
-        best, misses = (tried, 0) if tried.cost < best.cost else (best, misses + 1)
+        is_better = tried.layers < best.layers if options.minimize == "time" else tried.cost < best.cost
+        best, misses = (tried, 0) if is_better else (best, misses + 1)
     return best
 
 

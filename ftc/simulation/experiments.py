@@ -73,6 +73,6 @@ def experiment_point(
         raise FtcError(f"'{basis}' is not a basis for an experiment", "Choose X, Z or both.")
     found = find_target("surface" if target in ("auto", "all") else target).for_source(magic)
     rounds = rounds or found.distance_for(distance)
-    program = load(experiment(name, basis, rounds, found.architectures[0].offers))
+    program = load(experiment(name, basis, rounds, found.offers))
     result = Result(compile_program(program, Options(target, distance, None, 0, noise, magic, modules)))
     return point_of(result, decoder, name, basis=basis, rounds=rounds)

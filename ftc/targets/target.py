@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 from ftc.errors import FtcError, Location, Source
 from ftc.formats.calibration import Calibration
+from ftc.gadgets.gadget import Offer
 from ftc.hardware.machine import Machine
 from ftc.hardware.moves import Tile
 from ftc.hardware.network import LINK_SOURCES, Network
 from ftc.hardware.noise import Noise
+from ftc.logical.program import Program
 from ftc.planner.architecture import Architecture
 from ftc.resources.error_model import ErrorModel
 from ftc.targets.toml_errors import key_location
@@ -34,6 +36,22 @@ class Calibrating(NamedTuple):
     noises: tuple[str, ...] = ("uniform:1e-3", "si1000:1e-3")
     encoded: tuple[str, ...] = ()
     mixtures: int = MIXTURES
+
+
+class Alternatives(NamedTuple):
+    """The architectures that a program may have besides a target's plain ones.
+
+    Attributes:
+        zoned: For each code of the memory, the architectures with ever more registers.
+        likeliest: The index among those of the one to try first.
+        allows_plain: Whether the plain architectures may be used.
+        tries_plain: Whether they are worth a search even if another has a design.
+    """
+
+    zoned: Sequence[Sequence[Architecture]]
+    likeliest: int
+    allows_plain: bool
+    tries_plain: bool
 
 
 @cache
@@ -98,6 +116,19 @@ class Target:
             raise FtcError(cause, "Use one module, or `-t surface`.")
         sources = LINK_SOURCES | self.machine.sources
         return replace(self, network=network, machine=self.machine.model_copy(update={"sources": sources}))
+
+    @property
+    def offers(self) -> list[Offer]:
+        """The gadgets that a program may pin."""
+        return list(self.architectures[0].offers)
+
+    def alternatives(self, program: Program) -> Alternatives | None:
+        """Given if the program may have other architectures than the target's plain ones."""
+        return None
+
+    def with_addressing(self, addressing: str, where: Location) -> "Target":
+        """The target with a target file's `addressing`."""
+        raise FtcError(f"the preset '{self.base}' has one way to reach a logical qubit", "Remove `addressing`.", where)
 
     def for_source(self, magic: str) -> "Target":
         """The target with the architectures that a source of magic states needs, if those are others."""

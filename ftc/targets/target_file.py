@@ -40,6 +40,7 @@ class _TargetFile(BaseModel):
     dead: list[tuple[_Coordinate, _Coordinate]] = []
     hardware: dict[str, Any] = {}
     code: dict[str, Any] | None = None
+    addressing: str | None = None
     calibration: str | None = None
     modules: dict[str, Any] | None = None
 
@@ -116,4 +117,8 @@ def read_target_file(
     if file.calibration is not None and reads_calibration:
         where = key_location(source, "calibration")
         target = replace(target, calibration=_calibration(path.parent / file.calibration, file.base, where))
-    return target if file.code is None else target.with_code(file.code, source)
+    if file.code is not None:
+        target = target.with_code(file.code, source)
+    if file.addressing is not None:
+        target = target.with_addressing(file.addressing, key_location(source, "addressing"))
+    return target

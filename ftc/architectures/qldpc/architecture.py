@@ -10,7 +10,7 @@ from ftc.architectures.qldpc.codes.lacross import codewords, lacross_addressing,
 from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets
 from ftc.architectures.qldpc.planner.selection import OFFERS, choose_slots
 from ftc.gadgets.gadget import Offer
-from ftc.gadgets.instruction import CodeFamily, Instruction
+from ftc.gadgets.instruction import CodeFamily, CodeFit, Instruction
 from ftc.logical.program import Program
 from ftc.planner.architecture import Architecture, PlanOptions
 from ftc.planner.plan import Plan
@@ -24,6 +24,11 @@ class BaconShorArchitecture(Architecture):
     @abstractmethod
     def addressing(self, distance: int) -> Addressing:
         """The family's code at a distance, with the representatives of its logical operators."""
+
+    @property
+    @abstractmethod
+    def memory_fit(self) -> CodeFit:
+        """Its codes as the error model knows them, where they are a memory beside surface blocks."""
 
     @cached_property
     def gadgets(self) -> BaconShorGadgets:
@@ -57,6 +62,11 @@ class LaCrossArchitecture(BaconShorArchitecture):
     @cached_property
     def distances(self) -> Sequence[int]:
         return (codewords(self._fixed_length, self._degree)[0].bit_count(),) if self._fixed_length else range(3, 32)
+
+    @property
+    def memory_fit(self) -> CodeFit:
+        # A lightest logical error is a codeword on one line. About half of the bits of each of the two are set.
+        return CodeFit(f"La-cross code (k={self._degree})", spread=1 / 4)
 
     def _length(self, distance: int) -> int:
         return self._fixed_length or shortest_length(self._degree, distance)
@@ -94,6 +104,10 @@ class CssArchitecture(BaconShorArchitecture):
     @property
     def evidence(self) -> str:
         return str(self.css_code.circuit_distance)
+
+    @cached_property
+    def memory_fit(self) -> CodeFit:
+        return CodeFit(str(self.css_code.code), self.css_code.circuit_distance.found, spread=1 / 2)
 
     def addressing(self, distance: int) -> Addressing:
         return self.css_code.addressing(distance)

@@ -1,16 +1,28 @@
 """La-cross and bivariate bicycle blocks, addressed through Bacon-Shor blocks, on atoms that move."""
 
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count, takewhile
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from ftc.architectures.qldpc.architecture import CssArchitecture, LaCrossArchitecture
+from ftc.architectures.qldpc.architecture import BaconShorArchitecture, CssArchitecture, LaCrossArchitecture
 from ftc.architectures.qldpc.code_table import with_code
 from ftc.architectures.qldpc.codes.bicycle import Bicycle
-from ftc.errors import Source
+from ftc.architectures.qldpc.measurements.gauging import Gauging
+from ftc.architectures.qldpc.measurements.product import ProductMeasurements
+from ftc.architectures.qldpc.measurements.rows import RepeatedRows
+from ftc.architectures.qldpc.zones.architecture import COMMON_OFFERS, zoned_architecture
+from ftc.errors import FtcError, Location, Source, suggest
+from ftc.gadgets.gadget import Offer
 from ftc.hardware.atoms import MOVABLE_ATOMS
-from ftc.targets.target import ALL_SOURCES, Calibrating, Target
+from ftc.logical.lifetimes import used_qubits
+from ftc.logical.program import Program
+from ftc.logical.statements import is_magic, is_toffoli, operations
+from ftc.planner.architecture import Architecture
+from ftc.planner.plan import candidates
+from ftc.targets.target import ALL_SOURCES, Alternatives, Calibrating, Target
 
 # A = x^3 + y + y^2 and B = y^3 + x + x^2.
 _A = ((3, 0), (0, 1), (0, 2))
@@ -24,11 +36,74 @@ BICYCLES = (
 )
 
 
+_METHODS: dict[str, type[ProductMeasurements]] = {method.offer.name: method for method in (RepeatedRows, Gauging)}
+_TELEPORTATION = "teleportation"
+# A Toffoli needs three registers. At most half of a program's qubits have one, or it would be a surface code machine.
+_FEWEST_REGISTERS = 3
+# Teleportation has no threshold, so it competes only for programs of so many operations, or ten times as many Cliffords.
+_SHORT_PROGRAM = 30
+
+
+def _register_counts(qubits: int) -> list[int]:
+    return [0, *takewhile(lambda registers: 2 * registers <= qubits, (_FEWEST_REGISTERS << n for n in count()))]
+
+
+def _suits(member: Architecture, method: type[ProductMeasurements]) -> bool:
+    return member.distances[-1] >= 3 and (method is Gauging or isinstance(member, LaCrossArchitecture))
+
+
+@dataclass(frozen=True, eq=False)
 class QldpcTarget(Target):
-    """A target whose gadgets work on any CSS code, so that a target file may supply one."""
+    """A target whose gadgets work on any CSS code, so that a target file may supply one.
+
+    Its plain architectures teleport through a Bacon-Shor block. In the others the codes are a memory beside surface
+    blocks. `addressing` is given if a target file has chosen between them.
+    """
+
+    addressing: str | None = None
 
     def with_code(self, table: dict[str, Any], source: Source) -> Target:
         return with_code(self, table, source)
+
+    @property
+    def _methods(self) -> list[type[ProductMeasurements]]:
+        """The measurements that it may use, the default first."""
+        methods = [method for name, method in _METHODS.items() if self.addressing in (None, name)]
+        return [method for method in methods if method is Gauging or _suits(self.architectures[0], method)]
+
+    @property
+    def offers(self) -> list[Offer]:
+        plain = super().offers if self.addressing in (None, _TELEPORTATION) else COMMON_OFFERS
+        return [*(method.offer for method in self._methods), *plain]
+
+    def with_addressing(self, addressing: str, where: Location) -> Target:
+        known = [*(method.offer.name for method in self._methods), _TELEPORTATION]
+        if addressing not in known:
+            remedy = suggest(addressing, known, f"Choose {' or '.join(known)}.")
+            raise FtcError(f"this code has no addressing '{addressing}'", remedy, where)
+        if self.network and addressing != _TELEPORTATION:
+            raise FtcError(f"'{addressing}' has no gadgets between modules", "Remove one of the two.", where)
+        return replace(self, addressing=addressing)
+
+    def alternatives(self, program: Program) -> Alternatives | None:
+        ops = list(operations(program.body))
+        common = {offer.name for offer in COMMON_OFFERS}
+        pinned = [op for op in ops if op.gadget and op.gadget not in common]
+        for op in pinned:
+            candidates(op, self.offers)
+            if {op.gadget, pinned[0].gadget} & _METHODS.keys() and op.gadget != pinned[0].gadget:
+                cause = f"'{op.gadget}' and '{pinned[0].gadget}' are gadgets of different machines"
+                raise FtcError(cause, "Remove one of the pins.", op.where)
+        methods = [method for method in self._methods if not pinned or method.offer.name == pinned[0].gadget]
+        if not methods or (self.network and self.network.is_split):
+            return None
+        members = [each for each in self.architectures if isinstance(each, BaconShorArchitecture)]
+        counts = _register_counts(len(used_qubits(program)))
+        zoned = [[zoned_architecture(m, methods[0], n) for n in counts] for m in members if _suits(m, methods[0])]
+        allows_plain = not (pinned or self.addressing)
+        is_clifford = not any(is_magic(op) or is_toffoli(op) for op in ops)
+        is_short = len(ops) <= _SHORT_PROGRAM * (10 if is_clifford else 1)
+        return Alternatives(zoned, min(1, len(counts) - 1), allows_plain, allows_plain and is_short) if zoned else None
 
 
 LACROSS = QldpcTarget(

@@ -1,6 +1,7 @@
 """The gadgets for blocks of one logical qubit, whose Clifford gates are one instruction each."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import TypeVar
 
 from ftc.gadgets.gadget import Call, Gadget, Request, single_instruction
@@ -38,13 +39,19 @@ class TransversalGadgets:
             Gadget("ancilla", ("measure",), "copy the product to an ancilla block, and read that", self._on_ancilla),
         ]
 
+    @staticmethod
+    def injection(
+        instructions: InstructionSet[Steps], injection: Callable[[Steps], Injection]
+    ) -> tuple[Instruction, Instruction]:
+        """The instructions that inject |T> and confirm it."""
+        built = cache(injection)
+        inject = instructions.instruction(lambda steps: built(steps).inject)
+        return inject, instructions.instruction(lambda steps: built(steps).confirm)
+
     def injected_t(self, instructions: InstructionSet[Steps], injection: Callable[[Steps], Injection]) -> Gadget:
         """The gadget that teleports an injected |T> onto a qubit."""
-        inject = instructions.instruction(lambda steps: injection(steps).inject)
-        confirm = instructions.instruction(lambda steps: injection(steps).confirm)
-
         summary = "teleport an injected, post-selected |T>, then correct with S if needed"
-        return self.t_gadget("inject_t", summary, (inject, confirm))
+        return self.t_gadget("inject_t", summary, self.injection(instructions, injection))
 
     def t_gadget(self, name: str, summary: str, making: Sequence[Instruction]) -> Gadget:
         """The gadget that makes |T> on an auxiliary block by these instructions, and teleports it onto a qubit."""

@@ -10,7 +10,7 @@ from ftc.scheduler.dependencies import BitOrder, Predecessors, successors_of
 _DECISION = -1
 
 
-def _predecessors(ops: list[Op]) -> Predecessors:
+def predecessors_of(ops: list[Op]) -> Predecessors:
     """For each operation, the earlier ones that it must follow because of its qubits and bits."""
     predecessors = []
     last_user: dict[int, int] = {}
@@ -33,7 +33,7 @@ def grouped_order(
     `group_of` takes an operation and that flag, and gives its group's key, or None if it goes alone. Groups wait until
     nothing else is ready. If none `is_complete` then, one operation goes alone, preferably one that others wait for.
     """
-    predecessors = _predecessors(ops)
+    predecessors = predecessors_of(ops)
     later = successors_of(predecessors)
     unmet = [len(earlier) for earlier in predecessors]
     ready = [index for index, count in enumerate(unmet) if not count]

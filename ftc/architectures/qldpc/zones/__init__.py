@@ -1,0 +1,1 @@
+"""A machine in two zones: qLDPC blocks are its memory, and a few surface blocks are its registers and factories."""
