@@ -40,7 +40,7 @@ _METHODS: dict[str, type[ProductMeasurements]] = {method.offer.name: method for 
 _TELEPORTATION = "teleportation"
 # A Toffoli needs three registers. At most half of a program's qubits have one, or it would be a surface code machine.
 _FEWEST_REGISTERS = 3
-# Teleportation has no threshold, so it competes only for programs of so many operations, or ten times as many Cliffords.
+# Teleportation has no threshold, so it competes only up to so many operations, or ten times as many Cliffords.
 _SHORT_PROGRAM = 30
 
 

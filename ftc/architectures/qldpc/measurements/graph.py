@@ -67,7 +67,7 @@ def short_cycles(edges: Sequence[Edge]) -> list[int]:
     for edge, (a, b) in enumerate(edges):
         neighbours.setdefault(a, []).append((b, edge))
         neighbours.setdefault(b, []).append((a, edge))
-    found = set()
+    found = set[int]()
     for root in neighbours:
         path_to = {root: 0}
         queue = [root]

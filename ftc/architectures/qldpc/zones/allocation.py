@@ -8,7 +8,6 @@ import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from itertools import groupby
 
 from ftc.architectures.qldpc.zones.operations import Operations
 from ftc.architectures.qldpc.zones.ordering import with_short_lifetimes
@@ -198,16 +197,23 @@ class Allocator:
         recorder.stop_empty_blocks()
         yield recorder.take_choices()
 
+    def _parts(self, body: Body) -> Iterator[Choices | Loop[Choices]]:
+        ops: list[Op] = []
+        for statement in body:
+            if isinstance(statement, Op):
+                ops.append(statement)
+            elif isinstance(statement, Repeat):
+                yield self._section(ops)
+                yield from self._loop(statement)
+                ops = []
+        yield self._section(ops)
+
     def plan(self, body: Body) -> Sections:
+        """The moves before and after a loop join the sections there."""
         parts: list[Choices | Loop[Choices]] = []
-        for is_op, statements in groupby(body, key=lambda statement: isinstance(statement, Op)):
-            repeats = (each for each in statements if isinstance(each, Repeat))
-            planned = (
-                [self._section(list(operations(statements)))] if is_op else (p for r in repeats for p in self._loop(r))
-            )
-            for part in filter(None, planned):
-                if parts and isinstance(part, tuple) and isinstance(last := parts[-1], tuple):
-                    parts[-1] = last + part
-                else:
-                    parts.append(part)
+        for part in filter(None, self._parts(body)):
+            if parts and isinstance(part, tuple) and isinstance(last := parts[-1], tuple):
+                parts[-1] = last + part
+            else:
+                parts.append(part)
         return tuple(parts)
