@@ -39,6 +39,7 @@ def calibrate_command(
     from ftc.files import write_files
     from ftc.simulation.calibration import calibrate, cases
     from ftc.simulation.tally import Limits
+    from ftc.simulation.zoned_cases import zoned_cases
 
     if target in ("auto", "all"):
         raise FtcError("a calibration is for one target", "Give its name or its file.")
@@ -49,8 +50,11 @@ def calibrate_command(
     noises = options.noise_models(noise or []) or chosen.calibrating.noises
     limits = Limits(_MOST_SHOTS, max_errors, max_seconds)
     with progress_bars():
-        circuits = cases(tuple(distances), tuple(noises), chosen.calibrating.encoded, chosen.calibrating.mixtures)
-        calibration = calibrate(chosen, list(circuits), limits, csv, workers)
+        defaults = chosen.calibrating
+        circuits = list(cases(tuple(distances), tuple(noises), defaults.encoded, defaults.mixtures))
+        zoned_distances = distances if distance else defaults.zoned_distances
+        circuits += zoned_cases(chosen, zoned_distances, noises)
+        calibration = calibrate(chosen, circuits, limits, csv, workers)
     write_files({output: [calibration.text()]})
     rows = [(name, f"{fit.prefactor:.3g}", f"{fit.threshold:.3g}") for name, fit in calibration.laws.items()]
     title = f"{chosen.name}, fitted to {len(calibration.samples)} circuits with a scatter of {calibration.scatter:.0%}"

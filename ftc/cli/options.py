@@ -47,7 +47,9 @@ Minimize = Annotated[
 Noise = Annotated[
     str,
     typer.Option(
-        "--noise", metavar="MODEL", help="none, hardware, uniform:P, si1000:P, biased:P:ETA or linked:P:RATIO."
+        "--noise",
+        metavar="MODEL",
+        help="none, hardware, scaled:F, uniform:P, si1000:P, biased:P:ETA or linked:P:RATIO.",
     ),
 ]
 Magic = Annotated[

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from ftc.errors import FtcError
 from ftc.hardware.gates import CCZ, LINK, MEASUREMENTS, RESETS, TWO_QUBIT_GATES
 
-_FORMS = "none, hardware, uniform:P, si1000:P, biased:P:ETA or linked:P:RATIO"
-_NUMBERS = {"none": 0, "uniform": 1, "si1000": 1, "biased": 2, "linked": 2}
+_FORMS = "none, hardware, scaled:F, uniform:P, si1000:P, biased:P:ETA or linked:P:RATIO"
+_NUMBERS = {"none": 0, "scaled": 1, "uniform": 1, "si1000": 1, "biased": 2, "linked": 2}
 
 
 def _number(value: float) -> str:
@@ -141,6 +141,15 @@ def si1000(p: float) -> Noise:
     return Noise(f"si1000:{p:g}", idle, p, 2 * p, 5 * p, idle, idle, idle + 2 * p - 4 / 3 * idle * 2 * p, link=p)
 
 
+def scaled(noise: Noise, factor: float) -> Noise:
+    """Every error of a model, and its rate of decay, times a factor."""
+    fields = ("one_qubit", "two_qubit", "reset", "measurement", "move", "idle", "idle_in_readout", "link")
+    errors = {field: getattr(noise, field) * factor for field in fields}
+    if not (factor > 0 and max(errors.values()) <= 0.5):
+        raise FtcError(f"the hardware's noise cannot be scaled by {factor:g}", "Keep each error above 0 and up to 0.5.")
+    return replace(noise, name=f"scaled:{factor:g}", coherence_us=noise.coherence_us / factor, **errors)
+
+
 def parse_noise(text: str | None, hardware: Noise) -> Noise:
     """Read the value of `--noise`.
 
@@ -158,6 +167,8 @@ def parse_noise(text: str | None, hardware: Noise) -> Noise:
         raise FtcError(f"'{text}' is not a noise model", f"Write {_FORMS}.")
     if kind == "none":
         return Noise("none")
+    if kind == "scaled":
+        return scaled(hardware, numbers[0])
     p = numbers[0]
     most = 0.1 if kind == "si1000" else 0.5
     if not 0 <= p <= most:

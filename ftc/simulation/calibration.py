@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -10,8 +11,10 @@ from ftc.design.options import Options
 from ftc.formats.calibration import Calibration, Sample
 from ftc.frontend.loading import load
 from ftc.pipeline import compile_for
+from ftc.planner.architecture import Architecture
 from ftc.progress import track
 from ftc.resources.counts import count
+from ftc.resources.exposure import idle_kind
 from ftc.resources.fitting import Observation, fit
 from ftc.resources.profile import profile_of
 from ftc.result import Result
@@ -37,15 +40,17 @@ _WIDE = {
 
 
 class Case(NamedTuple):
-    """One circuit of a calibration."""
+    """One circuit of a calibration. It is for the target's plain architectures, unless it is given a `zoned` one."""
 
     name: str
     source: str
     level: int
     distance: int
     noise: str
+    zoned: Architecture | None = None
 
     def compiled(self, target: Target) -> Result:
+        target = replace(target, architectures=(self.zoned,)) if self.zoned else target.only_plain()
         magic = "switch" if "switch" in target.magic and self.name.startswith("t in") else "auto"
         options = Options(target.name, self.distance, None, self.level, self.noise, magic, 1)
         return Result(compile_for(load(self.source), target, options, []))
@@ -88,9 +93,10 @@ def cases(
             yield Case(f"memory in {basis}", experiment("memory", basis, 3 * distance, ()), 0, distance, noise)
 
 
-def calibrate(target: Target, chosen: list[Case], limits: Limits, csv: Path | None, workers: int) -> Calibration:
-    """Sample the cases and fit the error model. They go a few at a time, as all decoders would not fit in memory."""
-    observations = []
+def observe(
+    target: Target, chosen: list[Case], limits: Limits, csv: Path | None, workers: int
+) -> Iterator[Observation]:
+    """Sample the cases. They go a few at a time, as all decoders would not fit in memory."""
     starts = range(0, len(chosen), size := 1 if workers == 1 else _AT_ONCE)
     for start in track(starts, "Calibrating", len(starts)):
         made = [(case, case.compiled(target)) for case in chosen[start : start + size]]
@@ -100,7 +106,12 @@ def calibrate(target: Target, chosen: list[Case], limits: Limits, csv: Path | No
             timeline = result._compilation.timeline
             profile = profile_of(timeline, count(timeline.schedule), result._compilation.noise)
             parameters = rate.model_dump(include={"program", "distance", "decoder", "shots", "errors"})
-            observations.append(
-                Observation(Sample(**parameters, noise=case.noise, fitted=0), profile.rounds, profile.phase_flips)
-            )
-    return fit(target.base or target.name, observations)
+            sample = Sample(**parameters, noise=case.noise, fitted=0)
+            code = timeline.architecture.code.fit
+            distances = {idle_kind(code): code.distance} if code and code.distance else {}
+            yield Observation(sample, profile.rounds, profile.phase_flips + profile.wrong_votes, distances)
+
+
+def calibrate(target: Target, chosen: list[Case], limits: Limits, csv: Path | None, workers: int) -> Calibration:
+    """Sample the cases and fit the error model."""
+    return fit(target.base or target.name, list(observe(target, chosen, limits, csv, workers)))

@@ -30,12 +30,14 @@ class Calibrating(NamedTuple):
         noises: Noise models to sample besides the hardware's.
         encoded: The gates, t or ccz, that need no magic state, and so are sampled like the others.
         mixtures: The number of random programs, each longer than the last.
+        zoned_distances: Those to sample where a memory stands beside surface blocks.
     """
 
     distances: tuple[int, ...] = (3, 5)
     noises: tuple[str, ...] = ("uniform:1e-3", "si1000:1e-3")
     encoded: tuple[str, ...] = ()
     mixtures: int = MIXTURES
+    zoned_distances: tuple[int, ...] = ()
 
 
 class Alternatives(NamedTuple):
@@ -125,6 +127,10 @@ class Target:
     def alternatives(self, program: Program) -> Alternatives | None:
         """Given if the program may have other architectures than the target's plain ones."""
         return None
+
+    def only_plain(self) -> "Target":
+        """The target without any alternatives."""
+        return self
 
     def with_addressing(self, addressing: str, where: Location) -> "Target":
         """The target with a target file's `addressing`."""

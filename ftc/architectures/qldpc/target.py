@@ -76,6 +76,9 @@ class QldpcTarget(Target):
         plain = super().offers if self.addressing in (None, _TELEPORTATION) else COMMON_OFFERS
         return [*(method.offer for method in self._methods), *plain]
 
+    def only_plain(self) -> Target:
+        return replace(self, addressing=_TELEPORTATION)
+
     def with_addressing(self, addressing: str, where: Location) -> Target:
         known = [*(method.offer.name for method in self._methods), _TELEPORTATION]
         if addressing not in known:
@@ -113,7 +116,7 @@ LACROSS = QldpcTarget(
     architectures=tuple(LaCrossArchitecture(degree) for degree in (2, 3, 4)),
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("lacross.json"),
-    calibrating=Calibrating((3, 4, 5), ("uniform:3e-4", "si1000:1e-3")),
+    calibrating=Calibrating((3, 5), ("uniform:3e-4", "si1000:1e-3"), zoned_distances=(3, 4, 5, 6, 7, 9)),
 )
 
 BB = QldpcTarget(
@@ -123,5 +126,5 @@ BB = QldpcTarget(
     architectures=tuple(CssArchitecture(partial(attrgetter("css_code"), bicycle), least=3) for bicycle in BICYCLES),
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("bb.json"),
-    calibrating=Calibrating((3, 6), ("uniform:2e-4", "si1000:5e-4")),
+    calibrating=Calibrating((3, 6), ("uniform:2e-4", "si1000:5e-4"), zoned_distances=(3, 4, 5, 6, 7, 8, 10)),
 )

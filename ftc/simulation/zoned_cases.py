@@ -1,0 +1,83 @@
+"""The circuits that calibrate a memory beside surface blocks. Each is meant to show one fit, apart from the others."""
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+
+from ftc.frontend.loading import load
+from ftc.planner.architecture import Architecture
+from ftc.simulation.calibration import Case, mixture
+from ftc.simulation.experiments import experiment
+from ftc.targets.target import Target
+
+# A program wide enough to be offered registers.
+_WIDE = "qubit q[6]; bit c[6]; measure q -> c"
+# By the largest distance that they serve: the noise at which a circuit fails often enough to be sampled.
+_NOISES = {
+    5: ("hardware", "scaled:2"),
+    7: ("hardware", "scaled:1.7"),
+    10: ("scaled:1.5", "scaled:2.2"),
+    100: ("scaled:2.5", "scaled:3.2"),
+}
+# A code of a larger distance is sampled for its memory alone, and the smallest code of a distance for every gadget.
+_LARGEST_WITH_GADGETS = 10
+
+
+def _noises(distance: int) -> tuple[str, ...]:
+    return next(noises for largest, noises in _NOISES.items() if distance <= largest)
+
+
+def _memory(qubits: int, basis: str, rounds: int) -> str:
+    wait = f"repeat {rounds} {{ idle q }}"
+    return f"qubit q[{qubits}]; bit c[{qubits}]; reset q in {basis}; {wait}; measure q in {basis} -> c"
+
+
+def _measurements(basis: str) -> str:
+    return f"qubit q; bit c[3]; reset q in {basis}\n" + "\n".join(f"measure q in {basis} -> c[{n}]" for n in range(3))
+
+
+def _in_registers(source: str) -> str:
+    """A program on three qubits, beside a memory block whose errors no output shows. That sets the time of a round."""
+    declarations, gates = source.split("\n", 1)
+    return f"{declarations}; qubit m; bit random\nh m; barrier\n{gates}\nbarrier; measure m -> random"
+
+
+def _waiting_registers(basis: str, rounds: int) -> str:
+    tangle = "cx q[0], q[1]; cx q[1], q[2]"
+    body = f"reset q in {basis}; {tangle}; repeat {rounds} {{ idle q }}; measure q in {basis} -> c"
+    return _in_registers(f"qubit q[3]; bit c[3]\n{body}")
+
+
+def _gadget_cases(ladder: Sequence[Architecture], distance: int, other_noise: str) -> Iterator[Case]:
+    in_memory, with_registers = ladder[:2]
+    programs = [
+        ("measurements in Z", _measurements("Z"), in_memory),
+        ("cx in X", experiment("cx", "X", 1, ()), in_memory),
+        ("cx in Z", experiment("cx", "Z", 1, ()), in_memory),
+        ("mixture in memory", mixture(distance, 3, 2), in_memory),
+        ("mixture in registers", _in_registers(mixture(distance, 3, 12)), with_registers),
+        ("registers in X", _waiting_registers("X", 3 * distance), with_registers),
+    ]
+    noises = cycle(_noises(distance)[:: 1 if distance % 2 else -1])
+    for index, (name, source, architecture) in enumerate(programs):
+        yield Case(name, source, int("memory" in name), distance, next(noises), architecture)
+        if distance <= min(_NOISES) and index % 2:
+            yield Case(name, source, int("memory" in name), distance, other_noise, architecture)
+
+
+def zoned_cases(target: Target, distances: Sequence[int], noises: Sequence[str]) -> Iterator[Case]:
+    """Each code's memory, and at each distance the gadgets on the smallest code. `noises` are for small distances."""
+    alternatives = target.alternatives(load(_WIDE))
+    if alternatives is None:
+        return
+    for ladder in alternatives.zoned:
+        code = ladder[0].code
+        assert code.fit
+        of_family = [distance for distance in distances if distance in ladder[0].distances][::2]
+        for distance in [code.fit.distance] if code.fit.distance else of_family:
+            for qubits, basis, noise in zip((code.slots, 1), "ZX", _noises(distance), strict=True):
+                name = f"memory of {qubits} in {basis} on the {code.at(distance)}"
+                yield Case(name, _memory(qubits, basis, distance), 0, distance, noise, ladder[0])
+    for distance, noise in zip(distances, cycle(noises)):
+        ladders = [ladder for ladder in alternatives.zoned if distance in ladder[0].distances]
+        if ladders and distance <= _LARGEST_WITH_GADGETS:
+            yield from _gadget_cases(min(ladders, key=lambda each: each[0].least_qubits(1, distance)), distance, noise)
