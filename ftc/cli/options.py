@@ -67,7 +67,7 @@ Decoder = Annotated[
     typer.Option(
         "--decoder",
         metavar="NAME",
-        help="auto, observable-matching, bposd, bplsd, tesseract, one of sinter's, or module:name.",
+        help="auto, observable-matching, relay-bp, bposd, bplsd, tesseract, one of sinter's, or module:name.",
     ),
 ]
 Modules = Annotated[int, typer.Option("--modules", metavar="N", help="Spread the blocks evenly over N modules.")]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ftc.formats.schedule import Schedule
 from ftc.progress import track
 from ftc.simulation.circuit_text import CircuitText, Packed, by_shot
-from ftc.simulation.decoders import CORRELATED, PER_OBSERVABLE, decoder_for, decoder_name
+from ftc.simulation.decoders import CORRELATED, PER_OBSERVABLE, RELAY, decoder_for, decoder_name
 from ftc.simulation.observable_matching import DeadlineMatching
 from ftc.simulation.open_gates import block_ranges, has_diagonal_steps, is_matchable
 from ftc.simulation.packed_bposd import Bytes
@@ -75,6 +75,11 @@ def deadline_decoder(
     keeps = text.first_detectors[-1] <= _MOST_KEPT_DETECTORS
     if name == CORRELATED and is_matchable(schedule):
         return WindowMatching(text, deadlines, [*first_ticks(schedule), len(text.operations)], schedule.distance)
+    if name == RELAY:
+        # numba takes most of a second to import.
+        from ftc.simulation.relay.windows import WindowRelay
+
+        return WindowRelay(text, deadlines, [*first_ticks(schedule), len(text.operations)], 2 * schedule.distance)
     if name == PER_OBSERVABLE and (blocks := block_ranges(schedule)):
         return DeadlineMatching(text, deadlines, blocks, keeps=keeps)
     return _EachDeadline(name if isinstance(wanted, str) else wanted, text, deadlines, schedule, keeps)

@@ -22,6 +22,8 @@ from ftc.simulation.packed_bposd import Bytes, merge_by_syndrome
 
 CORRELATED = "pymatching-correlated"
 PER_OBSERVABLE = "observable-matching"
+RELAY = "relay-bp"
+_QLDPC_CODES = ("La-cross code", "bivariate bicycle code", "CSS code")
 _SPLIT = ("split-tesseract", "split-bposd")
 _NEEDS_GRAPH = {"pymatching", CORRELATED, "fusion_blossom"}
 # Each name's module, the class in it, and the class's arguments.
@@ -102,12 +104,22 @@ def _named(name: str) -> Any:
         module, _, attribute = name.partition(":")
         found = _imported(module, attribute, "Write module:name, for a sinter decoder or its class.")
         return found() if callable(found) else found
-    known = ["auto", PER_OBSERVABLE, *_LIBRARIES, *sinter.BUILT_IN_DECODERS]
+    known = ["auto", PER_OBSERVABLE, RELAY, *_LIBRARIES, *sinter.BUILT_IN_DECODERS]
     raise FtcError(f"there is no decoder '{name}'", suggest(name, known, f"Choose {', '.join(known)} or module:name."))
 
 
 def _name_of(wanted: str | sinter.Decoder) -> str:
     return wanted if isinstance(wanted, str) else f"{type(wanted).__module__}:{type(wanted).__qualname__}"
+
+
+def _relay(circuit: stim.Circuit) -> Decoding:
+    """Relay-BP builds its own, smaller error model, so stim's has only the numbers of detectors and observables."""
+    # numba takes most of a second to import.
+    from ftc.simulation.relay.decoder import RelayBp
+
+    counts = {"detector D": circuit.num_detectors, "logical_observable L": circuit.num_observables}
+    model = stim.DetectorErrorModel("\n".join(f"{head}{count - 1}" for head, count in counts.items() if count))
+    return Decoding(RELAY, RelayBp(circuit), model)
 
 
 def choose_decoder(
@@ -119,6 +131,8 @@ def choose_decoder(
     is known to be graphlike.
     """
     name = _name_of(wanted)
+    if name == RELAY:
+        return _relay(circuit)
     if name in _SPLIT:
         split = stim.Circuit(flips_only(str(circuit), "XZ"))
         return Decoding(name, _named(name), split.detector_error_model(approximate_disjoint_errors=True))
@@ -148,7 +162,9 @@ def decoder_name(wanted: str | sinter.Decoder, schedule: Schedule) -> str:
         return "split-bposd"
     if wanted == "auto" and any(name.endswith("color code") for name in schedule.codes):
         return "split-tesseract" if find_spec("tesseract_decoder") else "split-bposd"
-    if isinstance(wanted, str) and wanted not in ("auto", PER_OBSERVABLE):
+    if wanted == "auto" and any(code in name for name in schedule.codes for code in _QLDPC_CODES):
+        return RELAY
+    if isinstance(wanted, str) and wanted not in ("auto", PER_OBSERVABLE, RELAY):
         # A name that is wrong is refused before any sampling.
         _named(wanted)
     return _name_of(wanted)

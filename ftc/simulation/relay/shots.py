@@ -1,0 +1,86 @@
+"""Decoding 32 shots: plain min-sum on all of them at once, and then the relay wherever one of them needs it."""
+
+from typing import Any
+
+from ftc.simulation.relay import lanes
+from ftc.simulation.relay.graph import LEAST_WEIGHT, Graph
+from ftc.simulation.relay.kernels import kernel, subroutine
+from ftc.simulation.relay.lanes import LANES
+from ftc.simulation.relay.legs import Relay
+from ftc.simulation.relay.min_sum import Beliefs, Masks, decide, sweep
+from ftc.simulation.relay.regions import Region, discount_partners, repair
+from ftc.simulation.relay.settings import Settings
+
+
+@subroutine
+def _set_priors(graph: Graph, shots: Beliefs) -> None:
+    """Set each marginal to its fault's weight, less the discounts of the partners that each lane has chosen."""
+    marginals = shots.marginals
+    for fault in range(len(graph.weights)):
+        lanes.store(marginals, fault, lanes.broadcast(graph.weights[fault]))
+    for fault in range(len(graph.weights)):
+        if shots.chosen[fault]:
+            for index in range(graph.partner_starts[fault], graph.partner_starts[fault + 1]):
+                prior = lanes.load(marginals, graph.partners[index])
+                lower = lanes.subtract(prior, lanes.broadcast(graph.discounts[index]))
+                lower = lanes.maximum(lower, lanes.broadcast(LEAST_WEIGHT))
+                lanes.store(marginals, graph.partners[index], lanes.where(shots.chosen[fault], lower, prior))
+
+
+@subroutine
+def _propagate(graph: Graph, shots: Beliefs, doubts: Masks, iterations: int, settings: Settings) -> None:
+    """Run min-sum, and mark in `doubts` the checks whose faults changed late or that are left unsatisfied."""
+    num_checks, num_faults = len(doubts), len(graph.weights)
+    _set_priors(graph, shots)
+    for check in range(num_checks):
+        shots.is_awake[check] = True
+    for iteration in range(iterations):
+        sweep(graph.tanner, shots, num_checks, settings.damping, iteration == 0)
+        failing = decide(graph.tanner, shots, num_checks, num_faults, doubts)
+        if iteration < settings.settled_iterations:
+            for check in range(num_checks):
+                doubts[check] = 0
+        if iteration + 1 < settings.full_iterations:
+            continue
+        if not failing:
+            break
+        for check in range(num_checks):
+            shots.is_awake[check] = False
+        for check in range(num_checks):
+            if shots.unsatisfied[check]:
+                for index in range(graph.neighbour_starts[check], graph.neighbour_starts[check + 1]):
+                    shots.is_awake[graph.neighbours[index]] = True
+    for check in range(num_checks):
+        doubts[check] = doubts[check] | shots.unsatisfied[check] if graph.is_observed[check] else 0
+
+
+@subroutine
+def _discount_chosen(graph: Graph, chosen: Masks, weights: Any, bit: int, sign: int) -> None:
+    for fault in range(len(chosen)):
+        if chosen[fault] & bit:
+            discount_partners(graph, weights, fault, sign)
+
+
+@kernel
+def decode_lanes(graph: Graph, shots: Beliefs, doubts: Masks, region: Region, relay: Relay, settings: Settings) -> None:
+    """Set `shots.chosen` to faults that explain `shots.fired`."""
+    for fault in range(len(shots.chosen)):
+        shots.chosen[fault] = 0
+    for check in range(len(doubts)):
+        shots.unsatisfied[check] = shots.fired[check]
+    for left in range(settings.early_passes, -1, -1):
+        _propagate(graph, shots, doubts, settings.early_iterations if left else settings.iterations, settings)
+    doubted = 0
+    for check in range(len(doubts)):
+        doubted |= doubts[check]
+    for lane in range(LANES):
+        bit = 1 << lane
+        if not doubted & bit:
+            continue
+        _discount_chosen(graph, shots.chosen, region.weights, bit, 1)
+        # Regions around unsatisfied checks come first, since they settle many of the other doubts.
+        for is_thorough in range(2):
+            for check in range(len(doubts)):
+                if doubts[check] & bit and (is_thorough or shots.unsatisfied[check] & bit):
+                    repair(graph, shots, doubts, region, relay, bit, check, settings)
+        _discount_chosen(graph, shots.chosen, region.weights, bit, -1)
