@@ -4,8 +4,10 @@ import random
 import re
 import sys
 from collections import Counter
+from functools import cache
 from itertools import product
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
@@ -20,6 +22,7 @@ from ftc.logical.statements import If, Op
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
+_TARGET_FILES = TemporaryDirectory()
 ONE_T = "qubit q; bit c; h q; t q; measure q in X -> c"
 needs_clifft = pytest.mark.skipif(sys.version_info < (3, 12), reason="clifft needs Python 3.12")
 
@@ -110,3 +113,11 @@ def program_unitary(program):
     """On the program's own qubits. Ancillas, which come last here, start in |0>."""
     size = 2 ** sum(register.size for register in program.qubit_registers if not register.spare)
     return Operator(unitary(program.body, program.num_qubits).data[:size, :size])
+
+
+@cache
+def addressed(base, addressing):
+    """A target file that fixes how a qLDPC preset reaches its logical qubits."""
+    path = Path(_TARGET_FILES.name) / f"{base}_{addressing}.toml"
+    path.write_text(f'base = "{base}"\nname = "{base}"\naddressing = "{addressing}"\n')
+    return path
