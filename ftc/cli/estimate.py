@@ -73,7 +73,7 @@ def estimate_command(
         text = f"[{text}]\n" if target == "all" else f"{text}\n"
         print(csv_text(estimates) if as_csv else text, end="")
     elif target == "all":
-        print_table(f"{best.estimate.program} on each target", comparison_rows(estimates), dim_from=8)
+        print_table(f"{best.estimate.program} on each target", comparison_rows(estimates), dim_from=9)
         if refusals:
             print_table("No design", refusals.items())
     else:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ftc.design.design import Design
 from ftc.formats.estimate_keys import Factory, Zone
@@ -93,6 +94,11 @@ def zones_of(design: Design) -> list[Zone]:
     profile, program = design.profile, design.profile.timeline.zone
     in_levels = _qubits_of_levels(profile)
     zones = [("program", program, profile.qubits - in_levels.total())]
+    if program.family.is_memory:
+        surface = replace(program, family=profile.timeline.architecture.auxiliary)
+        in_surface = sum(block.code is surface.family for block in profile.timeline.blocks) * len(surface.code.sites)
+        zones = [("memory", program, profile.qubits - in_surface)]
+        zones += [("surface blocks", surface, in_surface)] if in_surface else []
     for level in (each for last in design.variant.levels for each in last):
         zone = profile.timeline.schedule.zone(level.distance_beside(program.distance))
         zones.append((f"{level.factories.protocol.name} factories", zone, in_levels[level]))
@@ -104,7 +110,8 @@ def zones_of(design: Design) -> list[Zone]:
             name=name,
             code=str(zone.code),
             distance=zone.distance,
-            round_s=figure(zone.round_us / 1e6),
+            # Surface blocks run their rounds in step with the memory's.
+            round_s=figure((program if program.family.is_memory else zone).round_us / 1e6),
             physical_qubits=qubits,
         )
         for name, zone, qubits in zones

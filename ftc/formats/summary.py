@@ -120,7 +120,18 @@ def frontier_rows(estimate: EstimateKeys) -> list[tuple[str, ...]]:
 
 def comparison_rows(estimates: Sequence[EstimateKeys]) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [
-        ("Target", "Hardware", "d", "Qubits", "Runtime", "Qubit-seconds", "Magic states", "Logical error", "")
+        (
+            "Target",
+            "Hardware",
+            "d",
+            "Qubits",
+            "Runtime",
+            "Qubit-seconds",
+            "Frontier from",
+            "Magic states",
+            "Logical error",
+            "",
+        )
     ]
     for estimate in estimates:
         volume = estimate.physical_qubits * estimate.expected_runtime_s
@@ -128,6 +139,7 @@ def comparison_rows(estimates: Sequence[EstimateKeys]) -> list[tuple[str, ...]]:
             f"{estimate.physical_qubits:,}",
             duration(estimate.expected_runtime_s),
             f"{volume:.3g}",
+            f"{min([estimate.physical_qubits, *(point.physical_qubits for point in estimate.frontier)]):,} qubits",
             estimate.magic_source or "",
         )
         method = method_word(estimate, "logical_error")
