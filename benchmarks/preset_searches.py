@@ -19,7 +19,7 @@ def main():
         for bicycle in BICYCLES:
             start = time.perf_counter()
             css = bicycle.css_code
-            print(f"{css.code}: order {bicycle.best_order()}, {css.circuit_distance}", end=", ")
+            print(f"{css.code}: order {bicycle.layout.terms}, {css.circuit_distance}", end=", ")
             print(f"{time.perf_counter() - start:.0f} s", flush=True)
         print(REED_SOLOMON.architectures[0].evidence, flush=True)
         for target in (CONCAT49, CONCAT105, COLOR.for_source("switch")):

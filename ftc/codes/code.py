@@ -71,7 +71,8 @@ class Code:
     """A code with a site for each qubit, relative to the block's origin. Data qubits are numbered before ancillas.
 
     A classical code, which corrects only X errors, has `labels`: for each data qubit, the mask of the logical qubits
-    whose parity it holds.
+    whose parity it holds. A code whose ancillas travel may have `corners`: for each layer of CNOTs, the offset from
+    their data qubits at which the X ancillas stand, and that of the Z ancillas.
     """
 
     name: str
@@ -82,6 +83,7 @@ class Code:
     logical_z: tuple[Pauli, ...]
     distance: int
     labels: tuple[int, ...] = ()
+    corners: tuple[tuple[Site, Site], ...] = ()
 
     @property
     def data(self) -> range:

@@ -41,9 +41,14 @@ class CircuitDistance(NamedTuple):
 
 
 class FaultSearch:
-    """Searches `size` faults for a light logical error. Each check and logical is a mask of the faults that flip it."""
+    """Searches `size` faults for a light logical error. Each check and logical is a mask of the faults that flip it.
 
-    def __init__(self, checks: list[int], logicals: list[int], size: int) -> None:
+    A random trial looks for an error that flips one logical operator: a random sum, or one of the `witnesses` if there
+    are any. Belief propagation finds far lighter errors when that operator is light.
+    """
+
+    def __init__(self, checks: list[int], logicals: list[int], size: int, witnesses: Sequence[int] = ()) -> None:
+        self._witnesses = witnesses
         self._checks = checks
         self._logicals = logicals
         self._size = size
@@ -53,7 +58,10 @@ class FaultSearch:
         rng = np.random.default_rng(seed)
         best = (1 << self._size + 1) - 1
         for _ in range(trials):
-            logical = random_sum(self._logicals, rng, may_be_empty=False) ^ random_sum(self._checks, rng)
+            if self._witnesses:
+                logical = self._witnesses[int(rng.integers(len(self._witnesses)))]
+            else:
+                logical = random_sum(self._logicals, rng, may_be_empty=False) ^ random_sum(self._checks, rng)
             best = min(best, LightSolutions([*self._checks, logical], self._size, rng).draw(), key=int.bit_count)
             if best.bit_count() <= good_enough:
                 break
@@ -75,9 +83,12 @@ class FaultSearch:
 
 
 class Faults(FaultSearch):
-    """The single-qubit and hook errors of one basis. Without `orders` there are no hooks, as for the code distance."""
+    """The single-qubit and hook errors of one basis. Without `orders` there are no hooks, as for the code distance.
 
-    def __init__(self, matrices: CheckMatrices, basis: str, orders: Orders = ()) -> None:
+    `witnesses` are light logical operators of the other basis, as masks of qubits.
+    """
+
+    def __init__(self, matrices: CheckMatrices, basis: str, orders: Orders = (), witnesses: Sequence[int] = ()) -> None:
         hooks = [(check, order[cut:]) for check, order in enumerate(orders) for cut in range(2, len(order) - 1)]
         errors = [1 << qubit for qubit in range(matrices.num_qubits)] + [mask(qubits) for _, qubits in hooks]
         self.errors = errors
@@ -86,7 +97,7 @@ class Faults(FaultSearch):
 
         checks = [sum_of(touching, ones(check)) for check in matrices.rows(DUAL[basis])]
         logicals = [sum_of(touching, ones(logical)) for logical in matrices.logicals[DUAL[basis]]]
-        super().__init__(checks, logicals, len(errors))
+        super().__init__(checks, logicals, len(errors), [sum_of(touching, ones(each)) for each in witnesses])
 
     def hooked_checks(self, error: int) -> list[int]:
         """The checks whose hooks are part of an error."""
@@ -98,9 +109,12 @@ class Faults(FaultSearch):
         If a symmetry of the code permutes each run of `period` qubits or checks, only the first of each is searched
         from.
         """
+        return self.proved(self.lightest(trials).bit_count(), trials, self.firsts(period))
+
+    def firsts(self, period: int) -> list[int]:
+        """The faults of the first qubit or check in each run of `period`, or none if that is 1."""
         places = ((fault, fault if check is None else check) for fault, check in enumerate(self._checks_of))
-        firsts = [fault for fault, place in places if period > 1 and place % period == 0]
-        return self.proved(self.lightest(trials).bit_count(), trials, firsts)
+        return [fault for fault, place in places if period > 1 and place % period == 0]
 
 
 def weakest(distances: Sequence[CircuitDistance]) -> CircuitDistance:

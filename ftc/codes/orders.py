@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, zip_longest
 
 from ftc.codes.hooks import Faults, Orders
 from ftc.codes.matrices import CheckMatrices
@@ -61,6 +61,35 @@ def one_after_another(x_orders: Orders, z_orders: Orders) -> tuple[Layers, Layer
     z = _layered(z_orders)
     x_depth, z_depth = (max(map(len, layers), default=0) for layers in (x, z))
     return _padded(x, x_depth + z_depth), [(*[None] * x_depth, *row) for row in z]
+
+
+def mirrored(
+    x: Sequence[Sequence[int | None]], z: Sequence[Sequence[int | None]], sides: Sequence[int], middle: int
+) -> tuple[Layers, Layers]:
+    """Layers for a code with two sets of qubits, in which the Z checks' times mirror the X checks'.
+
+    The checks of BB codes and of hypergraph products are sums of terms. An X and a Z check meet on pairs of qubits, one
+    from each set, with their two terms exchanged. So if Z checks take the terms in reverse, mirrored times commute.
+
+    Args:
+        x: For each X check, its qubit in each term, if any.
+        z: The same for each Z check, with the terms in reverse.
+        sides: The set on which an X check acts in each term. A Z check acts on the other.
+        middle: The term after which the mirror stands. After the last, all X checks go before the Z checks.
+
+    >>> mirrored([(0, 1, 2, 3)], [(4, 5, 6, 7)], (0, 0, 1, 1), 2)
+    ([(0, 1, 2, 3, None, None)], [(None, None, 4, 5, 6, 7)])
+    """
+    # From the mirror onwards: the term of the X checks in each layer, and that of the Z checks.
+    half: list[tuple[int | None, int | None]] = []
+    for x_term, z_term in zip_longest(range(middle + 1, len(sides)), range(middle, -1, -1)):
+        is_clash = x_term is not None and z_term is not None and sides[x_term] != sides[z_term]
+        half += [(x_term, None), (None, z_term)] if is_clash else [(x_term, z_term)]
+    terms = [(z_term, x_term) for x_term, z_term in reversed(half)] + half
+    return (
+        [tuple(None if term is None else row[term] for term, _ in terms) for row in x],
+        [tuple(None if term is None else row[-1 - term] for _, term in terms) for row in z],
+    )
 
 
 def as_written(x: Sequence[Sequence[int | None]], z: Sequence[Sequence[int | None]]) -> tuple[Layers, Layers] | None:

@@ -1,11 +1,15 @@
 """Splitting any rearrangement of atoms into moves whose rows and columns keep their order."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 
 from ftc.codes.code import Site
 from ftc.physical.step import Move, Path, Phase, Tick
+
+# Two handoffs over the time to travel one site, on the preset atoms: 30 us over 66 us. It only ranks ways to move.
+_HANDOFFS = 0.45
 
 
 class _Lines:
@@ -62,6 +66,44 @@ def route(shuttles: Mapping[int, tuple[Site, Site]], source: int = 0, destinatio
         starts, ends = zip(*(shuttles[qubit] for qubit in qubits), strict=True)
         moves.append(Move(tuple(qubits), Path(starts, ends), source, destination))
     return moves
+
+
+def move_cost(length: float) -> float:
+    """The time of a move over so many sites, in units of the time to travel one."""
+    return _HANDOFFS + math.sqrt(length)
+
+
+def total_cost(moves: Iterable[Move]) -> float:
+    """The time of some moves within a block, in the units of `move_cost`."""
+    return sum(move_cost(move.path.length()) for move in moves)
+
+
+def route_cyclic(shuttles: Mapping[int, tuple[Site, Site]], occupied: Set[Site]) -> list[Move]:
+    """As `route`, but a cyclic shift along both axes takes three moves, where going straight takes four.
+
+    The lines that wrap round one axis first go to the far side of the others, if those sites are not `occupied`.
+
+    >>> shift = {3 * x + y: ((2 * x, y), ((2 * x + 3) % 6, (y + 1) % 3)) for x in range(3) for y in range(3)}
+    >>> len(route(shift)), len(route_cyclic(shift, set()))
+    (4, 3)
+    """
+    ways = [route(shuttles)]
+    for axis in (0, 1) if len(ways[0]) > 2 else ():
+        shifts = sorted({end[axis] - start[axis] for start, end in shuttles.values()}, key=abs)
+        if len(shifts) != 2:
+            continue
+        short, long = shifts
+        dx, dy = (0, long - short) if axis else (long - short, 0)
+        wrapped = {
+            qubit: (start, (start[0] + dx, start[1] + dy))
+            for qubit, (start, end) in shuttles.items()
+            if end[axis] - start[axis] == long
+        }
+        rest = {**shuttles, **{qubit: (stop, shuttles[qubit][1]) for qubit, (_, stop) in wrapped.items()}}
+        stops = {stop for _, stop in wrapped.values()}
+        if stops.isdisjoint(occupied) and stops.isdisjoint(end for _, end in shuttles.values()):
+            ways.append(route(wrapped) + route(rest))
+    return min(ways, key=total_cost) if ways[1:] else ways[0]
 
 
 def in_turn(moves: Iterable[Move], phase: Phase) -> list[Tick]:

@@ -1,11 +1,14 @@
 """Atoms that are carried to a block's data: those of another block, or the ancillas of a code in cells."""
 
-from ftc.codes.cells import visitor_site
+from itertools import product
+from typing import NamedTuple
+
+from ftc.codes.cells import CORNERS
 from ftc.codes.code import Check, Code, Site
 from ftc.physical import clock
 from ftc.physical.choreography import reverse
 from ftc.physical.rounds import syndrome_round
-from ftc.physical.routing import in_turn, route
+from ftc.physical.routing import in_turn, route, route_cyclic, total_cost
 from ftc.physical.step import Move, Path, Tick
 
 
@@ -33,30 +36,84 @@ def block_visit(code: Code, *, host: tuple[int, int], guest: tuple[int, int], tu
 
 
 def visiting_round(code: Code) -> list[Tick]:
-    """A syndrome round in which ancillas are carried to their data.
+    """A syndrome round in which ancillas are carried from each of their data qubits to the next, and then home.
 
-    Layers use a data qubit's two visitor sites by turns, so that no ancilla waits for another to leave.
+    They stand on the code's `corners`. Without those, layers use a data qubit's two visitor sites by turns, so that no
+    ancilla waits for another to leave.
     """
-    at = {check.ancilla: code.sites[check.ancilla] for check in code.checks}
-
-    def go(ends: dict[int, Site]) -> list[Move]:
-        moves = route({qubit: (at[qubit], end) for qubit, end in ends.items()})
-        at.update(ends)
-        return moves
-
+    at = _homes(code)
     ticks = syndrome_round(code)
     for layer in range(len(code.checks[0].order)):
-        ends = {
-            check.ancilla: visitor_site(code.sites[data], layer % 2)
-            for check in code.checks
-            if (data := check.order[layer]) is not None
-        }
-        for basis in "XZ":
-            ends |= _carried_along([check for check in code.checks if check.basis == basis], at, ends)
-        wanted = {end: qubit for qubit, end in ends.items()}
-        in_the_way = {qubit: code.sites[qubit] for qubit, site in at.items() if wanted.get(site, qubit) != qubit}
-        ticks += in_turn(go(in_the_way) + go(ends), clock.approach(layer + 1))
-    return ticks + in_turn(go({qubit: code.sites[qubit] for qubit in at}), clock.HOME)
+        corners = code.corners[layer] if code.corners else (CORNERS[layer % 2],) * 2
+        ticks += in_turn(_go(code, at, _stands(code, at, layer, corners)), clock.approach(layer + 1))
+    return ticks + in_turn(_go(code, at, _homes(code)), clock.HOME)
+
+
+class _Way(NamedTuple):
+    """The corners of a round's first layers, the cost of their moves, and where those leave the ancillas."""
+
+    cost: float
+    corners: tuple[tuple[Site, Site], ...]
+    at: dict[int, Site]
+
+
+def quickest_corners(code: Code) -> tuple[float, tuple[tuple[Site, Site], ...]]:
+    """The least `total_cost` of a round's moves, and the `corners` that give it, by dynamic programming."""
+    ways = [_Way(0.0, (), _homes(code))]
+    for layer in range(len(code.checks[0].order)):
+        active = {check.basis for check in code.checks if check.order[layer] is not None}
+        best: dict[tuple[Site, Site], _Way] = {}
+        for way in ways:
+            last = way.corners[-1] if way.corners else (CORNERS[0], CORNERS[0])
+            x_corners, z_corners = (CORNERS if "XZ"[index] in active else (last[index],) for index in (0, 1))
+            for corners in product(x_corners, z_corners):
+                ends = _stands(code, way.at, layer, corners)
+                if len({*ends.values()}) < len(ends):
+                    continue
+                at = dict(way.at)
+                cost = way.cost + total_cost(_go(code, at, ends))
+                if corners not in best or cost < best[corners].cost:
+                    best[corners] = _Way(cost, (*way.corners, corners), at)
+        ways = list(best.values())
+    return min((way.cost + total_cost(_go(code, way.at, _homes(code))), way.corners) for way in ways)
+
+
+def _homes(code: Code) -> dict[int, Site]:
+    return {check.ancilla: code.sites[check.ancilla] for check in code.checks}
+
+
+def _stands(code: Code, at: dict[int, Site], layer: int, corners: tuple[Site, Site]) -> dict[int, Site]:
+    """Where the ancillas that move for a layer go, from their sites `at`."""
+    by_basis = [[check for check in code.checks if check.basis == basis] for basis in "XZ"]
+    ends = {
+        check.ancilla: (code.sites[data][0] + dx, code.sites[data][1] + dy)
+        for checks, (dx, dy) in zip(by_basis, corners, strict=True)
+        for check in checks
+        if (data := check.order[layer]) is not None
+    }
+    for checks in by_basis:
+        ends |= _carried_along(checks, at, ends)
+    return ends
+
+
+def _go(code: Code, at: dict[int, Site], ends: dict[int, Site]) -> list[Move]:
+    """The moves that take ancillas to `ends`, which are then recorded in `at`. Any in the way go home first."""
+    wanted = {end: qubit for qubit, end in ends.items()}
+    in_the_way = {qubit: code.sites[qubit] for qubit, site in at.items() if wanted.get(site, qubit) != qubit}
+    moves = route({qubit: (at[qubit], home) for qubit, home in in_the_way.items()})
+    at.update(in_the_way)
+    shuttles = {qubit: (at[qubit], end) for qubit, end in ends.items()}
+    occupied = {*code.sites, *at.values(), *wanted}
+    at.update(ends)
+    together = route_cyclic(shuttles, occupied)
+    if len(together) <= 3:
+        return moves + together
+    # The two bases may each make a cyclic shift of their own.
+    apart = list[Move]()
+    for basis in "XZ":
+        ancillas = (check.ancilla for check in code.checks if check.basis == basis and check.ancilla in shuttles)
+        apart += route_cyclic({qubit: shuttles[qubit] for qubit in ancillas}, occupied)
+    return moves + min(together, apart, key=total_cost)
 
 
 def _carried_along(checks: list[Check], at: dict[int, Site], ends: dict[int, Site]) -> dict[int, Site]:

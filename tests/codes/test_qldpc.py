@@ -1,4 +1,4 @@
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -9,12 +9,15 @@ from ldpc import mod2
 
 import ftc
 from ftc import cache
-from ftc.architectures.qldpc.codes.lacross import lacross_addressing, shortest_length
+from ftc.architectures.qldpc.codes.lacross import lacross_addressing, lacross_for_distance, shortest_length
 from ftc.architectures.qldpc.target import BB, BICYCLES
+from ftc.codes.cells import visitor_site
 from ftc.codes.hooks import Faults
 from ftc.codes.matrices import CheckMatrices, as_array
 from ftc.codes.orders import as_written, without_gaps
-from ftc.gf2 import Span, mask, relations, transpose
+from ftc.gf2 import Span, mask, ones, relations, transpose
+from ftc.physical.step import merge_ticks
+from ftc.physical.visits import visiting_round
 
 
 def matrices_of(code):
@@ -69,9 +72,75 @@ def test_each_la_cross_qubit_has_as_many_disjoint_representatives_as_the_distanc
     assert max(len(strands) for disjoint in found for strands in disjoint) > 1
 
 
+@pytest.mark.parametrize(("k", "distance"), [(5, 3), (5, 7), (6, 3), (6, 5)])
+def test_the_larger_la_cross_blocks_have_their_parameters_and_representatives(k, distance):
+    addressing = lacross_for_distance(k, distance)
+    assert parameters(addressing.code)[1:] == (k * k, distance)
+    assert_addresses(addressing)
+
+
+@pytest.mark.parametrize("distance", [7, 9, 11, 15])
+def test_degree_six_has_all_its_representatives_and_logicals_on_single_lines(distance):
+    addressing = lacross_for_distance(6, distance)
+    code = addressing.code
+    assert code.distance == distance
+    assert {len(addressing.representatives(basis, 1 << slot)) for basis in "XZ" for slot in range(36)} == {distance}
+    assert all(len({code.sites[q][0] for q in ones(logical.x)}) == 1 for logical in code.logical_x)
+    assert all(len({code.sites[q][1] for q in ones(logical.z)}) == 1 for logical in code.logical_z)
+
+
+def round_moves(code):
+    """The moves of a round, after following every atom through it: gates join diagonal neighbours, and all go home."""
+    sites = list(code.sites)
+    moves = []
+    for tick in merge_ticks(*visiting_round(code)):
+        if move := tick.move:
+            moves.append(move)
+            assert [sites[qubit] for qubit in move.qubits] == list(move.path.starts)
+            for axis in (0, 1):
+                lines = sorted({(a[axis], b[axis]) for a, b in zip(move.path.starts, move.path.ends, strict=True)})
+                assert all(a[0] < b[0] and a[1] < b[1] for a, b in pairwise(lines))
+            for qubit, end in zip(move.qubits, move.path.ends, strict=True):
+                sites[qubit] = end
+            assert len({*sites}) == len(sites)
+        for pairs in (gate.qubits for gate in tick.gates if gate.name == "CX"):
+            assert np.all(np.abs(np.diff(np.array(sites)[list(pairs)].reshape(-1, 2, 2), axis=1)) == 1)
+    assert tuple(sites) == code.sites
+    assert {visitor_site(code.sites[qubit]) for qubit in code.data}.isdisjoint(sites)
+    return moves
+
+
+@pytest.mark.parametrize(("k", "distance"), [(2, 3), (3, 5), (4, 7), (5, 4), (6, 11)])
+def test_a_la_cross_round_takes_nine_moves(k, distance):
+    assert len(round_moves(lacross_for_distance(k, distance).code)) == 9
+
+
+@pytest.mark.parametrize(("bicycle", "most"), list(zip(BICYCLES, (15, 18, 19, 21, 22), strict=True)))
+def test_a_bb_round_takes_few_moves(bicycle, most):
+    assert len(round_moves(bicycle.css_code.code)) <= most
+
+
+@pytest.mark.parametrize(("bicycle", "heaviest"), list(zip(BICYCLES, (4, 8, 8, 12, 20), strict=True)))
+def test_the_bb_logical_operators_are_light(bicycle, heaviest):
+    code = bicycle.css_code.code
+    weights = [(logical.x | logical.z).bit_count() for logical in code.logical_x + code.logical_z]
+    assert (min(weights), max(weights)) == (code.distance, heaviest)
+
+
+def test_the_two_gross_code_has_its_published_parameters_and_serves_only_new_distances():
+    css = BICYCLES[4].css_code
+    hx, hz = (as_array(rows, 288) for rows in (css.matrices.x, css.matrices.z))
+    assert 288 - mod2.rank(hx) - mod2.rank(hz) == 12
+    assert str(css.code).startswith("[[288,12,18]]")
+    assert str(css.circuit_distance).startswith("searched")
+    assert as_written(*css.layers)
+    assert_addresses(css.addressing(11))
+    assert BB.architectures[4].distances[0] == BB.architectures[3].distances[-1] + 1
+
+
 @pytest.mark.parametrize(
     ("bicycle", "published", "circuit_distance"),
-    list(zip(BICYCLES, [(18, 4, 4), (54, 4, 8), (72, 12, 6), (144, 12, 12)], (3, 7, 6, 10), strict=True)),
+    list(zip(BICYCLES[:4], [(18, 4, 4), (54, 4, 8), (72, 12, 6), (144, 12, 12)], (3, 7, 6, 10), strict=True)),
 )
 def test_the_published_bb_parameters_and_circuit_distances(bicycle, published, circuit_distance):
     css = bicycle.css_code

@@ -57,8 +57,7 @@ def test_gauging_measures_a_product_in_one_instruction(target, pins):
 
 def test_a_graph_without_its_added_edges_loses_distance():
     code = BICYCLES[2].css_code.code
-    graphs = (graph.gauging_graph(code, basis, 1 << slot, 6) for basis in "X" for slot in range(12))
-    found = max(graphs, key=lambda each: len(each.edges) - len(each.checks))
+    found = graph.gauging_graph(code, "X", 0b11, 6)
 
     def distance(edges):
         return graph.deformed_faults(code, "X", found._replace(edges=edges), 6).distance(100).found

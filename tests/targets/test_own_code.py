@@ -87,7 +87,7 @@ def test_the_example_is_the_gross_code():
         ('l = 3\nm = 3\na = "1 + z"\nb = "1"', "'z' is not a term", 5),
         ('l = 3\nm = 3\na = "1 + x^3"\nb = "1"', "of which 1 differ", 5),
         ('l = 3000\nm = 3\na = "1"\nb = "1"', "18,000 qubits", 2),
-        ("k = 5", "'k' has a value", 3),
+        ("k = 7", "'k' has a value", 3),
         ("k = 3\nn = 3", "has no checks", 4),
         ("q = 3", "describes no code", 2),
     ],

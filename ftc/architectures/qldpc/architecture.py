@@ -6,7 +6,8 @@ from functools import cached_property
 
 from ftc.architectures.qldpc.codes.addressing import Addressing
 from ftc.architectures.qldpc.codes.css import CssCode
-from ftc.architectures.qldpc.codes.lacross import codewords, lacross_addressing, shortest_length
+from ftc.architectures.qldpc.codes.lacross import lacross_addressing, shortest_length
+from ftc.architectures.qldpc.codes.patterns import codewords
 from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets
 from ftc.architectures.qldpc.planner.selection import OFFERS, choose_slots
 from ftc.gadgets.gadget import Offer

@@ -10,8 +10,10 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ftc.architectures.qldpc.architecture import CssArchitecture, LaCrossArchitecture
-from ftc.architectures.qldpc.codes.bicycle import Bicycle, Polynomial
+from ftc.architectures.qldpc.codes.bicycle import Bicycle
 from ftc.architectures.qldpc.codes.css import CssCode, measured_code, searched_orders
+from ftc.architectures.qldpc.codes.lacross import DEGREES
+from ftc.architectures.qldpc.codes.torus import Polynomial
 from ftc.codes.matrices import CheckMatrices
 from ftc.codes.orders import as_written, one_after_another, without_gaps
 from ftc.errors import FtcError, Source, plural
@@ -32,7 +34,7 @@ _MATRIX = 'Write a row for each check, as [1, 1, 0, 1] or "1101".'
 _ORDER = "Write a list for each check: the numbers of its qubits, in the order of the gates, and -1 to sit a layer out."
 _POLYNOMIAL = f'Write up to {_MOST_TERMS} different terms, such as "x^3 + y + y^2" or "1 + x*y".'
 _REMEDIES = {"hx": _MATRIX, "hz": _MATRIX, "x_order": _ORDER, "z_order": _ORDER, "a": _POLYNOMIAL, "b": _POLYNOMIAL}
-_REMEDIES |= {"k": "Give k = 2, 3 or 4.", "n": "Give the side of the lattice, up to 64."}
+_REMEDIES |= {"k": f"Give k from {DEGREES[0]} to {DEGREES[-1]}.", "n": "Give the side of the lattice, up to 64."}
 
 
 class _Table(BaseModel):
@@ -40,7 +42,7 @@ class _Table(BaseModel):
 
 
 class _LaCross(_Table):
-    k: Annotated[int, Field(ge=2, le=4)]
+    k: Annotated[int, Field(ge=DEGREES[0], le=DEGREES[-1])]
     n: Annotated[int, Field(le=64)] | None = None
 
 

@@ -33,7 +33,11 @@ BICYCLES = (
     Bicycle(3, 9, ((1, 0), (0, 1), (0, 3)), ((0, 0), (2, 0), (0, 2))),
     Bicycle(6, 6, _A, _B),
     Bicycle(12, 6, _A, _B),
+    # A = x^3 + y^2 + y^7.
+    Bicycle(12, 12, ((3, 0), (0, 2), (0, 7)), _B),
 )
+# The least distance for which each is offered. The last serves only those that no smaller code has.
+_LEAST_DISTANCES = (3, 3, 3, 3, 11)
 
 
 _METHODS: dict[str, type[ProductMeasurements]] = {method.offer.name: method for method in (RepeatedRows, Gauging)}
@@ -123,7 +127,10 @@ BB = QldpcTarget(
     name="bb",
     summary="bivariate bicycle blocks, Bacon-Shor teleportation, transversal CNOT",
     machine=MOVABLE_ATOMS,
-    architectures=tuple(CssArchitecture(partial(attrgetter("css_code"), bicycle), least=3) for bicycle in BICYCLES),
+    architectures=tuple(
+        CssArchitecture(partial(attrgetter("css_code"), bicycle), least)
+        for bicycle, least in zip(BICYCLES, _LEAST_DISTANCES, strict=True)
+    ),
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("bb.json"),
     calibrating=Calibrating((3, 6), ("uniform:2e-4", "si1000:5e-4"), zoned_distances=(3, 4, 5, 6, 7, 8, 10)),

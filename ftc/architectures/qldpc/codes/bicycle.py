@@ -1,105 +1,114 @@
-"""Bivariate bicycle codes (Bravyi et al., arXiv:2308.07915): H_X = [A | B] and H_Z = [B^T | A^T]."""
+"""Bivariate bicycle codes, each with the order of CNOTs that gives the largest circuit distance."""
 
+import heapq
 import random
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import permutations, product
+from itertools import permutations
 
-from ftc.architectures.qldpc.codes.css import CssCode, measured_code
+from ftc.architectures.qldpc.codes.css import CssCode
+from ftc.architectures.qldpc.codes.torus import TorusCode
+from ftc.architectures.qldpc.codes.torus_layout import TorusLayout, estimated_cost, quickest_layout
+from ftc.architectures.qldpc.codes.torus_logicals import MOST_TABLED, light_logicals, light_symplectic_basis
 from ftc.cache import remembered
-from ftc.codes.cells import Cell
-from ftc.codes.hooks import Faults, Orders
-from ftc.codes.matrices import CheckMatrices
-from ftc.codes.orders import Layers, one_after_another
-from ftc.gf2 import mask
+from ftc.codes.hooks import CircuitDistance, Faults
 from ftc.progress import track
 
-# The powers of x and of y in each term.
-Polynomial = tuple[tuple[int, int], ...]
-
-# These only limit the search for a CNOT order.
+# These only limit the search for a CNOT order. Each batch of trials is run only on the order that then looks best.
 _MOST_ORDERS = 200
-_TRIALS = 300
+_BATCHES = (20, 180, 400, 4400)
+_WITNESSES = 8
+
+Terms = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Bicycle:
-    """A BB code: A and B are polynomials in the cyclic shifts x and y of an l by m torus.
-
-    Terms are numbered through A, then B. Every X check applies its CNOTs in one order of the terms, and every Z check
-    in the reverse. The code's symmetry then gives both bases the same hook errors.
-    """
-
-    l: int  # noqa: E741 - the field's name for it
-    m: int
-    a: Polynomial
-    b: Polynomial
-
-    def _orders(self, basis: str, terms: tuple[int, ...]) -> Orders:
-        """The qubits of each check of a basis, in the order of its CNOTs."""
-        sign = 1 if basis == "X" else -1
-        size = self.l * self.m
-        shifts = [(*(self.a + self.b)[term], (term < len(self.a)) != (basis == "X")) for term in terms[::sign]]
-        return [
-            [right * size + (i + sign * p) % self.l * self.m + (j + sign * q) % self.m for p, q, right in shifts]
-            for i, j in product(range(self.l), range(self.m))
-        ]
-
-    @cached_property
-    def matrices(self) -> CheckMatrices:
-        terms = tuple(range(len(self.a + self.b)))
-        x, z = (tuple(map(mask, self._orders(basis, terms))) for basis in "XZ")
-        return CheckMatrices(2 * self.l * self.m, x, z)
-
-    @property
-    def cells(self) -> list[Cell]:
-        """The cells of the left and then the right qubits, which are also those of the X and then the Z ancillas."""
-        return [(i, 2 * j + side) for side, i, j in product(range(2), range(self.l), range(self.m))]
-
-    def _lead(self, terms: tuple[int, ...]) -> tuple[int, int] | None:
-        """If one polynomial's terms are consecutive, how many of the other's come before and after them."""
-        for polynomial in (range(len(self.a), len(terms)), range(len(self.a))):
-            places = sorted(map(terms.index, polynomial))
-            if places[-1] - places[0] == len(polynomial) - 1:
-                return places[0], len(terms) - 1 - places[-1]
-        return None
-
-    def layers(self, terms: tuple[int, ...]) -> tuple[Layers, Layers]:
-        """The CNOT layers of a round. X and Z checks interleave if one polynomial's terms can share their layers."""
-        x = self._orders("X", terms)
-        z = self._orders("Z", terms)
-        lead = self._lead(terms)
-        if lead is None:
-            return one_after_another(x, z)
-        before, after = ([None] * (max(lead) - side) for side in lead)
-        return [(*before, *order, *after) for order in x], [(*after, *order, *before) for order in z]
+class Bicycle(TorusCode):
+    """A BB code with its syndrome round, its layout and its logical operators, each found by a cached search."""
 
     @cached_property
     def css_code(self) -> CssCode:
-        layers = self.layers(self.best_order())
-        return measured_code("bivariate bicycle code", self.matrices, layers, self.cells, self.l * self.m)
+        layout = self.layout
+        data, ancillas = layout.cells(self)
+        is_tabled = len(self.matrices.logicals["X"]) <= MOST_TABLED
+        return CssCode(
+            "bivariate bicycle code",
+            self.matrices,
+            layout.layers(self),
+            self._distance,
+            self._best_order[1],
+            cells=data,
+            ancilla_cells=ancillas,
+            corners=layout.corners,
+            basis=light_symplectic_basis(self) if is_tabled else None,
+            is_basis_light=is_tabled,
+        )
 
-    def best_order(self) -> tuple[int, ...]:
-        """The order of terms with the largest circuit distance, and of those the one with the fewest layers."""
-        return tuple(remembered("bicycle-order-1", [self.l, self.m, self.a, self.b], self._search))
+    @cached_property
+    def layout(self) -> TorusLayout:
+        """The quickest layout that has the hook errors of the best order."""
+        terms = self._best_order[0]
+        found = remembered("bicycle-layout-1", [*self.key, terms], lambda: quickest_layout(self, _same_hooks(terms)))
+        terms, middle, x, y, offset, x_row, corners = found
+        pairs = tuple((tuple(x_corner), tuple(z_corner)) for x_corner, z_corner in corners)
+        return TorusLayout(tuple(terms), middle, tuple(x), tuple(y), tuple(offset), x_row, pairs)
 
-    def _search(self) -> tuple[int, ...]:
-        size = len(self.a + self.b)
-        rng = random.Random(0)
-        orders = permutations(range(size)) if size <= 6 else (rng.sample(range(size), size) for _ in range(5000))
-        # The first two terms give the same hooks in either order, as do the last two, and as does the reverse.
-        distinct: dict[object, tuple[int, ...]] = {}
-        for terms in sorted(map(tuple, orders), key=lambda terms: max(self._lead(terms) or (size,))):
-            hooks = frozenset(frozenset(map(frozenset, (terms[:cut], terms[cut:]))) for cut in range(2, size - 1))
-            distinct.setdefault(hooks, terms)
-        candidates = list(distinct.values())[:_MOST_ORDERS]
-        best = candidates[0]
-        best_weight = 0
-        for terms in track(candidates, "Choosing the order of checks", len(candidates)):
-            faults = Faults(self.matrices, "X", self._orders("X", terms))
-            if faults.lightest(_TRIALS, best_weight).bit_count() <= best_weight:
-                continue
-            if (weight := faults.distance(_TRIALS, self.l * self.m).found) > best_weight:
-                best = terms
-                best_weight = weight
-        return best
+    @cached_property
+    def _distance(self) -> int:
+        """The weight of the lightest logical operator that a random and then an exhaustive search find."""
+
+        def search() -> int:
+            faults = Faults(self.matrices, "X")
+            return faults.proved(light_logicals(self)[0].bit_count(), 0, faults.firsts(len(self.points))).found
+
+        distance: int = remembered("bicycle-distance-1", self.key, search)
+        return distance
+
+    @cached_property
+    def _best_order(self) -> tuple[Terms, CircuitDistance]:
+        terms, distance = remembered("bicycle-order-2", self.key, self._search_orders)
+        return tuple(terms), CircuitDistance(*distance)
+
+    def _search_orders(self) -> tuple[Terms, CircuitDistance]:
+        """The order of terms with the largest circuit distance, and of those the one with the quickest round.
+
+        Every order has an upper bound on its distance. The best so far is searched further, until one is still the best
+        when its distance is proved, or when it has been through all batches. The exhaustive search precedes the last.
+        """
+        witnesses = [self.dual(logical) for logical in light_logicals(self)[:_WITNESSES]]
+        orders = _distinct_orders(len(self.a + self.b))
+        estimated = track(orders, "Choosing the order of checks", len(orders))
+        queue = sorted((-self._distance, estimated_cost(self, _same_hooks(terms)), terms, 0) for terms in estimated)
+        proved: dict[Terms, int] = {}
+        while True:
+            negated, cost, terms, batch = heapq.heappop(queue)
+            bound = -negated
+            trials = sum(_BATCHES[:batch])
+            if proved.get(terms) == bound or batch == len(_BATCHES):
+                return terms, CircuitDistance(proved[terms], bound, trials)
+            faults = Faults(self.matrices, "X", self.orders("X", terms), witnesses)
+            if batch == len(_BATCHES) - 1 and terms not in proved:
+                proved[terms], bound, _ = faults.proved(bound, trials, faults.firsts(len(self.points)))
+            elif (weight := faults.lightest(_BATCHES[batch], bound - 1, seed=bound * 10 + batch).bit_count()) < bound:
+                bound = weight
+            else:
+                batch += 1
+            heapq.heappush(queue, (-bound, cost, terms, batch))
+
+
+def _same_hooks(terms: Terms) -> list[Terms]:
+    """The orders with the same hook errors: the first two terms may be swapped, as may the last two."""
+    if len(terms) < 4:
+        return list(permutations(terms))
+    return [(*first, *terms[2:-2], *last) for first in permutations(terms[:2]) for last in permutations(terms[-2:])]
+
+
+def _distinct_orders(size: int) -> list[Terms]:
+    """Orders of so many terms with different hook errors. An order and its reverse have the same."""
+    rng = random.Random(0)
+    drawn = [range(size), *(rng.sample(range(size), size) for _ in range(_MOST_ORDERS))]
+    distinct: dict[object, Terms] = {}
+    for terms in map(tuple, permutations(range(size)) if size <= 6 else drawn):
+        hooks = frozenset(frozenset(map(frozenset, (terms[:cut], terms[cut:]))) for cut in range(2, size - 1))
+        distinct.setdefault(hooks, terms)
+    return list(distinct.values())

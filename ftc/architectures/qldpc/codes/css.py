@@ -15,7 +15,7 @@ from ftc.architectures.qldpc.codes.representatives import (
 )
 from ftc.cache import remembered
 from ftc.codes.cells import Cell, in_cells
-from ftc.codes.code import Code
+from ftc.codes.code import Code, Site
 from ftc.codes.hooks import CircuitDistance, Faults, Orders, weakest
 from ftc.codes.matrices import CheckMatrices
 from ftc.codes.orders import Layers, hook_resistant_orders, without_gaps
@@ -31,13 +31,13 @@ def searched_orders(matrices: CheckMatrices, basis: str) -> Orders:
     return orders
 
 
-def _distances(matrices: CheckMatrices, layers: tuple[Layers, Layers], period: int) -> tuple[int, CircuitDistance]:
+def _distances(matrices: CheckMatrices, layers: tuple[Layers, Layers]) -> tuple[int, CircuitDistance]:
     """The code distance, as far as a search finds it, and the circuit distance of the syndrome round."""
     orders = dict(zip("XZ", map(without_gaps, layers), strict=True))
 
     def search() -> tuple[int, CircuitDistance]:
         cases = [Faults(matrices, basis, orders[basis] if hooks else ()) for hooks in (False, True) for basis in "XZ"]
-        found = [faults.distance(_TRIALS, period) for faults in track(cases, "Searching for logical errors", 4)]
+        found = [faults.distance(_TRIALS) for faults in track(cases, "Searching for logical errors", 4)]
         bare = weakest(found[:2])
         hooked = weakest(found[2:])
         return bare.found, hooked._replace(found=min(hooked.found, bare.found))
@@ -50,8 +50,12 @@ def _distances(matrices: CheckMatrices, layers: tuple[Layers, Layers], period: i
 class CssCode:
     """A CSS code with the CNOT layers of its syndrome round, and its distances.
 
-    `cells` place the data and also the ancillas; by default both fill a square, row by row. `basis` fixes the logical
-    operators of each slot; by default a search chooses them.
+    Attributes:
+        cells: Those of the data qubits. By default they fill a square, row by row.
+        basis: The logical operators of each slot. By default a search chooses them.
+        is_basis_light: Whether `basis` is as light as a search could make it. Its slots then have no fixed order.
+        ancilla_cells: Those of the X and then the Z ancillas. By default they are the data's.
+        corners: As in `Code`.
     """
 
     name: str
@@ -61,10 +65,13 @@ class CssCode:
     circuit_distance: CircuitDistance
     cells: Sequence[Cell] = ()
     basis: Basis | None = None
+    is_basis_light: bool = False
+    ancilla_cells: Sequence[Cell] = ()
+    corners: tuple[tuple[Site, Site], ...] = ()
 
     @cached_property
     def _representatives(self) -> Representatives:
-        return find_representatives(self.matrices, self.basis)
+        return find_representatives(self.matrices, self.basis, is_light=self.is_basis_light)
 
     @cached_property
     def code(self) -> Code:
@@ -76,9 +83,10 @@ class CssCode:
             self.name,
             self.distance,
             data=cells[:num_data],
-            ancillas=cells[:num_checks],
+            ancillas=self.ancilla_cells or cells[:num_checks],
             layers=self.layers,
             logicals=lightest(self._representatives),
+            corners=self.corners,
         )
 
     def addressing(self, distance: int) -> Addressing:
@@ -90,8 +98,7 @@ def measured_code(
     matrices: CheckMatrices,
     layers: tuple[Layers, Layers],
     cells: Sequence[Cell] = (),
-    period: int = 1,
     basis: Basis | None = None,
 ) -> CssCode:
-    """A `CssCode` whose distances are found by search. `period` is as for `Faults.distance`."""
-    return CssCode(name, matrices, layers, *_distances(matrices, layers, period), cells, basis)
+    """A `CssCode` whose distances are found by search."""
+    return CssCode(name, matrices, layers, *_distances(matrices, layers), cells, basis)

@@ -3,54 +3,47 @@
 Pecorari, Guerci, Perrin and Pupillo, "Addressable gate-based logical computation with quantum LDPC codes" (2025).
 """
 
-from collections.abc import Sequence
 from functools import cache
-from itertools import combinations, count, product
+from itertools import count, product
 
 from ftc.architectures.qldpc.codes.addressing import Addressing, Representative
+from ftc.architectures.qldpc.codes.patterns import basis_patterns, codewords, disjoint_lines, has_full_basis
 from ftc.codes.cells import in_cells
 from ftc.codes.code import Code
 from ftc.codes.matrices import sum_of
-from ftc.codes.orders import Layers
-from ftc.gf2 import Span, mask, ones, transpose
+from ftc.codes.orders import Layers, mirrored
+from ftc.gf2 import mask, ones, transpose
 
-# Limits the search for a basis of patterns only.
-_BASES_TRIED = 40
+# The degrees k of the seed polynomial for which codes are built.
+DEGREES = range(2, 7)
 
-Lines = tuple[tuple[int, ...], ...]
+# What `quickest_corners` finds for n = 7 and k = 4. They give nine moves at every size.
+_CORNERS = (
+    ((-1, -1), (1, 1)),
+    ((-1, -1), (-1, -1)),
+    ((-1, -1), (-1, 1)),
+    ((-1, -1), (-1, -1)),
+    ((-1, -1), (1, -1)),
+    ((-1, 1), (1, 1)),
+    ((1, 1), (1, 1)),
+    ((1, -1), (1, 1)),
+    ((-1, 1), (1, 1)),
+    ((1, -1), (1, 1)),
+)
 
 
-def codewords(n: int, k: int) -> list[int]:
-    """The classical code's words other than 0, lightest first. Each bit is fixed by the k before it."""
-    words = []
-    for word in range(1, 1 << k):
-        for bit in range(n - k):
-            word |= ((word >> bit ^ word >> bit + 1) & 1) << bit + k
-        words.append(word)
-    return sorted(words, key=lambda word: (word.bit_count(), word))
-
-
+@cache
 def shortest_length(k: int, distance: int) -> int:
-    """The smallest n for which the La-cross code of degree k has the distance.
+    """The smallest n for which the La-cross code of degree k has at least the distance.
+
+    For k = 5, some lengths leave a logical operator with fewer disjoint representatives than the distance. A slightly
+    longer code is then taken, if that has them all.
 
     >>> [shortest_length(2, distance) for distance in (4, 5, 7)]
     [6, 8, 11]
     """
-    return next(n for n in count(k + 1) if codewords(n, k)[0].bit_count() >= distance)
-
-
-def _disjoint_lines(labels: Sequence[int], wanted: int, most: int) -> Lines:
-    """Up to `most` disjoint sets of lines whose labels sum to `wanted`, the smallest first."""
-    free = set(range(len(labels)))
-    found = list[tuple[int, ...]]()
-    for size in range(1, max(labels).bit_length() + 1):
-        for lines in sorted(combinations(sorted(free), size), key=lambda lines: lines[-1] - lines[0]):
-            if sum_of(labels, lines) == wanted and free.issuperset(lines) and len(found) < most:
-                found.append(lines)
-                free.difference_update(lines)
-        if len(found) == most:
-            break
-    return tuple(sorted(found))
+    least = next(n for n in count(k + 1) if codewords(n, k)[0].bit_count() >= distance)
+    return next((n for n in range(least, least + k + 1) if k != 5 or has_full_basis(n, k)), least)
 
 
 class LaCross:
@@ -69,23 +62,11 @@ class LaCross:
         self._n = n
         self._k = k
         self.distance = codewords(n, k)[0].bit_count()
-        bases = (words for words in combinations(codewords(n, k), k) if len(Span(words)) == k)
-        narrow = sorted(bases, key=lambda words: words[-1].bit_count())[:_BASES_TRIED]
-        self._patterns = min(narrow, key=self._basis_cost)
-        self._labels = transpose(self._patterns, n)
+        self._patterns = basis_patterns(n, k)
+        self._labels = tuple(transpose(self._patterns, n))
         self.width = self._patterns[-1].bit_count()
         self.cat_rounds = next(r for r in count(1) if all(self._is_safe(pattern, r) for pattern in self._patterns))
         self.code = self._code()
-
-    def _basis_cost(self, patterns: tuple[int, ...]) -> tuple[int, int, int]:
-        """Ranks bases of patterns: the most disjoint representatives, then the narrowest, then the fewest strands."""
-        labels = transpose(patterns, self._n)
-        sets = [_disjoint_lines(labels, 1 << index, self.distance) for index in range(self._k)]
-        return (
-            -sum(map(len, sets)),
-            patterns[-1].bit_count(),
-            sum(len(lines) for disjoint in sets for lines in disjoint),
-        )
 
     def _is_safe(self, pattern: int, cat_rounds: int) -> bool:
         """Whether faults of a cat state on this pattern leave every other codeword at least `distance` faults away.
@@ -113,54 +94,59 @@ class LaCross:
         pattern = sum_of(self._patterns, patterns)
         if len(pairs) != label.bit_count() * len(patterns) or pattern.bit_count() > self.width:
             return ()
-        sets = _disjoint_lines(self._labels, label, self.distance)
+        sets = disjoint_lines(self._labels, label, self.distance)
         if len(pairs) > 1 and (len(sets) < self.distance or not self._is_safe(pattern, self.cat_rounds)):
             return ()
         along, across = (1, n) if basis == "X" else (n, 1)
         return tuple(tuple(tuple(line * across + p * along for p in ones(pattern)) for line in lines) for lines in sets)
 
     def _layers(self) -> tuple[Layers, Layers]:
-        """Seven CNOT layers, in which X and Z checks interleave. Each check acts on its row in the middle three."""
+        """Ten CNOT layers: X checks act on the main lattice and then on the small one, and Z checks mirror them.
+
+        In the middle two layers both make the long step, from k to 1, together. Any order keeps the distance.
+        """
         n = self._n
         k = self._k
         r = n - k
-        offsets = (0, 1, k)
 
         def small(a: int, b: int) -> int | None:
             return n * n + a * r + b if 0 <= a < r and 0 <= b < r else None
 
-        x: Layers = [
-            (None, a * n + j, *(small(a, j - e) for e in offsets), (a + 1) * n + j, (a + k) * n + j)
+        x = [
+            (*((a + e) * n + j for e in (k, 1, 0)), *(small(a, j - e) for e in (0, 1, k)))
             for a, j in product(range(r), range(n))
         ]
-        z: Layers = [
-            (small(i - k, b), small(i - 1, b), *(i * n + b + e for e in offsets), small(i, b), None)
+        z = [
+            (*(i * n + b + e for e in (k, 1, 0)), *(small(i - e, b) for e in (0, 1, k)))
             for i, b in product(range(n), range(r))
         ]
-        return x, z
+        return mirrored(x, z, sides=(0, 0, 0, 1, 1, 1), middle=0)
 
     def _code(self) -> Code:
         """The code laid out in cells, with the two lattices alternating.
 
         A lattice row lies down a column of cells, so that logical X and Z run as they do in a surface block.
+        Each ancilla rests beside the first qubit of its check.
         """
         n = self._n
-        r = self._n - self._k
+        k = self._k
+        r = n - k
 
-        def cells(rows: int, columns: int, offset: int) -> list[tuple[int, int]]:
-            return [(i, 2 * j + offset) for i, j in product(range(rows), range(columns))]
+        def cells(rows: range, columns: range, offset: int) -> list[tuple[int, int]]:
+            return [(i, 2 * j + offset) for i, j in product(rows, columns)]
 
         def lightest(basis: str) -> list[int]:
-            firsts = (min(self.representatives(basis, 1 << slot), key=len) for slot in range(self._k**2))
+            firsts = (min(self.representatives(basis, 1 << slot), key=len) for slot in range(k**2))
             return [mask(qubit for strand in strands for qubit in strand) for strands in firsts]
 
         return in_cells(
             f"La-cross code (k={self._k})",
             self.distance,
-            data=cells(n, n, 0) + cells(r, r, 1),
-            ancillas=cells(r, n, 1) + cells(n, r, 0),
+            data=cells(range(n), range(n), 0) + cells(range(r), range(r), 1),
+            ancillas=cells(range(k, n), range(n), 0) + cells(range(n), range(k, n), 1),
             layers=self._layers(),
             logicals=(lightest("X"), lightest("Z")),
+            corners=_CORNERS,
         )
 
 
@@ -170,3 +156,12 @@ def lacross_addressing(n: int, k: int) -> Addressing:
     family = LaCross(n, k)
     rows = max(3, family.distance)
     return Addressing(family.code, rows, max(rows, family.width), family.cat_rounds, 0, cache(family.representatives))
+
+
+def lacross_for_distance(k: int, distance: int) -> Addressing:
+    """The smallest La-cross code of a degree in `DEGREES` that has at least this distance. It holds k^2 qubits.
+
+    >>> print(lacross_for_distance(6, 11).code)
+    [[1476,36,11]] La-cross code (k=6)
+    """
+    return lacross_addressing(shortest_length(k, distance), k)

@@ -63,7 +63,7 @@ def _packings(solutions: LightSolutions, first: int, heaviest: int, rng: np.rand
     return list({len(packing): packing for packing in reversed(best.values())}.values())[::-1]
 
 
-def _search(matrices: CheckMatrices, given: Basis | None) -> dict[str, list[list[list[str]]]]:
+def _search(matrices: CheckMatrices, given: Basis | None, is_light: bool) -> dict[str, list[list[list[str]]]]:
     """Choose the logical operators, unless they are `given`, and find packings for each. Masks are in hex, for JSON."""
     rng = np.random.default_rng(0)
 
@@ -72,7 +72,9 @@ def _search(matrices: CheckMatrices, given: Basis | None) -> dict[str, list[list
 
     attempts = track(range(_BASIS_ATTEMPTS), "Finding logical operators", _BASIS_ATTEMPTS)
     logicals = given or min((_paired_basis(matrices, rng) for _ in attempts), key=weights)
-    heaviest = weights(logicals)[0] * 4 // 3 + 1
+    # The lightest operators overlap each other most, so disjoint representatives need more room above them.
+    heaviest = weights(logicals)[0] * 7 // 4 if is_light else weights(logicals)[0] * 4 // 3 + 1
+    is_fixed = bool(given) and not is_light
     slots = range(len(logicals["X"]))
     found: Representatives = {"X": [], "Z": []}
     for basis, slot in track([(b, s) for b in "XZ" for s in slots], "Finding representatives", 2 * len(slots)):
@@ -80,21 +82,27 @@ def _search(matrices: CheckMatrices, given: Basis | None) -> dict[str, list[list
         rows = [*matrices.rows(DUAL[basis]), *duals[:slot], *duals[slot + 1 :], duals[slot]]
         solutions = LightSolutions(rows, matrices.num_qubits, rng)
         first = logicals[basis][slot]
-        if given:
+        if is_fixed:
             # Its Xs and Zs may differ much in weight, and need not be light.
             first = min([first, *(solutions.draw() for _ in range(_PACKING_ATTEMPTS))], key=int.bit_count)
             heaviest = first.bit_count() * 4 // 3 + 1
         found[basis].append(_packings(solutions, first, heaviest, rng))
     # The planner fills the first slots first, so they get the qubits that take the fewest passes.
     ranked = sorted(slots, key=lambda s: sum(1 / len(found[basis][s][end]) for basis in "XZ" for end in (0, -1)))
-    order = slots if given else ranked
+    order = slots if is_fixed else ranked
     return {basis: [[list(map(hex, packing)) for packing in found[basis][s]] for s in order] for basis in "XZ"}
 
 
-def find_representatives(matrices: CheckMatrices, given: Basis | None = None) -> Representatives:
-    """The packings of every logical operator, from the cache if they were searched before."""
+def find_representatives(
+    matrices: CheckMatrices, given: Basis | None = None, *, is_light: bool = False
+) -> Representatives:
+    """The packings of every logical operator, from the cache if they were searched before.
+
+    A `given` basis keeps the order of its slots, unless it `is_light`: then it is the result of a search itself.
+    """
     key = [*matrices.key, given] if given else matrices.key
-    found = remembered("representatives-1", key, lambda: _search(matrices, given))
+    search = "light-representatives-1" if is_light else "representatives-1"
+    found = remembered(search, key, lambda: _search(matrices, given, is_light))
     return {b: [[[int(text, 16) for text in packing] for packing in slot] for slot in found[b]] for b in "XZ"}
 
 
