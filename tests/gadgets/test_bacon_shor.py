@@ -2,7 +2,7 @@ import pytest
 import stim
 
 import ftc
-from ftc.architectures.qldpc.codes.lacross import lacross_addressing
+from ftc.architectures.qldpc.codes.lacross import lacross_addressing, lacross_for_distance
 from ftc.architectures.qldpc.gadgets.gadgets import BaconShorGadgets, Factor
 from ftc.architectures.qldpc.target import BICYCLES
 from ftc.gadgets.gadget import Scratch
@@ -141,3 +141,20 @@ def test_cat_states_are_checked_twice_where_part_of_a_pattern_helps_another(n, k
 def test_each_gadget_keeps_the_distance(target, distance, body):
     result = ftc.compile(f"qubit q[2]; bit c[3]; {body}", target=target, distance=distance, level=0, noise="none")
     assert ftc.verify(result, effort=0.2).distance_at_least >= distance
+
+
+@pytest.mark.parametrize(("k", "distance"), [(2, 3), (3, 5), (4, 7), (6, 9)])
+@pytest.mark.parametrize("basis", "XZ")
+def test_the_cat_states_make_one_trip_each_way_and_never_meet(k, distance, basis):
+    addressing = lacross_for_distance(k, distance)
+    (step,) = gadgets_for(addressing).steps.at(3).control.steps(basis, 1, reads=False)
+    assert len(step.shuttles) == 2
+    homes = [(operand, site) for operand in (0, 1) for site in step.operands[operand].code.sites]
+    places = list(homes)
+    for move in (tick.move for tick in step.ticks if tick.move):
+        for qubit, start, end in zip(move.qubits, move.path.starts, move.path.ends, strict=True):
+            operand, site = places[qubit]
+            assert site == start
+            places[qubit] = operand if move.source == move.destination else move.destination, end
+        assert len({*places}) == len(places)
+    assert places == homes

@@ -9,15 +9,16 @@ several passes, with a syndrome round after each.
 """
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 
 from ftc.architectures.qldpc.codes.addressing import Addressing, Representative
 from ftc.architectures.qldpc.gadgets.states import AuxiliarySteps
 from ftc.codes.cells import visitor_site
+from ftc.codes.code import Site
 from ftc.gf2 import ones
 from ftc.physical import clock
-from ftc.physical.choreography import reverse
-from ftc.physical.routing import in_turn, route
+from ftc.physical.choreography import Choreography, reverse
+from ftc.physical.routing import in_turn, move_cost, route
 from ftc.physical.step import Gate, Move, Operand, Step, Tick, merge_ticks, renumbered
 
 
@@ -85,19 +86,68 @@ class ControlSteps:
         )
 
     def _visit(self, gate: str, first_row: int, representatives: Sequence[Representative]) -> list[Tick]:
-        """Shuttle the cat states to each strand in turn, apply the controlled gates there, and shuttle them back."""
+        """Shuttle the cat states to each strand in turn, apply the controlled gates there, and shuttle them back.
+
+        If the strands lie across the cat states, those are first turned at home, so that one move takes them all over.
+        """
+        straight = self._trip(gate, first_row, representatives, self._auxiliary.code.sites, is_reversed=False)
+        turn = self._turn
+        if turn is None:
+            return straight
+        turned = [
+            *self._in_auxiliary(turn.ticks(clock.ASIDE)),
+            *self._trip(gate, first_row, representatives, turn.sites, is_reversed=True),
+            *self._in_auxiliary(turn.undone(clock.BACK)),
+        ]
+        return min(straight, turned, key=self._cost)
+
+    @cached_property
+    def _turn(self) -> Choreography | None:
+        """Reflect the cat states in a diagonal, in one move for each binary digit, if a block's tile has room for that.
+
+        Each then lies along x. Their order is reversed, and so is that of the qubits in each.
+        """
+        cat = self._auxiliary.code
+        last = self._addressing.rows + self._addressing.width - 2
+        if 2 * last + 1 > min(map(max, zip(*self._addressing.code.sites, strict=True))):
+            return None
+        turn = Choreography(cat.sites)
+        turn.carry({qubit: last - sum(divmod(qubit, self._addressing.width)) for qubit in cat.data}, 2, 2)
+        return turn
+
+    def _in_auxiliary(self, ticks: Sequence[Tick]) -> list[Tick]:
+        """Moves of the auxiliary block alone, as moves of the step's second operand."""
+        moves = ((tick.phase, tick.move) for tick in ticks if tick.move)
+        return [Tick(phase, move=Move(tuple(self._size + q for q in m.qubits), m.path, 1, 1)) for phase, m in moves]
+
+    def _cost(self, ticks: Sequence[Tick]) -> float:
+        """About the time of some ticks' moves, if the auxiliary block stands just right of the other."""
+        across = max(x for x, _ in self._addressing.code.sites)
+        moves = (tick.move for tick in ticks if tick.move)
+        return sum(move_cost(move.path.length(across * (move.destination - move.source))) for move in moves)
+
+    def _trip(
+        self,
+        gate: str,
+        first_row: int,
+        representatives: Sequence[Representative],
+        starts: Sequence[Site],
+        *,
+        is_reversed: bool,
+    ) -> list[Tick]:
+        """The way of the cat states from `starts` and back. If it `is_reversed`, they take their partners backwards."""
         sites = self._addressing.code.sites
         width = self._addressing.width
-        size = self._size
-        site_of = dict(enumerate(self._auxiliary.code.sites, size))
+        step = -1 if is_reversed else 1
+        site_of = dict(enumerate(starts, self._size))
         ticks = list[Tick]()
         path = list[Move]()
         for stop in range(max(map(len, representatives))):
             partners = {
-                size + row * width + place: qubit
-                for row, strands in enumerate(representatives, first_row)
+                self._size + row * width + place: qubit
+                for row, strands in enumerate(representatives[::step], first_row)
                 for strand in strands[stop : stop + 1]
-                for place, qubit in enumerate(strand)
+                for place, qubit in enumerate(strand[::step])
             }
             ends = {visitor: visitor_site(sites[qubit]) for visitor, qubit in partners.items()}
             moves = route({visitor: (site_of[visitor], end) for visitor, end in ends.items()}, source=0 if stop else 1)
