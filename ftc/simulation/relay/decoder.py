@@ -52,7 +52,8 @@ class LaneDecoder:
         self._settings = settings
         self._outputs = outputs.indptr.astype(np.int64), outputs.indices.astype(np.int64)
         num_checks = len(graph.is_observed)
-        self._shots = Beliefs.empty(num_checks, len(graph.weights), len(graph.tanner.faults))
+        largest_check = int(np.diff(graph.tanner.check_starts).max(initial=0))
+        self._shots = Beliefs.empty(num_checks, len(graph.weights), len(graph.tanner.faults), largest_check)
         self._doubts = np.zeros(num_checks, dtype=np.uint32)
         checks = min(num_checks, settings.most_checks << settings.growths)
         faults, edges = (
@@ -60,7 +61,7 @@ class LaneDecoder:
             for starts in (graph.first_faults, graph.tanner.check_starts)
         )
         self._region = Region.empty(graph, checks, faults)
-        self._relay = Relay.empty(checks, faults, edges, settings)
+        self._relay = Relay.empty(checks, faults, edges, largest_check, settings)
 
     def decode(self, fired: Masks) -> Masks:
         """From a mask of shots for each check, a mask for each output."""

@@ -112,12 +112,12 @@ unsigned_maximum = _llvm("umax")
 xor = _operation(_vector, lambda builder, x, y: builder.xor(x, y))
 # The product, divided by 2**16.
 high_product = _operation(_vector, _high_product)
-# negative(x) is the mask of the lanes below zero, and negated_where(mask, x) changes the sign of those in a mask.
+# These two give masks.
 negative = _operation(types.int64, lambda builder, x: _mask(builder, builder.icmp_signed("<", x, _ZERO)))
-negated_where = _operation(_vector, lambda builder, mask, x: _where(builder, mask, builder.sub(_ZERO, x), x))
+equal = _operation(types.int64, lambda builder, x, y: _mask(builder, builder.icmp_signed("==", x, y)))
+# where(mask, x, y) is x in the lanes of the mask, and y in the others.
 where = _operation(_vector, _where)
-# where_equal(x, y, a, b) is a in the lanes where x == y, and b in the others.
-where_equal = _operation(_vector, lambda builder, x, y, a, b: builder.select(builder.icmp_signed("==", x, y), a, b))
+negated_where = _operation(_vector, lambda builder, mask, x: _where(builder, mask, builder.sub(_ZERO, x), x))
 # The number of lanes in a mask, and the first of them.
 count = _operation(types.int64, lambda builder, mask: builder.ctpop(mask))
 lowest_lane = _operation(types.int64, lambda builder, mask: builder.cttz(mask, ir.IntType(1)(0)))

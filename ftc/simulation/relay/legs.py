@@ -40,13 +40,13 @@ class Relay(NamedTuple):
     changes: Masks
 
     @classmethod
-    def empty(cls, checks: int, faults: int, edges: int, settings: Settings) -> "Relay":
+    def empty(cls, checks: int, faults: int, edges: int, largest_check: int, settings: Settings) -> "Relay":
         strengths = vectors(_STRENGTHS)
         drawn = np.random.default_rng(0).uniform(settings.lowest_memory, settings.highest_memory, strengths.shape)
         strengths[:] = drawn * (1 << 15)
         return cls(
             Tanner(*(np.zeros(size, dtype=np.uint32) for size in (checks + 2, edges, faults + 1, edges))),
-            Beliefs.empty(checks, faults, edges),
+            Beliefs.empty(checks, faults, edges, largest_check),
             np.zeros(faults, dtype=np.int32),
             vectors(faults),
             strengths,

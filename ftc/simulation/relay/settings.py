@@ -25,7 +25,7 @@ class Settings(NamedTuple):
 
     early_passes: int = 2
     early_iterations: int = 4
-    iterations: int = 30
+    iterations: int = 12
     full_iterations: int = 2
     settled_iterations: int = 6
     damping: int = 12288

@@ -1,6 +1,7 @@
 """Decoding 32 shots: plain min-sum on all of them at once, and then the relay wherever one of them needs it."""
 
-from typing import Any
+import numpy as np
+from numpy.typing import NDArray
 
 from ftc.simulation.relay import lanes
 from ftc.simulation.relay.graph import LEAST_WEIGHT, Graph
@@ -28,34 +29,43 @@ def _set_priors(graph: Graph, shots: Beliefs) -> None:
 
 
 @subroutine
+def _wake(graph: Graph, shots: Beliefs) -> bool:
+    """Leave awake only the neighbours of unsatisfied checks. Returns whether there are any."""
+    is_awake, neighbours = shots.is_awake, graph.neighbours
+    for check in range(len(is_awake)):
+        is_awake[check] = False
+    has_any = False
+    for check in range(len(is_awake)):
+        if shots.unsatisfied[check]:
+            has_any = True
+            for index in range(graph.neighbour_starts[check], graph.neighbour_starts[check + 1]):
+                is_awake[neighbours[np.uint64(index)]] = True
+    return has_any
+
+
+@subroutine
 def _propagate(graph: Graph, shots: Beliefs, doubts: Masks, iterations: int, settings: Settings) -> None:
-    """Run min-sum, and mark in `doubts` the checks whose faults changed late or that are left unsatisfied."""
-    num_checks, num_faults = len(doubts), len(graph.weights)
+    """Run min-sum. Mark in `doubts` the checks whose faults change late or that end unsatisfied."""
+    num_checks = len(doubts)
     _set_priors(graph, shots)
     for check in range(num_checks):
         shots.is_awake[check] = True
     for iteration in range(iterations):
         sweep(graph.tanner, shots, num_checks, settings.damping, iteration == 0)
-        failing = decide(graph.tanner, shots, num_checks, num_faults, doubts)
+        if iteration + 1 < settings.full_iterations:
+            continue
+        decide(graph.tanner, shots, num_checks, len(graph.weights), doubts)
         if iteration < settings.settled_iterations:
             for check in range(num_checks):
                 doubts[check] = 0
-        if iteration + 1 < settings.full_iterations:
-            continue
-        if not failing:
+        if not _wake(graph, shots):
             break
-        for check in range(num_checks):
-            shots.is_awake[check] = False
-        for check in range(num_checks):
-            if shots.unsatisfied[check]:
-                for index in range(graph.neighbour_starts[check], graph.neighbour_starts[check + 1]):
-                    shots.is_awake[graph.neighbours[index]] = True
     for check in range(num_checks):
         doubts[check] = doubts[check] | shots.unsatisfied[check] if graph.is_observed[check] else 0
 
 
 @subroutine
-def _discount_chosen(graph: Graph, chosen: Masks, weights: Any, bit: int, sign: int) -> None:
+def _discount_chosen(graph: Graph, chosen: Masks, weights: NDArray[np.int32], bit: int, sign: int) -> None:
     for fault in range(len(chosen)):
         if chosen[fault] & bit:
             discount_partners(graph, weights, fault, sign)
@@ -69,7 +79,8 @@ def decode_lanes(graph: Graph, shots: Beliefs, doubts: Masks, region: Region, re
     for check in range(len(doubts)):
         shots.unsatisfied[check] = shots.fired[check]
     for left in range(settings.early_passes, -1, -1):
-        _propagate(graph, shots, doubts, settings.early_iterations if left else settings.iterations, settings)
+        iterations = settings.early_iterations if left else settings.iterations
+        _propagate(graph, shots, doubts, iterations, settings)
     doubted = 0
     for check in range(len(doubts)):
         doubted |= doubts[check]
