@@ -33,8 +33,8 @@ def _likeliest_first(relay: Relay, num_faults: int) -> np.ndarray:
 
 
 @subroutine
-def eliminate(relay: Relay, num_checks: int, num_faults: int) -> bool:
-    """Take faults, likeliest first, until they span the syndrome. Returns whether they do, and sets the solution."""
+def eliminate(relay: Relay, num_checks: int, num_faults: int) -> None:
+    """Take faults, likeliest first, until they span the syndrome. If they never do, `relay.best` stays as it is."""
     tanner = relay.tanner
     words = num_checks // 32 + 1
     # Row c is a sum of faults whose lowest check is c: its checks, and then its faults, each named by its own row.
@@ -63,8 +63,7 @@ def eliminate(relay: Relay, num_checks: int, num_faults: int) -> bool:
             for check in range(num_checks):
                 if rows[syndrome + words + (check >> 5)] >> (check & 31) & 1:
                     relay.best.chosen[fault_of[check]] = ALL_LANES
-            return True
-    return False
+            return
 
 
 @subroutine

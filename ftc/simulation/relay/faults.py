@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array, vstack
 
 from ftc.simulation.circuit_text import CircuitText, sparse_rows
-from ftc.simulation.relay.instructions import Channel, Integers, Map, backwards, reading
+from ftc.simulation.relay.instructions import Channel, Integers, Map, QubitNoise, backwards, pauli_channel, reading
 from ftc.simulation.relay.kernels import kernel, subroutine
 
 # The places in `_Tables.used`.
@@ -149,8 +149,9 @@ def _fault(members: Any, used: Any, faults: Any, slots: Any, sets: Any, mask: in
 def _add_noise(tables: _Tables, channel: Channel, sets: Any, known: Any, num_detectors: int, left: int) -> int:
     """Add the faults of the first `left` groups, last first. Returns how many are left when `members` is full."""
     used, members, rows, faults, probabilities, slots, pairs, pair_probabilities = tables
-    groups, parts, chances = channel
+    groups, parts, _ = channel
     for group in range(left - 1, -1, -1):
+        chances = channel.probabilities[min(group, len(channel.probabilities) - 1)]
         size = 0
         for index in range(len(sets)):
             for field in range(3):
@@ -193,9 +194,11 @@ def _with_room(array: NDArray[Any], length: int) -> NDArray[Any]:
 class _Tracker:
     """What each row flips, from the end of a circuit backwards, and the faults so far."""
 
-    def __init__(self, flipped: csr_array, num_detectors: int) -> None:
+    def __init__(self, flipped: csr_array, num_qubits: int, num_detectors: int) -> None:
         """`flipped` has the detectors and observables of each row at the end."""
         self._num_detectors = num_detectors
+        # An idle qubit has the same faults in each tick, so its noise is summed until a gate acts on it.
+        self._idle_noise = np.zeros((num_qubits, 3))
         self._width = flipped.shape[1]
         keys = np.random.default_rng(0).integers(-(1 << 63), 1 << 63, size=self._width)
         running = np.bitwise_xor.accumulate(np.append(0, keys[flipped.indices]))
@@ -215,13 +218,29 @@ class _Tracker:
         members = self._tables.members
         self._tables = self._tables._replace(members=_with_room(members, len(members) + 1))
 
-    def apply(self, step: Map) -> None:
+    def _settle(self, qubits: Integers) -> None:
+        """Add the faults of these qubits' idle noise."""
+        qubits = np.unique(qubits[self._idle_noise[qubits].any(axis=1)])
+        self._add_channel(pauli_channel(qubits, 1, self._idle_noise[qubits]))
+        self._idle_noise[qubits] = 0
+
+    def undo(self, step: Map | Channel | QubitNoise) -> None:
+        """Go back to before a step."""
+        if isinstance(step, Map):
+            self._settle(step.groups[step.groups < 2 * len(self._idle_noise)] // 2)
+            self._apply(step)
+        elif isinstance(step, Channel):
+            self._add_channel(step)
+        else:
+            self._idle_noise += np.bincount(step.qubits, minlength=len(self._idle_noise))[:, None] * step.probabilities
+
+    def _apply(self, step: Map) -> None:
         sets = np.zeros((2 * len(step.products), 3), dtype=np.int64)
         left = len(step.groups)
         while left := _apply(self._tables.members, self._tables.used, self._tables.rows, *step, sets, left):
             self._grow_members()
 
-    def add_noise(self, channel: Channel) -> None:
+    def _add_channel(self, channel: Channel) -> None:
         tables = self._tables
         left, width = channel.groups.shape
         faults, pairs = tables.used[[_FAULTS, _PAIRS]] + (left << width)
@@ -239,6 +258,7 @@ class _Tracker:
             self._grow_members()
 
     def faults(self) -> Faults:
+        self._settle(np.arange(len(self._idle_noise)))
         tables = self._tables
         _, count, num_pairs = tables.used
         starts, stops, _ = tables.faults[:count].T
@@ -262,7 +282,7 @@ def faults_of(text: CircuitText) -> Faults:
     records.eliminate_zeros()
     observables = sparse_rows([[index] for index in range(num_detectors, width)], width)
     qubits = csr_array((2 * num_qubits, width), dtype=np.uint8)
-    tracker = _Tracker(vstack([qubits, records, observables], format="csr"), num_detectors)
+    tracker = _Tracker(vstack([qubits, records, observables], format="csr"), num_qubits, num_detectors)
     terms = defaultdict[int, list[Map]](list)
     for row, observable in enumerate(text.observables, 2 * num_qubits + num_records):
         for tick, paulis in observable.paulis:
@@ -270,12 +290,9 @@ def faults_of(text: CircuitText) -> Faults:
     next_record = 2 * num_qubits + num_records
     for tick in reversed(range(len(text.operations))):
         for term in terms[tick]:
-            tracker.apply(term)
+            tracker.undo(term)
         for line in reversed(text.operations[tick]):
             for step in backwards(line, next_record):
-                if isinstance(step, Map):
-                    tracker.apply(step)
-                else:
-                    tracker.add_noise(step)
+                tracker.undo(step)
             next_record -= line.count(" ") if line.startswith("M") else 0
     return tracker.faults()

@@ -5,7 +5,7 @@ are the flip of each measurement, and then of each observable. A product of an i
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ Integers = NDArray[np.int64]
 # Each Pauli as a product of a qubit's X and Z rows, and the X rows among those of two qubits.
 _PAULIS = {"I": 0, "X": 1, "Y": 3, "Z": 2}
 _X_ROWS = 0b0101
+# Rounds repeat their lines, so the last few are kept parsed.
+_KEPT_LINES = 1024
 _MEASUREMENTS = {"M": "Z", "MX": "X", "MY": "Y", "MR": "Z", "MRX": "X", "MRY": "Y"}
 
 
@@ -31,10 +33,20 @@ class Map(NamedTuple):
 
 
 class Channel(NamedTuple):
-    """Noise on each of the `groups` of rows. Each case has the products that are its X and Z `parts`."""
+    """Noise on each of the `groups` of rows. Each case has the products that are its X and Z `parts`.
+
+    `probabilities` has a column for each case, and a row for each group or one for all.
+    """
 
     groups: Integers
     parts: Integers
+    probabilities: NDArray[np.float64]
+
+
+class QubitNoise(NamedTuple):
+    """The `probabilities` of X, Y and Z on each of the `qubits`."""
+
+    qubits: Integers
     probabilities: NDArray[np.float64]
 
 
@@ -56,15 +68,31 @@ def reading(qubits: Integers, rows: Integers, basis: str) -> Map:
     return Map(np.column_stack([_rows_of(qubits, 1), rows]), np.array(products))
 
 
-def _channel(name: str, arguments: list[float], qubits: Integers) -> Channel:
-    arity = 2 if name.endswith("2") else 1
-    cases = ["".join(paulis) for paulis in product("IXYZ", repeat=arity)][1:]
+@cache
+def _parts(arity: int) -> Integers:
+    """The X and Z parts of each Pauli error on so many qubits, in stim's order."""
+    cases = list(product(_PAULIS.values(), repeat=arity))[1:]
+    masks = np.array([sum(pauli << 2 * i for i, pauli in enumerate(case)) for case in cases])
+    return np.column_stack([masks & _X_ROWS, masks & ~_X_ROWS])
+
+
+def pauli_channel(qubits: Integers, arity: int, probabilities: NDArray[np.float64]) -> Channel:
+    return Channel(_rows_of(qubits, arity), _parts(arity), probabilities)
+
+
+def _noise(name: str, arguments: list[float], qubits: Integers) -> Channel | QubitNoise:
+    cases = 15 if name.endswith("2") else 3
     if name.startswith("DEPOLARIZE"):
-        arguments = [arguments[0] / len(cases)] * len(cases)
+        arguments = [arguments[0] / cases] * cases
     elif name.endswith("_ERROR"):
-        cases = [name[0]]
-    masks = np.array([sum(_PAULIS[pauli] << 2 * i for i, pauli in enumerate(case)) for case in cases])
-    return Channel(_rows_of(qubits, arity), np.column_stack([masks & _X_ROWS, masks & ~_X_ROWS]), np.array(arguments))
+        arguments = [arguments[0] if pauli == name[0] else 0.0 for pauli in "XYZ"]
+    probabilities = np.array([arguments])
+    return QubitNoise(qubits, probabilities) if cases == 3 else pauli_channel(qubits, 2, probabilities)
+
+
+@lru_cache(_KEPT_LINES)
+def _qubits(text: str) -> Integers:
+    return np.fromstring(text.replace("!", ""), dtype=np.int64, sep=" ")
 
 
 def _with_feedback(name: str, targets: list[str], next_record: int) -> Iterator[Map]:
@@ -78,7 +106,7 @@ def _with_feedback(name: str, targets: list[str], next_record: int) -> Iterator[
             yield Map(_rows_of(np.array(pair, dtype=np.int64), 2), _conjugation(name))
 
 
-def backwards(line: str, next_record: int) -> Iterator[Map | Channel]:
+def backwards(line: str, next_record: int) -> Iterator[Map | Channel | QubitNoise]:
     """The maps and channels of a line of stim text, last first. `next_record` is the row of the next measurement."""
     head, _, text = line.partition(") " if "(" in line else " ")
     name, _, numbers = head.partition("(")
@@ -92,16 +120,16 @@ def backwards(line: str, next_record: int) -> Iterator[Map | Channel]:
         return
     if gate.takes_pauli_targets or (gate.produces_measurements and name not in (*_MEASUREMENTS, "MPAD")):
         raise FtcError(f"relay-bp cannot decode a circuit with {name}", "Use --decoder packed-bposd.")
-    qubits = np.fromstring(text.replace("!", ""), dtype=np.int64, sep=" ")
+    qubits = _qubits(text)
     if gate.is_reset:
         yield Map(_rows_of(qubits, 1), np.zeros(2, dtype=np.int64))
     if gate.produces_measurements:
         records = np.arange(next_record - len(qubits), next_record)
         if arguments:
-            yield Channel(records.reshape(-1, 1), np.array([[1, 0]]), np.array(arguments))
+            yield Channel(records.reshape(-1, 1), np.array([[1, 0]]), np.array([arguments]))
         if name != "MPAD":
             yield reading(qubits, records, _MEASUREMENTS[name])
     elif gate.is_unitary:
         yield Map(_rows_of(qubits, 1 + gate.is_two_qubit_gate), _conjugation(name))
     elif arguments:
-        yield _channel(name, arguments, qubits)
+        yield _noise(name, arguments, qubits)

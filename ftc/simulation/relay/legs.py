@@ -72,16 +72,15 @@ def _remember(relay: Relay, num_faults: int, leg: int, is_first: bool) -> None:
 
 
 @subroutine
-def run_legs(relay: Relay, num_checks: int, num_faults: int, legs: int, settings: Settings) -> bool:
-    """Improve `relay.best`, and return whether it satisfies every check."""
+def run_legs(relay: Relay, num_checks: int, num_faults: int, legs: int, settings: Settings) -> int:
+    """Improve `relay.best`, and return how many checks it leaves unsatisfied."""
     tanner, beliefs = relay.tanner, relay.beliefs
     for fault in range(num_faults):
         lanes.store(beliefs.marginals, fault, lanes.broadcast(relay.weights[fault]))
         beliefs.chosen[fault] = 0
     for check in range(num_checks):
         beliefs.unsatisfied[check] = beliefs.fired[check]
-    is_solved = False
-    unimproved = 0
+    left = unimproved = 0
     for leg in range(legs):
         for iteration in range(settings.leg_iterations):
             _remember(relay, num_faults, leg, iteration == 0)
@@ -90,9 +89,9 @@ def run_legs(relay: Relay, num_checks: int, num_faults: int, legs: int, settings
                 continue
             failing = decide(tanner, beliefs, num_checks, num_faults, relay.changes)
             unimproved = 0 if splice(tanner, relay.weights, beliefs, relay.best, num_faults) else unimproved + 1
-            is_solved = True
+            left = 0
             for check in range(num_checks):
-                is_solved &= relay.best.unsatisfied[check] == 0
-            if is_solved and (unimproved >= settings.patience or lanes.count(failing) <= LANES - settings.solutions):
-                return True
-    return is_solved
+                left += relay.best.unsatisfied[check] & 1
+            if not left and (unimproved >= settings.patience or lanes.count(failing) <= LANES - settings.solutions):
+                return 0
+    return left

@@ -129,10 +129,11 @@ def _toggle(graph: Graph, shots: Beliefs, region: Region, fault: int, bit: int) 
 @subroutine
 def repair(
     graph: Graph, shots: Beliefs, doubts: Masks, region: Region, relay: Relay, bit: int, seed: int, settings: Settings
-) -> None:
+) -> int:
     """Decode the region around the check `seed` again, for the shot in the lane `bit`, and clear its `doubts`.
 
-    A region that has no solution is doubled. After the last growth, elimination takes over.
+    A region that has no solution is doubled. After the last growth, elimination takes over. Returns the work:
+    the checks of the last region, times the growth of its legs.
     """
     fired = relay.beliefs.fired
     for growth in range(settings.growths + 1):
@@ -151,10 +152,11 @@ def repair(
                     fired[relay.tanner.checks[edge]] ^= ALL_LANES
         for index in range(num_faults):
             relay.weights[index] = max(LEAST_WEIGHT, region.weights[region.faults[index]])
-        is_done = run_legs(relay, num_checks, num_faults, settings.legs << growth, settings)
-        if not is_done and growth == settings.growths:
+        left = run_legs(relay, num_checks, num_faults, settings.legs << growth, settings)
+        # A region that is crowded with unsatisfied checks is too noisy for BP, and a larger one would only cost more.
+        is_done = not left or left > settings.most_defects or growth == settings.growths
+        if left and is_done:
             eliminate(relay, num_checks, num_faults)
-            is_done = True
         for index in range(num_faults):
             if relay.best.chosen[index]:
                 _toggle(graph, shots, region, region.faults[index], bit)
@@ -163,4 +165,5 @@ def repair(
             if is_done and region.is_interior[place]:
                 doubts[region.checks[place]] &= ~bit
         if is_done:
-            return
+            break
+    return num_checks << growth

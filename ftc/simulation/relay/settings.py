@@ -6,7 +6,7 @@ from typing import NamedTuple
 class Settings(NamedTuple):
     """The range of memory strengths is that of arXiv:2506.01779 for the gross code.
 
-    `benchmarks/decoding_speed.py --settings` shows what halving or doubling each of the others does.
+    `benchmarks/decoding_speed.py --tables settings` shows what halving or doubling each of the others does.
 
     Attributes:
         early_passes, early_iterations: The short runs of min-sum that only find which faults to discount.
@@ -16,7 +16,10 @@ class Settings(NamedTuple):
         damping: The share of each message that these runs drop, times 2**16.
         doubt_checks, defect_checks: The size of a region around a doubt, and around an unsatisfied check.
         checks_per_defect, most_checks: What each further unsatisfied check adds to a region, and up to what size.
-        growths: How often a region with no solution is doubled, along with its legs.
+        growths, most_defects: How often a region with no solution is doubled, along with its legs, as long as it has
+            no more unsatisfied checks than this.
+        most_visits: A shot is given up once the work on its regions is so many times its checks. That bounds the time
+            of shots far above the threshold.
         legs, leg_iterations: The length of the relay.
         splice_iterations: The lanes are spliced into the best solution after every so many iterations.
         solutions, patience: A solved region is done once so many lanes solve it, or so many splices gain nothing.
@@ -34,6 +37,8 @@ class Settings(NamedTuple):
     checks_per_defect: int = 16
     most_checks: int = 1024
     growths: int = 3
+    most_defects: int = 8
+    most_visits: int = 32
     legs: int = 2
     leg_iterations: int = 24
     splice_iterations: int = 3

@@ -89,9 +89,11 @@ def decode_lanes(graph: Graph, shots: Beliefs, doubts: Masks, region: Region, re
         if not doubted & bit:
             continue
         _discount_chosen(graph, shots.chosen, region.weights, bit, 1)
+        budget = settings.most_visits * len(doubts)
         # Regions around unsatisfied checks come first, since they settle many of the other doubts.
         for is_thorough in range(2):
             for check in range(len(doubts)):
-                if doubts[check] & bit and (is_thorough or shots.unsatisfied[check] & bit):
-                    repair(graph, shots, doubts, region, relay, bit, check, settings)
+                is_due = doubts[check] & bit and (is_thorough or shots.unsatisfied[check] & bit)
+                if is_due and budget > 0:
+                    budget -= repair(graph, shots, doubts, region, relay, bit, check, settings)
         _discount_chosen(graph, shots.chosen, region.weights, bit, -1)

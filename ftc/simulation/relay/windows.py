@@ -95,7 +95,7 @@ class WindowRelay:
 
     def decode(self, events: Packed, shots: int) -> NDArray[np.uint8]:
         """The flips of the observables, with a row for each shot."""
-        fired = np.pad(events, ((0, 0), (0, -events.shape[1] % (LANES // 8)))).view("<u4")
+        fired = np.ascontiguousarray(np.pad(events, ((0, 0), (0, -events.shape[1] % (LANES // 8))))).view("<u4")
         final = np.zeros((len(self._deadlines), fired.shape[1]), dtype="<u4")
         found = np.zeros_like(final)
         for window in track(self._windows, "Decoding", len(self._windows)):
