@@ -18,8 +18,8 @@ class Settings(NamedTuple):
         checks_per_defect, most_checks: What each further unsatisfied check adds to a region, and up to what size.
         growths, most_defects: How often a region with no solution is doubled, along with its legs, as long as it has
             no more unsatisfied checks than this.
-        most_visits: A shot is given up once the work on its regions is so many times its checks. That bounds the time
-            of shots far above the threshold.
+        most_visits: A shot is given up once the work on its regions is about so many times its checks. That bounds
+            the time of shots far above the threshold.
         legs, leg_iterations: The length of the relay.
         splice_iterations: The lanes are spliced into the best solution after every so many iterations.
         solutions, patience: A solved region is done once so many lanes solve it, or so many splices gain nothing.
@@ -38,7 +38,7 @@ class Settings(NamedTuple):
     most_checks: int = 1024
     growths: int = 3
     most_defects: int = 8
-    most_visits: int = 32
+    most_visits: int = 8
     legs: int = 2
     leg_iterations: int = 24
     splice_iterations: int = 3

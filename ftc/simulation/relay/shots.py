@@ -89,7 +89,7 @@ def decode_lanes(graph: Graph, shots: Beliefs, doubts: Masks, region: Region, re
         if not doubted & bit:
             continue
         _discount_chosen(graph, shots.chosen, region.weights, bit, 1)
-        budget = settings.most_visits * len(doubts)
+        budget = settings.most_visits * (len(doubts) + settings.most_checks)
         # Regions around unsatisfied checks come first, since they settle many of the other doubts.
         for is_thorough in range(2):
             for check in range(len(doubts)):
