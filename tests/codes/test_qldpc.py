@@ -11,10 +11,12 @@ import ftc
 from ftc import cache
 from ftc.architectures.qldpc.codes.lacross import lacross_addressing, lacross_for_distance, shortest_length
 from ftc.architectures.qldpc.target import BB, BICYCLES
+from ftc.codes.annealing import annealed_weights
 from ftc.codes.cells import visitor_site
 from ftc.codes.hooks import Faults
 from ftc.codes.matrices import CheckMatrices, as_array
 from ftc.codes.orders import as_written, without_gaps
+from ftc.codes.surface import rotated_surface_code
 from ftc.gf2 import Span, mask, ones, relations, transpose
 from ftc.physical.step import merge_ticks
 from ftc.physical.visits import visiting_round
@@ -202,3 +204,15 @@ def test_the_hook_distance_of_a_bb_code_is_the_one_that_stim_finds():
             dont_explore_edges_increasing_symptom_degree=False,
         )
         assert len(error) == 3
+
+
+def test_annealing_finds_the_hook_errors_of_a_bad_order_and_none_in_a_good_one():
+    """Each X check of the surface code spreads its hook along logical X if its middle two CNOTs are swapped."""
+    code = rotated_surface_code(7)
+    checks = [check.order for check in code.checks if check.basis == "X"]
+
+    def lightest(places):
+        orders = [[order[place] for place in places if order[place] is not None] for order in checks]
+        return min(annealed_weights(code.num_data, orders, [code.logical_x[0].x] * 3))
+
+    assert (lightest((0, 1, 2, 3)), lightest((0, 2, 1, 3))) == (7, 4)

@@ -117,7 +117,7 @@ LACROSS = QldpcTarget(
     name="lacross",
     summary="La-cross blocks, Bacon-Shor teleportation, transversal CNOT",
     machine=MOVABLE_ATOMS,
-    architectures=tuple(LaCrossArchitecture(degree) for degree in (2, 3, 4)),
+    architectures=tuple(LaCrossArchitecture(degree) for degree in (2, 3, 4, 5, 6)),
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("lacross.json"),
     calibrating=Calibrating((3, 5), ("uniform:3e-4", "si1000:1e-3"), zoned_distances=(3, 4, 5, 6, 7, 9)),

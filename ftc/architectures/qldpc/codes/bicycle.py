@@ -4,7 +4,7 @@ import heapq
 import random
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import permutations
+from itertools import cycle, islice, permutations
 
 from ftc.architectures.qldpc.codes.css import CssCode
 from ftc.architectures.qldpc.codes.torus import TorusCode
@@ -18,6 +18,8 @@ from ftc.progress import track
 _MOST_ORDERS = 200
 _BATCHES = (20, 180, 400, 4400)
 _WITNESSES = 8
+_ANNEALINGS = 2000
+_ANNEALED_LOGICALS = 80
 
 Terms = tuple[int, ...]
 
@@ -36,7 +38,7 @@ class Bicycle(TorusCode):
             self.matrices,
             layout.layers(self),
             self._distance,
-            self._best_order[1],
+            self._circuit_distance,
             cells=data,
             ancilla_cells=ancillas,
             corners=layout.corners,
@@ -68,6 +70,23 @@ class Bicycle(TorusCode):
     def _best_order(self) -> tuple[Terms, CircuitDistance]:
         terms, distance = remembered("bicycle-order-2", self.key, self._search_orders)
         return tuple(terms), CircuitDistance(*distance)
+
+    @cached_property
+    def _circuit_distance(self) -> CircuitDistance:
+        """That of the best order. Unless it is proved, annealing from the light logical operators may lower it."""
+        terms, distance = self._best_order
+
+        def search() -> int:
+            # numba takes a second to import, which a cached search should not pay.
+            from ftc.codes.annealing import annealed_weights
+
+            starts = list(islice(cycle(light_logicals(self)[:_ANNEALED_LOGICALS]), _ANNEALINGS))
+            return min(annealed_weights(self.matrices.num_qubits, self.orders("X", terms), starts))
+
+        if distance.proved >= distance.found:
+            return distance
+        annealed = remembered("bicycle-annealed-1", [*self.key, terms], search)
+        return distance._replace(found=min(distance.found, annealed), trials=distance.trials + _ANNEALINGS)
 
     def _search_orders(self) -> tuple[Terms, CircuitDistance]:
         """The order of terms with the largest circuit distance, and of those the one with the quickest round.
