@@ -13,11 +13,15 @@ from ftc.targets.target import Target
 _WIDE = "qubit q[6]; bit c[6]; measure q -> c"
 # By the largest distance that they serve: the noise at which a circuit fails often enough to be sampled.
 _NOISES = {
-    5: ("hardware", "scaled:2"),
-    7: ("hardware", "scaled:1.7"),
-    10: ("scaled:1.5", "scaled:2.2"),
-    100: ("scaled:2.5", "scaled:3.2"),
+    4: ("hardware", "scaled:2"),
+    6: ("hardware", "scaled:2.2"),
+    7: ("scaled:2", "scaled:2.7"),
+    8: ("scaled:2.3", "scaled:3"),
+    12: ("scaled:2.7", "scaled:3.4"),
+    100: ("scaled:3.8", "scaled:4.5"),
 }
+# Only small circuits are also sampled under the other noise models.
+_LARGEST_WITH_OTHER_NOISE = 5
 # A code of a larger distance is sampled for its memory alone, and the smallest code of a distance for every gadget.
 _LARGEST_WITH_GADGETS = 10
 
@@ -60,7 +64,7 @@ def _gadget_cases(ladder: Sequence[Architecture], distance: int, other_noise: st
     noises = cycle(_noises(distance)[:: 1 if distance % 2 else -1])
     for index, (name, source, architecture) in enumerate(programs):
         yield Case(name, source, int("memory" in name), distance, next(noises), architecture)
-        if distance <= min(_NOISES) and index % 2:
+        if distance <= _LARGEST_WITH_OTHER_NOISE and index % 2:
             yield Case(name, source, int("memory" in name), distance, other_noise, architecture)
 
 
@@ -74,7 +78,8 @@ def zoned_cases(target: Target, distances: Sequence[int], noises: Sequence[str])
         assert code.fit
         of_family = [distance for distance in distances if distance in ladder[0].distances][::2]
         for distance in [code.fit.distance] if code.fit.distance else of_family:
-            for qubits, basis, noise in zip((code.slots, 1), "ZX", _noises(distance), strict=True):
+            # A memory fails about as seldom as a gadget of the next distance but one.
+            for qubits, basis, noise in zip((code.slots, 1), "ZX", _noises(distance + 2), strict=True):
                 name = f"memory of {qubits} in {basis} on the {code.at(distance)}"
                 yield Case(name, _memory(qubits, basis, distance), 0, distance, noise, ladder[0])
     for distance, noise in zip(distances, cycle(noises)):
