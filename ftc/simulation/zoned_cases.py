@@ -42,7 +42,7 @@ def _measurements(basis: str) -> str:
 def _in_registers(source: str) -> str:
     """A program on three qubits, beside a memory block whose errors no output shows. That sets the time of a round."""
     declarations, gates = source.split("\n", 1)
-    return f"{declarations}; qubit m; bit random\nh m; barrier\n{gates}\nbarrier; measure m -> random"
+    return f"{declarations}; qubit m; bit random\nreset m in X; barrier\n{gates}\nbarrier; measure m -> random"
 
 
 def _waiting_registers(basis: str, rounds: int) -> str:
@@ -57,7 +57,7 @@ def _gadget_cases(ladder: Sequence[Architecture], distance: int, other_noise: st
         ("measurements in Z", _measurements("Z"), in_memory),
         ("cx in X", experiment("cx", "X", 1, ()), in_memory),
         ("cx in Z", experiment("cx", "Z", 1, ()), in_memory),
-        ("mixture in memory", mixture(distance, 3, 2), in_memory),
+        ("mixture in memory", mixture(1, 3, 2), in_memory),
         ("mixture in registers", _in_registers(mixture(distance, 3, 12)), with_registers),
         ("registers in X", _waiting_registers("X", 3 * distance), with_registers),
     ]
