@@ -121,3 +121,8 @@ def addressed(base, addressing):
     path = Path(_TARGET_FILES.name) / f"{base}_{addressing}.toml"
     path.write_text(f'base = "{base}"\nname = "{base}"\naddressing = "{addressing}"\n')
     return path
+
+
+# The qLDPC presets, with the gadgets of Pecorari et al. alone.
+TELEPORTING_LACROSS = addressed("lacross", "teleportation")
+TELEPORTING_BB = addressed("bb", "teleportation")

@@ -8,7 +8,15 @@ import random_cases
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from random_programs import StimState, VectorState, distribution, programs, text
-from support import EXAMPLES, assert_frequencies, every_branch, sample, sample_with_real_t
+from support import (
+    EXAMPLES,
+    TELEPORTING_BB,
+    TELEPORTING_LACROSS,
+    assert_frequencies,
+    every_branch,
+    sample,
+    sample_with_real_t,
+)
 
 import ftc
 
@@ -25,7 +33,13 @@ TILES = [
     "pin q[0] to a at (0, 0)\npin q[1] to b at (1, 0)\npin q[2] to c at (2, 0)\n",
     "pin q[2] to a at (4, 2)\n",
 ]
-TARGETS = {"lacross": "lacross", "bb": "bb", "own": EXAMPLES / "toric.toml", "parity": "parity", "surgery": "surgery"}
+TARGETS = {
+    "lacross": TELEPORTING_LACROSS,
+    "bb": TELEPORTING_BB,
+    "own": EXAMPLES / "toric.toml",
+    "parity": "parity",
+    "surgery": "surgery",
+}
 each_target = pytest.mark.parametrize("target", TARGETS.values(), ids=TARGETS)
 fewer = settings(max_examples=settings().max_examples // 3)
 allocations, levels = st.sampled_from(PINS), st.sampled_from([0, 1])

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from support import EXAMPLES, ONE_T
+from support import EXAMPLES, ONE_T, TELEPORTING_LACROSS
 
 import ftc
 from ftc.architectures.registry import PRESETS
@@ -73,12 +73,12 @@ def test_the_source_is_chosen_by_the_budget():
     assert source(1e-10, effort=0) == "distill"
 
 
-def test_cultivation_beside_qldpc_blocks_is_labelled_as_a_model_and_has_no_circuit():
-    estimate = ftc.estimate(ONE_T, "lacross", magic="cultivate")
+def test_cultivation_beside_bacon_shor_blocks_is_labelled_as_a_model_and_has_no_circuit():
+    estimate = ftc.estimate(ONE_T, TELEPORTING_LACROSS, magic="cultivate")
     assert (estimate.magic_source, estimate.has_circuit) == ("cultivate", False)
     assert estimate.methods["physical_qubits"].startswith("modelled")
     with pytest.raises(ftc.FtcError, match="emits no circuit"):
-        ftc.compile(ONE_T, "lacross", magic="cultivate")
+        ftc.compile(ONE_T, TELEPORTING_LACROSS, magic="cultivate")
 
 
 def test_cultivation_is_refused_at_noise_that_rejects_nearly_every_attempt():

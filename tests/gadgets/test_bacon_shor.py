@@ -1,5 +1,6 @@
 import pytest
 import stim
+from support import TELEPORTING_BB, TELEPORTING_LACROSS
 
 import ftc
 from ftc.architectures.qldpc.codes.lacross import lacross_addressing, lacross_for_distance
@@ -107,7 +108,7 @@ def test_operators_that_share_a_row_take_one_controlled_step():
 def test_the_rounds_that_hold_the_data_do_not_grow_with_the_distance(body):
     def held(distance):
         schedule = ftc.compile(
-            f"qubit q[2]; bit c[2]; idle q; {body}", target="lacross", distance=distance, level=0
+            f"qubit q[2]; bit c[2]; idle q; {body}", target=TELEPORTING_LACROSS, distance=distance, level=0
         ).schedule
         return [call.step.startswith("control") for layer in schedule.layers for call in layer.calls].count(True)
 
@@ -117,7 +118,7 @@ def test_the_rounds_that_hold_the_data_do_not_grow_with_the_distance(body):
 @pytest.mark.parametrize("distance", [6, 7, 8, 9, 11])
 def test_the_s_state_keeps_the_distance_through_the_morph(distance):
     program = "qubit q; bit c; reset q in X; barrier; s q via rotation; barrier; measure q in Y -> c"
-    circuit = ftc.compile(program, target="lacross", distance=distance, noise="uniform:1e-3").circuit
+    circuit = ftc.compile(program, target=TELEPORTING_LACROSS, distance=distance, noise="uniform:1e-3").circuit
     assert len(circuit.shortest_graphlike_error()) == distance
 
 
@@ -126,7 +127,11 @@ def test_cat_states_are_checked_twice_where_part_of_a_pattern_helps_another(n, k
     assert lacross_addressing(n, k).cat_rounds == rounds
 
 
-@pytest.mark.parametrize(("target", "distance"), [("lacross", 3), ("lacross", 4), ("bb", 3)])
+@pytest.mark.parametrize(
+    ("target", "distance"),
+    [(TELEPORTING_LACROSS, 3), (TELEPORTING_LACROSS, 4), (TELEPORTING_BB, 3)],
+    ids=["lacross 3", "lacross 4", "bb 3"],
+)
 @pytest.mark.parametrize(
     "body",
     [

@@ -1,11 +1,11 @@
 import pytest
-from support import qasm, sample
+from support import TELEPORTING_BB, TELEPORTING_LACROSS, qasm, sample
 
 import ftc
 
 
 def gadgets(program, **options):
-    return ftc.estimate(program, **{"target": "lacross", "level": 0} | options).gadgets
+    return ftc.estimate(program, **{"target": TELEPORTING_LACROSS, "level": 0} | options).gadgets
 
 
 def ghz(size):
@@ -13,7 +13,7 @@ def ghz(size):
     return f"qubit q[{size}]; bit c[{size}]; h q[0]\n{chain}measure q -> c"
 
 
-@pytest.mark.parametrize("target", ["lacross", "bb"])
+@pytest.mark.parametrize("target", [TELEPORTING_LACROSS, TELEPORTING_BB], ids=["lacross", "bb"])
 @pytest.mark.parametrize("level", [0, 1])
 @pytest.mark.parametrize("distance", [3, 4, 5])
 @pytest.mark.parametrize(
@@ -36,7 +36,7 @@ def test_four_parallel_cnots_are_one_transversal_cnot(target, level, distance, b
 
 def test_the_solver_lines_up_pinned_blocks_that_are_listed_out_of_order():
     program = "qubit a[4], b[4]; pin a to left; pin b[2], b[0], b[3], b[1] to right; h a; cx a, b"
-    result = ftc.compile(program, target="lacross")
+    result = ftc.compile(program, target=TELEPORTING_LACROSS)
     left, right = (block.holds for block in result.schedule.blocks)
     assert [qubit + 4 for qubit in left] == right
     assert result.estimate.gadgets["transversal_cx"] == 1
@@ -45,31 +45,34 @@ def test_the_solver_lines_up_pinned_blocks_that_are_listed_out_of_order():
 
 def test_the_solver_allocates_qubits_where_their_operators_merge():
     program = "qubit q[4]; bit c; idle q; repeat 9 { measure X(q[0]) * X(q[3]) -> c }"
-    steps = ftc.compile(program, target="lacross").schedule.steps
+    steps = ftc.compile(program, target=TELEPORTING_LACROSS).schedule.steps
     assert [name.count("X") for name in steps if name.startswith("control")] == [2]
 
 
 def test_a_transversal_cnot_leaves_a_live_spectator_unchanged():
     program = "qubit a[2], b[2]; bit c[2]; pin a to A; pin b to B; x a; idle a; h b[0]; h b[0]; cx a[0], b[0]"
-    result = ftc.compile(f"{program}; measure b -> c", target="lacross", level=0, noise="none")
+    result = ftc.compile(f"{program}; measure b -> c", target=TELEPORTING_LACROSS, level=0, noise="none")
     assert {*sample(result)} == {"10"}
 
 
 def test_the_family_member_with_the_fewest_qubits_is_taken(tmp_path):
     sizes = {}
-    for k in (2, 3, 4):
-        (path := tmp_path / f"{k}.toml").write_text(f'base = "lacross"\n[code]\nk = {k}')
+    for k in (2, 3, 4, 5, 6):
+        (path := tmp_path / f"{k}.toml").write_text(f'base = "lacross"\naddressing = "teleportation"\n[code]\nk = {k}')
         sizes[k] = ftc.estimate(ghz(24), target=path, distance=7).physical_qubits
-    found = {t: ftc.estimate(ghz(24), target=t, distance=7).physical_qubits for t in ("lacross", "bb", "surface")}
-    assert found["lacross"] == min(sizes.values())
-    assert max(sizes[3], sizes[4], found["bb"]) < found["surface"]
+    found = {
+        t: ftc.estimate(ghz(24), target=t, distance=7).physical_qubits
+        for t in (TELEPORTING_LACROSS, TELEPORTING_BB, "surface")
+    }
+    assert found[TELEPORTING_LACROSS] == min(sizes.values())
+    assert max(sizes[3], sizes[4], found[TELEPORTING_BB]) < found["surface"]
 
 
 def test_one_qubit_cliffords_are_folded_into_the_rotations():
     program = "qubit q[2]; idle q; h q[0]; s q[0]; sx q[1]; cx q[0], q[1]; h q; s q; t q[1]; h q[0]"
-    folded, applied = (ftc.estimate(program, target="lacross", level=level) for level in (1, 0))
+    folded, applied = (ftc.estimate(program, target=TELEPORTING_LACROSS, level=level) for level in (1, 0))
     assert folded.rounds < applied.rounds
-    schedule = ftc.compile(program, target="lacross").schedule
+    schedule = ftc.compile(program, target=TELEPORTING_LACROSS).schedule
     busy = {schedule.gadgets[call.gadget].operation.name for layer in schedule.layers for call in layer.calls}
     assert busy.isdisjoint({"h", "s", "sx"})
 
@@ -81,7 +84,7 @@ def test_a_cnot_onto_a_fresh_qubit_is_a_measurement_and_any_other_a_rotation():
 
 def test_the_number_of_auxiliary_blocks_follows_the_demand():
     def auxiliaries(program):
-        return sum(not block.holds for block in ftc.compile(program, target="bb").schedule.blocks)
+        return sum(not block.holds for block in ftc.compile(program, target=TELEPORTING_BB).schedule.blocks)
 
     assert auxiliaries("qubit q[4]; idle q") == 0
     assert 0 < auxiliaries(ghz(4)) < auxiliaries("qubit q[16]; repeat 4 { t q }")
@@ -90,7 +93,7 @@ def test_the_number_of_auxiliary_blocks_follows_the_demand():
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("pin q to a", "holds 16 qubits"),
+        ("pin q to a", "holds 36 qubits"),
         ("pin q[0], q[1] to a; cx q[0], q[1] via transversal_cx", "'transversal_cx' does not fit this 'cx'"),
         ("measure q[0] -> c via readout; h q[0]", "'readout' does not fit"),
         ("h q[0] via fold_s", "no gadget 'fold_s'"),
@@ -99,5 +102,5 @@ def test_the_number_of_auxiliary_blocks_follows_the_demand():
 )
 def test_what_cannot_be_done_is_refused_at_its_line(body, cause):
     with pytest.raises(ftc.FtcError, match=cause) as caught:
-        ftc.compile(f"qubit q[17]; bit c\n{body}", target="lacross")
+        ftc.compile(f"qubit q[37]; bit c\n{body}", target=TELEPORTING_LACROSS)
     assert ":2:" in str(caught.value)

@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 
 import pytest
-from support import EXAMPLES, ONE_T
+from support import EXAMPLES, ONE_T, TELEPORTING_LACROSS
 
 import ftc
 from ftc.architectures.registry import PRESETS
@@ -60,9 +60,9 @@ def test_a_design_for_a_budget_is_the_one_that_its_distance_gives(target):
 def test_the_least_error_in_a_refusal_is_that_of_a_real_schedule():
     program = "qubit q[2]; bit c[2]; reset q[0] in X; repeat 20 { cx q[0], q[1]; s q[1]; h q[0] }; measure q -> c"
     with pytest.raises(ftc.FtcError, match=r"the error is (\S+) at d=(\d+)") as refusal:
-        ftc.estimate(program, "lacross", error_budget=1e-9)
+        ftc.estimate(program, TELEPORTING_LACROSS, error_budget=1e-9)
     error, distance = str(refusal.value).split("the error is ")[1].split(",")[0].split(" at d=")
-    assert f"{ftc.estimate(program, 'lacross', distance=int(distance)).logical_error:.2g}" == error
+    assert f"{ftc.estimate(program, TELEPORTING_LACROSS, distance=int(distance)).logical_error:.2g}" == error
 
 
 def test_the_program_and_its_factories_have_zones_of_their_own():

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 from stored_files import Files
-from support import EXAMPLES
+from support import EXAMPLES, TELEPORTING_BB, TELEPORTING_LACROSS
 
 import ftc
 from ftc.architectures.qldpc.planner.contents import Contents
@@ -269,14 +269,14 @@ SLOTS = "qubit q[3]; bit c[3]; h q[0]; cx q[0], q[1]; t q[1]; cz q[1], q[2]; cx 
 
 
 def test_a_wrong_frame(tmp_path):
-    files = Files(tmp_path, SLOTS, target="lacross")
+    files = Files(tmp_path, SLOTS, target=TELEPORTING_LACROSS)
     gadget = next(g for g in files.schedule["gadgets"] if g["name"] == "rotation" and g["operation"]["name"] == "cx")
     gadget["frames"]["0"] = "C_XYZ"
     files.rejects("does not carry out 'cx'")
 
 
 def test_a_fused_operation_left_out(tmp_path):
-    files = Files(tmp_path, "qubit a[4], b[4]; h a; cx a, b", target="lacross")
+    files = Files(tmp_path, "qubit a[4], b[4]; h a; cx a, b", target=TELEPORTING_LACROSS)
     next(g for g in files.schedule["gadgets"] if g["name"] == "transversal_cx")["fused"].pop()
     files.rejects("does not carry out 'cx'")
 
@@ -284,18 +284,18 @@ def test_a_fused_operation_left_out(tmp_path):
 def test_a_compiler_that_takes_a_used_slot_for_fresh(monkeypatch):
     monkeypatch.setattr(Contents, "disturb", lambda self, places: None)
     with pytest.raises(ftc.VerificationError, match="does not carry out"):
-        ftc.verify(ftc.compile(SLOTS, target="lacross"))
+        ftc.verify(ftc.compile(SLOTS, target=TELEPORTING_LACROSS))
 
 
 def test_a_compiler_whose_transversal_cnot_hits_a_neighbour(monkeypatch):
     monkeypatch.setattr(WholeBlocks, "_spectators", lambda *_: ())
     program = "qubit a[3], b[3]; pin a to A; pin b to B; t a; h a; t a; t b; cx a[0], b[0] via transversal_cx"
     with pytest.raises(ftc.VerificationError, match="does not carry out 'cx'"):
-        ftc.verify(ftc.compile(program, target="lacross"))
+        ftc.verify(ftc.compile(program, target=TELEPORTING_LACROSS))
 
 
 def test_a_call_that_does_not_wait_for_the_last_round(tmp_path):
-    files = Files(tmp_path, "qubit q[2]; h q[0]; cx q[0], q[1]", target="bb", distance=5)
+    files = Files(tmp_path, "qubit q[2]; h q[0]; cx q[0], q[1]", target=TELEPORTING_BB, distance=5)
     layers = files.schedule["layers"]
     index = next(i for i, layer in enumerate(layers) if any(call["step"][0] in "xyz" for call in layer["calls"]))
     layers[index - 1]["calls"].append(layers[index]["calls"].pop(0))
