@@ -120,7 +120,16 @@ def _kind_by_code(instruction: Instruction) -> str:
     return idle_kind(code.fit) if instruction is code.idle or code.is_memory else f"gates of the {code.fit.name}"
 
 
-def _seen_qubits(code: CodeFamily, shares: Floats) -> Floats:
+def block_weight(code: CodeFamily, distance: int) -> float:
+    """The logical qubits that a block counts for.
+
+    Where one fit serves a family of memories, that is the number of surface blocks with as many data qubits.
+    """
+    is_in_family = code.fit and code.fit.spread and not code.fit.distance
+    return code.at(distance).num_data / distance**2 if is_in_family else code.slots
+
+
+def _seen_qubits(code: CodeFamily, distance: int, shares: Floats) -> Floats:
     """How many of a block's logical qubits count, for rows of the shares of its X and Z errors that are seen.
 
     One error of a memory block flips many of them, so a few that are seen count for more than their share.
@@ -128,7 +137,7 @@ def _seen_qubits(code: CodeFamily, shares: Floats) -> Floats:
     if code.fit and code.fit.spread:
         missed = (1 - code.fit.spread) ** code.slots
         shares = (1 - missed**shares) / (1 - missed)
-    seen: Floats = code.slots * shares.mean(axis=1)
+    seen: Floats = block_weight(code, distance) * shares.mean(axis=1)
     return seen
 
 
@@ -183,7 +192,7 @@ class Exposure:
         for code, waits in self._timed.section.waits_in.items():
             if code.fit:
                 waiting[waits] = 0
-                exposed = _seen_qubits(code, shares.waits[waits]) @ self._wait_noise[waits]
+                exposed = _seen_qubits(code, self._timed.distance, shares.waits[waits]) @ self._wait_noise[waits]
                 sums[idle_kind(code.fit)] = sums.get(idle_kind(code.fit), 0) + exposed
         sums[IDLE] += waiting @ self._wait_noise
         for code, exposed in self._memory_in_tasks(shares):
@@ -203,9 +212,10 @@ class Exposure:
         for code in {use.code: None for each in section.instructions for use in each.operands if use.code}:
             if code.is_memory:
                 uses = np.array([sum([use.code is code for use in each.operands]) for each in section.instructions])
-                yield code, (uses[section.instruction_of] * _seen_qubits(code, seen)) @ self._task_noise
+                weights = uses[section.instruction_of] * _seen_qubits(code, self._timed.distance, seen)
+                yield code, weights @ self._task_noise
 
-    def wrong_votes(self, shares: Shares, distance: int) -> float:
+    def wrong_votes(self, shares: Shares) -> float:
         """The expected number of results that are outvoted, with each instruction's waits at their mean."""
         section = self._timed.section
         total = 0.0
@@ -214,7 +224,8 @@ class Exposure:
                 tasks = section.instruction_of == number
                 row = self._task_noise[tasks].sum(axis=0)
                 seen = tasks.sum() if shares.memory is None else shares.memory[tasks, 2].sum()
-                total += seen * wrong_vote(instruction.vote(distance), self._noise, row[_WAITING] / row[_ROUNDS])
+                vote = instruction.vote(self._timed.distance)
+                total += seen * wrong_vote(vote, self._noise, row[_WAITING] / row[_ROUNDS])
         return total
 
 

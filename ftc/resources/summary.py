@@ -166,7 +166,7 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
         waiting=_waiting(timed, noise) if timeline.schedule.cultivates else {},
         exposure=exposure.sums(shares, corrects_z=corrects_z),
         unprotected_qubit_ticks=0.0 if corrects_z else unprotected_qubit_ticks(timed, shares),
-        wrong_votes=exposure.wrong_votes(shares, timeline.zone.distance),
+        wrong_votes=exposure.wrong_votes(shares),
     )
 
 

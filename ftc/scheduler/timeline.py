@@ -99,7 +99,7 @@ class TimedSection:
         self.lost = np.zeros(len(section.retried), dtype=np.int64) if lost is None else lost
         self.spans = Spans(section, starts, durations, timeline.packer, timeline.placement.tiles, self.lost)
         self._timeline = timeline
-        self._distance = timeline.zone.distance
+        self.distance = timeline.zone.distance
         self._block_sizes = timeline.block_sizes
         self._block_slots = timeline.block_slots
 
@@ -174,7 +174,7 @@ class TimedSection:
         """Every layer with its physical steps. Only a circuit needs them."""
         tasks_in: list[list[LayerTask]] = [[] for _ in range(self.depth + 1)]
         for node, (task, layer) in enumerate(zip(self.section.tasks, self.starts.tolist(), strict=True)):
-            for call in _step_calls(task, self._distance):
+            for call in _step_calls(task, self.distance):
                 for round_index in range(max(1, len(call.step.rounds))):
                     tasks_in[layer + round_index].append(LayerTask(call, task.choice, task.when, round_index, node))
                 layer += len(call.step.rounds)
@@ -192,9 +192,9 @@ class TimedSection:
         """An outline that was stated apart from its steps must have their layers and their phases."""
         for instruction in self.section.instructions:
             if instruction.quick_outline:
-                outline = instruction.outline(self._distance)
+                outline = instruction.outline(self.distance)
                 stated = [rounds.step.at_phase.keys() for rounds in outline for _ in range(rounds.length)]
-                built = [layer.at_phase.keys() for step in instruction.steps(self._distance) for layer in step.rounds]
+                built = [layer.at_phase.keys() for step in instruction.steps(self.distance) for layer in step.rounds]
                 if stated != built:
                     raise failed_check("timing", f"the steps of '{instruction.name}' differ from its outline")
 

@@ -17,8 +17,9 @@ _NOISES = {
     6: ("hardware", "scaled:2.2"),
     7: ("scaled:2", "scaled:2.7"),
     8: ("scaled:2.3", "scaled:3"),
-    12: ("scaled:2.7", "scaled:3.4"),
-    100: ("scaled:3.8", "scaled:4.5"),
+    10: ("scaled:2.7", "scaled:3.4"),
+    12: ("scaled:3.4", "scaled:4"),
+    100: ("scaled:4", "scaled:4.6"),
 }
 # Only small circuits are also sampled under the other noise models.
 _LARGEST_WITH_OTHER_NOISE = 5
@@ -76,10 +77,10 @@ def zoned_cases(target: Target, distances: Sequence[int], noises: Sequence[str])
     for ladder in alternatives.zoned:
         code = ladder[0].code
         assert code.fit
-        of_family = [distance for distance in distances if distance in ladder[0].distances][::2]
+        of_family = [distance for distance in distances if distance in ladder[0].distances and distance % 2]
         for distance in [code.fit.distance] if code.fit.distance else of_family:
             # A memory fails about as seldom as a gadget of the next distance but one.
-            for qubits, basis, noise in zip((code.slots, 1), "ZX", _noises(distance + 2), strict=True):
+            for qubits, basis, noise in zip((1, code.slots), "XZ", _noises(distance + 2)[::-1], strict=True):
                 name = f"memory of {qubits} in {basis} on the {code.at(distance)}"
                 yield Case(name, _memory(qubits, basis, distance), 0, distance, noise, ladder[0])
     for distance, noise in zip(distances, cycle(noises)):

@@ -67,7 +67,7 @@ class LaCrossArchitecture(BaconShorArchitecture):
     @property
     def memory_fit(self) -> CodeFit:
         # A lightest logical error is a codeword on one line. About half of the bits of each of the two are set.
-        return CodeFit(f"La-cross code (k={self._degree})", spread=1 / 4)
+        return CodeFit("La-cross code", spread=1 / 4)
 
     def _length(self, distance: int) -> int:
         return self._fixed_length or shortest_length(self._degree, distance)

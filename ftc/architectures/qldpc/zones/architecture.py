@@ -97,7 +97,15 @@ class ZonedArchitecture(Architecture):
     def likely_rounds(self, logical_qubits: int, gates: float, distance: int) -> Mapping[str, float]:
         rounds = gates * distance * (_MEASURED_SHARE if self.registers else 1)
         surface = idle_kind(surface_instructions().code.fit)
-        return {idle_kind(self._member.memory_fit): rounds * logical_qubits, surface: rounds * (self.registers + 2)}
+        # A surface block has 2 d^2 atoms, and a family of memories is fitted by the number of those that it equals.
+        fit, in_memory = (
+            self._member.memory_fit,
+            self._member.least_qubits(logical_qubits, distance) / (2 * distance**2),
+        )
+        return {
+            idle_kind(fit): rounds * (logical_qubits if fit.distance else in_memory),
+            surface: rounds * (self.registers + 2),
+        }
 
     def _memory_at(self, distance: int) -> Memory:
         addressing = self._member.gadgets.steps.at(distance).addressing
