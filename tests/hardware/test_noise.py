@@ -75,7 +75,7 @@ def test_hardware_noise_charges_each_qubit_for_all_of_its_waiting_and_moving():
         for qubit in owed:
             name = tick.get(qubit, [("DEPOLARIZE1",)])[0][0]
             if name in ("DEPOLARIZE1", "I"):
-                owed[qubit] += us / 1.5e6 - math.log1p(-4e-4 / 3) * (name == "I")
+                owed[qubit] += us / 10e6 - math.log1p(-4e-4 / 3) * (name == "I")
                 owed[qubit] += sum(math.log1p(-4 * op[1] / 3) for op in tick.get(qubit, ()) if op[0] != "I")
             else:
                 assert owed[qubit] == pytest.approx(0, abs=1e-7)
