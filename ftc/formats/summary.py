@@ -127,7 +127,7 @@ def comparison_rows(estimates: Sequence[EstimateKeys]) -> list[tuple[str, ...]]:
             "Qubits",
             "Runtime",
             "Qubit-seconds",
-            "Frontier from",
+            "Fewest",
             "Magic states",
             "Logical error",
             "",
@@ -139,7 +139,7 @@ def comparison_rows(estimates: Sequence[EstimateKeys]) -> list[tuple[str, ...]]:
             f"{estimate.physical_qubits:,}",
             duration(estimate.expected_runtime_s),
             f"{volume:.3g}",
-            f"{min([estimate.physical_qubits, *(point.physical_qubits for point in estimate.frontier)]):,} qubits",
+            f"{min([estimate.physical_qubits, *(point.physical_qubits for point in estimate.frontier)]):,}",
             estimate.magic_source or "",
         )
         method = method_word(estimate, "logical_error")

@@ -19,7 +19,7 @@ _NOISES = {
     8: ("scaled:2.3", "scaled:3"),
     10: ("scaled:2.7", "scaled:3.4"),
     12: ("scaled:3.4", "scaled:4"),
-    100: ("scaled:4", "scaled:4.6"),
+    100: ("scaled:5.2", "scaled:6"),
 }
 # Only small circuits are also sampled under the other noise models.
 _LARGEST_WITH_OTHER_NOISE = 5
@@ -64,9 +64,9 @@ def _gadget_cases(ladder: Sequence[Architecture], distance: int, other_noise: st
     ]
     noises = cycle(_noises(distance)[:: 1 if distance % 2 else -1])
     for index, (name, source, architecture) in enumerate(programs):
-        yield Case(name, source, int("memory" in name), distance, next(noises), architecture)
+        yield Case(name, source, 0, distance, next(noises), architecture)
         if distance <= _LARGEST_WITH_OTHER_NOISE and index % 2:
-            yield Case(name, source, int("memory" in name), distance, other_noise, architecture)
+            yield Case(name, source, 0, distance, other_noise, architecture)
 
 
 def zoned_cases(target: Target, distances: Sequence[int], noises: Sequence[str]) -> Iterator[Case]:

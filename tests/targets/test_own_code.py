@@ -49,7 +49,7 @@ def test_a_code_of_ones_own_runs_and_reports_its_circuit_distance(target, table,
 
 def test_an_order_that_interleaves_is_kept_layer_for_layer(target):
     schedule = ftc.compile("qubit q", target=target(SURFACE + ALONG_ROWS + ALONG_COLUMNS)).schedule
-    assert sum(phase.startswith("entangle") for phase in schedule.steps["idle"].gates) == 4
+    assert sum(phase.startswith("entangle") for phase in schedule.steps["memory idle"].gates) == 4
 
 
 def test_a_y_on_a_fresh_block_keeps_the_distance(target):
