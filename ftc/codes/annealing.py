@@ -18,7 +18,6 @@ _HOT, _COLD = 2.2, 3.2
 _SWEEPS = 4000
 
 
-@njit(cache=True)
 def _anneal(orders: NDArray[np.int64], sizes: NDArray[np.int64], errors: NDArray[np.int64], seed: int) -> int:
     """The least weight that is reached from single `errors`. Row c of `orders` begins with check c's qubits."""
     covered = np.zeros(orders.shape, np.int64)
@@ -55,4 +54,5 @@ def annealed_weights(num_qubits: int, orders: Orders, logicals: Sequence[int]) -
     for row, order in zip(table, orders, strict=True):
         row[: len(order)] = order
     starts = as_array(logicals, num_qubits).astype(np.int64)
-    return [int(_anneal(table, sizes, errors, seed)) for seed, errors in enumerate(starts)]
+    anneal = njit(_anneal)
+    return [int(anneal(table, sizes, errors, seed)) for seed, errors in enumerate(starts)]
