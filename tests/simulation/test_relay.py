@@ -154,6 +154,14 @@ def test_windows_decode_as_matching_does_and_read_nothing_past_a_deadline():
     assert (decoder.decode(packed, 5001)[:, 1] == found[:, 1]).all()
 
 
+def test_a_window_knows_of_correlated_faults_that_are_final():
+    """A Y error fires an early and a late detector. Alone, the late one is more likely a wrong measurement."""
+    lines = ["RX 0", "CX 0 1", "Y_ERROR(0.05) 0", "CX 0 1", "M 1", "DETECTOR rec[-1]", "OBSERVABLE_INCLUDE(0) rec[-1]"]
+    lines += ["TICK", "TICK", "MX(0.1) 0", "DETECTOR rec[-1]", "OBSERVABLE_INCLUDE(1) X0"]
+    decoder = WindowRelay(CircuitText(lines), [2, 3], [0, 1, 2, 3], 1)
+    assert decoder.decode(np.array([[0b01], [0b11]], dtype=np.uint8), 2).tolist() == [[1, 1], [0, 0]]
+
+
 def test_estimating_does_not_load_numba():
     script = "import sys, ftc, ftc.cli.main, ftc.simulation.points; ftc.estimate('qubit q; h q', target='bb')\n"
     subprocess.run([sys.executable, "-c", script + "assert 'numba' not in sys.modules"], check=True)

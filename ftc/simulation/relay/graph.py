@@ -65,6 +65,7 @@ def _discounts(pairs: csr_array, probabilities: NDArray[np.float64]) -> csr_arra
 
 def graph_of(model: Faults) -> tuple[Graph, NDArray[np.intp]]:
     """The graph of the faults that can be detected, and their rows in the model."""
+    model.detectors.sort_indices()
     starts = model.detectors.indptr
     rows = np.flatnonzero((np.diff(starts) > 0) & (model.probabilities > 0))
     rows = rows[np.argsort(model.detectors.indices[starts[rows]], kind="stable")]

@@ -132,8 +132,8 @@ def repair(
 ) -> int:
     """Decode the region around the check `seed` again, for the shot in the lane `bit`, and clear its `doubts`.
 
-    A region that has no solution is doubled. After the last growth, elimination takes over. Returns the work:
-    the checks of the last region, times the growth of its legs.
+    A region that has no solution is doubled. After the last growth, elimination takes over. Returns a measure
+    of the work: the checks of the last region, doubled for each growth.
     """
     fired = relay.beliefs.fired
     for growth in range(settings.growths + 1):
@@ -152,7 +152,9 @@ def repair(
                     fired[relay.tanner.checks[edge]] ^= ALL_LANES
         for index in range(num_faults):
             relay.weights[index] = max(LEAST_WEIGHT, region.weights[region.faults[index]])
-        left = run_legs(relay, num_checks, num_faults, settings.legs << growth, settings)
+        # The legs double too, except on regions so large that they would take seconds.
+        legs = settings.legs * min(1 << growth, (settings.most_checks << settings.growths) // num_checks)
+        left = run_legs(relay, num_checks, num_faults, legs, settings)
         # A region that is crowded with unsatisfied checks is too noisy for BP, and a larger one would only cost more.
         is_done = not left or left > settings.most_defects or growth == settings.growths
         if left and is_done:

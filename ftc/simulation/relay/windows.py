@@ -1,7 +1,8 @@
 """Relay-BP in a sliding window, which decodes each observable from the detectors that exist by its deadline.
 
 Each window ends at a deadline, where its faults lose their later detectors. The faults that are first seen well before
-that are final, and the next window takes the detectors from there on.
+that are final, and the next window takes the detectors from there on. A final fault may be correlated with a later one,
+so it passes on whether it was chosen, as a detector of its own.
 """
 
 from bisect import bisect_left
@@ -32,6 +33,19 @@ class _Window(NamedTuple):
     kept: int
     stop: int
     deadline: int
+
+
+class _WindowGraph(NamedTuple):
+    """A window's graph, the detectors that it `reads`, and the faults of each of its `outputs`.
+
+    The outputs are the observables that the final faults flip, those due now that the other faults flip, and the
+    `later` detectors that the final faults flip.
+    """
+
+    graph: Graph
+    reads: NDArray[np.intp]
+    outputs: csr_array
+    later: NDArray[np.intp]
 
 
 def _only(matrix: csr_array, is_kept: NDArray[np.bool_]) -> csr_array:
@@ -65,6 +79,7 @@ class WindowRelay:
         self._first_seen = np.full(len(is_seen), -1)
         self._first_seen[is_seen] = detectors.indices[detectors.indptr[:-1][is_seen]]
         self._windows = list(self._cut(text.first_detectors, sorted({*layers}), overlap))
+        self._evidence = self._evidence_detectors()
         keeps = sum(window.stop - window.start for window in self._windows) <= _MOST_KEPT_DETECTORS
         self._graph = cache(self._new_graph) if keeps else self._new_graph
 
@@ -75,35 +90,48 @@ class WindowRelay:
             yield _Window(start, kept, first_detectors[deadline], deadline)
             start = kept
 
-    def _new_graph(self, window: _Window) -> tuple[Graph, csr_array, NDArray[np.intp]]:
-        """The window's graph, the faults of each of its outputs, and the later detectors that are the last outputs.
+    def _evidence_detectors(self) -> csr_array:
+        """A row for each fault, with a new detector if it has a partner that is final in a later window."""
+        window_of = np.searchsorted([window.kept for window in self._windows], self._first_seen, side="right")
+        first, second = self._model.pairs.nonzero()
+        early, late = window_of[first] < window_of[second], window_of[first] > window_of[second]
+        faults = np.union1d(first[early], second[late])
+        faults = faults[self._first_seen[faults] >= 0]
+        entries = np.ones(len(faults), dtype=np.uint8), (faults, np.arange(len(faults)))
+        return csr_array(entries, shape=(len(window_of), len(faults)))
 
-        The first outputs are the observables that the final faults flip, and then those due now that the others flip.
-        """
+    def _new_graph(self, window: _Window) -> _WindowGraph:
         start, kept, stop, deadline = window
-        rows = np.flatnonzero((start <= self._first_seen) & (self._first_seen < stop))
-        is_final = self._first_seen[rows] < kept
-        detectors, observables = self._model.detectors[rows], self._model.observables[rows]
-        passed_on = _only(detectors, is_final)
+        model, first_seen = self._model, self._first_seen
+        is_inside = (start <= first_seen) & (first_seen < stop)
+        earlier = np.flatnonzero((np.diff(self._evidence.indptr) > 0) & (first_seen < start))
+        is_partner = model.pairs[earlier] @ is_inside + is_inside @ model.pairs[:, earlier] > 0
+        rows = np.append(np.flatnonzero(is_inside), earlier[is_partner])
+        is_inside = is_inside[rows]
+        is_final = is_inside & (first_seen[rows] < kept)
+        detectors, observables, evidence = model.detectors[rows], model.observables[rows], self._evidence[rows]
+        seen = hstack([_only(detectors, is_inside), _only(evidence, ~is_inside)], format="csr")
+        reads = np.union1d(np.arange(start, stop), seen.indices[seen.indices >= detectors.shape[1]])
+        passed_on = _only(hstack([detectors, evidence], format="csr"), is_final)
         later = np.unique(passed_on.indices[passed_on.indices >= kept])
-        due = _only(observables, ~is_final)[:, self._deadlines == deadline]
+        due = _only(observables, is_inside & ~is_final)[:, self._deadlines == deadline]
         outputs = hstack([_only(observables, is_final), due, passed_on[:, later]], format="csr")
-        pairs = self._model.pairs[rows][:, rows]
-        model = _merged(Faults(detectors[:, start:stop], outputs, self._model.probabilities[rows], pairs))
-        graph, order = graph_of(model)
-        return graph, model.observables[order].T.tocsr(), later
+        part = _merged(Faults(seen[:, reads], outputs, model.probabilities[rows], model.pairs[rows][:, rows]))
+        graph, order = graph_of(part)
+        return _WindowGraph(graph, reads, part.observables[order].T.tocsr(), later)
 
     def decode(self, events: Packed, shots: int) -> NDArray[np.uint8]:
         """The flips of the observables, with a row for each shot."""
-        fired = np.ascontiguousarray(np.pad(events, ((0, 0), (0, -events.shape[1] % (LANES // 8))))).view("<u4")
+        padding = (0, self._evidence.shape[1]), (0, -events.shape[1] % (LANES // 8))
+        fired = np.ascontiguousarray(np.pad(events, padding)).view("<u4")
         final = np.zeros((len(self._deadlines), fired.shape[1]), dtype="<u4")
         found = np.zeros_like(final)
         for window in track(self._windows, "Decoding", len(self._windows)):
             is_due = self._deadlines == window.deadline
             if fired[window.start : window.stop].any():
-                graph, outputs, later = self._graph(window)
+                graph, reads, outputs, later = self._graph(window)
                 decoder = LaneDecoder(graph, outputs, Settings())
-                flips = np.column_stack([decoder.decode(group) for group in fired[window.start : window.stop].T])
+                flips = np.column_stack([decoder.decode(group) for group in fired[reads].T])
                 of_final, found[is_due], passed_on = np.split(flips, [len(final), len(flips) - len(later)])
                 final ^= of_final
                 fired[later] ^= passed_on
