@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from ftc.design.design import Design
 from ftc.design.options import Options
-from ftc.design.search import Search, frontier_of
+from ftc.design.search import Search, TooWeakError, frontier_of
 from ftc.errors import FtcError
 from ftc.hardware.noise import Noise
 from ftc.logical.lifetimes import used_qubits
@@ -44,9 +44,9 @@ class _Searches:
         self._zoned = Search(self._program, target, self._options, self._noise, lowered_by=self._zoned)
         return self._zoned
 
-    def _cost(self, search: Search) -> tuple[float, ...] | None:
+    def _cost(self, search: Search, *, explains: bool = False) -> tuple[float, ...] | None:
         try:
-            best, frontier = search.run()
+            best, frontier = search.run(explains=explains)
         except FtcError as refusal:
             self.refusals.append(refusal)
             return None
@@ -55,41 +55,57 @@ class _Searches:
         return _rank(best, self._options)
 
     def try_plain(self) -> None:
-        self._cost(Search(self._program, self._target, self._options, self._noise))
+        self._cost(Search(self._program, self._target, self._options, self._noise), explains=not self.refusals)
 
-    def _size(self, ladder: Sequence[Architecture], start: int, distance: int) -> int:
-        distances = ladder[start].distances
-        return ladder[start].least_qubits(self._qubits, min(max(distance, distances[0]), distances[-1]))
+    def _size(self, architecture: Architecture, distance: int) -> int:
+        """The qubits of its memory and registers, at the nearest distance that it has."""
+        distances = architecture.distances
+        return architecture.least_qubits(self._qubits, min(max(distance, distances[0]), distances[-1]))
 
-    def _hopeful(self, alternatives: Alternatives) -> Iterator[tuple[Sequence[Architecture], Search]]:
-        """The codes that may do, from the smallest. The largest distance is tried in any case, to say why not."""
+    def _hopeful(self, alternatives: Alternatives) -> Iterator[tuple[Sequence[Architecture], Search, bool]]:
+        """The codes that may do, from the smallest. The last has the largest distance, and must say why it fails."""
         asked, start = self._options.distance, alternatives.likeliest
         ladders = [each for each in alternatives.zoned if each[start].distances[-1] >= (asked or 0)]
         distance = _TYPICAL_DISTANCE if self._options.error_budget else asked or 0
-        ladders.sort(key=lambda ladder: self._size(ladder, start, distance))
+        ladders.sort(key=lambda ladder: self._size(ladder[start], distance))
         last = max(ladders, key=lambda ladder: ladder[start].distances[-1], default=None)
         for ladder in ladders:
             search = self._search(ladder[start])
             if ladder is last or search.may_meet_budget:
-                yield ladder, search
+                yield ladder, search, ladder is last
             if ladder is last and self._options.error_budget:
                 return
 
+    def _other_registers(self, ladder: Sequence[Architecture], start: int, cost: tuple[float, ...] | None) -> None:
+        """Try fewer registers, and then more, for as long as each beats the last."""
+        for others in (ladder[:start][::-1], ladder[start + 1 :]):
+            least = cost
+            for architecture in others:
+                found = self._cost(self._search(architecture))
+                if least is not None and (found is None or found >= least):
+                    break
+                least = found
+
+    def _smaller_codes(self, alternatives: Alternatives, ladder: Sequence[Architecture]) -> None:
+        """At the best design's distance and registers, another code may hold the program in fewer qubits."""
+        best = min(self.designs, key=lambda design: _rank(design, self._options))
+        rung = ladder.index(best.profile.timeline.architecture)
+        others = [each[rung] for each in alternatives.zoned if best.distance in each[rung].distances]
+        smallest = min(others, key=lambda architecture: self._size(architecture, best.distance))
+        is_smaller = self._size(smallest, best.distance) < self._size(ladder[rung], best.distance)
+        if is_smaller and (search := self._search(smallest)).may_meet_budget:
+            self._cost(search)
+
     def try_zoned(self, alternatives: Alternatives) -> None:
-        options, start = self._options, alternatives.likeliest
-        for ladder, search in self._hopeful(alternatives):
-            if (cost := self._cost(search)) is None and not (
-                options.max_qubits or options.max_runtime_s or options.grid
-            ):
-                continue
-            explores = cost is None or options.minimize != "volume" or (options.effort and options.error_budget)
-            for others in (ladder[:start][::-1], ladder[start + 1 :]) if explores else ():
-                least = cost
-                for architecture in others:
-                    found = self._cost(self._search(architecture))
-                    if least is not None and (found is None or found >= least):
-                        break
-                    least = found
+        options = self._options
+        is_bounded = options.max_qubits or options.max_runtime_s or options.grid
+        is_thorough = options.minimize != "volume" or (options.effort and options.error_budget)
+        for ladder, search, is_last in self._hopeful(alternatives):
+            cost = self._cost(search, explains=is_last)
+            if is_bounded if cost is None else is_thorough:
+                self._other_registers(ladder, alternatives.likeliest, cost)
+            if self.designs and is_thorough:
+                self._smaller_codes(alternatives, ladder)
             if self.designs:
                 return
 
@@ -108,11 +124,12 @@ def best_design(program: Program, target: Target, options: Options, noise: Noise
         target.distance_for(options.distance)
     searches = _Searches(program, target, options, noise)
     searches.try_zoned(alternatives)
+    zoned_refusals = list(searches.refusals)
     if alternatives.tries_plain or (alternatives.allows_plain and not (searches.designs or options.error_budget)):
         searches.try_plain()
     designs, frontier = searches.designs, searches.frontier
     if not designs:
-        raise searches.refusals[-2 if alternatives.tries_plain and searches.refusals[1:] else -1]
+        raise next(each for each in reversed(zoned_refusals or searches.refusals) if not isinstance(each, TooWeakError))
     if not options.error_budget:
         allowed = _COMPARABLE_ERROR * min(design.error for design in designs)
         designs, frontier = ([each for each in found if each.error <= allowed] for found in (designs, frontier))

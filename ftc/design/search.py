@@ -29,14 +29,19 @@ from ftc.targets.target import Target
 # These steer the search. They change which designs are looked at, and no figure of any design.
 # A guessed design may fail this much less often than it seems to, so it is worth timing.
 _DOUBT = 0.75
-# A rough count of rounds may give so many times too many faults.
-_HOPELESS = 10
+# A code is searched if a rough count gives at most so many times the budget: at effort 0, and above it. That count
+# leaves out the gadgets, and is mostly 2 to 6 times too low.
+_ROUGH_MARGINS = (0.5, 2.0)
 _DISTANCES_TRIED = 4
 _SOURCES_TRIED = 2
 # Numbers of factories, as parts of the number that would keep up on average.
 _PACES = (1 / 16, 1 / 8, 1 / 4, 1 / 2, 0.7, 0.85, 1, 1.2, 1.5, 2, 3)
 # A design joins the frontier if it takes at most this part of the time of the one before.
 _QUICKER = 0.98
+
+
+class TooWeakError(FtcError):
+    """No distance seems to meet the budget, and the search was not asked to find out more."""
 
 
 class Search:
@@ -68,7 +73,10 @@ class Search:
     @property
     def may_meet_budget(self) -> bool:
         """Whether a rough count of the program's rounds leaves any hope, before anything is planned."""
-        return self._candidates.likely_faults(self._distances[-1]) <= _HOPELESS * self._budget
+        return (
+            self._candidates.likely_faults(self._distances[-1])
+            <= _ROUGH_MARGINS[min(1, self._options.effort)] * self._budget
+        )
 
     def _factory_counts(self, design: Design) -> list[int]:
         """The numbers of factories to try with a design's source."""
@@ -178,8 +186,8 @@ class Search:
         if sum(len(profiles.known) for profiles in parts) == timed_before:
             raise refusal
 
-    def run(self) -> tuple[Design, list[Design]]:
-        """The best design, and the frontier of qubits against time."""
+    def run(self, *, explains: bool = True) -> tuple[Design, list[Design]]:
+        """The best design, and the frontier of qubits against time. Unless it `explains`, it gives up early."""
         if self._options.error_budget:
             check_opening(
                 self._variants.prepared[0].lowered, self._target, self._options, self._noise, self._candidates.start
@@ -187,17 +195,21 @@ class Search:
         refusal = None
         for candidates in self._candidates.groups():
             try:
-                return self._best_of(self._planned(candidates))
+                return self._best_of(self._planned(candidates), explains=explains)
+            except TooWeakError:
+                raise
             except FtcError as error:
                 refusal = error
         assert refusal
         raise refusal
 
-    def _best_of(self, variants: list[Variant]) -> tuple[Design, list[Design]]:
+    def _best_of(self, variants: list[Variant], *, explains: bool) -> tuple[Design, list[Design]]:
         effort, objective = self._options.effort, self._options.minimize
         while True:
             designs = [design for variant in variants for design in self._designs_of(variant)]
             hopeful = [design for design in designs if _least_faults(design) <= self._budget]
+            if not (designs or explains):
+                raise TooWeakError("no distance of this code meets the error budget", "Raise the budget.")
             if not hopeful:
                 self._refuse_unless_more_is_timed(variants, designs)
                 continue

@@ -85,6 +85,7 @@ class Packer:
         self._network = network
         self._modules = modules
         self._outlines: dict[frozenset[Step], _Outline] = {}
+        self._placed_ticks: dict[tuple[frozenset[Step], frozenset[StepOnBlocks]], tuple[MachineTick, ...]] = {}
         self._step_ticks: dict[Step, dict[int, MachineTick]] = {}
         # Each kind of tick is numbered, since its path is slow to compare.
         self._numbers: dict[_TickKind, int] = {}
@@ -160,12 +161,23 @@ class Packer:
     def ticks(
         self, steps: frozenset[Step], placed: Sequence[StepOnBlocks] = (), tiles: Sequence[Tile] = ()
     ) -> tuple[MachineTick, ...]:
-        """The ticks of a layer in which `steps` may run. `placed` are those that move blocks or use links."""
+        """The ticks of a layer in which `steps` may run. `placed` are those that move blocks or use links.
+
+        The `tiles` must be the same in every call.
+        """
         if steps not in self._outlines:
             self._outlines[steps] = self._outline(steps)
         outline = self._outlines[steps]
         if not outline.placed:
             return outline.ticks
+        key = steps, frozenset(placed)
+        if key not in self._placed_ticks:
+            self._placed_ticks[key] = self._with_travels(outline, placed, tiles)
+        return self._placed_ticks[key]
+
+    def _with_travels(
+        self, outline: _Outline, placed: Sequence[StepOnBlocks], tiles: Sequence[Tile]
+    ) -> tuple[MachineTick, ...]:
         travels = _travels(placed)
         ticks = list(outline.ticks)
         for index, path in reversed(outline.placed):
