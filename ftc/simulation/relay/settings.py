@@ -15,6 +15,7 @@ class Settings(NamedTuple):
         settled_iterations: A fault that changes after so many is in doubt, and its region goes to the relay.
         damping: The share of each message that these runs drop, times 2**16.
         doubt_checks, defect_checks: The size of a region around a doubt, and around an unsatisfied check.
+        vote_checks: The latter where Bacon-Shor rows vote. A smaller region would hold only a part of a measurement.
         checks_per_defect, most_checks: What each further unsatisfied check adds to a region, and up to what size.
         growths, most_defects: How often a region with no solution is doubled, along with its legs, as long as it has
             no more unsatisfied checks than this.
@@ -34,6 +35,7 @@ class Settings(NamedTuple):
     damping: int = 12288
     doubt_checks: int = 128
     defect_checks: int = 256
+    vote_checks: int = 1024
     checks_per_defect: int = 16
     most_checks: int = 1024
     growths: int = 3
