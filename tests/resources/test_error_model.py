@@ -1,6 +1,7 @@
 """Which errors count, the fit, and what an estimate says about its own reach."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pymatching
@@ -17,6 +18,7 @@ from ftc.resources.exposure import EffectiveNoise
 from ftc.resources.fitting import Observation, fit
 from ftc.resources.visibility import seen_errors
 from ftc.simulation.calibration import cases
+from ftc.simulation.zoned_cases import zoned_cases
 
 
 def waiting_shares(source):
@@ -74,9 +76,30 @@ def test_the_shipped_fit_is_that_of_todays_schedules(name):
     target, calibration = PRESETS[name], PRESETS[name].error_model.calibration
     fitted = {(sample.program, sample.distance, sample.noise): sample.fitted for sample in calibration.samples}
     chosen = [case for case in cases((3,), target.calibrating.noises) if case.name in ("cx in Z", "mixture 1")]
+    short = "hardware with coherence_s = 1.5"
     for case in chosen:
-        assert case.compiled(target).estimate.logical_error == pytest.approx(fitted[case.name, 3, case.noise], rel=0.1)
+        sampled_on, noise = target, case.noise
+        if (case.name, 3, short) in fitted and noise == "hardware":
+            parameters = target.machine.parameters.model_copy(update={"coherence_s": 1.5})
+            sampled_on, noise = (
+                replace(target, machine=target.machine.model_copy(update={"parameters": parameters})),
+                short,
+            )
+        assert case.compiled(sampled_on).estimate.logical_error == pytest.approx(fitted[case.name, 3, noise], rel=0.1)
     assert calibration.text() == target.calibration.read_text()
+
+
+@pytest.mark.parametrize("name", ["lacross", "bb"])
+def test_the_shipped_fit_is_that_of_todays_memories_and_registers(name):
+    target = PRESETS[name]
+    fitted = {
+        (sample.program, sample.distance, sample.noise): sample for sample in target.error_model.calibration.samples
+    }
+    chosen = [case for case in zoned_cases(target, (6,), ["uniform:1e-3"]) if case.distance == 6]
+    assert len(chosen) >= 6
+    for case in chosen:
+        sample = fitted[case.name, 6, case.noise]
+        assert case.compiled(target).estimate.logical_error == pytest.approx(sample.fitted, rel=0.1)
 
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])
