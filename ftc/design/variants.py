@@ -1,7 +1,6 @@
 """The variants of a program that a search may schedule: how it is rewritten, and where its magic states come from."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from typing import NamedTuple
 from ftc.design.cultivating import Cultivator, factory_counts, likely_factories
 from ftc.design.factory import Factory
 from ftc.design.options import Options
+from ftc.design.rough_counts import critical_path, likely_channels, merges_of, written_t_gates
 from ftc.design.schedules import Profiles, Schedules
 from ftc.design.sources import Source
 from ftc.factories.consuming import Factories, consuming
@@ -43,8 +43,6 @@ from ftc.targets.target import Target
 
 # The error of all synthesised rotations together, where there is no budget to take a share of.
 _SYNTHESIS_ERROR = 1e-3
-# A layout has four sides for routing channels to reach.
-_MOST_CHANNELS = 4
 # With its routes, a block of the program takes about so many times the tiles of a factory. It only steers the search.
 _ROUTED_SIZE = 1.3
 _INLINE_FACTORIES = (1, 2, 4)
@@ -113,31 +111,6 @@ def synthesis_share(lowered: Lowered, budget: float) -> float:
     return min(0.6, max(0.01, gain / (gain + 3 / math.log(10 * (t_count + lowered.t_count) / budget))))
 
 
-def _depth(program: Program, cost: Callable[[Op], int]) -> int:
-    """The length of the critical path, in the gates that join blocks."""
-    ends = defaultdict[int, int](int)
-    for op in operations(program.body):
-        if op.name != "barrier" and (len(op.qubits) > 1 or op.name in ("s", "sdg") or is_magic(op)):
-            end = max([ends[qubit] for qubit in op.qubits]) + cost(op)
-            for qubit in op.qubits:
-                ends[qubit] = end
-    return max(ends.values(), default=1)
-
-
-def _merges(op: Op) -> int:
-    return 2 if op.name in ("cx", "cz") or "Y" in op.paulis else 1
-
-
-def _channels(program: Program, qubits_each: int = 1) -> int:
-    """A few more routing channels than the states that the program's gates could take at once, on average."""
-    states = sum(is_magic(op) or is_toffoli(op) for op in operations(program.body))
-    return max(1, min(_MOST_CHANNELS, math.ceil(1.2 * qubits_each * states / _depth(program, lambda op: 1))))
-
-
-def _written_t_gates(program: Program) -> int:
-    return sum(map(is_magic, operations(program.body)))
-
-
 class Takers(NamedTuple):
     """A `program` with its rotations synthesised as in `plain`, and the gates in it that take one kind of state."""
 
@@ -188,7 +161,7 @@ class Variants:
             return prepared
         sizes = [sum(1 for _ in operations(each.lowered.body)) for each in prepared]
         if sizes[0] > _SHORT_PROGRAM and self._architecture.growth.time:
-            sizes = [_depth(each.lowered, _merges) for each in prepared]
+            sizes = [critical_path(each.lowered, merges_of) for each in prepared]
         elif sizes[0] <= _LONG_PROGRAM:
             return prepared
         # The last is Pauli-based, and its wide gates seldom run side by side.
@@ -237,13 +210,13 @@ class Variants:
         reaction = self._architecture.code.reaction_rounds(distance, self._target.machine.parameters)
 
         def rounds(op: Op) -> int:
-            return (_merges(op) * distance if has_merges else 1) + (1 + reaction if is_magic(op) else 0)
+            return (merges_of(op) * distance if has_merges else 1) + (1 + reaction if is_magic(op) else 0)
 
         architecture, qubits = self._architecture, len(used_qubits(program))
         size = qubits * (_ROUTED_SIZE if has_merges else 1)
         if architecture.code.is_memory:
             size = architecture.least_qubits(qubits, distance) / len(architecture.auxiliary.at(distance).sites)
-        return likely_factories(states, _depth(program, rounds) / max(1, states), mean_rounds, size / blocks)
+        return likely_factories(states, critical_path(program, rounds) / max(1, states), mean_rounds, size / blocks)
 
     def _cultivation(self, factory: Cultivator, program: Program, states: int, distance: int) -> Cultivation:
         count = self._likely_count(program, states, distance, factory.mean_rounds, 1)
@@ -253,7 +226,7 @@ class Variants:
         """The variants in which such factories stand in the layout, each with the number that seems best."""
         return [
             self._variant(
-                each, cultivation=self._cultivation(factory, each.lowered, _written_t_gates(each.lowered), distance)
+                each, cultivation=self._cultivation(factory, each.lowered, written_t_gates(each.lowered), distance)
             )
             for each in self.prepared
         ]
@@ -264,7 +237,7 @@ class Variants:
         if distillations:
             now, states = distillations[0].factories, self.takers(distillations[0].protocol.name).written
         elif cultivation and not variant.supply:
-            now, states = cultivation.factories, _written_t_gates(variant.prepared.lowered)
+            now, states = cultivation.factories, written_t_gates(variant.prepared.lowered)
         else:
             now = states = 1
 
@@ -377,19 +350,19 @@ class Variants:
     def fed(self, name: str, beside: Cultivator | None, distance: int) -> list[Variant]:
         """The variants for modelled factories whose last level is this protocol. Others may cultivate `beside` them."""
         if name == FIFTEEN_TO_ONE:
-            return [self._variant(prepared, Supply(_channels(prepared.lowered))) for prepared in self.prepared]
+            return [self._variant(prepared, Supply(likely_channels(prepared.lowered))) for prepared in self.prepared]
         program = self._with_toffolis.program
-        channels = _channels(program, qubits_each=2)
+        channels = likely_channels(program, qubits_each=2)
         factories = Factories(program, protocol(name), channels)
         supply = Supply(channels, tuple(port for index in range(channels) for port in factories.ports(index)))
         prepared = self._consuming(name, channels, is_delivered=True)
         lowered = prepared.lowered
-        cultivation = beside and self._cultivation(beside, lowered, _written_t_gates(lowered), distance)
+        cultivation = beside and self._cultivation(beside, lowered, written_t_gates(lowered), distance)
         return [self._variant(prepared, supply, cultivation=cultivation)]
 
     @cached_property
     def _written_t_gates(self) -> int:
-        return _written_t_gates(self.prepared[0].lowered)
+        return written_t_gates(self.prepared[0].lowered)
 
     @property
     def fits_inline(self) -> bool:
