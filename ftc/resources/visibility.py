@@ -158,7 +158,7 @@ def seen_errors(schedule: LogicalSchedule) -> dict[Section, Shares] | None:
         of_waits[section][index] += seen(patterns) / passes[section]
     for section, node, errors in tasks:
         of_tasks[section][node] += seen(errors.others) / passes[section]
-        if errors.on_memory:
+        if errors.on_memory or section.tasks[node].call.instruction.vote:
             of_memory[section][node] += (
                 np.append(seen(errors.on_memory), any(map(is_seen, errors.results))) / passes[section]
             )

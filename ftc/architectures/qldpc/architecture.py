@@ -21,6 +21,7 @@ class BaconShorArchitecture(Architecture):
     """A family of CSS codes with one number of logical qubits, and the Bacon-Shor gadgets on it."""
 
     offers: Sequence[Offer] = OFFERS
+    counts_votes = True
 
     @abstractmethod
     def addressing(self, distance: int) -> Addressing:
@@ -33,7 +34,7 @@ class BaconShorArchitecture(Architecture):
 
     @cached_property
     def gadgets(self) -> BaconShorGadgets:
-        return BaconShorGadgets(self.addressing, self.planning_distance)
+        return BaconShorGadgets(self.addressing, self.planning_distance, counts_votes=self.counts_votes)
 
     @property
     def code(self) -> CodeFamily:

@@ -120,7 +120,7 @@ LACROSS = QldpcTarget(
     architectures=tuple(LaCrossArchitecture(degree) for degree in (2, 3, 4, 5, 6)),
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("lacross.json"),
-    calibrating=Calibrating((3, 5), ("uniform:3e-4", "si1000:1e-3"), zoned_distances=(4, 5, 6, 7, 9)),
+    calibrating=Calibrating((3, 5, 7), ("uniform:3e-4", "si1000:1e-3"), zoned_distances=(4, 5, 6, 7, 9)),
 )
 
 BB = QldpcTarget(

@@ -26,6 +26,8 @@ class ReedSolomonArchitecture(CssArchitecture):
     distances = (3,)
     offers = (_CCZ, *OFFERS)
     transversal_cx = None
+    # It has one distance, so its fit serves for the phase flips of cat states too.
+    counts_votes = False
 
     def addressing(self, distance: int) -> Addressing:
         # Half of a logical X is far from a whole one, and a logical Z is short, so one round of a cat state is enough.

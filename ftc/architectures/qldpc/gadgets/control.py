@@ -10,11 +10,13 @@ several passes, with a syndrome round after each.
 
 from collections.abc import Sequence
 from functools import cache, cached_property
+from itertools import cycle
 
 from ftc.architectures.qldpc.codes.addressing import Addressing, Representative
 from ftc.architectures.qldpc.gadgets.states import AuxiliarySteps
 from ftc.codes.cells import visitor_site
 from ftc.codes.code import Site
+from ftc.gadgets.instruction import Vote
 from ftc.gf2 import ones
 from ftc.physical import clock
 from ftc.physical.choreography import Choreography, reverse
@@ -66,6 +68,21 @@ class ControlSteps:
         """Control the product of a mask of slots. If it `reads`, the last round also measures the auxiliary block."""
         groups = self.groups(basis, slots)
         return tuple(self._step(basis, group, reads and group == groups[-1]) for group in groups)
+
+    def vote(self, controls: Sequence[tuple[str, int]]) -> Vote:
+        """What each cat state goes through in a gadget with these bases and masks of slots, if it never waits."""
+        addressing = self._addressing
+        rounds = addressing.cat_rounds
+        gates, moves = [0] * addressing.rows, [0] * addressing.rows
+        for basis, slots in controls:
+            for group in self.groups(basis, slots):
+                representatives = addressing.representatives(basis, group)
+                rounds += -(-addressing.rows // len(representatives))
+                for row, strands in zip(range(addressing.rows), cycle(representatives)):
+                    gates[row] += sum(map(len, strands))
+                    moves[row] += 2 * sum(map(len, strands))
+        checks = 2 * (addressing.width - 1) * rounds
+        return Vote(tuple((addressing.width, checks + g, m) for g, m in zip(gates, moves, strict=True)), rounds)
 
     def _build(self, basis: str, slots: int, reads: bool) -> Step:
         """The step for one group of slots: each pass of cat states, followed by a round of both blocks."""

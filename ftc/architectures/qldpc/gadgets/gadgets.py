@@ -14,7 +14,7 @@ from ftc.architectures.qldpc.codes.addressing import Addressing
 from ftc.architectures.qldpc.gadgets.control import ControlSteps, control_action, control_name
 from ftc.architectures.qldpc.gadgets.states import auxiliary_steps
 from ftc.gadgets.gadget import Call, Scratch
-from ftc.gadgets.instruction import BlockUse, Instruction, InstructionSet
+from ftc.gadgets.instruction import BlockUse, Instruction, InstructionSet, Vote
 from ftc.gadgets.software import COPY
 from ftc.gadgets.transversal.steps import BlockSteps
 from ftc.logical.conditions import Parity
@@ -50,10 +50,14 @@ class _Steps:
 class BaconShorGadgets:
     """The instructions on a family of CSS codes, and the gadgets that are made of them.
 
-    A gadget takes the `auxiliary` block that it may use, and leaves that block empty.
+    A gadget takes the `auxiliary` block that it may use, and leaves that block empty. If it `counts_votes`, the error
+    of the cat states' vote is counted, and else it is left to the fit.
     """
 
-    def __init__(self, addressing: Callable[[int], Addressing], planning_distance: int) -> None:
+    def __init__(
+        self, addressing: Callable[[int], Addressing], planning_distance: int, *, counts_votes: bool = True
+    ) -> None:
+        self._counts_votes = counts_votes
         self.steps = instruction_set = InstructionSet(lambda distance: _Steps(addressing(distance)), planning_distance)
         self.planning_distance = planning_distance
         self.code = instruction_set.code(lambda steps: steps.block.idle)
@@ -83,13 +87,19 @@ class BaconShorGadgets:
         """Whether one controlled step reaches the product of a mask of slots, at the planning distance."""
         return bool(self.steps.at(self.planning_distance).addressing.representatives(basis, slots))
 
-    def _make_control(self, basis: str, slots: int, reads: bool) -> Instruction:
-        """The auxiliary block controls a product of slots. If it `reads`, that block is then measured in X."""
+    def _make_control(self, basis: str, slots: int, read_after: tuple[tuple[str, int], ...]) -> Instruction:
+        """The auxiliary block controls a product of slots. It is then measured, if all its controls are `read_after`."""
+        reads = bool(read_after)
+
+        def vote(distance: int) -> Vote:
+            return self.steps.at(distance).control.vote(read_after)
+
         return Instruction(
             control_name(basis, slots, reads=reads),
             (self.code.kept, BlockUse(self.auxiliary, None if reads else self.auxiliary, 1)),
             control_action(basis, slots, self.code.slots, reads=reads),
             lambda distance: self.steps.at(distance).control.steps(basis, slots, reads=reads),
+            vote=vote if reads and self._counts_votes else None,
         )
 
     def _controls(self, product: Sequence[Factor]) -> Iterator[tuple[int, str, int]]:
@@ -112,7 +122,8 @@ class BaconShorGadgets:
         controls = list(self._controls(product))
         for number, (block, basis, slots) in enumerate(controls, 1):
             bits = (bit,) if number == len(controls) and bit is not None else ()
-            calls.append(Call(self._control(basis, slots, bool(bits)), (block, auxiliary), bits))
+            read_after = tuple(sorted(control[1:] for control in controls)) if bits else ()
+            calls.append(Call(self._control(basis, slots, read_after), (block, auxiliary), bits))
         return calls
 
     def pauli(self, product: Sequence[Factor], control: Parity | None = None) -> list[Call]:
