@@ -88,7 +88,7 @@ class BaconShorGadgets:
         return bool(self.steps.at(self.planning_distance).addressing.representatives(basis, slots))
 
     def _make_control(self, basis: str, slots: int, read_after: tuple[tuple[str, int], ...]) -> Instruction:
-        """The auxiliary block controls a product of slots. It is then measured, if all its controls are `read_after`."""
+        """The auxiliary block controls a product of slots. If it is then read, `read_after` has all its controls."""
         reads = bool(read_after)
 
         def vote(distance: int) -> Vote:
