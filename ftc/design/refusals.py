@@ -184,10 +184,18 @@ def over_budget(variant: Variant, designs: list[Design], options: Options, dista
     return FtcError(cause, _LOWER_THE_NOISE)
 
 
-def out_of_bounds(smallest: Design, quickest: Design, options: Options) -> FtcError:
+class OutOfBoundsError(FtcError):
+    """Every design that meets the budget is too large or too slow. `ends` are the smallest and the quickest."""
+
+    ends: tuple[Design, ...] = ()
+
+
+def out_of_bounds(smallest: Design, quickest: Design, options: Options) -> OutOfBoundsError:
     """The refusal when every design that meets the budget is too large or too slow."""
     bounds = [f"{options.max_qubits:,} qubits"] if options.max_qubits else []
     bounds += [duration(options.max_runtime_s)] if options.max_runtime_s else []
     first, last = (f"{design.qubits:,} qubits for {duration(design.time_us / 1e6)}" for design in (smallest, quickest))
     remedy = f"It takes {first}." if first == last else f"The frontier runs from {first} to {last}."
-    return FtcError(f"no design fits in {' and '.join(bounds)}", remedy)
+    refusal = OutOfBoundsError(f"no design fits in {' and '.join(bounds)}", remedy)
+    refusal.ends = smallest, quickest
+    return refusal

@@ -34,6 +34,7 @@ _SHARED_KINDS = (IDLE, ROUTING, UNCHECKED, LINKED)
 LINKED_ROUND = 2.0
 LINK_WEIGHT = 0.17
 
+_SMALLEST_MEMBER = 3
 _READOUT_PHASES = frozenset([clock.RESET, clock.MEASURE])
 # The columns of an exposure table: rounds, and then each part of their `EffectiveNoise`, summed over those rounds.
 _ROUNDS, _GATE, _READOUT, _WAITING, _MOVES = range(5)
@@ -105,8 +106,9 @@ def _slots_of_runs(timed: TimedSection) -> tuple[Floats, Floats]:
     for instruction in timed.section.instructions:
         held = sum([use.slots for use in instruction.operands if use.code and not use.code.is_memory])
         lent = sum([use.slots for use in instruction.operands if not use.code])
-        # The result of a product measurement is as open to faults as one more logical qubit.
-        rows.append((held + bool(instruction.fit), lent if held else 0))
+        # The ancillas that measure a memory block are as open to faults as one more logical qubit.
+        measured = sum([use.code.is_memory for use in instruction.operands if use.code and instruction.fit])
+        rows.append((held + measured, lent if held else 0))
     table = np.array(rows, dtype=np.float64).reshape(-1, 2)[timed.section.instruction_of[timed.spans.task_of]]
     is_exposed = np.array([rounds.is_exposed for rounds in timed.spans.outlines], dtype=bool)[timed.spans.outline_of]
     return table[:, 0] * is_exposed, table[:, 1] * is_exposed
@@ -120,13 +122,22 @@ def _kind_by_code(instruction: Instruction) -> str:
     return idle_kind(code.fit) if instruction is code.idle or code.is_memory else f"gates of the {code.fit.name}"
 
 
-def block_weight(code: CodeFamily, distance: int) -> float:
+def _is_family_of_memories(code: CodeFamily) -> bool:
+    return bool(code.fit and code.is_memory and not code.fit.distance)
+
+
+def _waiting_kind(code: CodeFamily, distance: int) -> str:
+    """A family's smallest members have so many light logical operators that the fit of the others would not serve."""
+    is_smallest = _is_family_of_memories(code) and distance <= _SMALLEST_MEMBER
+    return f"{idle_kind(code.fit)} at d={_SMALLEST_MEMBER}" if is_smallest else idle_kind(code.fit)
+
+
+def _block_weight(code: CodeFamily, distance: int) -> float:
     """The logical qubits that a block counts for.
 
     Where one fit serves a family of memories, that is the number of surface blocks with as many data qubits.
     """
-    is_in_family = code.fit and code.fit.spread and not code.fit.distance
-    return code.at(distance).num_data / distance**2 if is_in_family else code.slots
+    return code.at(distance).num_data / distance**2 if _is_family_of_memories(code) else code.slots
 
 
 def _seen_qubits(code: CodeFamily, distance: int, shares: Floats) -> Floats:
@@ -137,7 +148,7 @@ def _seen_qubits(code: CodeFamily, distance: int, shares: Floats) -> Floats:
     if code.fit and code.fit.spread:
         missed = (1 - code.fit.spread) ** code.slots
         shares = (1 - missed**shares) / (1 - missed)
-    seen: Floats = block_weight(code, distance) * shares.mean(axis=1)
+    seen: Floats = _block_weight(code, distance) * shares.mean(axis=1)
     return seen
 
 
@@ -189,14 +200,16 @@ class Exposure:
         sums = dict(zip(self._names, np.stack(columns, axis=1).astype(np.float64), strict=True))
         wait_seen = shares.waits.mean(axis=1) if corrects_z else shares.waits[:, 0]
         waiting = self._timed.wait_slots * wait_seen
+        by_code = list(self._memory_in_tasks(shares))
+        distance = self._timed.distance
         for code, waits in self._timed.section.waits_in.items():
             if code.fit:
                 waiting[waits] = 0
-                exposed = _seen_qubits(code, self._timed.distance, shares.waits[waits]) @ self._wait_noise[waits]
-                sums[idle_kind(code.fit)] = sums.get(idle_kind(code.fit), 0) + exposed
+                by_code.append((code, _seen_qubits(code, distance, shares.waits[waits]) @ self._wait_noise[waits]))
         sums[IDLE] += waiting @ self._wait_noise
-        for code, exposed in self._memory_in_tasks(shares):
-            sums[idle_kind(code.fit)] = sums.get(idle_kind(code.fit), 0) + exposed
+        for code, exposed in by_code:
+            kind = _waiting_kind(code, distance)
+            sums[kind] = sums.get(kind, 0) + exposed
         # A fault on a route reaches all the blocks on one side of it, so it is seldom unseen.
         sums[ROUTING] += (self._lent * (np.maximum(x_seen, z_seen) if corrects_z else x_seen)) @ self._plain_run_noise
         return sums

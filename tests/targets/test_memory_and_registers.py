@@ -10,6 +10,7 @@ from random_programs import Generator, StimState, VectorState, distribution, pro
 from support import (
     EXAMPLES,
     ONE_T,
+    TELEPORTING_LACROSS,
     addressed,
     assert_frequencies,
     every_branch,
@@ -139,3 +140,32 @@ def test_a_gadget_that_the_machine_cannot_have_is_refused(source, target, messag
 def test_an_unknown_objective_is_refused():
     with pytest.raises(ftc.FtcError, match="Choose volume, qubits or time"):
         ftc.estimate(ONE_T, minimize="cost")
+
+
+def memory(qubits):
+    return f"qubit q[{qubits}]; bit c[{qubits}]; repeat 100 {{ idle q }}; measure q -> c"
+
+
+def test_a_memory_has_about_one_error_whatever_its_addressing():
+    rows, teleporting = (ftc.estimate(memory(25), target, distance=3) for target in (ROWS, TELEPORTING_LACROSS))
+    assert rows.code == teleporting.code
+    assert 0.5 < rows.logical_error / teleporting.logical_error < 2
+
+
+def test_another_code_is_tried_if_the_first_is_out_of_bounds_or_has_too_few_slots():
+    assert ftc.estimate(memory(25), ROWS, error_budget=0.5, max_qubits=250).physical_qubits == 225
+    assert "k=5" in ftc.estimate(memory(17) + "; pin q to a", ROWS, error_budget=0.5, effort=0).code
+    with pytest.raises(ftc.FtcError, match="225 qubits"):
+        ftc.estimate(memory(25), ROWS, error_budget=0.5, max_qubits=30)
+
+
+@each_method
+def test_a_machine_that_is_named_after_a_memory_has_one(target):
+    chain = "qubit q[8]; bit c[8]; h q[0]; for i in 1..8 { cx q[i - 1], q[i] }; measure q -> c"
+    result = ftc.compile(chain, target)
+    assert result.estimate.code in {block.code for block in result.schedule.blocks}
+
+
+def test_an_addressing_that_was_asked_for_is_never_replaced():
+    with pytest.raises(ftc.FtcError, match="'gauging' has no gadgets between modules"):
+        ftc.estimate(memory(8), GAUGING, modules=2)

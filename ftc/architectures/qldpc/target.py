@@ -1,4 +1,4 @@
-"""La-cross and bivariate bicycle blocks, addressed through Bacon-Shor blocks, on atoms that move."""
+"""La-cross and bivariate bicycle blocks on atoms that move: a memory beside surface blocks, or on their own."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -102,11 +102,18 @@ class QldpcTarget(Target):
                 cause = f"'{op.gadget}' and '{pinned[0].gadget}' are gadgets of different machines"
                 raise FtcError(cause, "Remove one of the pins.", op.where)
         methods = [method for method in self._methods if not pinned or method.offer.name == pinned[0].gadget]
-        if not methods or (self.network and self.network.is_split):
+        if not methods:
             return None
         members = [each for each in self.architectures if isinstance(each, BaconShorArchitecture)]
         counts = _register_counts(len(used_qubits(program)))
         zoned = [[zoned_architecture(m, methods[0], n) for n in counts] for m in members if _suits(m, methods[0])]
+        is_split = self.network and self.network.is_split
+        if members and (is_split or not zoned) and (pinned or self.addressing):
+            lack = "has no gadgets between modules" if is_split else "needs a code of circuit distance 3 or more"
+            where = pinned[0].where if pinned else None
+            raise FtcError(f"'{methods[0].offer.name}' {lack}", "Leave the choice open, or use teleportation.", where)
+        if is_split:
+            return None
         allows_plain = not (pinned or self.addressing)
         is_clifford = not any(is_magic(op) or is_toffoli(op) for op in ops)
         is_short = len(ops) <= _SHORT_PROGRAM * (10 if is_clifford else 1)
@@ -115,17 +122,17 @@ class QldpcTarget(Target):
 
 LACROSS = QldpcTarget(
     name="lacross",
-    summary="La-cross blocks, Bacon-Shor teleportation, transversal CNOT",
+    summary="La-cross memory and surface registers, repeated Bacon-Shor rows or teleportation",
     machine=MOVABLE_ATOMS,
     architectures=tuple(LaCrossArchitecture(degree) for degree in (2, 3, 4, 5, 6)),
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("lacross.json"),
-    calibrating=Calibrating((3, 5, 7), ("uniform:3e-4", "si1000:1e-3"), zoned_distances=(4, 5, 6, 7, 9)),
+    calibrating=Calibrating((3, 5, 7), ("uniform:3e-4", "si1000:1e-3"), zoned_distances=(3, 4, 5, 6, 7, 9)),
 )
 
 BB = QldpcTarget(
     name="bb",
-    summary="bivariate bicycle blocks, Bacon-Shor teleportation, transversal CNOT",
+    summary="bivariate bicycle memory and surface registers, gauging or teleportation",
     machine=MOVABLE_ATOMS,
     architectures=tuple(
         CssArchitecture(partial(attrgetter("css_code"), bicycle), least)

@@ -124,6 +124,9 @@ class ZonedArchitecture(Architecture):
         resident = {*places.reserved, *(q for op in pinned if op.gadget == self._method.offer.name for q in op.qubits)}
         recorder = Operations(_memory_instructions(self._member), measurements, places, scratch_for(program), options)
         sections = Allocator(recorder, places, resident).plan(program.body)
+        if self.registers and not any(block.code is self.code for block in places.blocks):
+            # So few qubits live at once that this would be a surface code machine under another code's name.
+            return zoned_architecture(self._member, self._method, 0).plan(program, options)
         loads = [Call(measurements.ancillas.load, (block,)) for block in places.ancilla_blocks.values()]
         opening = tuple(
             Choice(Op("load", ()), "transversal_reset", "every branch has these atoms", (c,)) for c in loads
