@@ -34,7 +34,7 @@ _SHARED_KINDS = (IDLE, ROUTING, UNCHECKED, LINKED)
 LINKED_ROUND = 2.0
 LINK_WEIGHT = 0.17
 
-_SMALLEST_MEMBER = 3
+_SMALLEST_DISTANCE = 3
 _READOUT_PHASES = frozenset([clock.RESET, clock.MEASURE])
 # The columns of an exposure table: rounds, and then each part of their `EffectiveNoise`, summed over those rounds.
 _ROUNDS, _GATE, _READOUT, _WAITING, _MOVES = range(5)
@@ -114,22 +114,27 @@ def _slots_of_runs(timed: TimedSection) -> tuple[Floats, Floats]:
     return table[:, 0] * is_exposed, table[:, 1] * is_exposed
 
 
-def _kind_by_code(instruction: Instruction) -> str:
+def _kind_by_code(instruction: Instruction, distance: int) -> str:
     """The kind of an instruction's rounds, if that does not go by its gadget."""
     code = instruction.operands[0].code if instruction.operands else None
-    if instruction.fit or not (code and code.fit):
-        return instruction.fit
-    return idle_kind(code.fit) if instruction is code.idle or code.is_memory else f"gates of the {code.fit.name}"
+    if not (code and code.fit):
+        return ""
+    if not instruction.fit and (instruction is code.idle or code.is_memory):
+        return _waiting_kind(code, distance)
+    return _at_distance(instruction.fit or f"gates of the {code.fit.name}", distance)
 
 
 def _is_family_of_memories(code: CodeFamily) -> bool:
     return bool(code.fit and code.is_memory and not code.fit.distance)
 
 
+def _at_distance(kind: str, distance: int) -> str:
+    """The smallest codes have so many light logical operators that they would spoil the fit of the larger ones."""
+    return f"{kind} at d={_SMALLEST_DISTANCE}" if distance <= _SMALLEST_DISTANCE else kind
+
+
 def _waiting_kind(code: CodeFamily, distance: int) -> str:
-    """A family's smallest members have so many light logical operators that the fit of the others would not serve."""
-    is_smallest = _is_family_of_memories(code) and distance <= _SMALLEST_MEMBER
-    return f"{idle_kind(code.fit)} at d={_SMALLEST_MEMBER}" if is_smallest else idle_kind(code.fit)
+    return idle_kind(code.fit) if code.fit and code.fit.distance else _at_distance(idle_kind(code.fit), distance)
 
 
 def _block_weight(code: CodeFamily, distance: int) -> float:
@@ -159,7 +164,7 @@ def _kinds_of_runs(timed: TimedSection) -> tuple[list[str], Integers]:
     of_choice = np.array([names.setdefault(kind, len(names)) for kind in kinds], dtype=np.int64)
     of_task = of_choice[timed.section.choice_of]
     for number, instruction in enumerate(timed.section.instructions):
-        if kind := _kind_by_code(instruction):
+        if kind := _kind_by_code(instruction, timed.distance):
             of_task[timed.section.instruction_of == number] = names.setdefault(kind, len(names))
     return list(names), of_task[timed.spans.task_of]
 

@@ -30,8 +30,6 @@ _PRIOR_MEAN = np.array([math.log(0.05), math.log(0.02), -0.7, -2.0, -2.5, 0.3])
 _PRIOR_WIDTH = np.array([3.0, 2.0, 0.5, 1.0, 1.0, 0.3])
 # The widths for each gadget's offsets from the shared log prefactor and log threshold.
 _GADGET_PRIOR_WIDTH = (1.0, 0.15)
-# Those for a kind of round that is named after its code, since codes differ more than the gadgets of one code do.
-_CODE_PRIOR_WIDTH = (2.0, 0.4)
 # The relative scatter that the likelihood allows.
 _SCATTER = 0.25
 
@@ -85,11 +83,9 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
     known = np.array([seen.known for seen in used])
     widths = np.concatenate([_PRIOR_WIDTH, _GADGET_PRIOR_WIDTH * len(kinds)])
     for index, name in enumerate(kinds):
-        if name == UNCHECKED:
-            # Such a step is nothing like a round, so its fit is not tied to the others.
+        # Neither such a step, nor a kind that is named after its code, is like the others, so its fit is not tied.
+        if name == UNCHECKED or " " in name:
             widths[len(_PRIOR_MEAN) + 2 * index :][:2] = _PRIOR_WIDTH[:2]
-        elif " " in name:
-            widths[len(_PRIOR_MEAN) + 2 * index :][:2] = _CODE_PRIOR_WIDTH
     start = np.concatenate([_PRIOR_MEAN, np.zeros(2 * len(kinds))])
 
     def expected(values: Vector) -> Vector:

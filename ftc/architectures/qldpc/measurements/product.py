@@ -105,7 +105,7 @@ class ProductMeasurements(ABC):
             operands=(*uses, BlockUse(None, None, 0)),
             action=product.action(self._memory.slots),
             steps=partial(self._steps, product),
-            fit=self.offer.name,
+            fit=f"measurement by {self.offer.name}",
         )
 
     def instruction(self, product: Product) -> Instruction:
