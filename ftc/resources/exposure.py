@@ -100,14 +100,20 @@ def averaged(sums: ExposureSums) -> ExposedRounds:
     }
 
 
+def _waiting_codes(instruction: Instruction) -> list[CodeFamily]:
+    """The codes of the blocks that count as waiting in an instruction: memories, and all in a product measurement."""
+    return [use.code for use in instruction.operands if use.code and (use.code.is_memory or instruction.fit)]
+
+
 def _slots_of_runs(timed: TimedSection) -> tuple[Floats, Floats]:
     """For each run, the logical qubits that hold a state, and those that are lent. A mere reset can spoil nothing."""
     rows = []
     for instruction in timed.section.instructions:
-        held = sum([use.slots for use in instruction.operands if use.code and not use.code.is_memory])
+        waiting = _waiting_codes(instruction)
+        held = sum([use.slots for use in instruction.operands if use.code and use.code not in waiting])
         lent = sum([use.slots for use in instruction.operands if not use.code])
-        # The ancillas that measure a memory block are as open to faults as one more logical qubit.
-        measured = sum([use.code.is_memory for use in instruction.operands if use.code and instruction.fit])
+        # The ancillas that measure a memory block count as one logical qubit.
+        measured = sum([code.is_memory for code in waiting]) if instruction.fit else 0
         rows.append((held + measured, lent if held else 0))
     table = np.array(rows, dtype=np.float64).reshape(-1, 2)[timed.section.instruction_of[timed.spans.task_of]]
     is_exposed = np.array([rounds.is_exposed for rounds in timed.spans.outlines], dtype=bool)[timed.spans.outline_of]
@@ -205,7 +211,7 @@ class Exposure:
         sums = dict(zip(self._names, np.stack(columns, axis=1).astype(np.float64), strict=True))
         wait_seen = shares.waits.mean(axis=1) if corrects_z else shares.waits[:, 0]
         waiting = self._timed.wait_slots * wait_seen
-        by_code = list(self._memory_in_tasks(shares))
+        by_code = list(self._rounds_in_tasks(shares))
         distance = self._timed.distance
         for code, waits in self._timed.section.waits_in.items():
             if code.fit:
@@ -223,15 +229,14 @@ class Exposure:
     def _task_noise(self) -> Floats:
         return self._timed.spans.tasks.sums(self._span_noise)
 
-    def _memory_in_tasks(self, shares: Shares) -> Iterator[tuple[CodeFamily, Floats]]:
-        """A memory block goes on with its rounds in any instruction, so they count as if it waited."""
+    def _rounds_in_tasks(self, shares: Shares) -> Iterator[tuple[CodeFamily, Floats]]:
+        """The exposure of blocks that only go on with their rounds in an instruction, by their code."""
         section = self._timed.section
-        seen = shares.tasks if shares.memory is None else shares.memory[:, :2]
-        for code in {use.code: None for each in section.instructions for use in each.operands if use.code}:
-            if code.is_memory:
-                uses = np.array([sum([use.code is code for use in each.operands]) for each in section.instructions])
-                weights = uses[section.instruction_of] * _seen_qubits(code, self._timed.distance, seen)
-                yield code, weights @ self._task_noise
+        waiting = [_waiting_codes(instruction) for instruction in section.instructions]
+        for code in dict.fromkeys(code for codes in waiting for code in codes):
+            seen = shares.memory[:, :2] if code.is_memory and shares.memory is not None else shares.tasks
+            uses = np.array([codes.count(code) for codes in waiting])[section.instruction_of]
+            yield code, (uses * _seen_qubits(code, self._timed.distance, seen)) @ self._task_noise
 
     def wrong_votes(self, shares: Shares) -> float:
         """The expected number of results that are outvoted, with each instruction's waits at their mean."""
