@@ -23,7 +23,7 @@ from ftc.simulation.experiments import experiment
 
 FOLDER = tempfile.TemporaryDirectory()
 PROGRAMS = ("adder_n10", "multiplier_n45", "adder_n118")
-UNSEEN = {name: OWN[name] for name in ("repetition", "swaps")} | {"random": mixture(2025, 8, 12)}
+UNSEEN = {"cluster": OWN["cluster"], "random on 4": mixture(2025, 4, 6), "random on 8": mixture(2026, 8, 24)}
 # The first is the preset's.
 COHERENCES_S = (10, 1.5)
 

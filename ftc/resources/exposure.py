@@ -34,7 +34,7 @@ _SHARED_KINDS = (IDLE, ROUTING, UNCHECKED, LINKED)
 LINKED_ROUND = 2.0
 LINK_WEIGHT = 0.17
 
-_SMALLEST_DISTANCE = 3
+_SMALL_DISTANCES = (3, 4)
 _READOUT_PHASES = frozenset([clock.RESET, clock.MEASURE])
 # The columns of an exposure table: rounds, and then each part of their `EffectiveNoise`, summed over those rounds.
 _ROUNDS, _GATE, _READOUT, _WAITING, _MOVES = range(5)
@@ -136,7 +136,7 @@ def _is_family_of_memories(code: CodeFamily) -> bool:
 
 def _at_distance(kind: str, distance: int) -> str:
     """The smallest codes have so many light logical operators that they would spoil the fit of the larger ones."""
-    return f"{kind} at d={_SMALLEST_DISTANCE}" if distance <= _SMALLEST_DISTANCE else kind
+    return f"{kind} at d={distance}" if distance in _SMALL_DISTANCES else kind
 
 
 def _waiting_kind(code: CodeFamily, distance: int) -> str:

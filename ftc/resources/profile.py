@@ -21,7 +21,7 @@ from ftc.scheduler.retries import Rejections
 from ftc.scheduler.section import AttemptKind, RetriedKind
 from ftc.scheduler.timeline import Timeline
 
-# About how many times less often a vote is wrong at the next distance. It only steers the search.
+# About how many times less often a vote of repeated rows is wrong at the next distance. It steers the search.
 _VOTE_GAIN = 3.0
 
 
@@ -103,6 +103,7 @@ class Profile:
         growth = self.timeline.architecture.growth
         width = (distance + 1) / (self.distance + 1)
         size, time = width**growth.qubits, width**growth.time
+        vote_gain = _VOTE_GAIN if self.timeline.architecture.code.is_memory else 1.0
         rounds = {}
         for (kind, noise), count in self.rounds.items():
             if kind == UNCHECKED:
@@ -121,7 +122,7 @@ class Profile:
             slow_us=self.slow_us + self.runtime_us * (time - 1),
             rounds=rounds,
             phase_flips=self.phase_flips * size * time,
-            wrong_votes=self.wrong_votes * _VOTE_GAIN ** min(0, self.distance - distance),
+            wrong_votes=self.wrong_votes / vote_gain ** max(0, distance - self.distance),
         )
 
 

@@ -56,8 +56,8 @@ def _gadget_cases(ladder: Sequence[Architecture], distance: int, other_noise: st
     in_memory, with_registers = ladder[:2]
     programs = [
         ("measurements in Z", _measurements("Z"), in_memory),
-        ("cx in X", experiment("cx", "X", 1, ()), in_memory),
-        ("cx in Z", experiment("cx", "Z", 1, ()), in_memory),
+        ("stored cx in X", experiment("cx", "X", 1, ()), in_memory),
+        ("stored cx in Z", experiment("cx", "Z", 1, ()), in_memory),
         ("mixture in memory", mixture(1, 3, 2), in_memory),
         ("mixture in registers", _in_registers(mixture(distance, 3, 12)), with_registers),
         ("registers in X", _waiting_registers("X", 3 * distance), with_registers),

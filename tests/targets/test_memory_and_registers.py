@@ -146,15 +146,15 @@ def memory(qubits):
     return f"qubit q[{qubits}]; bit c[{qubits}]; repeat 100 {{ idle q }}; measure q -> c"
 
 
-def test_a_memory_has_about_one_error_whatever_its_addressing():
-    rows, teleporting = (ftc.estimate(memory(25), target, distance=3) for target in (ROWS, TELEPORTING_LACROSS))
-    assert rows.code == teleporting.code
-    assert 0.5 < rows.logical_error / teleporting.logical_error < 2
+@pytest.mark.parametrize("target", [ROWS, TELEPORTING_LACROSS], ids=["rows", "teleportation"])
+def test_a_memorys_error_is_near_its_samples_whatever_its_addressing(target):
+    result = ftc.compile(memory(25).replace("100", "20"), target, distance=3)
+    assert 0.5 < result.estimate.logical_error / ftc.simulate(result, 10**5, max_errors=200).error_rate < 2
 
 
 def test_another_code_is_tried_if_the_first_is_out_of_bounds_or_has_too_few_slots():
     assert ftc.estimate(memory(25), ROWS, error_budget=0.5, max_qubits=250).physical_qubits == 225
-    assert "k=5" in ftc.estimate(memory(17) + "; pin q to a", ROWS, error_budget=0.5, effort=0).code
+    assert ftc.estimate(memory(17) + "; pin q to a", ROWS, error_budget=0.5, effort=0).blocks == 1
     with pytest.raises(ftc.FtcError, match="225 qubits"):
         ftc.estimate(memory(25), ROWS, error_budget=0.5, max_qubits=30)
 

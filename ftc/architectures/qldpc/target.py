@@ -44,8 +44,9 @@ _METHODS: dict[str, type[ProductMeasurements]] = {method.offer.name: method for 
 _TELEPORTATION = "teleportation"
 # A Toffoli needs three registers. At most half of a program's qubits have one, or it would be a surface code machine.
 _FEWEST_REGISTERS = 3
-# Teleportation has no threshold, so it competes only up to so many operations, or ten times as many Cliffords.
-_SHORT_PROGRAM = 30
+# Teleportation has no threshold and no cultivation. It competes up to so many operations, and less than one Toffoli.
+_SHORT_PROGRAM = 300
+_T_GATES_OF_A_TOFFOLI = 7
 
 
 def _register_counts(qubits: int) -> list[int]:
@@ -115,8 +116,8 @@ class QldpcTarget(Target):
         if is_split:
             return None
         allows_plain = not (pinned or self.addressing)
-        is_clifford = not any(is_magic(op) or is_toffoli(op) for op in ops)
-        is_short = len(ops) <= _SHORT_PROGRAM * (10 if is_clifford else 1)
+        t_gates = sum(is_magic(op) + _T_GATES_OF_A_TOFFOLI * is_toffoli(op) for op in ops)
+        is_short = len(ops) <= _SHORT_PROGRAM and t_gates < _T_GATES_OF_A_TOFFOLI
         return Alternatives(zoned, min(1, len(counts) - 1), allows_plain, allows_plain and is_short) if zoned else None
 
 
