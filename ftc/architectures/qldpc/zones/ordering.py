@@ -10,6 +10,15 @@ def _is_local(op: Op) -> bool:
     return len(op.qubits) == 1 and op.name not in ("idle", "barrier") and not is_magic(op)
 
 
+def _releases(op: Op) -> bool:
+    """Whether the local operations after it may be brought forward.
+
+    Rounds of several qubits stay together. So do the measurements that teleport a distilled state, since `ftc run`
+    needs all of that state while it forces their outcomes.
+    """
+    return op.name != "idle" and not (op.name == "measure" and len(op.qubits) > 1)
+
+
 def with_short_lifetimes(ops: list[Op]) -> list[Op]:
     """A qubit's first local operations wait until it is needed. Its later ones go as soon as they can."""
     predecessors = predecessors_of(ops)
@@ -35,7 +44,7 @@ def with_short_lifetimes(ops: list[Op]) -> list[Op]:
                 continue
             is_done[index] = True
             order.append(ops[index])
-            for later in sorted(successors[index], reverse=True) if ops[index].name != "idle" else ():
+            for later in sorted(successors[index], reverse=True) if _releases(ops[index]) else ():
                 is_ready = all(is_done[earlier] for earlier in predecessors[later])
                 if is_ready and _is_local(ops[later]) and not can_wait[later]:
                     stack.append(later)
