@@ -65,6 +65,16 @@ def test_programs_of_the_whole_language_with_too_few_registers_verify(seed):
     assert result.estimate.physical_qubits == result.circuit.num_qubits
 
 
+@needs_clifft
+@each_method
+@pytest.mark.parametrize("branch", ["0", "1"])
+@pytest.mark.parametrize(("gates", "outcome"), [("t q; " * 4, "1"), ("tdg q; " * 4, "1"), ("t q; tdg q; " * 2, "0")])
+def test_a_run_forces_each_outcome_of_a_t_gate_in_memory(target, branch, gates, outcome):
+    source = f"qubit a, q; bit c; idle a; reset q in X; {gates} measure q in X -> c; idle a"
+    result = ftc.compile(source, target, noise="none", level=0, effort=0, branch=branch * 4)
+    assert ftc.run(result, 100, seed=0) == {outcome: 100}
+
+
 def busy(qubits):
     a, b, c = (f"q[{qubit}]" for qubit in qubits)
     return f"cx {a}, {b}; s {b}; cx {b}, {c}; s {c}; cx {c}, {a}; s {a}; cx {a}, {b}; s {b}; cx {b}, {c}; cx {c}, {a}; "

@@ -143,7 +143,7 @@ class MemoryGadgets:
         ]
 
     def t_gate(self, name: str, qubit: Stored, making: Sequence[Instruction]) -> list[Call]:
-        """`t` or `tdg`, outside any `if`. The outcome 0 leaves T, and 1 its inverse, with the copy's Z reversed."""
+        """`t` or `tdg`, outside any `if`. The outcome 0 leaves T, and 1 its inverse. The state's block is then a copy."""
         magic = self._scratch.block()
         outcome = self._scratch.bit()
         hadamard = self._hadamard(magic, is_needed=qubit.has_hadamard)
@@ -152,7 +152,10 @@ class MemoryGadgets:
             *hadamard,
             self._measure_with("Z", qubit, magic, outcome)._replace(decides=True),
             *hadamard,
-            Call(self._surface.gates["sdg"], (magic,), branch=Parity((outcome,), name == "tdg")),
+            self._surface_pauli("X", magic, outcome),
+            Call(
+                self._surface.gates["s" if name == "t" else "sdg"], (magic,), branch=Parity((outcome,), name == "tdg")
+            ),
             *self.undo_copy("Z", qubit, magic),
         ]
 

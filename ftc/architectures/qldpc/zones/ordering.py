@@ -1,6 +1,7 @@
 """An order of a section's operations in which each qubit lives briefly, and leaves its register with its work done."""
 
 from ftc.architectures.qldpc.planner.grouping import predecessors_of
+from ftc.logical.conditions import TRUE
 from ftc.logical.statements import Op, is_magic
 from ftc.scheduler.dependencies import successors_of
 
@@ -27,7 +28,7 @@ def with_short_lifetimes(ops: list[Op]) -> list[Op]:
     can_wait = [False] * len(ops)
     is_fresh: dict[int, bool] = {}
     for index, op in enumerate(ops):
-        starts = op.name in ("prepare", "reset")
+        starts = op.name in ("prepare", "reset") and op.when == TRUE
         can_wait[index] = _is_local(op) and op.name != "measure" and (starts or is_fresh.get(op.qubits[0], False))
         is_fresh.update(dict.fromkeys(op.qubits, can_wait[index]))
     order = []
