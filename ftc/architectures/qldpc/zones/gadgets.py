@@ -143,7 +143,7 @@ class MemoryGadgets:
         ]
 
     def t_gate(self, name: str, qubit: Stored, making: Sequence[Instruction]) -> list[Call]:
-        """`t` or `tdg`, outside any `if`. The outcome 0 leaves T, and 1 its inverse. The state's block is then a copy."""
+        """`t` or `tdg`, outside any `if`. The outcome 0 leaves T, and 1 its inverse. The block is then a copy."""
         magic = self._scratch.block()
         outcome = self._scratch.bit()
         hadamard = self._hadamard(magic, is_needed=qubit.has_hadamard)
