@@ -47,9 +47,16 @@ class _Searches:
         self.frontier: list[Design] = []
 
     def _search(self, architecture: Architecture) -> Search:
-        """Zoned architectures have the same gates, so they share the lowered program."""
-        target = replace(self._target, architectures=(architecture,))
-        self._latest = Search(self._program, target, self._options, self._noise, lowered_by=self._latest)
+        """Zoned architectures have the same gates, so they share the lowered program.
+
+        Once there is a design, further ones start from its distance, and get one unit of effort less.
+        """
+        target, options = replace(self._target, architectures=(architecture,)), self._options
+        if self.designs:
+            options = replace(options, effort=max(0, options.effort - 1))
+        self._latest = Search(self._program, target, options, self._noise, lowered_by=self._latest)
+        if self.designs:
+            self._latest.start_at(self.designs[0].distance)
         return self._latest
 
     def _cost(self, architecture: Architecture | None, *, explains: bool = False) -> tuple[float, ...] | None:
@@ -57,7 +64,7 @@ class _Searches:
         try:
             if architecture is None:
                 search = Search(self._program, self._target, self._options, self._noise)
-            elif not ((search := self._search(architecture)).may_meet_budget or explains):
+            elif not ((search := self._search(architecture)).may_meet_budget or explains or self.designs):
                 raise TooWeakError("a rough count of its rounds is over the budget", "Raise the budget.")
             best, frontier = search.run(explains=explains)
         except FtcError as refusal:

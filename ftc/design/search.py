@@ -31,7 +31,7 @@ from ftc.targets.target import Target
 _DOUBT = 0.75
 # A code is searched if a rough count gives at most so many times the budget: at effort 0, and above it. That count
 # leaves out the gadgets, and is mostly 2 to 6 times too low.
-_ROUGH_MARGINS = (0.5, 2.0)
+_ROUGH_MARGINS = (0.5, 1.0)
 _DISTANCES_TRIED = 4
 _SOURCES_TRIED = 2
 # Numbers of factories, as parts of the number that would keep up on average.
@@ -60,7 +60,7 @@ class Search:
             list(target.distances) if options.error_budget else [target.distance_for(options.distance or 1)]
         )
         self._variants: Variants = (
-            lowered_by._variants.on(target) if lowered_by else Variants(program, target, options, noise)
+            lowered_by._variants.on(target, options) if lowered_by else Variants(program, target, options, noise)
         )
         self._candidates = Candidates(self._variants, target, options, noise, self._budget, self._distances)
         # The least distance at which a module is known to be too small, and the last such refusal.
@@ -69,6 +69,11 @@ class Search:
         # Each design as it was made from these parts, so that its queue of states is followed only once.
         self._designs: dict[tuple[Profile, Source, int], Design] = {}
         self._tried: set[tuple[object, ...]] = set()
+
+    def start_at(self, distance: int) -> None:
+        """Time this distance first, if the target has it."""
+        if distance in self._distances:
+            self._candidates.start = distance
 
     @property
     def may_meet_budget(self) -> bool:

@@ -149,10 +149,11 @@ class Variants:
         self._synthesis_error = options.synthesis_error or share
         self.prepared = self._worth_planning([self._prepared(each) for each in lowered])
 
-    def on(self, target: Target) -> "Variants":
-        """The same for another target, whose architectures have the same gates."""
+    def on(self, target: Target, options: Options) -> "Variants":
+        """The same for another target, whose architectures have the same gates, and for another effort."""
         variants = copy(self)
         variants._target = target
+        variants._options = options
         variants._architecture = target.architectures[0]
         return variants
 
