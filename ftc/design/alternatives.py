@@ -15,6 +15,7 @@ from ftc.errors import FtcError
 from ftc.hardware.noise import Noise
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.program import Program
+from ftc.logical.statements import is_toffoli, operations
 from ftc.planner.architecture import Architecture
 from ftc.targets.target import Alternatives, Target
 
@@ -26,6 +27,8 @@ Memory = Sequence[Architecture]
 _COMPARABLE_ERROR = 2.0
 # The distance at which codes are put in order of size, where a budget has yet to choose one.
 _TYPICAL_DISTANCE = 9
+_LONG_PROGRAM = 1500
+_GATES_OF_A_TOFFOLI = 15
 
 
 class _Searches:
@@ -41,6 +44,8 @@ class _Searches:
         self._options = options
         self._noise = noise
         self._qubits = len(used_qubits(program))
+        gates = sum(_GATES_OF_A_TOFFOLI if is_toffoli(op) else 1 for op in operations(program.body))
+        self._is_long = gates > _LONG_PROGRAM
         self._latest: Search | None = None
         self._refusals: dict[Architecture | None, FtcError] = {}
         self.designs: list[Design] = []
@@ -49,10 +54,11 @@ class _Searches:
     def _search(self, architecture: Architecture) -> Search:
         """Zoned architectures have the same gates, so they share the lowered program.
 
-        Once there is a design, further ones start from its distance, and get one unit of effort less.
+        Once there is a design, further ones start from its distance, and get one unit of effort less. So do all of a
+        long program's, since the number of registers matters more to it than that of factories.
         """
         target, options = replace(self._target, architectures=(architecture,)), self._options
-        if self.designs:
+        if self.designs or self._is_long:
             options = replace(options, effort=max(0, options.effort - 1))
         self._latest = Search(self._program, target, options, self._noise, lowered_by=self._latest)
         if self.designs:
