@@ -36,12 +36,12 @@ def main():
     print("| Target | Code | Blocks | Qubits | Rounds | Time ms |")
     with tempfile.TemporaryDirectory() as folder:
         targets = {name: name for name in ("surface", "lacross", "bb")}
-        for k in (2, 3, 4):
+        for k in (2, 4, 6):
             targets[f"lacross, k = {k}"] = path = Path(folder, f"{k}.toml")
             path.write_text(f'base = "lacross"\n[code]\nk = {k}\n')
         for name, target in targets.items():
             result = ftc.compile(GHZ, target=target, distance=7)
-            e, own = result.estimate, sum(bool(block.holds) for block in result.schedule.blocks)
+            e, own = result.estimate, sum(len(block.holds) > (target != "surface") for block in result.schedule.blocks)
             cells = (name, e.code.split()[0], f"{own} + {e.blocks - own}", f"{e.physical_qubits:,}", e.rounds)
             print("|", " | ".join(map(str, cells)), f"| {e.runtime_s * 1e3:,.0f} |")
     print("\n| Qubits | Rounds | Physical qubits | Rounds through CNOTs | Physical qubits |")
