@@ -111,6 +111,23 @@ def test_the_faults_found_explain_the_detectors(settings):
     assert (found == fired)[graph.is_observed].all()
 
 
+def test_a_heavy_solution_is_not_kept_when_a_light_one_lies_just_outside_its_region():
+    """In a chain of 24 bits, bits 6 to 16 flip. A small region around either detector reaches only the near end."""
+    lines = [f"M(0.01) {' '.join(map(str, range(24)))}"]
+    lines += [f"DETECTOR rec[{bit - 24}] rec[{bit - 23}]" for bit in range(23)]
+    circuit = stim.Circuit("\n".join([*lines, "OBSERVABLE_INCLUDE(0) rec[-24]"]))
+    events = np.zeros((1, 23), dtype=bool)
+    events[0, [5, 16]] = True
+
+    def flips(**changes):
+        settings = Settings(early_passes=0, iterations=0, defect_checks=14, **changes)
+        decoder = RelayBp(circuit, settings).compile_decoder_for_dem(dem=None)
+        packed = np.packbits(events, axis=1, bitorder="little")
+        return decoder.decode_shots_bit_packed(bit_packed_detection_event_data=packed)[0, 0]
+
+    assert (flips(), flips(most_gain=1000)) == (0, 1)
+
+
 @pytest.mark.parametrize("program", [experiment("memory", "Z", 5, []), GATES])
 def test_surface_codes_are_decoded_about_as_well_as_by_matching(program):
     result = ftc.compile(program, distance=5, level=0, noise="uniform:2e-3" if program == GATES else "uniform:6e-3")

@@ -10,7 +10,7 @@ from ftc.simulation.circuit_text import CircuitText, unrolled_lines
 from ftc.simulation.packed_bposd import Bytes
 from ftc.simulation.relay import lanes
 from ftc.simulation.relay.faults import faults_of
-from ftc.simulation.relay.graph import UNIT, Graph, graph_of
+from ftc.simulation.relay.graph import Graph, graph_of
 from ftc.simulation.relay.kernels import kernel
 from ftc.simulation.relay.lanes import LANES
 from ftc.simulation.relay.legs import Relay
@@ -18,9 +18,6 @@ from ftc.simulation.relay.min_sum import Beliefs, Masks
 from ftc.simulation.relay.regions import Region
 from ftc.simulation.relay.settings import Settings
 from ftc.simulation.relay.shots import decode_lanes
-
-# From d = 5 a row flips over this many times as often as a check's result does.
-_VOTE_RATIO = 4
 
 
 @kernel
@@ -47,19 +44,10 @@ def _parities(starts: NDArray[np.int64], faults: NDArray[np.int64], chosen: Mask
         found[row] = parity
 
 
-def _has_votes(graph: Graph) -> bool:
-    """Whether some faults are far likelier than the likeliest of a typical check, as flips of Bacon-Shor rows are."""
-    starts = graph.tanner.check_starts
-    lightest = np.minimum.reduceat(graph.weights[graph.tanner.faults], starts[:-1][np.diff(starts) > 0].astype(np.intp))
-    return bool(len(lightest) and lightest.min() < np.median(lightest) - UNIT * np.log(_VOTE_RATIO))
-
-
 class LaneDecoder:
     """Decodes 32 shots at a time on a graph, and gives the parities of their faults that are the rows of `outputs`."""
 
     def __init__(self, graph: Graph, outputs: csr_array, settings: Settings) -> None:
-        if _has_votes(graph):
-            settings = settings._replace(defect_checks=max(settings.defect_checks, settings.vote_checks))
         self._graph = graph
         self._settings = settings
         self._outputs = outputs.indptr.astype(np.int64), outputs.indices.astype(np.int64)

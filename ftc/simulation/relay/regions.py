@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ftc.simulation.relay.elimination import eliminate
-from ftc.simulation.relay.graph import LEAST_WEIGHT, Graph, Indices
+from ftc.simulation.relay.graph import LEAST_WEIGHT, UNIT, Graph, Indices
 from ftc.simulation.relay.kernels import subroutine
 from ftc.simulation.relay.lanes import ALL_LANES
 from ftc.simulation.relay.legs import Relay, run_legs
@@ -127,45 +127,72 @@ def _toggle(graph: Graph, shots: Beliefs, region: Region, fault: int, bit: int) 
 
 
 @subroutine
+def _pose(
+    graph: Graph, shots: Beliefs, region: Region, relay: Relay, bit: int, num_checks: int, num_faults: int
+) -> None:
+    """Give the relay the region's syndrome and weights, with the shot's present faults as the best so far."""
+    fired = relay.beliefs.fired
+    for place in range(num_checks):
+        is_unsatisfied = shots.unsatisfied[region.checks[place]] & bit
+        # The cause of an unsatisfied check at the edge may lie outside, so that is left to a later region.
+        fired[place] = ALL_LANES if is_unsatisfied and region.is_interior[place] else 0
+        relay.best.unsatisfied[place] = fired[place]
+    for index in range(num_faults):
+        relay.best.chosen[index] = ALL_LANES if shots.chosen[region.faults[index]] & bit else 0
+        if relay.best.chosen[index]:
+            discount_partners(graph, region.weights, region.faults[index], -1)
+            for edge in range(relay.tanner.fault_starts[index], relay.tanner.fault_starts[index + 1]):
+                fired[relay.tanner.checks[edge]] ^= ALL_LANES
+    for index in range(num_faults):
+        relay.weights[index] = max(LEAST_WEIGHT, region.weights[region.faults[index]])
+    for index in range(num_faults):
+        if relay.best.chosen[index]:
+            discount_partners(graph, region.weights, region.faults[index], 1)
+
+
+@subroutine
+def _weight(relay: Relay, num_faults: int) -> int:
+    total = 0
+    for index in range(num_faults):
+        if relay.best.chosen[index]:
+            total += relay.weights[index]
+    return total
+
+
+@subroutine
 def repair(
     graph: Graph, shots: Beliefs, doubts: Masks, region: Region, relay: Relay, bit: int, seed: int, settings: Settings
 ) -> int:
     """Decode the region around the check `seed` again, for the shot in the lane `bit`, and clear its `doubts`.
 
-    A region that has no solution is doubled. After the last growth, elimination takes over. Returns a measure
-    of the work: the checks of the last region, doubled for each growth.
+    A region grows if it has no solution, or only a heavy one: the true faults may then lie just outside it. After the
+    last growth, elimination takes over. Returns a measure of the work: the checks of the last region, doubled for each
+    growth.
     """
-    fired = relay.beliefs.fired
     for growth in range(settings.growths + 1):
-        num_checks = _grow(graph, region, shots.unsatisfied, bit, seed, 1 << growth, settings)
+        num_checks = _grow(graph, region, shots.unsatisfied, bit, seed, 4**growth, settings)
         num_faults = _extract(graph, region, relay, num_checks)
-        for place in range(num_checks):
-            is_unsatisfied = shots.unsatisfied[region.checks[place]] & bit
-            # The cause of an unsatisfied check at the edge may lie outside, so that is left to a later region.
-            fired[place] = ALL_LANES if is_unsatisfied and region.is_interior[place] else 0
-            relay.best.unsatisfied[place] = fired[place]
-        for index in range(num_faults):
-            relay.best.chosen[index] = ALL_LANES if shots.chosen[region.faults[index]] & bit else 0
-            if relay.best.chosen[index]:
-                _toggle(graph, shots, region, region.faults[index], bit)
-                for edge in range(relay.tanner.fault_starts[index], relay.tanner.fault_starts[index + 1]):
-                    fired[relay.tanner.checks[edge]] ^= ALL_LANES
-        for index in range(num_faults):
-            relay.weights[index] = max(LEAST_WEIGHT, region.weights[region.faults[index]])
-        # The legs double too, except on regions so large that they would take seconds.
+        _pose(graph, shots, region, relay, bit, num_checks, num_faults)
+        before = _weight(relay, num_faults)
+        # The legs double with each growth, except on regions so large that they would take seconds.
         legs = settings.legs * min(1 << growth, (settings.most_checks << settings.growths) // num_checks)
         left = run_legs(relay, num_checks, num_faults, legs, settings)
+        is_heavy = _weight(relay, num_faults) - before > UNIT * settings.most_gain << growth
         # A region that is crowded with unsatisfied checks is too noisy for BP, and a larger one would only cost more.
-        is_done = not left or left > settings.most_defects or growth == settings.growths
+        is_last = left > settings.most_defects or growth == settings.growths or num_checks == len(region.checks)
+        is_done = is_last or not (left or is_heavy)
         if left and is_done:
             eliminate(relay, num_checks, num_faults)
         for index in range(num_faults):
-            if relay.best.chosen[index]:
+            if is_done and bool(relay.best.chosen[index]) != bool(shots.chosen[region.faults[index]] & bit):
                 _toggle(graph, shots, region, region.faults[index], bit)
         for place in range(num_checks):
             region.places[region.checks[place]] = 0
             if is_done and region.is_interior[place]:
                 doubts[region.checks[place]] &= ~bit
+            elif shots.unsatisfied[region.checks[place]] & bit:
+                # The relay may have moved an unsatisfied check here.
+                doubts[region.checks[place]] |= bit
         if is_done:
             break
     return num_checks << growth

@@ -15,10 +15,10 @@ class Settings(NamedTuple):
         settled_iterations: A fault that changes after so many is in doubt, and its region goes to the relay.
         damping: The share of each message that these runs drop, times 2**16.
         doubt_checks, defect_checks: The size of a region around a doubt, and around an unsatisfied check.
-        vote_checks: The latter where Bacon-Shor rows vote. A smaller region would hold only a part of a measurement.
         checks_per_defect, most_checks: What each further unsatisfied check adds to a region, and up to what size.
-        growths, most_defects: How often a region with no solution is doubled, along with its legs, as long as it has
-            no more unsatisfied checks than this.
+        growths, most_defects: How often a region with no solution is made four times as large, as long as it has no
+            more unsatisfied checks than this.
+        most_gain: A solution counts as none if it adds more weight than this, in nats, doubled for each growth.
         most_visits: A shot is given up once the work on its regions is about so many times its checks. That bounds
             the time of shots far above the threshold.
         legs, leg_iterations: The length of the relay.
@@ -33,12 +33,12 @@ class Settings(NamedTuple):
     full_iterations: int = 2
     settled_iterations: int = 6
     damping: int = 12288
-    doubt_checks: int = 128
-    defect_checks: int = 256
-    vote_checks: int = 1024
+    doubt_checks: int = 64
+    defect_checks: int = 128
     checks_per_defect: int = 16
     most_checks: int = 1024
     growths: int = 3
+    most_gain: int = 14
     most_defects: int = 8
     most_visits: int = 8
     legs: int = 2

@@ -91,9 +91,14 @@ def decode_lanes(graph: Graph, shots: Beliefs, doubts: Masks, region: Region, re
         _discount_chosen(graph, shots.chosen, region.weights, bit, 1)
         budget = settings.most_visits * (len(doubts) + settings.most_checks)
         # Regions around unsatisfied checks come first, since they settle many of the other doubts.
-        for is_thorough in range(2):
+        is_thorough = False
+        while budget > 0:
+            before = budget
             for check in range(len(doubts)):
                 is_due = doubts[check] & bit and (is_thorough or shots.unsatisfied[check] & bit)
                 if is_due and budget > 0:
                     budget -= repair(graph, shots, doubts, region, relay, bit, check, settings)
+            if is_thorough and budget == before:
+                break
+            is_thorough = True
         _discount_chosen(graph, shots.chosen, region.weights, bit, -1)
