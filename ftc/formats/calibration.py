@@ -30,12 +30,14 @@ class Sample(_Record):
 class Fit(_Record):
     """A logical qubit fails in a round with probability prefactor (q / threshold)^((d + 1) / 2), for odd d.
 
-    That is the design's d, unless the fit is for one code, which has its `distance`.
+    That is the design's d, unless the fit is for one code, which has its `distance`. In q, `waiting` may replace the
+    calibration's weight of waiting.
     """
 
     prefactor: _Positive
     threshold: _Positive
     distance: Annotated[int, Field(gt=0)] | None = None
+    waiting: _Positive | None = None
 
 
 class Calibration(_Record):

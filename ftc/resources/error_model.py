@@ -41,7 +41,9 @@ class ErrorModel(NamedTuple):
         return laws.get(kind) or (laws.get(IDLE) if is_idle(kind) else None) or self.calibration.other
 
     def _ratio(self, kind: str, effective_noise: EffectiveNoise) -> float:
-        return self.noise(effective_noise) / self._fit(kind).threshold
+        fit = self._fit(kind)
+        extra = fit.waiting - self.calibration.weights[1] if fit.waiting else 0.0
+        return (self.noise(effective_noise) + extra * effective_noise.waiting) / fit.threshold
 
     def faults(self, rounds: ExposedRounds, distance: int) -> dict[str, float]:
         """The expected number of logical faults, by gadget."""

@@ -30,6 +30,8 @@ _PRIOR_MEAN = np.array([math.log(0.05), math.log(0.02), -0.7, -2.0, -2.5, 0.3])
 _PRIOR_WIDTH = np.array([3.0, 2.0, 0.5, 1.0, 1.0, 0.3])
 # The widths for each gadget's offsets from the shared log prefactor and log threshold.
 _GADGET_PRIOR_WIDTH = (1.0, 0.15)
+# The width for the offset of a code's log weight of waiting. The more gates a round has, the less its waits matter.
+_WAITING_PRIOR_WIDTH = 0.5
 # The relative scatter that the likelihood allows.
 _SCATTER = 0.25
 
@@ -81,17 +83,24 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
     odd_powers = np.array([exponent(distance, 0) for distance in entry_distances])
     is_even = np.array(entry_distances) % 2 == 0
     known = np.array([seen.known for seen in used])
-    widths = np.concatenate([_PRIOR_WIDTH, _GADGET_PRIOR_WIDTH * len(kinds)])
-    for index, name in enumerate(kinds):
-        # Neither such a step, nor a kind that is named after its code, is like the others, so its fit is not tied.
-        if name == UNCHECKED or " " in name:
-            widths[len(_PRIOR_MEAN) + 2 * index :][:2] = _PRIOR_WIDTH[:2]
-    start = np.concatenate([_PRIOR_MEAN, np.zeros(2 * len(kinds))])
+    is_of_a_code = np.array([" " in name for name in kinds])
+    # Neither an unchecked step, nor a kind that is named after its code, is like the others, so its fit is not tied.
+    is_free = is_of_a_code | (np.array(kinds) == UNCHECKED)
+    gadget_widths = np.where(is_free[:, None], _PRIOR_WIDTH[:2], _GADGET_PRIOR_WIDTH)
+    widths = np.concatenate([_PRIOR_WIDTH, gadget_widths.ravel(), np.full(is_of_a_code.sum(), _WAITING_PRIOR_WIDTH)])
+    start = np.concatenate([_PRIOR_MEAN, np.zeros(len(widths) - len(_PRIOR_MEAN))])
+    offsets = slice(len(_PRIOR_MEAN), len(_PRIOR_MEAN) + 2 * len(kinds))
+
+    def weights(values: Vector) -> Vector:
+        """For each kind, the weights of the parts of its effective noise."""
+        found = np.tile(np.exp([0, *values[2:5]]), (len(kinds), 1))
+        found[is_of_a_code, 2] *= np.exp(values[offsets.stop :])
+        return found
 
     def expected(values: Vector) -> Vector:
-        fits = values[:2] + values[len(_PRIOR_MEAN) :].reshape(-1, 2)[kind]
+        fits = values[:2] + values[offsets].reshape(-1, 2)[kind]
         powers = odd_powers + values[5] * is_even
-        ratios = np.log(effective_noises @ np.exp([0, *values[2:5]])) - fits[:, 1]
+        ratios = np.log((effective_noises * weights(values)[kind]).sum(axis=1)) - fits[:, 1]
         found: Vector = -shots * np.expm1(-np.bincount(row, counts * np.exp(fits[:, 0] + powers * ratios)) - known)
         return found
 
@@ -104,9 +113,10 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
 
     solution = least_squares(residuals, start)
     values = solution.x
-    by_gadget = solution.x[:2] + solution.x[len(_PRIOR_MEAN) :].reshape(-1, 2)
+    by_gadget = values[:2] + values[offsets].reshape(-1, 2)
     # The uncertainty is stored once for all gadgets, as that of the mean of their fits.
     mean = np.hstack([np.eye(2, len(_PRIOR_MEAN)), np.tile(np.eye(2), len(kinds)) / len(kinds)])
+    mean = np.pad(mean, ((0, 0), (0, len(values) - offsets.stop)))
     # A weight and the threshold can change together unseen, so it is the threshold over the noise that is uncertain.
     parts = effective_noises * np.exp([0, *values[2:5]])
     mean[1, 2:5] = -np.mean(parts / parts.sum(axis=1, keepdims=True), axis=0)[1:]
@@ -115,8 +125,14 @@ def fit(target: str, observations: Sequence[Observation]) -> Calibration:
     # Most rounds of the gadgets without samples, those for T, are like the rounds of gates.
     gates = np.bincount(kind, counts, len(kinds)) * [not is_idle(name) and name != UNCHECKED for name in kinds]
     other = gates @ by_gadget / gates.sum()
+    waiting = {name: _rounded(row[2]) for name, row in zip(kinds, weights(values), strict=True) if " " in name}
     fits = [
-        Fit(prefactor=_rounded(prefactor), threshold=_rounded(threshold), distance=fixed.get(name))
+        Fit(
+            prefactor=_rounded(prefactor),
+            threshold=_rounded(threshold),
+            distance=fixed.get(name),
+            waiting=waiting.get(name),
+        )
         for name, (prefactor, threshold) in zip([*kinds, ""], np.exp([*by_gadget, other]), strict=True)
     ]
     gaps = np.log(expected(values)[clear] / errors[clear])

@@ -21,6 +21,8 @@ _NOISES = {
     12: ("scaled:3.4", "scaled:4"),
     100: ("scaled:5.2", "scaled:6"),
 }
+# The same for a memory, with noise that comes mostly from waiting. That shows how it fares in long rounds.
+_WAITING_NOISES = {5: "uniform:5e-4", 7: "uniform:8e-4", 10: "uniform:1.1e-3", 100: "uniform:1.3e-3"}
 # Only small circuits are also sampled under the other noise models.
 _LARGEST_WITH_OTHER_NOISE = 5
 # A code of a larger distance is sampled for its memory alone, and the smallest code of a distance for every gadget.
@@ -29,6 +31,12 @@ _LARGEST_WITH_GADGETS = 10
 
 def _noises(distance: int) -> tuple[str, ...]:
     return next(noises for largest, noises in _NOISES.items() if distance <= largest)
+
+
+def _memory_noises(distance: int) -> tuple[str, ...]:
+    """A memory fails about as seldom as a gadget of the next distance but one."""
+    waiting = next(noise for largest, noise in _WAITING_NOISES.items() if distance <= largest)
+    return *_noises(distance + 2)[::-1], waiting
 
 
 def _memory(qubits: int, basis: str, rounds: int) -> str:
@@ -79,8 +87,8 @@ def zoned_cases(target: Target, distances: Sequence[int], noises: Sequence[str])
         assert code.fit
         of_family = [distance for distance in distances if distance in ladder[0].distances and distance % 2]
         for distance in [code.fit.distance] if code.fit.distance else of_family:
-            # A memory fails about as seldom as a gadget of the next distance but one.
-            for qubits, basis, noise in zip((1, code.slots), "XZ", _noises(distance + 2)[::-1], strict=True):
+            sizes = 1, code.slots, code.slots
+            for qubits, basis, noise in zip(sizes, "XZX", _memory_noises(distance), strict=True):
                 name = f"memory of {qubits} in {basis} on the {code.at(distance)}"
                 yield Case(name, _memory(qubits, basis, distance), 0, distance, noise, ladder[0])
     for distance, noise in zip(distances, cycle(noises)):
