@@ -6,9 +6,9 @@ from dataclasses import asdict
 from pydantic import JsonValue
 
 from ftc.architectures.registry import PRESETS, find_target, named_target, plug_in_names
-from ftc.design.alternatives import best_design
 from ftc.design.estimate import estimate_of
 from ftc.design.options import Options, cost_of
+from ftc.design.settings import best_of_rivals
 from ftc.errors import FtcError
 from ftc.formats.schedule import Request
 from ftc.hardware.network import Network
@@ -97,9 +97,7 @@ def _compile(program: Program, target: Target, options: Options, notices: list[s
     if options.modules > 1 or target.network:
         count = {"count": options.modules} if options.modules > 1 else {}
         target = target.in_modules((target.network or Network()).model_copy(update=count))
-    noise = parse_noise(options.noise, target.noise())
-    # A noiseless circuit is for inspection. Its estimate is still that of the machine.
-    best, frontier = best_design(program, target, options, target.noise() if noise.name == "none" else noise)
+    best, frontier = best_of_rivals(program, target, options)
     if best.source and not options.may_sample:
         cause = "with the distillation that is its cheapest design, the program is too long to compile"
         advice = "`ftc estimate` gives its cost, and `--magic cultivate` a dearer design with a circuit."
@@ -109,7 +107,7 @@ def _compile(program: Program, target: Target, options: Options, notices: list[s
         prepared=best.variant.prepared,
         timeline=best.profile.timeline,
         estimate=estimate_of(best, frontier, options, notices),
-        noise=noise,
+        noise=parse_noise(options.noise, best.variant.target.noise()),
         level=options.level,
         limits=current_limits(),
         factory_region=best.factory_region,

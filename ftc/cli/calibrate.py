@@ -39,6 +39,7 @@ def calibrate_command(
     from ftc.files import write_files
     from ftc.simulation.calibration import calibrate, cases
     from ftc.simulation.tally import Limits
+    from ftc.simulation.wide_cases import wide_cases
     from ftc.simulation.zoned_cases import zoned_cases
 
     if target in ("auto", "all"):
@@ -54,6 +55,7 @@ def calibrate_command(
         circuits = list(cases(tuple(distances), tuple(noises), defaults.encoded, defaults.mixtures))
         zoned_distances = distances if distance else defaults.zoned_distances
         circuits += zoned_cases(chosen, zoned_distances, noises)
+        circuits += wide_cases(chosen, zoned_distances)
         calibration = calibrate(chosen, circuits, limits, csv, workers)
     write_files({output: [calibration.text()]})
     rows = [(name, f"{fit.prefactor:.3g}", f"{fit.threshold:.3g}") for name, fit in calibration.laws.items()]

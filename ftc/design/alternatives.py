@@ -78,7 +78,7 @@ class _Searches:
             return None
         self.designs.append(best)
         self.frontier += frontier
-        return _rank(best, self._options)
+        return rank(best, self._options)
 
     def _size(self, architecture: Architecture, distance: int) -> int:
         """The qubits of its memory and registers, at the nearest distance that it has."""
@@ -97,7 +97,7 @@ class _Searches:
 
     def _try_a_smaller_code(self, memory: Memory) -> None:
         """At the best design's distance and registers, another code may hold the program in fewer qubits."""
-        best = min(self.designs, key=lambda design: _rank(design, self._options))
+        best = min(self.designs, key=lambda design: rank(design, self._options))
         chosen = best.profile.timeline.architecture
         others = [each[memory.index(chosen)] for each in self._memories if best.distance in each[0].distances]
         smallest = min(others, key=lambda architecture: self._size(architecture, best.distance))
@@ -143,7 +143,7 @@ class _Searches:
         return refusals[max(explained, key=lambda each: (each.distances[-1], each.code.slots) if each else (0, 0))]
 
 
-def _rank(design: Design, options: Options) -> tuple[float, ...]:
+def rank(design: Design, options: Options) -> tuple[float, ...]:
     """A design whose factories are only modelled has no circuit, so it comes after any that has one."""
     return design.source is not None, *design.cost(options.minimize)
 
@@ -165,5 +165,5 @@ def best_design(program: Program, target: Target, options: Options, noise: Noise
     if not options.error_budget:
         allowed = _COMPARABLE_ERROR * min(design.error for design in designs)
         designs, frontier = ([each for each in found if each.error <= allowed] for found in (designs, frontier))
-    best = min(designs, key=lambda design: _rank(design, options))
+    best = min(designs, key=lambda design: rank(design, options))
     return best, frontier_of(frontier, best)

@@ -111,7 +111,7 @@ class Design:
         if self.source and supply and not supply.qubits:
             return []
         attempts = ((kind, count) for (level, kind), count in profile.counts.attempts_in.items() if not level)
-        made = [(profile.qualities[kind].error, count) for kind, count in attempts]
+        made = [(profile.qualities[kind].error, count) for kind, count in attempts if not kind[0].makes_clifford_state]
         return [(profile.outcomes[level].error, profile.counts.runs[level]) for level in self.variant.levels] + made
 
     @cached_property
@@ -129,7 +129,7 @@ class Design:
     @property
     def retry_us(self) -> float:
         """The expected time to make discarded states again. Factories outside have theirs in their period."""
-        if self.source and not self.variant.cultivation:
+        if self.source and not (self.variant.cultivation or self.profile.has_clifford_states):
             return 0.0
         if not (self.variant.inline and self.inline_outcome):
             return self.profile.retry_us

@@ -58,6 +58,8 @@ def _error_method(design: Design) -> str:
     parts.append(
         "only errors that change an output count" if design.profile.counts.seen else "every logical error is counted"
     )
+    if design.profile.has_clifford_states:
+        parts.append("those of |+i> states are counted from their faults")
     if design.variant.inline:
         parts.append("also those that a factory would reject")
     beyond = " and ".join(extrapolations(design))
@@ -74,9 +76,9 @@ def _magic_methods(design: Design) -> dict[str, str]:
         )
         source = distilled if design.source.name == "distill" else _CULTIVATED_APART
         return methods | dict.fromkeys(("magic_state_error", "magic_state_kept"), source)
-    if not design.states:
-        return {}
     methods = {"runtime_s": f"{_COUNTED}, for a run in which every state is kept", "expected_runtime_s": _RETRIED}
+    if not design.states:
+        return methods if design.profile.has_clifford_states else {}
     if design.variant.levels:
         return methods | dict.fromkeys(("magic_state_error", "magic_state_kept"), distilled)
     if (cultivation := design.variant.cultivation) and (quality := design.profile.cultivated):

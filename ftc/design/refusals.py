@@ -122,6 +122,10 @@ def check_opening(program: Program, target: Target, options: Options, noise: Noi
             raise _above_threshold(model, exposure(target.distances[0])[0]) or refusal
 
 
+class PhaseFlipError(FtcError):
+    """Z errors, which the code does not correct, take too much of the budget."""
+
+
 def _too_many_phase_flips(variant: Variant, budget: float, distances: Sequence[int]) -> FtcError | None:
     def is_the_cause(profile: Profile) -> bool:
         faults = variant.schedule_faults(profile)
@@ -135,7 +139,7 @@ def _too_many_phase_flips(variant: Variant, budget: float, distances: Sequence[i
     needed = flips * (1 + (bias or 0)) / -math.log1p(-budget / 2)
     has = "has no bias" if bias is None else f"has a bias of {bias:.3g}"
     cause = f"phase flips, which this code cannot correct, fail up to {failure(flips):.2g} of the runs at d={distance}"
-    return FtcError(cause, f"A budget of {budget:g} needs a bias of at least {needed:.3g}, and this noise {has}.")
+    return PhaseFlipError(cause, f"A budget of {budget:g} needs a bias of at least {needed:.3g}, and this noise {has}.")
 
 
 def _poor_states(best: Design, options: Options, budget: float) -> FtcError | None:

@@ -78,7 +78,7 @@ def distilling(factory: Factory, distance: int, feed: Source | None) -> Source:
     """One factory, with as many units of `feed` as keep up with it."""
     profile = factory.profiles.likely(distance)
     outcome = factory.outcome(distance, _input_error(factory, distance, feed))
-    run_us = profile.runtime_us + (0.0 if feed else profile.retry_us)
+    run_us = profile.runtime_us + (0.0 if feed and not profile.has_clifford_states else profile.retry_us)
     period_us = run_us / outcome.acceptance
     qubits = profile.qubits
     levels = [Level(factory.protocol.name, 1, profile.distance, qubits, period_us, outcome, profile.timeline.zone)]

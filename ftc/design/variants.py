@@ -92,7 +92,7 @@ class Variant:
         faults = model.faults(profile.rounds, profile.distance) if model else {}
         return {
             "idling": sum(count for kind, count in faults.items() if is_idle(kind)),
-            "gadgets": sum(count for kind, count in faults.items() if not is_idle(kind)) + profile.wrong_votes,
+            "gadgets": sum(count for kind, count in faults.items() if not is_idle(kind)) + profile.counted_faults,
             "synthesis": self.prepared.precision * self.prepared.rotations,
             "phase_flips": profile.phase_flips,
         }
@@ -380,5 +380,6 @@ class Variants:
             self._target, protocol(name), self._noise, self._options.effort, is_fed=False, stands_apart=False
         )
         counts = sorted({min(count, states) for count in _INLINE_FACTORIES})
+        counts = counts[:1] if self._options.minimize == "qubits" else counts
         for count in counts if states <= _INLINE_FACTORIES[-1] else counts[-1:]:
             yield self._variant(self._consuming(name, count), inline=InlineFactories(factory, count))

@@ -97,7 +97,8 @@ class Instruction:
         action: Its logical effect, as a stim circuit on the blocks' logical qubits, numbered in turn.
         steps: Builds its steps at a distance. They run one after another, and the last one gives the results.
         takes_time: False if the classical controller carries it out alone.
-        is_postselected: Whether it is a part of making a magic state, which a detector may reject.
+        is_postselected: Whether it is a part of making a resource state, which a detector may reject.
+        serves_injection: Whether it makes a state that is only used with an injected one, and so adds to its error.
         scheme: Given if it cultivates a state, which the decoder must accept. It then starts as soon as its block is
             free, and the state waits there.
         is_diagonal: Whether it is a T or CCZ on encoded qubits, before which the Pauli frame must be decoded.
@@ -113,6 +114,7 @@ class Instruction:
     steps: Callable[[int], tuple[Step, ...]]
     takes_time: bool = True
     is_postselected: bool = False
+    serves_injection: bool = False
     scheme: Scheme | None = None
     is_diagonal: bool = False
     uses_link: bool = False
@@ -151,6 +153,11 @@ class Instruction:
     def logical_action(self) -> Action:
         kept = tuple(use.after is not None for use in self.operands for _ in range(use.slots))
         return logical_action(self.action, kept, self.is_diagonal)
+
+    @property
+    def makes_clifford_state(self) -> bool:
+        """Whether it begins an attempt at a state that is not magic, such as |+i>."""
+        return self.is_postselected and self.is_opening and not self.scheme and "[T]" not in self.action
 
     @cached_property
     def is_opening(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ftc.hardware.machine import Machine, Parameters, Positive
+from ftc.hardware.machine import Machine, Parameters, Positive, Setting
 from ftc.hardware.noise import Noise
 
 
@@ -33,6 +33,8 @@ class CatParameters(Parameters):
 
 
 _RUIZ = "assumed: the working point of Ruiz et al., arXiv:2401.09541"
+# 15 photons leave 10**10 operations with fewer than 10**-3 phase flips.
+_PHOTONS = Setting("photon_number", tuple(map(float, range(4, 31))), first=15.0, safest=22.0)
 
 CAT_QUBITS = Machine.cited(
     "cat qubits",
@@ -41,4 +43,4 @@ CAT_QUBITS = Machine.cited(
     photon_number=(11.0, _RUIZ),
     kappa_ratio=(1e-4, _RUIZ),
     operation_us=(0.1, "Gouzien et al., arXiv:2302.06639, as Microsoft's cat-qubit estimator quotes it"),
-)
+).model_copy(update={"setting": _PHOTONS})

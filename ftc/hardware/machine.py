@@ -1,7 +1,7 @@
 """A machine's parameters: how long each operation takes and how often it fails."""
 
 from abc import abstractmethod
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -61,6 +61,18 @@ class GateParameters(Parameters):
         return Noise("hardware", self.one_qubit_error, self.two_qubit_error, self.reset_error, self.measurement_error)
 
 
+class Setting(NamedTuple):
+    """A parameter that a design for a budget chooses among `values`.
+
+    The search starts at `first`, and goes on to `safest` if that has too many errors that no code corrects.
+    """
+
+    key: str
+    values: tuple[float, ...]
+    first: float
+    safest: float
+
+
 class Machine(BaseModel):
     """A named set of hardware parameters, with the source of each."""
 
@@ -69,6 +81,13 @@ class Machine(BaseModel):
     name: str
     parameters: Parameters
     sources: dict[str, str]
+    setting: Setting | None = None
+
+    def with_setting(self, value: float) -> "Machine":
+        assert self.setting
+        parameters = self.parameters.model_copy(update={self.setting.key: value})
+        sources = self.sources | {self.setting.key: "chosen with the distance, for the error budget"}
+        return self.model_copy(update={"parameters": parameters, "sources": sources})
 
     @classmethod
     def cited(cls, name: str, kind: type[Parameters], **parameters: tuple[float, str]) -> "Machine":

@@ -150,6 +150,11 @@ def scaled(noise: Noise, factor: float) -> Noise:
     return replace(noise, name=f"scaled:{factor:g}", coherence_us=noise.coherence_us / factor, **errors)
 
 
+def follows_hardware(text: str | None) -> bool:
+    """Whether an estimate with this value of `--noise` has the hardware's own model."""
+    return text is None or text.strip().lower().partition(":")[0] in ("hardware", "none", "scaled")
+
+
 def parse_noise(text: str | None, hardware: Noise) -> Noise:
     """Read the value of `--noise`.
 

@@ -209,14 +209,14 @@ class Exposure:
         weights = self._held * ((x_seen + z_seen) / 2 if corrects_z else x_seen)
         columns = [np.bincount(self._kinds, weights * column, len(self._names)) for column in self._run_noise.T]
         sums = dict(zip(self._names, np.stack(columns, axis=1).astype(np.float64), strict=True))
-        wait_seen = shares.waits.mean(axis=1) if corrects_z else shares.waits[:, 0]
-        waiting = self._timed.wait_slots * wait_seen
+        wait_seen = shares.waits if corrects_z else shares.waits[:, :1]
+        waiting = self._timed.wait_slots * wait_seen.mean(axis=1)
         by_code = list(self._rounds_in_tasks(shares))
         distance = self._timed.distance
         for code, waits in self._timed.section.waits_in.items():
             if code.fit:
                 waiting[waits] = 0
-                by_code.append((code, _seen_qubits(code, distance, shares.waits[waits]) @ self._wait_noise[waits]))
+                by_code.append((code, _seen_qubits(code, distance, wait_seen[waits]) @ self._wait_noise[waits]))
         sums[IDLE] += waiting @ self._wait_noise
         for code, exposed in by_code:
             kind = _waiting_kind(code, distance)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
 import stim
 
 from ftc.hardware.gates import MEASUREMENTS
@@ -106,12 +107,46 @@ def _sorted_faults(circuit: stim.Circuit, layers: int) -> tuple[list[float], dic
     return hazards, with_syndrome
 
 
+def _undetected(model: stim.DetectorErrorModel) -> float:
+    """The chance that an accepted state is wrong, from any number of faults that fire only post-selected detectors.
+
+    It follows the joint distribution of the observable and of the detectors that later faults may still flip.
+    """
+    postselected = {index for index, (layer,) in model.get_detector_coordinates().items() if layer}
+    faults = []
+    for probability, syndrome, observables in re.findall(r"error\((.*?)\)([ D\d]*)(.*)", str(model)):
+        detectors = [int(word[1:]) for word in syndrome.split()]
+        if detectors and postselected.issuperset(detectors):
+            faults.append((detectors, float(probability), bool(observables)))
+    # The first axis is the observable's.
+    chances = np.array([1.0, 0.0])
+    axes = [-1]
+    for detectors, probability, flips in sorted(faults):
+        while axes[1:] and (done := min(axes[1:])) < detectors[0]:
+            chances = chances.take(0, axes.index(done))
+            axes.remove(done)
+        for detector in (detector for detector in detectors if detector not in axes):
+            chances = np.stack([chances, np.zeros_like(chances)], axis=-1)
+            axes.append(detector)
+        flipped = [axes.index(detector) for detector in detectors] + ([0] if flips else [])
+        chances = (1 - probability) * chances + probability * np.flip(chances, flipped)
+    right, wrong = chances.reshape(2, -1)[:, 0]
+    return float(wrong / (right + wrong))
+
+
 @cache
 def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters) -> StateQuality:
-    """That of an injection, to first order: a kept fault spoils the state if a likelier one looks the same."""
+    """That of an injection, to first order: a kept fault spoils the state if a likelier one looks the same.
+
+    No single fault spoils a state that is not magic, so there all orders are counted.
+    """
     whole = _joined(steps)
-    hazards, with_syndrome = _sorted_faults(_noisy_circuit(whole, noise, parameters), len(whole.rounds))
-    spoilt = math.fsum(sum(faults) - (max(faults) if syndrome else 0) for syndrome, faults in with_syndrome.items())
+    circuit = _noisy_circuit(whole, noise, parameters)
+    hazards, with_syndrome = _sorted_faults(circuit, len(whole.rounds))
+    if "[T]" in whole.action:
+        spoilt = math.fsum(sum(faults) - (max(faults) if syndrome else 0) for syndrome, faults in with_syndrome.items())
+    else:
+        spoilt = _undetected(circuit.detector_error_model(approximate_disjoint_errors=True))
     return StateQuality(min(1.0, spoilt), Rejections.from_hazards(hazards), math.fsum(hazards))
 
 

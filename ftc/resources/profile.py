@@ -77,7 +77,8 @@ class Profile:
         return totals(self.demands)[0]
 
     def _worst(self, *, is_cultivated: bool) -> StateQuality | None:
-        states = (quality for kind, quality in self.qualities.items() if bool(kind[0].scheme) == is_cultivated)
+        magic = (item for item in self.qualities.items() if not item[0][0].makes_clifford_state)
+        states = (quality for kind, quality in magic if bool(kind[0].scheme) == is_cultivated)
         return max(states, key=lambda quality: quality.error, default=None)
 
     @property
@@ -88,6 +89,16 @@ class Profile:
     @property
     def cultivated(self) -> StateQuality | None:
         return self._worst(is_cultivated=True)
+
+    @property
+    def has_clifford_states(self) -> bool:
+        return any(kind[0].makes_clifford_state for kind in self.qualities)
+
+    @property
+    def counted_faults(self) -> float:
+        """The faults of gadgets that are counted, and not fitted: wrong votes, and spoilt states such as |+i>."""
+        kinds = (kind for kind in self.qualities if kind[0].makes_clifford_state and not kind[0].serves_injection)
+        return self.wrong_votes + sum(self.counts.attempts[kind] * self.qualities[kind].error for kind in kinds)
 
     @property
     def rejections(self) -> dict[RetriedKind, Rejections]:
@@ -154,8 +165,14 @@ def _qualities(timeline: Timeline, counts: Counts, noise: Noise, summary: Summar
             qualities[kind] = cultivated_quality(scheme, noise, zone.hardware, waiting)
         else:
             steps = tuple(step for each in kind for step in each.steps(zone.distance))
-            example = examples.setdefault((len(steps[0].sites), *(each.action for each in kind)), steps)
-            qualities[kind] = state_quality(example, noise, zone.hardware)
+            shape = len(steps[0].sites), kind[0].serves_injection, *(each.action for each in kind)
+            qualities[kind] = state_quality(examples.setdefault(shape, steps), noise, zone.hardware)
+    if added := sum(counts.attempts[kind] * each.error for kind, each in qualities.items() if kind[0].serves_injection):
+        injected = [kind for kind in qualities if not kind[0].makes_clifford_state]
+        added /= sum(counts.attempts[kind] for kind in injected)
+        qualities |= {
+            kind: qualities[kind]._replace(error=min(1.0, qualities[kind].error + added)) for kind in injected
+        }
     return qualities
 
 

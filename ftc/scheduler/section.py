@@ -192,14 +192,16 @@ class Section:
 
     @cached_property
     def preparations(self) -> list[int]:
-        """The tasks that make the state of a block which has not yet met another, unless a factory makes it."""
+        """The tasks that make the state of a block which has not yet met another, unless it is often made again."""
         alone: set[int] = set()
         found = []
         for node, (call, blocks, _, _) in enumerate(self.tasks):
             operands = call.instruction.operands
-            if call.instruction.is_opening and not call.instruction.scheme:
+            if call.instruction.scheme or call.instruction.makes_clifford_state:
+                alone.difference_update(blocks)
+            elif call.instruction.is_opening:
                 alone.update(blocks)
-            if len(operands) == 1 and operands[0].after and blocks[0] in alone and not call.instruction.scheme:
+            if len(operands) == 1 and operands[0].after and blocks[0] in alone:
                 found.append(node)
             elif operands:
                 alone.difference_update(blocks)

@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -129,8 +130,9 @@ class AttemptSampler:
         self._opened = opened
         ticks = placed.ticks
         copies = (re.fullmatch(r"X?CX (\d+) (\d+)", line) for tick in ticks for line in opened.operations[tick])
-        ancilla = next(int(m[2]) for m in copies if m and int(m[1]) in placed.qubits and int(m[2]) >= len(proxy.sites))
-        self._with_ancilla = [*placed.qubits, ancilla]
+        ancillas = (int(m[2]) for m in copies if m and int(m[1]) in placed.qubits and int(m[2]) >= len(proxy.sites))
+        # A state that is not magic has none.
+        self._with_ancilla = [*placed.qubits, *islice(ancillas, 1)]
         self.qubits = placed.qubits if placed.growth_tick else self._with_ancilla
         self.excerpt = self._excerpt((proxy if placed.growth_tick else opened).operations, self.qubits)
         self.records = self.excerpt.records

@@ -40,7 +40,10 @@ _WIDE = {
 
 
 class Case(NamedTuple):
-    """One circuit of a calibration. It is for the target's plain architectures, unless it is given a `zoned` one."""
+    """One circuit of a calibration. It is for the target's plain architectures, unless it is given a `zoned` one.
+
+    `setting` is a value for the hardware figure that designs choose.
+    """
 
     name: str
     source: str
@@ -48,8 +51,11 @@ class Case(NamedTuple):
     distance: int
     noise: str
     zoned: Architecture | None = None
+    setting: float | None = None
 
     def compiled(self, target: Target) -> Result:
+        if self.setting and target.machine.setting:
+            target = replace(target, machine=target.machine.with_setting(self.setting))
         target = replace(target, architectures=(self.zoned,)) if self.zoned else target.only_plain()
         magic = "switch" if "switch" in target.magic and self.name.startswith("t in") else "auto"
         options = Options(target.name, self.distance, None, self.level, self.noise, magic, 1)
@@ -106,10 +112,11 @@ def observe(
             timeline = result._compilation.timeline
             profile = profile_of(timeline, count(timeline.schedule), result._compilation.noise)
             parameters = rate.model_dump(include={"program", "distance", "decoder", "shots", "errors"})
-            sample = Sample(**parameters, noise=case.noise, fitted=0)
+            noise = f"{case.noise} at {case.setting:g}" if case.setting else case.noise
+            sample = Sample(**parameters, noise=noise, fitted=0)
             code = timeline.architecture.code.fit
             distances = {idle_kind(code): code.distance} if code and code.distance else {}
-            yield Observation(sample, profile.rounds, profile.phase_flips + profile.wrong_votes, distances)
+            yield Observation(sample, profile.rounds, profile.phase_flips + profile.counted_faults, distances)
 
 
 def calibrate(target: Target, chosen: list[Case], limits: Limits, csv: Path | None, workers: int) -> Calibration:

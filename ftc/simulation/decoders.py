@@ -23,7 +23,7 @@ from ftc.simulation.packed_bposd import Bytes, merge_by_syndrome
 CORRELATED = "pymatching-correlated"
 PER_OBSERVABLE = "observable-matching"
 RELAY = "relay-bp"
-_QLDPC_CODES = ("La-cross code", "bivariate bicycle code", "CSS code")
+_LDPC_CODES = ("La-cross code", "bivariate bicycle code", "CSS code", "parity code", "repetition code")
 _SPLIT = ("split-tesseract", "split-bposd")
 _NEEDS_GRAPH = {"pymatching", CORRELATED, "fusion_blossom"}
 # Each name's module, the class in it, and the class's arguments.
@@ -162,7 +162,7 @@ def decoder_name(wanted: str | sinter.Decoder, schedule: Schedule) -> str:
         return "split-bposd"
     if wanted == "auto" and any(name.endswith("color code") for name in schedule.codes):
         return "split-tesseract" if find_spec("tesseract_decoder") else "split-bposd"
-    if wanted == "auto" and any(code in name for name in schedule.codes for code in _QLDPC_CODES):
+    if wanted == "auto" and any(code in name for name in schedule.codes for code in _LDPC_CODES):
         return RELAY
     if isinstance(wanted, str) and wanted not in ("auto", PER_OBSERVABLE, RELAY):
         # A name that is wrong is refused before any sampling.

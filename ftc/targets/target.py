@@ -30,7 +30,7 @@ class Calibrating(NamedTuple):
         noises: Noise models to sample besides the hardware's.
         encoded: The gates, t or ccz, that need no magic state, and so are sampled like the others.
         mixtures: The number of random programs, each longer than the last.
-        zoned_distances: Those to sample where a memory stands beside surface blocks.
+        zoned_distances: Those to sample where blocks of several codes have fits of their own.
     """
 
     distances: tuple[int, ...] = (3, 5)
@@ -127,6 +127,10 @@ class Target:
     def alternatives(self, program: Program) -> Alternatives | None:
         """Given if the program may have other architectures than the target's plain ones."""
         return None
+
+    def rivals(self, program: Program) -> list["Target"]:
+        """The target with other architectures, each of which may meet a budget at less cost."""
+        return []
 
     def only_plain(self) -> "Target":
         """The target without any alternatives."""

@@ -105,7 +105,9 @@ def read_target_file(
         raise refusal(source, error, type(preset.machine.parameters), {}) from None
     # An estimate cites a source for each hardware figure. For those that the file sets, that is the file.
     sources = preset.machine.sources | dict.fromkeys([*file.hardware, *(file.modules or ())], path.name)
-    machine = Machine(name=preset.machine.name, parameters=parameters, sources=sources)
+    setting = preset.machine.setting
+    setting = None if setting and setting.key in file.hardware else setting
+    machine = Machine(name=preset.machine.name, parameters=parameters, sources=sources, setting=setting)
     target = replace(
         preset, name=file.name or path.stem, machine=machine, grid=file.grid, base=file.base, file_text=source.text
     )

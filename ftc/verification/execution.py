@@ -15,6 +15,9 @@ from ftc.verification.listing import Instruction, Listing, Qubits, instructions
 from ftc.verification.steps import rounds_of
 from ftc.verification.stored import require
 
+# The action of the one Clifford step that may be post-selected.
+_PLUS_I = "R 0\nSQRT_X_DAG 0"
+
 
 def check_order(schedule: Schedule) -> None:
     """Check that running the gadgets one after another, as listed, is the same as running the layers."""
@@ -176,13 +179,13 @@ class Execution:
         return (by_phase[phase] for phase in layer.phases)
 
     def _is_injecting(self, call: Call) -> bool:
-        """Whether a call is post-selected. The distance leaves such calls out, so only magic states may have them."""
+        """Whether a call is post-selected. The distance leaves such calls out, so only resource states may be."""
         step = self._schedule.steps[call.step]
         if not (step.postselected or step.least_gap is not None):
             self._magic.difference_update(call.blocks)
             require("[T]" not in step.action or step.ports[0].before, f"step '{call.step}' is not post-selected")
             return False
-        if "[T]" in step.action and not any(operand.before for operand in step.ports):
+        if ("[T]" in step.action or step.action == _PLUS_I) and not any(operand.before for operand in step.ports):
             self._magic.update(call.blocks)
         require(self._magic.issuperset(call.blocks), f"step '{call.step}' may not be post-selected")
         return True

@@ -188,7 +188,9 @@ class _Prover:
             if at_most:
                 finding += f", at most {at_most} (an error was found)"
             if execution.injecting:
-                finding += "; of the Clifford proxy, without the making of magic states, which fewer faults can spoil"
+                has_t_gates = any("[T]" in step.action for step in schedule.steps.values())
+                states = "of the Clifford proxy, without the making of magic" if has_t_gates else "without making |+i>"
+                finding += f"; {states} states, which fewer faults can spoil"
         if listing.observables and execution.encoded_gates and not execution.injecting:
             finding += "; of the Clifford proxy"
         if listing.observables and (at_least or 0) < claimed:

@@ -89,9 +89,14 @@ def parity_code(k: int, distance: int) -> Code:
           0   01  12  23  3          It starts on the base, and goes up to both sides. One that leaves the
             0   1   2   3            triangle too early goes on as copies of itself.
 
+    A band of one line is a repetition code, which stands upright so that its neighbours can be close.
+
     >>> print(parity_code(5, 5), "and", parity_code(20, 9))
     [15,5,5] parity code and [110,20,9] parity code
     """
+    if k == 1:
+        checks: Checks = {(0, -y): ((0, -y - 1), (0, -y + 1)) for y in range(1, 2 * distance - 1, 2)}
+        return _classical_code("parity code", {(0, -2 * y): 1 for y in range(distance)}, checks, distance)
     reaches = range(min(distance // 2, k - 1), min(distance, k))
     layouts = (_band(k, distance, reach) for reach in reversed(reaches))
     # A second line that crosses the first only adds weight, but all the lines together may be lighter than one.

@@ -1,10 +1,15 @@
 """The parity code, on a fixed grid of noise-biased qubits."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ftc.architectures.parity.instructions import column_instructions
 from ftc.architectures.parity.planner import rewriting
 from ftc.architectures.parity.planner.selection import OFFERS, choose_layout
+from ftc.errors import Source
 from ftc.gadgets.instruction import CodeFamily
 from ftc.hardware.cats import CAT_QUBITS
 from ftc.hardware.moves import Tile
@@ -13,10 +18,17 @@ from ftc.logical.statements import Op
 from ftc.planner.architecture import Architecture, Growth, PlanOptions
 from ftc.planner.plan import Plan
 from ftc.targets.target import Calibrating, Target
+from ftc.targets.toml_errors import refusal
+
+# Every deformation is derived on a whole band, so longer bands would save few qubits and take long to compile.
+_MOST_LINES = 32
 
 
 class ParityArchitecture(Architecture):
-    """Bands of a classical parity code, which is deformed to bring products of Z to stations of repetition codes."""
+    """Bands of a classical parity code, which is deformed to bring products of Z to stations of repetition codes.
+
+    A band has up to `most_lines` logical qubits. With one, the machine has only repetition codes.
+    """
 
     distances = range(3, 50)
     planning_distance = 5
@@ -25,13 +37,16 @@ class ParityArchitecture(Architecture):
     evidence = "constructed, against X errors only: the length of every line, column and deformation"
     offers = OFFERS
 
+    def __init__(self, most_lines: int) -> None:
+        self._most_lines = most_lines
+
     @property
     def code(self) -> CodeFamily:
         """The repetition code of a column, since the bands' codes depend on the program."""
         return column_instructions().code
 
     def plan(self, program: Program, options: PlanOptions) -> Plan:
-        return choose_layout(program, options)
+        return choose_layout(program, options, self._most_lines)
 
     def rewrite(self, op: Op) -> list[Op] | None:
         return rewriting.rewrite(op)
@@ -45,13 +60,42 @@ class ParityArchitecture(Architecture):
         return side
 
 
-PARITY = Target(
+class _CodeTable(BaseModel):
+    """A target file's `[code]`."""
+
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    lines: Annotated[int, Field(ge=1, le=_MOST_LINES)]
+
+
+_BANDS = ParityArchitecture(_MOST_LINES)
+_REPETITION_CODES = ParityArchitecture(1)
+
+
+class ParityTarget(Target):
+    """Cat qubits, on which a program may have bands of the parity code or repetition codes alone."""
+
+    def rivals(self, program: Program) -> list[Target]:
+        is_free = self.architectures == (_BANDS,) and not program.pins and program.num_qubits > 1
+        return [replace(self, architectures=(_REPETITION_CODES,))] if is_free else []
+
+    def with_code(self, table: dict[str, Any], source: Source) -> Target:
+        try:
+            lines = _CodeTable.model_validate(table).lines
+        except ValidationError as error:
+            raise refusal(source, error, _CodeTable, {}) from None
+        return replace(self, architectures=(ParityArchitecture(lines),))
+
+
+PARITY = ParityTarget(
     name="parity",
     summary="parity code, deformation and teleportation",
     machine=CAT_QUBITS,
-    architectures=(ParityArchitecture(),),
+    architectures=(_BANDS,),
     # Cultivation needs gates that break the bias.
     magic=("inject", "distill"),
     calibration=Path(__file__).with_name("parity.json"),
-    calibrating=Calibrating((3, 4, 5), ("biased:1e-3:1e9", "biased:4e-3:1e9")),
+    calibrating=Calibrating(
+        (3, 4, 5), ("biased:1e-3:1e9", "biased:4e-3:1e9"), mixtures=2, zoned_distances=(3, 4, 5, 6, 7, 9, 11)
+    ),
 )

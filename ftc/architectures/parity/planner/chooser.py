@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ftc.architectures.parity.instructions import HADAMARD
 from ftc.architectures.parity.planner import diagonal
 from ftc.architectures.parity.planner.diagonal import Term, is_diagonal, needs_station, t_rotations_of, terms_of
 from ftc.architectures.parity.planner.machine import Machine, Request
@@ -188,15 +189,9 @@ class Chooser:
 
     def _rotate_in_station(self, op: Op) -> None:
         """A rotation about X, or H as S, SQRT_X and S, teleported onto a qubit in a station."""
-        machine = self._machine
-        (left, right) = self._station_for(op.qubits[0], op)
-        for axis, t_rotations in [("Z", 2), ("X", 2), ("Z", 2)] if op.name == "h" else [("X", t_rotations_of(op))]:
-            term = Term(op.qubits, t_rotations)
-            machine.calls += diagonal.teleported_rotation(
-                machine, axis, term, (right, left), machine.scratch.bit(), op.when != TRUE
-            )
-            if term.has_pauli:
-                machine.pauli(axis, op.qubits)
+        self._station_for(op.qubits[0], op)
+        for axis, t_rotations in [(axis, 2) for axis in HADAMARD] if op.name == "h" else [("X", t_rotations_of(op))]:
+            diagonal.rotate_in_station(self._machine, axis, Term(op.qubits, t_rotations), is_guarded=op.when != TRUE)
         self._recorder.record([op], "teleportation")
 
     def _cnot(self, op: Op) -> None:

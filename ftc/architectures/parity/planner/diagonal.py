@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ftc.architectures.parity.instructions import Columns
 from ftc.architectures.parity.planner.machine import Machine, Request
 from ftc.architectures.parity.planner.passes import Packer
-from ftc.gadgets.gadget import Call
 from ftc.logical.conditions import TRUE
 from ftc.logical.statements import Op, as_t_rotations
 
@@ -55,47 +55,79 @@ def terms_of(ops: Sequence[Op]) -> list[Term]:
 
 
 def needs_station(machine: Machine, term: Term) -> bool:
-    """Whether a term needs a free station: it is not a Pauli, nor on one qubit that is already split off."""
-    return term.t_rotations != 4 and (len(term.qubits) > 1 or term.qubits[0] not in machine.state.split)
+    """Whether a term needs a free station. A Pauli does not, nor an S on one qubit that is already split off."""
+    is_in_station = len(term.qubits) == 1 and term.qubits[0] in machine.state.split
+    return term.t_rotations % 2 == 1 or not (term.t_rotations == 4 or is_in_station)
 
 
-def teleported_rotation(
-    machine: Machine, axis: str, term: Term, columns: tuple[int, int], outcome: int, is_guarded: bool
-) -> list[Call]:
-    """The calls that rotate the first of two columns, with the resource state in the second."""
+def s_rotation(machine: Machine, axis: str, sign: int, columns: Columns, *, is_guarded: bool) -> None:
+    machine.calls += machine.columns.plus_i(columns.ancilla)
+    machine.calls += machine.columns.s_rotation(axis, sign, columns, machine.scratch.bit())
+    if is_guarded:
+        machine.calls.append(machine.columns.discard(columns.ancilla))
+
+
+def make_t_state(machine: Machine, axis: str, columns: Columns) -> None:
+    is_rough = machine.injects
+    machine.calls += machine.columns.t_state(axis, columns.ancilla, columns.data, machine.scratch, is_rough=is_rough)
+
+
+def t_rotation(machine: Machine, axis: str, sign: int, columns: Columns, outcome: int, *, is_guarded: bool) -> None:
+    machine.calls += machine.columns.t_rotation(
+        axis, sign, columns, outcome, machine.scratch, is_guarded=is_guarded, is_rough=machine.injects
+    )
+
+
+def rotate_in_station(machine: Machine, axis: str, term: Term, *, is_guarded: bool) -> None:
+    """Rotate a qubit that is split off: by an S about X or Z, or by a T about X."""
+    left, right = machine.station(machine.state.split[term.qubits[0]])
+    columns = Columns(right, left)
+    if term.has_pauli:
+        machine.pauli(axis, term.qubits)
     if term.t_rotations % 2:
-        return machine.columns.t_rotation(axis, term.sign, *columns, outcome, is_guarded, machine.scratch)
-    return machine.columns.s_rotation(axis, term.sign, *columns, machine.scratch) if term.t_rotations % 4 else []
+        make_t_state(machine, axis, columns)
+        t_rotation(machine, axis, term.sign, columns, machine.scratch.bit(), is_guarded=is_guarded)
+    elif term.t_rotations % 4:
+        s_rotation(machine, axis, term.sign, columns, is_guarded=is_guarded)
+
+
+def _rotate_copies(machine: Machine, term: Term, columns: Columns, outcome: int, *, is_guarded: bool) -> None:
+    """Rotate the copies of a parity qubit, and remove them."""
+    if term.t_rotations % 2:
+        t_rotation(machine, "Z", term.sign, columns, outcome, is_guarded=is_guarded)
+        machine.pauli("Z", term.qubits, machine.measure_columns((columns.data,), "X"))
+    else:
+        # The copies are removed in the tick that measures the resource state.
+        result = machine.measure_columns(columns, "XZ")
+        machine.pauli("Z", term.qubits, result if term.sign > 0 else result ^ TRUE)
+        if is_guarded:
+            machine.calls.append(machine.columns.discard(columns.ancilla))
+    if term.has_pauli:
+        machine.pauli("Z", term.qubits)
 
 
 def carry_out(machine: Machine, packer: Packer, ops: Sequence[Op]) -> int:
     """Emit the calls for a layer, and return its number of passes. A station must be free, if any term needs one."""
-    terms = terms_of(ops)
     is_guarded = ops[0].when != TRUE
-    outcomes = [machine.scratch.bit() for _ in terms]
     remote = []
-    for index, term in enumerate(terms):
-        if term.has_pauli:
-            machine.pauli("Z", term.qubits)
+    for term in terms_of(ops):
         if needs_station(machine, term):
-            remote.append(index)
-        elif term.t_rotations != 4:
-            left, right = machine.station(machine.state.split[term.qubits[0]])
-            machine.calls += teleported_rotation(machine, "Z", term, (right, left), outcomes[index], is_guarded)
-    products = [machine.product(Request(terms[index].qubits)) for index in remote]
+            remote.append(term)
+        elif term.t_rotations == 4:
+            machine.pauli("Z", term.qubits)
+        else:
+            rotate_in_station(machine, "Z", term, is_guarded=is_guarded)
+    outcomes = [machine.scratch.bit() for _ in remote]
+    products = [machine.product(Request(term.qubits)) for term in remote]
     passes = packer.passes(products, machine.free_stations()) if remote else []
     for stations, is_triangle in passes:
-        station_of = {remote[number]: station for number, station in stations.items()}
-        machine.merge([Request(terms[index].qubits, station) for index, station in station_of.items()], (), is_triangle)
-        for index, station in station_of.items():
-            term = terms[index]
-            (left, right) = machine.station(station)
-            if term.t_rotations % 2:
-                machine.calls += teleported_rotation(machine, "Z", term, (left, right), outcomes[index], is_guarded)
-                machine.pauli("Z", term.qubits, machine.measure_columns((left,), "X"))
+        columns = {index: Columns(*machine.station(station)) for index, station in stations.items()}
+        for index in stations:
+            if remote[index].t_rotations % 2:
+                make_t_state(machine, "Z", columns[index])
             else:
-                # The copies are removed in the tick that measures the resource state.
-                machine.calls.append(Call(machine.columns.make_plus_i, (right,)))
-                result = machine.measure_columns((left, right), "XZ")
-                machine.pauli("Z", term.qubits, result if term.sign > 0 else result ^ TRUE)
+                machine.calls += machine.columns.plus_i(columns[index].ancilla)
+        machine.merge([Request(remote[index].qubits, station) for index, station in stations.items()], (), is_triangle)
+        for index in stations:
+            _rotate_copies(machine, remote[index], columns[index], outcomes[index], is_guarded=is_guarded)
     return len(passes)

@@ -59,10 +59,12 @@ class Machine:
     """Tracks the `state`, and appends each method's instructions to `calls`.
 
     A band is prepared in X, unless one of its qubits `wants_z`. `cuts_lines` is whether any line was measured in X.
+    Unless it `injects`, the states of T gates stand for better ones from outside.
     """
 
-    def __init__(self, layout: Layout, scratch: Scratch, wants_z: Collection[int]) -> None:
+    def __init__(self, layout: Layout, scratch: Scratch, wants_z: Collection[int], *, injects: bool) -> None:
         self.layout = layout
+        self.injects = injects
         self.scratch = scratch
         self._wants_z = wants_z
         self.columns = column_instructions()
@@ -121,7 +123,7 @@ class Machine:
         return Parity(bits)
 
     def _keep_picture(self, network: Network | None, line: int | None, tails: tuple[int, ...] = ()) -> None:
-        self.cuts_lines |= line is not None
+        self.cuts_lines |= line is not None and len(self.band_qubits(line)) > 1
         if len(self.deformations) < _MOST_PICTURES:
             self.deformations.append(
                 Deformation(network, line, dict(self.state.split), frozenset(self.state.open), tails)

@@ -33,8 +33,12 @@ def _options(product: Product, stations: Sequence[int]) -> list[int]:
 
 
 def _first_fit(products: dict[int, Product], stations: Sequence[int]) -> list[Pass]:
-    """Put each product, from left to right, in the first pass in which its span to a near station is free."""
+    """Put each product, from left to right, in the first pass in which its span to a near station is free.
+
+    A new pass takes the station that has had least to do, so that stations make their states side by side.
+    """
     passes: list[Pass] = []
+    uses = Counter[int]()
     taken: list[int] = []
     for index, product in sorted(products.items(), key=lambda item: (item[1].span[0], -len(item[1].span))):
         spans = {s: _span(product, s) for s in _options(product, stations)}
@@ -42,10 +46,12 @@ def _first_fit(products: dict[int, Product], stations: Sequence[int]) -> list[Pa
         fits = ((number, s) for number, used in enumerate([*taken, 0]) for s in masks if not used & masks[s])
         number, station = next(fits)
         if number == len(passes):
+            station = min(masks, key=uses.__getitem__)
             passes.append(Pass({}))
             taken.append(0)
         passes[number].stations[index] = station
         taken[number] |= masks[station]
+        uses[station] += 1
     return passes
 
 

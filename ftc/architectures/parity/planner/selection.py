@@ -1,7 +1,9 @@
 """The plan for the parity code: layouts with more and more stations are planned in full, and the cheapest is kept."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
@@ -45,13 +47,14 @@ OFFERS = (
     *BIT_OFFERS,
 )
 
-# Every deformation is derived on a whole band, so longer bands would save few qubits and take long to compile.
-_MOST_LINES = 32
 # Limits the search only: the layers that CP-SAT may repack, for each unit of effort.
 _SOLVER_CALLS = 8
-# Above 1, since data are exposed to errors in every layer and idle stations are not. It only ranks layouts; at 2 the
-# volumes of `benchmarks/volumes.py` are up to 30% larger.
-_TIME_EXPONENT = 1.5
+# Layouts are ranked by qubits times this power of their layers. Data are exposed to errors in every layer and idle
+# stations are not, so time always counts: ten times as much needs about a fifth more distance. With 2 for volume, those
+# of `benchmarks/volumes.py` are up to 30% larger.
+_TIME_EXPONENTS = {"volume": 1.5, "qubits": 0.08, "time": 20.0}
+# Layouts for a longer program are compared on so many of its first statements.
+_MOST_COMPARED = 600
 
 
 class _Trial(NamedTuple):
@@ -64,7 +67,7 @@ class _Trial(NamedTuple):
 
 
 def _bands(
-    program: Program, interactions: Counter[tuple[int, int]], effort: int
+    program: Program, interactions: Counter[tuple[int, int]], most_lines: int, effort: int
 ) -> tuple[list[tuple[str, tuple[int, ...]]], str]:
     """Order the lines and cut them into bands. Returns each band's name and qubits, and a note on the search."""
     used = used_qubits(program)
@@ -79,7 +82,7 @@ def _bands(
     order, search = order_lines(used, interactions, effort)
     groups: dict[str, list[int]] = {}
     rest = [qubit for qubit in order if qubit not in band_of]
-    count = -(-len(rest) // _MOST_LINES)
+    count = -(-len(rest) // most_lines)
     band_of |= {qubit: f"band {index * count // len(rest)}" for index, qubit in enumerate(rest)}
     for qubit in order:
         groups.setdefault(band_of[qubit], []).append(qubit)
@@ -128,7 +131,7 @@ def _reaches(program: Program, layout: Layout) -> Iterator[int]:
 def _attempt(program: Program, design: Design, wants_z: set[int], options: PlanOptions, solver_calls: int) -> _Trial:
     """Plan the whole program on one design."""
     layout = Layout(design)
-    machine = Machine(layout, scratch_for(program), wants_z)
+    machine = Machine(layout, scratch_for(program), wants_z, injects=not options.supply)
     sections = Chooser(machine, Packer(layout, solver_calls), OFFERS, options).plan(program.body)
     blocks = layout.blocks()
     bands = [block.code for block in blocks.values() if block.qubits]
@@ -137,9 +140,9 @@ def _attempt(program: Program, design: Design, wants_z: set[int], options: PlanO
     return _Trial(machine, plan, sharing.qubits, sharing.layers)
 
 
-def _cheapest(trials: list[_Trial]) -> _Trial:
-    """The trial with the least volume, but that time counts for more than qubits."""
-    return min(trials, key=lambda trial: trial.qubits * trial.layers**_TIME_EXPONENT)
+def _cheapest(trials: list[_Trial], objective: str) -> _Trial:
+    exponent = _TIME_EXPONENTS[objective]
+    return min(trials, key=lambda trial: math.log(trial.qubits or 1) + exponent * math.log(trial.layers or 1))
 
 
 def _fitting(trials: list[_Trial], options: PlanOptions) -> list[_Trial]:
@@ -161,31 +164,35 @@ def _note(trial: _Trial) -> str:
     return f"layout with up to {parts}: {plural(trial.qubits, 'qubit')} for {plural(trial.layers, 'layer')}"
 
 
-def choose_layout(program: Program, options: PlanOptions) -> Plan:
+def choose_layout(program: Program, options: PlanOptions, most_lines: int) -> Plan:
     """Order the lines, choose the stations, and give each operation a gadget."""
     interactions, station_uses = count_uses(program.body)
-    bands, note = _bands(program, interactions, options.effort)
+    bands, note = _bands(program, interactions, most_lines, options.effort)
     wants_z = _starting_in_z(program.body)
     empty = Layout(Design(tuple(bands)))
     lines = len(empty.position)
+    is_long = len(program.body) > 2 * _MOST_COMPARED and not options.grid
+    compared = replace(program, body=program.body[:_MOST_COMPARED]) if is_long else program
     trials: list[_Trial] = []
     stations = 1
     misses = 0
     while misses < 2 and stations <= max(lines, 1):
         design = empty.design._replace(stations=_stations(empty, station_uses, min(stations, lines)))
-        trials.append(_attempt(program, design, wants_z, options, 0))
-        misses = 0 if _cheapest(trials) is trials[-1] else misses + 1
+        trials.append(_attempt(compared, design, wants_z, options, 0))
+        misses = 0 if _cheapest(trials, options.minimize) is trials[-1] else misses + 1
         if not any(key.kind == "right" for key in trials[0].machine.layout.numbers):
             break
         stations = max(stations + 1, min(lines, stations * 3 // 2))
     for reach in _reaches(program, empty):
         design = empty.design._replace(reach=reach, stations=tuple(range(lines)))
-        trials.append(_attempt(program, design, wants_z, options, 0))
-    best = _cheapest(_fitting(trials, options))
+        trials.append(_attempt(compared, design, wants_z, options, 0))
+    best = _cheapest(_fitting(trials, options), options.minimize)
     # A line that is measured in X shortens the lines that cross it. Otherwise the bands need no margin.
     design = best.machine.layout.design._replace(margin=int(best.machine.cuts_lines))
-    if options.effort or not design.margin:
+    if options.effort or is_long or not design.margin:
         best = _attempt(program, design, wants_z, options, _SOLVER_CALLS * options.effort)
+    if best.machine.cuts_lines and not design.margin:
+        best = _attempt(program, design._replace(margin=1), wants_z, options, _SOLVER_CALLS * options.effort)
     printer = Printer(program)
     notes = [note, *map(_note, trials), *(f"{name}: {' '.join(map(printer.qubit, band))}" for name, band in bands)]
     return _finished(best, printer, notes)

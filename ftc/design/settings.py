@@ -1,0 +1,103 @@
+"""The search over a target's rival architectures, and over a hardware figure that a design may set.
+
+On cat qubits that figure is the photon number. More photons make phase flips rarer, and most other errors likelier.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from ftc.design.alternatives import best_design, rank
+from ftc.design.design import Design
+from ftc.design.options import Options
+from ftc.design.refusals import PhaseFlipError
+from ftc.design.search import frontier_of
+from ftc.errors import FtcError
+from ftc.hardware.noise import Noise, follows_hardware, parse_noise
+from ftc.logical.program import Program
+from ftc.resources.exposure import EffectiveNoise
+from ftc.targets.target import Target
+
+# These steer the search, and change no figure of any design.
+# Another value is searched if it seems to leave at most this part of the faults: at effort 0, and above it.
+_WORTH_A_SEARCH = (0.3, 0.85)
+# The error of a distilled state grows as this power of that of a physical gate.
+_DISTILLED_POWER = 3
+
+
+class Found(NamedTuple):
+    """The best design of a search, and the frontier of qubits against time."""
+
+    best: Design
+    frontier: list[Design]
+
+
+def _noise(target: Target, options: Options) -> Noise:
+    """A noiseless circuit is for inspection. Its estimate is still that of the machine."""
+    noise = parse_noise(options.noise, target.noise())
+    return target.noise() if noise.name == "none" else noise
+
+
+def _searched(program: Program, target: Target, options: Options) -> Found:
+    return Found(*best_design(program, target, options, _noise(target, options)))
+
+
+def _with_value(target: Target, value: float) -> Target:
+    return replace(target, machine=target.machine.with_setting(value))
+
+
+def _likely_faults(design: Design, noise: Noise) -> float:
+    """About the faults that a design would have under another noise of its hardware."""
+    old, profile, model = design.variant.noise, design.profile, design.variant.target.error_model
+    assert model
+    ratios = noise.two_qubit / old.two_qubit, noise.measurement / old.measurement, noise.idle / old.idle, 1.0
+    rounds = {
+        (kind, EffectiveNoise(*(part * ratio for part, ratio in zip(parts, ratios, strict=True)))): count
+        for (kind, parts), count in profile.rounds.items()
+    }
+    now, then = (sum(model.faults(each, profile.distance).values()) for each in (profile.rounds, rounds))
+    factors = dict.fromkeys(("gadgets", "idling"), then / now if now else 1.0)
+    factors["phase_flips"] = noise.phase_flip(noise.two_qubit) / old.phase_flip(old.two_qubit)
+    is_distilled = design.source or design.variant.inline
+    factors["magic_states"] = (noise.one_qubit / old.one_qubit) ** (_DISTILLED_POWER if is_distilled else 1)
+    return sum(faults * factors[cause] for cause, faults in design.faults.items() if cause in factors)
+
+
+def _tuned(program: Program, target: Target, options: Options) -> Found:
+    """Search at the setting's usual value, and again at the one that suits the design which that gives."""
+    setting = target.machine.setting
+    if not (setting and follows_hardware(options.noise)):
+        return _searched(program, target, options)
+    try:
+        value = setting.first
+        found = _searched(program, _with_value(target, value), options)
+    except FtcError as refusal:
+        value = setting.safest if isinstance(refusal, PhaseFlipError) else dict(target.machine.parameters)[setting.key]
+        found = _searched(program, _with_value(target, value), options)
+    faults = {each: _likely_faults(found.best, _noise(_with_value(target, each), options)) for each in setting.values}
+    better = min(faults, key=faults.__getitem__)
+    if faults[better] < _WORTH_A_SEARCH[min(1, options.effort)] * faults[value]:
+        with suppress(FtcError):
+            other = _searched(program, _with_value(target, better), options)
+            return min(found, other, key=lambda each: (*rank(each.best, options), each.best.error))
+    return found
+
+
+def best_of_rivals(program: Program, target: Target, options: Options) -> Found:
+    """Without a budget, designs of one distance have errors that cannot be compared, so the target stays as it is."""
+    if not options.error_budget:
+        return _searched(program, target, options)
+    found, refusals = [], []
+    for each in (target, *(target.rivals(program) if options.effort else ())):
+        try:
+            found.append(_tuned(program, each, options))
+        except FtcError as refusal:
+            refusals.append(refusal)
+    if not found:
+        raise refusals[0]
+    best = min((each.best for each in found), key=lambda design: rank(design, options))
+    return (
+        Found(best, frontier_of([design for each in found for design in each.frontier], best))
+        if found[1:]
+        else found[0]
+    )
