@@ -43,9 +43,7 @@ def _joined(steps: tuple[Step, ...]) -> Step:
     )
 
 
-def _noisy_circuit(
-    step: Step, noise: Noise, parameters: Parameters, waiting_in: tuple[float, ...] = ()
-) -> stim.Circuit:
+def noisy_circuit(step: Step, noise: Noise, parameters: Parameters, waiting_in: tuple[float, ...] = ()) -> stim.Circuit:
     """The step with noise, then an ideal measurement of its checks and logical operators, which is only analysed.
 
     A post-selected detector's coordinate is its layer, counted from 1. `waiting_in` is further noise in each layer.
@@ -141,7 +139,7 @@ def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters)
     No single fault spoils a state that is not magic, so there all orders are counted.
     """
     whole = _joined(steps)
-    circuit = _noisy_circuit(whole, noise, parameters)
+    circuit = noisy_circuit(whole, noise, parameters)
     hazards, with_syndrome = _sorted_faults(circuit, len(whole.rounds))
     if "[T]" in whole.action:
         spoilt = math.fsum(sum(faults) - (max(faults) if syndrome else 0) for syndrome, faults in with_syndrome.items())
@@ -158,4 +156,4 @@ def detected_by_layer(
     whole = _joined(steps)
     ticks = tuple(tick._replace(gates=tuple(clifford_proxies(tick.gates))) for tick in whole.ticks)
     proxy = replace(whole, action="RY 0", ticks=ticks)
-    return tuple(_sorted_faults(_noisy_circuit(proxy, noise, parameters, waiting_in), len(whole.rounds))[0])
+    return tuple(_sorted_faults(noisy_circuit(proxy, noise, parameters, waiting_in), len(whole.rounds))[0])
