@@ -23,7 +23,13 @@ from ftc.simulation.experiments import experiment
 
 FOLDER = tempfile.TemporaryDirectory()
 PROGRAMS = ("adder_n10", "multiplier_n45", "adder_n118")
-UNSEEN = {"cluster": OWN["cluster"], "random on 4": mixture(2025, 4, 6), "random on 8": mixture(2026, 8, 24)}
+UNSEEN = {
+    "cluster": OWN["cluster"],
+    "random on 4": mixture(2025, 4, 6),
+    "random on 8": mixture(2026, 8, 24),
+    "random on 5": mixture(2027, 5, 12),
+    "random on 6": mixture(2028, 6, 18),
+}
 # The first is the preset's.
 COHERENCES_S = (10, 1.5)
 

@@ -1,6 +1,6 @@
 """The circuits that calibrate a memory beside surface blocks. Each is meant to show one fit, apart from the others."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
 
 from ftc.frontend.loading import load
@@ -18,25 +18,24 @@ _NOISES = {
     7: ("scaled:2", "scaled:2.7"),
     8: ("scaled:2.3", "scaled:3"),
     10: ("scaled:2.7", "scaled:3.4"),
-    12: ("scaled:3.4", "scaled:4"),
-    100: ("scaled:5.2", "scaled:6"),
 }
-# The same for a memory, with noise that comes mostly from waiting. That shows how it fares in long rounds.
-_WAITING_NOISES = {5: "uniform:5e-4", 7: "uniform:8e-4", 10: "uniform:1.1e-3", 100: "uniform:1.3e-3"}
+# The same for a memory. Its rate falls faster than the model's while the noise is high, so these are as low as can be
+# sampled. The last comes mostly from waiting, and shows how it fares in long rounds.
+_MEMORY_NOISES = {
+    4: ("scaled:2.2", "hardware", "uniform:5e-4"),
+    6: ("scaled:1.8", "scaled:1.4", "uniform:4e-4"),
+    7: ("scaled:2.4", "scaled:2", "uniform:6e-4"),
+    10: ("scaled:4", "scaled:3.4", "uniform:1.1e-3"),
+    100: ("scaled:6", "scaled:5.2", "uniform:1.3e-3"),
+}
 # Only small circuits are also sampled under the other noise models.
 _LARGEST_WITH_OTHER_NOISE = 5
 # A code of a larger distance is sampled for its memory alone, and the smallest code of a distance for every gadget.
 _LARGEST_WITH_GADGETS = 10
 
 
-def _noises(distance: int) -> tuple[str, ...]:
-    return next(noises for largest, noises in _NOISES.items() if distance <= largest)
-
-
-def _memory_noises(distance: int) -> tuple[str, ...]:
-    """A memory fails about as seldom as a gadget of the next distance but one."""
-    waiting = next(noise for largest, noise in _WAITING_NOISES.items() if distance <= largest)
-    return *_noises(distance + 2)[::-1], waiting
+def _noises(table: Mapping[int, tuple[str, ...]], distance: int) -> tuple[str, ...]:
+    return next(noises for largest, noises in table.items() if distance <= largest)
 
 
 def _memory(qubits: int, basis: str, rounds: int) -> str:
@@ -70,7 +69,7 @@ def _gadget_cases(ladder: Sequence[Architecture], distance: int, other_noise: st
         ("mixture in registers", _in_registers(mixture(distance, 3, 12)), with_registers),
         ("registers in X", _waiting_registers("X", 3 * distance), with_registers),
     ]
-    noises = cycle(_noises(distance)[:: 1 if distance % 2 else -1])
+    noises = cycle(_noises(_NOISES, distance)[:: 1 if distance % 2 else -1])
     for index, (name, source, architecture) in enumerate(programs):
         yield Case(name, source, 0, distance, next(noises), architecture)
         if distance <= _LARGEST_WITH_OTHER_NOISE and index % 2:
@@ -88,7 +87,7 @@ def zoned_cases(target: Target, distances: Sequence[int], noises: Sequence[str])
         of_family = [distance for distance in distances if distance in ladder[0].distances and distance % 2]
         for distance in [code.fit.distance] if code.fit.distance else of_family:
             sizes = 1, code.slots, code.slots
-            for qubits, basis, noise in zip(sizes, "XZX", _memory_noises(distance), strict=True):
+            for qubits, basis, noise in zip(sizes, "XZX", _noises(_MEMORY_NOISES, distance), strict=True):
                 name = f"memory of {qubits} in {basis} on the {code.at(distance)}"
                 yield Case(name, _memory(qubits, basis, distance), 0, distance, noise, ladder[0])
     for distance, noise in zip(distances, cycle(noises)):
