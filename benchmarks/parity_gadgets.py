@@ -5,10 +5,14 @@ python benchmarks/parity_gadgets.py gates STATS.csv          S, H and CZ at each
 python benchmarks/parity_gadgets.py decoding                 shots a second, beside the last release's decoder
 python benchmarks/parity_gadgets.py qubits PROGRAMS          the fewest qubits for a budget
 python benchmarks/parity_gadgets.py repetition PROGRAMS      the planner's choice beside repetition codes alone
+python benchmarks/parity_gadgets.py anb PROGRAMS --anb EXE   beside anb-estimator, which has wheels for Python 3.11
 """
 
 import argparse
+import json
+import subprocess
 import tempfile
+from collections import Counter
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -24,6 +28,7 @@ from ftc.architectures.parity.steps.columns import ColumnSteps
 from ftc.architectures.parity.steps.states import logical_sqrt_x
 from ftc.formats.summary import duration
 from ftc.hardware.cats import CAT_QUBITS
+from ftc.logical.preparation import tally
 from ftc.resources.magic import noisy_circuit, state_quality
 from ftc.simulation.experiments import experiment
 
@@ -127,15 +132,33 @@ def repetition(options):
             row(name, objective, label, *cells(e), f"{e.physical_qubits * e.expected_runtime_s:.3g}")
 
 
+def anb(options):
+    """Both at a kappa ratio of 1e-5, for the least volume."""
+    row("Program", "Tool", "Code", "d", "Photons", "Qubits", "Time", "Error")
+    for name in options.programs:
+        program = ftc.load(next(options.path.rglob(f"{name}.qasm")))
+        counts = Counter(op.name for op, _ in tally(program.body))
+        output = Path(FOLDER.name, "anb.json")
+        resources = map(str, (program.num_qubits, counts["cx"], counts["ccx"]))
+        command = [options.anb, "--json", output, "--error-total", str(BUDGET), "resources", *resources]
+        subprocess.run(command, check=True, capture_output=True)
+        found = json.loads(output.read_text())
+        size = f"{found['physical_qubits']:,}", duration(found["runtime_seconds"]), f"{found['total_error']:.1e}"
+        row(name, "anb-estimator", "repetition", found["code_distance"], f"{found['code_alpha2']:g}", *size)
+        target = target_file(kappa_ratio=1e-5)
+        row(name, "ftc", *cells(ftc.estimate(program, target, error_budget=BUDGET, effort=options.effort)))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    commands = {command.__name__: command for command in (states, gates, decoding, qubits, repetition)}
+    commands = {command.__name__: command for command in (states, gates, decoding, qubits, repetition, anb)}
     parser.add_argument("command", choices=commands)
     parser.add_argument("path", type=Path, nargs="?")
     parser.add_argument("--distances", type=listed(int), default=[3, 5, 7, 9])
     parser.add_argument(
         "--programs", type=listed(str), default=["adder_n10", "multiplier_n45", "adder_n118", "qaoa_n6", "qft_n18"]
     )
+    parser.add_argument("--anb", default="anb-estimator")
     parser.add_argument("--kappa", type=float)
     parser.add_argument("--effort", type=int, default=1)
     parser.add_argument("--scale", type=float, default=1, help="the part of the shots that `states` takes")

@@ -5,7 +5,6 @@ import pytest
 from support import assert_frequencies, sample
 
 import ftc
-from ftc.architectures.parity.planner import selection
 from ftc.hardware.cats import CAT_QUBITS
 
 BIAS_PRESERVING = {"R", "RX", "M", "MX", "CX", "XCX", "SWAP", "SQRT_X"}
@@ -77,10 +76,12 @@ def test_a_toffoli_with_several_t_gates_in_one_layer():
     assert {*ftc.run(result, shots=50)} == {"111"}
 
 
-def test_a_long_program_has_several_bands(monkeypatch):
-    monkeypatch.setattr(selection, "_MOST_LINES", 3)
-    result = compiled("qubit q[8]; bit c[8]; h q[0]; cx q[0], q[1..8]; h q[7]; cz q[0], q[7]; measure q -> c")
-    assert sum(bool(block.holds) for block in result.schedule.blocks) == 3
+@pytest.mark.parametrize(("lines", "bands"), [(3, 3), (1, 8)])
+def test_a_target_file_may_bound_the_lines_of_a_band(tmp_path, lines, bands):
+    (path := tmp_path / "cats.toml").write_text(f'base = "parity"\n[code]\nlines = {lines}')
+    source = "qubit q[8]; bit c[8]; h q[0]; cx q[0], q[1..8]; h q[7]; cz q[0], q[7]; measure q -> c"
+    result = compiled(source, target=path)
+    assert sum(bool(block.holds) for block in result.schedule.blocks) == bands
     assert ftc.verify(result).distance_at_least == 3
 
 

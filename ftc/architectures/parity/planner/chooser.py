@@ -9,6 +9,7 @@ from ftc.architectures.parity.planner.machine import Machine, Request
 from ftc.architectures.parity.planner.passes import Packer
 from ftc.architectures.parity.planner.readout import Readout, last_measurements
 from ftc.architectures.parity.planner.recorder import Recorder
+from ftc.architectures.parity.steps.merge import merge_rounds
 from ftc.errors import FtcError, plural
 from ftc.gadgets.gadget import Call, Offer
 from ftc.gadgets.software import BARRIER, on_bits
@@ -235,7 +236,7 @@ class Chooser:
         if not cnots or any(op.gadget for op in ops):
             return
         # A lower bound on the CNOTs' layers, which often saves planning them.
-        cnot_layers = -(-cnots // len(machine.layout.bands)) * (self._distance + 1)
+        cnot_layers = -(-cnots // len(machine.layout.bands)) * (merge_rounds(self._distance) + 1)
         if cnot_layers < layers:
             by_rotations = choices[start:]
             after = machine.snapshot()

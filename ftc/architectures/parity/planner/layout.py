@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ftc.architectures.parity.code import Checks
 from ftc.architectures.parity.instructions import band_instructions, column_instructions
-from ftc.architectures.parity.steps.merge import Placed, merge_action, merge_outline, merge_step
+from ftc.architectures.parity.steps.merge import Placed, merge_action, merge_outline, merge_rounds, merge_step
 from ftc.architectures.parity.steps.networks import Network, Product, bus, top_of_columns
 from ftc.codes.code import Code, Site, bare_sites
 from ftc.gadgets.gadget import Call
@@ -93,7 +93,7 @@ class Layout:
         def steps(distance: int) -> tuple[Step, ...]:
             geometry = self.geometry(distance)
             blocks = [geometry.placed(key) for key in keys]
-            return (merge_step(str(network), blocks, geometry.checks(network), action, distance),)
+            return (merge_step(str(network), blocks, geometry.checks(network), action, merge_rounds(distance)),)
 
         codes = frozenset(use.after for use in uses if use.after)
         outline = partial(merge_outline, codes, network.layers, network.adds_qubits(self.top))

@@ -1,4 +1,4 @@
-"""The step that deforms the code by a network of parity qubits, for d rounds, and then takes the network away."""
+"""The step that deforms the code by a network of parity qubits, for some rounds, and then takes the network away."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -18,6 +18,11 @@ class Placed(NamedTuple):
 
     code: Code
     origin: Site
+
+
+def merge_rounds(distance: int) -> int:
+    """On cat qubits a check's result is wrong far more often than a data qubit flips, so d rounds would be too few."""
+    return 3 * distance // 2
 
 
 def merge_action(products: Sequence[Sequence[int]]) -> str:
@@ -44,11 +49,12 @@ def merge_outline(
     """The phases of a merge of blocks in these codes, by a network whose checks have gates in these `layers`."""
     rounds = (step for code in codes for step in code.idle.steps(distance))
     phases = frozenset(map(clock.entangle, layers)).union(*(step.at_phase for step in rounds))
+    length = merge_rounds(distance)
     if not adds_qubits:
-        return (Rounds(_round_outline(phases), distance),)
+        return (Rounds(_round_outline(phases), length),)
     first = _round_outline(phases, reset="RX")
     last = _round_outline(phases, measure="MX")
-    return Rounds(first, 1), Rounds(_round_outline(phases), distance - 2), Rounds(last, 1)
+    return Rounds(first, 1), Rounds(_round_outline(phases), length - 2), Rounds(last, 1)
 
 
 def merge_step(name: str, blocks: Sequence[Placed], checks: Checks, action: str, rounds: int) -> Step:
