@@ -22,7 +22,7 @@ _PROGRAMS = {
 }
 # From this distance, circuits fail too seldom to sample at the hardware's own noise.
 _RARELY_FAILING = 9
-_SCALED = ("scaled:1.3", "scaled:1.6")
+_SCALED = ("scaled:1.6", "scaled:1.8")
 
 
 def wide_cases(target: Target, distances: Sequence[int]) -> Iterator[Case]:
