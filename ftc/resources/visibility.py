@@ -47,6 +47,14 @@ def _sum(patterns: Iterable[int]) -> int:
     return reduce(xor, patterns, 0)
 
 
+@cache
+def _results_in_x(action: str) -> list[int]:
+    """The results of an action that are measured in X. In a code with only Z checks, no X error changes those."""
+    measured = (line.split() for line in action.splitlines() if line.startswith("M"))
+    names = [name for name, *qubits in measured for _ in qubits]
+    return [index for index, name in enumerate(names) if name == "MX"]
+
+
 def _only_waits(parts: Parts) -> bool:
     return not any(instruction.action for section, _ in weighted(parts) for instruction in section.instructions)
 
@@ -72,7 +80,8 @@ def _backwards(parts: Parts) -> Iterator[Section]:
 class _Patterns:
     """The patterns at one moment. A block has, for each slot, that of a Z error and then that of an X error."""
 
-    def __init__(self, outputs: Iterable[int]) -> None:
+    def __init__(self, outputs: Iterable[int], *, corrects_z: bool) -> None:
+        self._corrects_z = corrects_z
         self.bits = {bit: 1 << index for index, bit in enumerate(outputs)}
         self.blocks: dict[int, list[int]] = {}
         self.random_outcomes = Span()
@@ -103,6 +112,8 @@ class _Patterns:
                 for index in action.reads[equation]:
                     before[index] ^= pattern
         found = _Errors([pattern for pattern in results for _ in "ZX"], [], results)
+        for index in () if self._corrects_z else _results_in_x(call.instruction.action):
+            found.others[2 * index + 1] = 0
         for block, use, patterns in zip(task.blocks, operands, after, strict=True):
             errors = found.on_memory if use.code and use.code.is_memory else found.others
             if use.after:
@@ -128,7 +139,9 @@ def seen_errors(schedule: LogicalSchedule) -> dict[Section, Shares] | None:
         return None
     program = schedule.program
     written = {op.bit for op in operations(program.body) if op.bit is not None}
-    state = _Patterns(sorted(bit for bit in written if bit < program.num_outputs))
+    state = _Patterns(
+        sorted(bit for bit in written if bit < program.num_outputs), corrects_z=schedule.architecture.corrects == "XZ"
+    )
     waits: list[tuple[Section, int, list[int]]] = []
     tasks: list[tuple[Section, int, _Errors]] = []
     passes = Counter[Section]()
