@@ -31,6 +31,11 @@ _LONG_PROGRAM = 1500
 _GATES_OF_A_TOFFOLI = 15
 
 
+def is_long(program: Program) -> bool:
+    """Whether a program takes so long to plan that only the likeliest searches are worth their time."""
+    return sum(_GATES_OF_A_TOFFOLI if is_toffoli(op) else 1 for op in operations(program.body)) > _LONG_PROGRAM
+
+
 class _Searches:
     """The searches of one program, each on the target with some of its architectures."""
 
@@ -44,8 +49,7 @@ class _Searches:
         self._options = options
         self._noise = noise
         self._qubits = len(used_qubits(program))
-        gates = sum(_GATES_OF_A_TOFFOLI if is_toffoli(op) else 1 for op in operations(program.body))
-        self._is_long = gates > _LONG_PROGRAM
+        self._is_long = is_long(program)
         self._latest: Search | None = None
         self._refusals: dict[Architecture | None, FtcError] = {}
         self.designs: list[Design] = []

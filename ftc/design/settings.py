@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from ftc.design.alternatives import best_design, rank
+from ftc.design.alternatives import best_design, is_long, rank
 from ftc.design.design import Design
 from ftc.design.options import Options
 from ftc.design.refusals import PhaseFlipError
@@ -19,7 +19,7 @@ from ftc.resources.exposure import EffectiveNoise
 from ftc.targets.target import Target
 
 # These steer the search, and change no figure of any design.
-# Another value is searched if it seems to leave at most this part of the faults: at effort 0, and above it.
+# Another value is searched if it seems to leave at most this part of the faults: in a quick search, and a thorough one.
 _WORTH_A_SEARCH = (0.3, 0.85)
 # The error of a distilled state grows as this power of that of a physical gate.
 _DISTILLED_POWER = 3
@@ -63,7 +63,7 @@ def _likely_faults(design: Design, noise: Noise) -> float:
     return sum(faults * factors[cause] for cause, faults in design.faults.items() if cause in factors)
 
 
-def _tuned(program: Program, target: Target, options: Options) -> Found:
+def _tuned(program: Program, target: Target, options: Options, *, is_thorough: bool) -> Found:
     """Search at the setting's usual value, and again at the one that suits the design which that gives."""
     setting = target.machine.setting
     if not (setting and follows_hardware(options.noise)):
@@ -76,7 +76,7 @@ def _tuned(program: Program, target: Target, options: Options) -> Found:
         found = _searched(program, _with_value(target, value), options)
     faults = {each: _likely_faults(found.best, _noise(_with_value(target, each), options)) for each in setting.values}
     better = min(faults, key=faults.__getitem__)
-    if faults[better] < _WORTH_A_SEARCH[min(1, options.effort)] * faults[value]:
+    if faults[better] < _WORTH_A_SEARCH[is_thorough] * faults[value]:
         with suppress(FtcError):
             other = _searched(program, _with_value(target, better), options)
             return min(found, other, key=lambda each: (*rank(each.best, options), each.best.error))
@@ -87,10 +87,11 @@ def best_of_rivals(program: Program, target: Target, options: Options) -> Found:
     """Without a budget, designs of one distance have errors that cannot be compared, so the target stays as it is."""
     if not options.error_budget:
         return _searched(program, target, options)
+    is_thorough = options.effort > 0 and (options.effort > 1 or not is_long(program))
     found, refusals = [], []
-    for each in (target, *(target.rivals(program) if options.effort else ())):
+    for each in (target, *(target.rivals(program) if is_thorough else ())):
         try:
-            found.append(_tuned(program, each, options))
+            found.append(_tuned(program, each, options, is_thorough=is_thorough))
         except FtcError as refusal:
             refusals.append(refusal)
     if not found:

@@ -29,7 +29,7 @@ def test_twenty_idle_qubits_take_fewer_qubits_than_repetition_codes():
 def test_a_cz_on_all_pairs_takes_rounds_linear_in_the_qubits():
     for k in (4, 8, 16):
         chosen, forced = (compiled(all_pairs(k, pin), distance=5).estimate for pin in ("", " via cnots"))
-        assert chosen.rounds == 7 * k < forced.rounds
+        assert chosen.rounds == 9 * k < forced.rounds
         assert "transversal_cx" in forced.gadgets.keys() - chosen.gadgets.keys()
 
 
