@@ -125,7 +125,7 @@ def qubits(options):
 
 def repetition(options):
     row("Program", "Least", "Codes", "Code", "d", "Photons", "Qubits", "Time", "Error", "Qubit-seconds")
-    programs = {name: next(options.path.rglob(f"{name}.qasm")) for name in ("bv_n14", "ghz_state_n23", "adder_n10")}
+    programs = {name: next(options.path.rglob(f"{name}.qasm")) for name in ("ghz_state_n23", "adder_n10")}
     for (name, program), objective in product((programs | {"dense QAOA": DENSE_QAOA}).items(), ("qubits", "volume")):
         for label, lines in (("Bands", 32), ("Repetition", 1)):
             e = ftc.estimate(program, target_file(lines), error_budget=BUDGET, minimize=objective)

@@ -46,6 +46,7 @@ _SYNTHESIS_ERROR = 1e-3
 # With its routes, a block of the program takes about so many times the tiles of a factory. It only steers the search.
 _ROUTED_SIZE = 1.3
 _INLINE_FACTORIES = (1, 2, 4)
+_FEW_STATES = 100
 # About how many operations a factory and its teleportation lower to.
 _FACTORY_OPERATIONS = 100
 # Past so many operations only the likelier variant is planned. Where gates take d rounds, that is easier to tell.
@@ -380,6 +381,9 @@ class Variants:
             self._target, protocol(name), self._noise, self._options.effort, is_fed=False, stands_apart=False
         )
         counts = sorted({min(count, states) for count in _INLINE_FACTORIES})
-        counts = counts[:1] if self._options.minimize == "qubits" else counts
-        for count in counts if states <= _INLINE_FACTORIES[-1] else counts[-1:]:
+        if self._options.minimize == "qubits":
+            counts = counts[:1]
+        elif states > _INLINE_FACTORIES[-1]:
+            counts = [counts[0], counts[-1]] if self._options.effort and states <= _FEW_STATES else counts[-1:]
+        for count in counts:
             yield self._variant(self._consuming(name, count), inline=InlineFactories(factory, count))
