@@ -10,7 +10,7 @@ from ftc.physical.step import Gate, Operand, Step, Tick, merge_ticks
 # A state's gates share the ticks of other blocks' rounds, so that none of those waits.
 _PHASES = (clock.RESET, *map(clock.entangle, range(1, 5)), clock.MEASURE)
 _PLUS_I = "R 0\nSQRT_X_DAG 0"
-# With these, growing adds little to a seed's own error. `benchmarks/parity_gadgets.py states` samples that.
+# `benchmarks/parity_gadgets.py states` samples what growing adds to a seed's own error.
 _SMALLEST_SEED = 2
 _FEWEST_ROUNDS = 2
 
