@@ -143,6 +143,10 @@ class Architecture(ABC):
         blocks = -(-logical_qubits // self.code.slots)
         return blocks * len(self.code.at(distance).sites)
 
+    def exposed_qubits(self, code: CodeFamily, distance: int) -> float:
+        """The logical qubits that a block counts for in the error model, unless its code has fits of its own."""
+        return code.slots
+
     def likely_rounds(self, logical_qubits: int, gates: float, distance: int) -> Mapping[str, float] | None:
         """Roughly the rounds of a program with so many gates, by their fit, where blocks have fits of their own."""
         return None

@@ -110,7 +110,9 @@ def _slots_of_runs(timed: TimedSection) -> tuple[Floats, Floats]:
     rows = []
     for instruction in timed.section.instructions:
         waiting = _waiting_codes(instruction)
-        held = sum([use.slots for use in instruction.operands if use.code and use.code not in waiting])
+        held = sum(
+            [timed.exposed_qubits(use.code) for use in instruction.operands if use.code and use.code not in waiting]
+        )
         lent = sum([use.slots for use in instruction.operands if not use.code])
         # The ancillas that measure a memory block count as one logical qubit.
         measured = sum([code.is_memory for code in waiting]) if instruction.fit else 0

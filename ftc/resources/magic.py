@@ -127,7 +127,7 @@ def _undetected(model: stim.DetectorErrorModel) -> float:
             chances = np.stack([chances, np.zeros_like(chances)], axis=-1)
             axes.append(detector)
         flipped = [axes.index(detector) for detector in detectors] + ([0] if flips else [])
-        chances = (1 - probability) * chances + probability * np.flip(chances, flipped)
+        chances = (1 - probability) * chances + probability * np.flip(chances, tuple(flipped))
     right, wrong = chances.reshape(2, -1)[:, 0]
     return float(wrong / (right + wrong))
 

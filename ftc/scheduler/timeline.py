@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from copy import copy
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -101,7 +101,7 @@ class TimedSection:
         self._timeline = timeline
         self.distance = timeline.zone.distance
         self._block_sizes = timeline.block_sizes
-        self._block_slots = timeline.block_slots
+        self.exposed_qubits = timeline.exposed_qubits
 
     def random_runs(self, rejections: Mapping[RetriedKind, Rejections], rng: np.random.Generator, count: int) -> Runs:
         """So many runs, in which each kind of attempt is rejected at random."""
@@ -149,9 +149,10 @@ class TimedSection:
         return qubits
 
     @property
-    def wait_slots(self) -> Integers:
-        """The logical qubits of each waiting block."""
-        slots: Integers = self._block_slots[self.section.wait_table[:, 0]]
+    def wait_slots(self) -> Floats:
+        """The logical qubits that each waiting block counts for."""
+        of_blocks = np.array([self.exposed_qubits(block.code) for block in self._timeline.blocks], dtype=np.float64)
+        slots: Floats = of_blocks[self.section.wait_table[:, 0]]
         return slots
 
     @cached_property
@@ -214,7 +215,7 @@ class Timeline:
         self.placement = schedule.placement
         self.zone = schedule.zone(distance)
         self.block_sizes: Integers = np.array([len(code.sites) for code in self.codes], dtype=np.int64)
-        self.block_slots: Integers = np.array([block.code.slots for block in self.blocks], dtype=np.int64)
+        self.exposed_qubits = cache(partial(self.architecture.exposed_qubits, distance=self.zone.distance))
         self.packer = Packer(self.zone, schedule.options.network, [block.module for block in self.blocks])
         self.timing = time_sections(schedule.parts, self.packer, schedule.options.effort, schedule.timing)
         times = zip(self.timing.starts, self.timing.durations, strict=True)

@@ -76,6 +76,13 @@ class LaCrossArchitecture(BaconShorArchitecture):
     def addressing(self, distance: int) -> Addressing:
         return lacross_addressing(self._length(distance), self._degree)
 
+    def exposed_qubits(self, code: CodeFamily, distance: int) -> float:
+        """A block fails as often as it has data qubits, whatever its slots. The fits are for the degree 2."""
+        if code is not self.code:
+            return code.slots
+        length = shortest_length(2, distance)
+        return 4 * code.at(distance).num_data / (length**2 + (length - 2) ** 2)
+
     def least_qubits(self, logical_qubits: int, distance: int) -> int:
         """The qubits of the program's blocks, without building the code: data and ancillas fill a square."""
         blocks = -(-logical_qubits // self._degree**2)
