@@ -57,6 +57,11 @@ def headline(estimate: EstimateKeys) -> list[Row]:
         Row("Code", estimate.code),
         Row("Circuit distance", str(estimate.distance), estimate.methods["distance"].partition(",")[0]),
         Row("Hardware", estimate.hardware),
+        *(
+            Row(f"  {key.replace('_', ' ')}", f"{figure.value:g}", "chosen")
+            for key, figure in estimate.hardware_figures.items()
+            if figure.source.startswith("chosen with")
+        ),
         Row("Logical qubits", f"{estimate.logical_qubits:,} in {estimate.blocks:,} blocks"),
         row("Physical qubits", "physical_qubits", f"{estimate.physical_qubits:,}"),
         row("Rounds", "rounds", f"{estimate.rounds:,}"),
