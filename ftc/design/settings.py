@@ -1,6 +1,6 @@
 """The search over a target's rival architectures, and over a hardware figure that a design may set.
 
-On cat qubits that figure is the photon number. More photons make phase flips rarer, and most other errors likelier.
+On cat qubits that figure is the photon number. More photons make phase flips rarer, and photon loss likelier.
 """
 
 from contextlib import suppress
