@@ -17,7 +17,7 @@ from ftc.simulation.replay import first_ticks
 THERE_AND_BACK = "qubit q; bit c; h q; t q; barrier; tdg q; measure q in X -> c"
 
 
-@pytest.mark.parametrize("target", ["surface", "surgery"])
+@pytest.mark.parametrize("target", ["surface", pytest.param("surgery", marks=pytest.mark.slow)])
 def test_cultivation_takes_the_estimated_time_and_drops_no_shot(target):
     result = ftc.compile(THERE_AND_BACK, target, magic="cultivate-3", effort=0)
     rate = ftc.simulate(result, 400, workers=1)

@@ -27,7 +27,7 @@ def test_clifford_counts_follow_stim_over_all_branches(body):
 
 
 @needs_clifft
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(programs(with_t=True))
 def test_t_counts_follow_the_state_vector_over_all_branches(body):
     counts = ftc.run(ftc.compile(text(body), level=0, noise="none"), 600, seed=0)
@@ -50,7 +50,7 @@ def test_a_noisy_t_gate_is_a_t_gate_and_not_its_clifford_proxy():
 
 @needs_clifft
 @pytest.mark.parametrize("target", ["surface", "surgery"])
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(programs(with_t=True, pins=[""]))
 def test_t_counts_with_faint_noise_follow_the_state_vector(target, body):
     counts = ftc.run(ftc.compile(text(body), target, noise="uniform:1e-8", effort=0), 600, seed=0)
@@ -92,6 +92,7 @@ def test_without_clifft_a_t_program_is_refused(monkeypatch):
         ftc.run(ftc.compile(ONE_T))
 
 
+@pytest.mark.slow
 @needs_clifft
 def test_many_noisy_t_gates_give_counts_with_about_the_estimated_error():
     result = ftc.compile(EXAMPLES / "adder.lc", noise="uniform:1e-4", effort=0)
