@@ -57,7 +57,8 @@ def test_factories_run_in_each_pass_of_a_loop(with_factories):
 
 @needs_clifft
 @pytest.mark.parametrize(
-    ("target", "noise"), [("surface", "none"), ("surface", "uniform:1e-5"), ("surgery", "uniform:1e-7")]
+    ("target", "noise"),
+    [("surface", "none"), pytest.param("surface", "uniform:1e-5", marks=pytest.mark.slow), ("surgery", "uniform:1e-7")],
 )
 def test_a_distilled_state_gives_the_t_gate(with_factories, target, noise):
     counts = ftc.run(with_factories(ONE_T, target, level(3), distance=3, noise=noise), 1000, seed=0)

@@ -49,7 +49,7 @@ def test_a_noisy_t_gate_is_a_t_gate_and_not_its_clifford_proxy():
 
 
 @needs_clifft
-@pytest.mark.parametrize("target", ["surface", "surgery"])
+@pytest.mark.parametrize("target", ["surface", pytest.param("surgery", marks=pytest.mark.slow)])
 @settings(max_examples=6)
 @given(programs(with_t=True, pins=[""]))
 def test_t_counts_with_faint_noise_follow_the_state_vector(target, body):
