@@ -8,7 +8,6 @@ python benchmarks/parity_gadgets.py repetition PROGRAMS      the planner's choic
 python benchmarks/parity_gadgets.py anb PROGRAMS --anb EXE   beside anb-estimator, which has wheels for Python 3.11
 """
 
-import argparse
 import json
 import subprocess
 import tempfile
@@ -20,8 +19,8 @@ from pathlib import Path
 import numpy as np
 import pymatching
 import stim
+from commands import listed, parser_of, row, sampled
 from decoding_speed import SHOTS_HEADER, on_the_same_shots, random_cliffords
-from qldpc_gadgets import listed, row, sampled
 
 import ftc
 from ftc.architectures.parity.steps.columns import ColumnSteps
@@ -150,10 +149,7 @@ def anb(options):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    commands = {command.__name__: command for command in (states, gates, decoding, qubits, repetition, anb)}
-    parser.add_argument("command", choices=commands)
-    parser.add_argument("path", type=Path, nargs="?")
+    parser = parser_of(__doc__, states, gates, decoding, qubits, repetition, anb)
     parser.add_argument("--distances", type=listed(int), default=[3, 5, 7, 9])
     parser.add_argument(
         "--programs", type=listed(str), default=["adder_n10", "multiplier_n45", "adder_n118", "qaoa_n6", "qft_n18"]
@@ -162,10 +158,8 @@ def main():
     parser.add_argument("--kappa", type=float)
     parser.add_argument("--effort", type=int, default=1)
     parser.add_argument("--scale", type=float, default=1, help="the part of the shots that `states` takes")
-    parser.add_argument("--errors", type=int, default=50)
-    parser.add_argument("--seconds", type=float, default=600)
     options = parser.parse_args()
-    commands[options.command](options)
+    options.run(options)
 
 
 if __name__ == "__main__":

@@ -8,11 +8,11 @@ python benchmarks/qldpc_gadgets.py rows                 the counted error of the
 python benchmarks/qldpc_gadgets.py distances            the lightest error that a search finds in whole measurements
 """
 
-import argparse
 import tempfile
 from itertools import product
 from pathlib import Path
 
+from commands import listed, parser_of, row, sampled
 from estimates_against_simulation import OWN
 
 import ftc
@@ -38,16 +38,6 @@ def on(base, coherence_s):
     path = Path(FOLDER.name, f"{base}_{coherence_s}.toml")
     path.write_text(f'base = "{base}"\n[hardware]\ncoherence_s = {coherence_s}\n')
     return path
-
-
-def row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def sampled(result, options):
-    limits = {"max_errors": options.errors, "max_seconds": options.seconds}
-    rate = ftc.simulate(result, 10**9, csv=options.path, **limits)
-    return rate, (f"{rate.error_rate:.1e} ({rate.low:.1e} to {rate.high:.1e})", f"{rate.errors} of {rate.shots:,}")
 
 
 def qubits(options):
@@ -119,25 +109,16 @@ def distances(options):
         row(base, distance, basis, result.estimate.code.split()[0], proof.distance_at_least, proof.distance_at_most)
 
 
-def listed(kind):
-    return lambda text: [kind(part) for part in text.split(",")]
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    commands = {command.__name__: command for command in (qubits, cnot, gross, unseen, rows, distances)}
-    parser.add_argument("command", choices=commands)
-    parser.add_argument("path", type=Path, nargs="?")
+    parser = parser_of(__doc__, qubits, cnot, gross, unseen, rows, distances)
     parser.add_argument("--targets", type=listed(str), default=["lacross", "bb"])
     parser.add_argument("--distances", type=listed(int), default=[6, 4, 5, 7, 8, 9])
     parser.add_argument("--coherences", type=listed(float), default=COHERENCES_S)
     parser.add_argument("--bases", default="ZX")
     parser.add_argument("--noise", default="hardware")
     parser.add_argument("--minimize", default="qubits")
-    parser.add_argument("--errors", type=int, default=50)
-    parser.add_argument("--seconds", type=float, default=600)
     options = parser.parse_args()
-    commands[options.command](options)
+    options.run(options)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ On cat qubits that figure is the photon number. More photons make phase flips ra
 """
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from ftc.design.alternatives import best_design, is_long, rank
@@ -42,10 +41,6 @@ def _searched(program: Program, target: Target, options: Options) -> Found:
     return Found(*best_design(program, target, options, _noise(target, options)))
 
 
-def _with_value(target: Target, value: float) -> Target:
-    return replace(target, machine=target.machine.with_setting(value))
-
-
 def _likely_faults(design: Design, noise: Noise) -> float:
     """About the faults that a design would have under another noise of its hardware."""
     old, profile, model = design.variant.noise, design.profile, design.variant.target.error_model
@@ -70,15 +65,15 @@ def _tuned(program: Program, target: Target, options: Options, *, is_thorough: b
         return _searched(program, target, options)
     try:
         value = setting.first
-        found = _searched(program, _with_value(target, value), options)
+        found = _searched(program, target.with_setting(value), options)
     except FtcError as refusal:
         value = setting.safest if isinstance(refusal, PhaseFlipError) else dict(target.machine.parameters)[setting.key]
-        found = _searched(program, _with_value(target, value), options)
-    faults = {each: _likely_faults(found.best, _noise(_with_value(target, each), options)) for each in setting.values}
+        found = _searched(program, target.with_setting(value), options)
+    faults = {each: _likely_faults(found.best, _noise(target.with_setting(each), options)) for each in setting.values}
     better = min(faults, key=faults.__getitem__)
     if faults[better] < _WORTH_A_SEARCH[is_thorough] * faults[value]:
         with suppress(FtcError):
-            other = _searched(program, _with_value(target, better), options)
+            other = _searched(program, target.with_setting(better), options)
             return min(found, other, key=lambda each: (*rank(each.best, options), each.best.error))
     return found
 

@@ -90,9 +90,8 @@ def noisy_circuit(step: Step, noise: Noise, parameters: Parameters, waiting_in: 
     return stim.Circuit("".join(lines))
 
 
-def _sorted_faults(circuit: stim.Circuit, layers: int) -> tuple[list[float], dict[str, list[float]]]:
+def _sorted_faults(model: stim.DetectorErrorModel, layers: int) -> tuple[list[float], dict[str, list[float]]]:
     """The expected faults that first reject the state in each layer, and the chances of all others, by syndrome."""
-    model = circuit.detector_error_model(approximate_disjoint_errors=True)
     layer_of = {f"D{index}": int(layer) - 1 for index, (layer,) in model.get_detector_coordinates().items() if layer}
     hazards = [0.0] * layers
     with_syndrome: defaultdict[str, list[float]] = defaultdict(list)
@@ -139,12 +138,12 @@ def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters)
     No single fault spoils a state that is not magic, so there all orders are counted.
     """
     whole = _joined(steps)
-    circuit = noisy_circuit(whole, noise, parameters)
-    hazards, with_syndrome = _sorted_faults(circuit, len(whole.rounds))
+    model = noisy_circuit(whole, noise, parameters).detector_error_model(approximate_disjoint_errors=True)
+    hazards, with_syndrome = _sorted_faults(model, len(whole.rounds))
     if "[T]" in whole.action:
         spoilt = math.fsum(sum(faults) - (max(faults) if syndrome else 0) for syndrome, faults in with_syndrome.items())
     else:
-        spoilt = _undetected(circuit.detector_error_model(approximate_disjoint_errors=True))
+        spoilt = _undetected(model)
     return StateQuality(min(1.0, spoilt), Rejections.from_hazards(hazards), math.fsum(hazards))
 
 
@@ -156,4 +155,5 @@ def detected_by_layer(
     whole = _joined(steps)
     ticks = tuple(tick._replace(gates=tuple(clifford_proxies(tick.gates))) for tick in whole.ticks)
     proxy = replace(whole, action="RY 0", ticks=ticks)
-    return tuple(_sorted_faults(noisy_circuit(proxy, noise, parameters, waiting_in), len(whole.rounds))[0])
+    model = noisy_circuit(proxy, noise, parameters, waiting_in).detector_error_model(approximate_disjoint_errors=True)
+    return tuple(_sorted_faults(model, len(whole.rounds))[0])

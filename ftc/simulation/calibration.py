@@ -55,7 +55,7 @@ class Case(NamedTuple):
 
     def compiled(self, target: Target) -> Result:
         if self.setting and target.machine.setting:
-            target = replace(target, machine=target.machine.with_setting(self.setting))
+            target = target.with_setting(self.setting)
         target = replace(target, architectures=(self.zoned,)) if self.zoned else target.only_plain()
         magic = "switch" if "switch" in target.magic and self.name.startswith("t in") else "auto"
         options = Options(target.name, self.distance, None, self.level, self.noise, magic, 1)

@@ -128,6 +128,10 @@ class Target:
         """Given if the program may have other architectures than the target's plain ones."""
         return None
 
+    def with_setting(self, value: float) -> "Target":
+        """The target with this value of the hardware figure that designs choose."""
+        return replace(self, machine=self.machine.with_setting(value))
+
     def rivals(self, program: Program) -> list["Target"]:
         """The target with other architectures, each of which may meet a budget at less cost."""
         return []
