@@ -1,6 +1,6 @@
 """The stages in order, on one target or on each of several."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
@@ -14,7 +14,7 @@ from ftc.design.other_noise import noise_curve, with_noise_needed
 from ftc.design.refusals import BudgetError
 from ftc.design.settings import best_of_rivals
 from ftc.errors import FtcError
-from ftc.formats.estimate import NoisePoint
+from ftc.formats.estimate import Estimate, NoisePoint
 from ftc.formats.schedule import Request
 from ftc.hardware.network import Network
 from ftc.hardware.noise import parse_noise
@@ -22,6 +22,7 @@ from ftc.limits import DEFAULTS, current_limits, exceeded
 from ftc.logical.outputs import with_final_measurements
 from ftc.logical.program import Program, not_whole
 from ftc.logical.statements import operations
+from ftc.processes import mapped_on_cores
 from ftc.progress import track
 from ftc.result import Compilation
 from ftc.targets.target import Target
@@ -54,12 +55,30 @@ def compile_on_each(program: Program, options: Options) -> Attempts:
         target = find_target(options.target)
         return {target.name: _compile_or_name_noise(program, target, options, notices)}
     attempts: Attempts = {}
-    for name in [*PRESETS, *plug_in_names()]:
+    for name in target_names():
         try:
             attempts[name] = _compile_or_name_noise(program, named_target(name), options, notices)
         except FtcError as refusal:
             attempts[name] = refusal
     return attempts
+
+
+def estimates_on_all(program: Program, options: Options) -> Iterator[tuple[str, Estimate | FtcError]]:
+    """Each target's name, with its estimate or why it has none. The targets are searched side by side."""
+    program, notices = _with_outputs(program)
+
+    def estimate_on(name: str) -> tuple[str, Estimate | FtcError]:
+        try:
+            return name, _compile_or_name_noise(program, named_target(name), options, notices).estimate
+        except FtcError as refusal:
+            # Some refusals hold designs, which cannot leave their process.
+            return name, FtcError(refusal.cause, refusal.remedy, refusal.where)
+
+    return mapped_on_cores(estimate_on, target_names())
+
+
+def target_names() -> list[str]:
+    return [*PRESETS, *plug_in_names()]
 
 
 def _compile_or_name_noise(program: Program, target: Target, options: Options, notices: list[str]) -> Compilation:
@@ -79,7 +98,7 @@ def costs_against_noise(program: Program, options: Options) -> dict[str, list[No
     """For each target, its designs under multiples of the noise. There are none without a budget."""
     program, _ = _with_outputs(program)
     curves = {}
-    for name in track([*PRESETS, *plug_in_names()], "Other noise", len(PRESETS)):
+    for name in track(target_names(), "Other noise", len(PRESETS)):
         with suppress(FtcError):
             curves[name] = noise_curve(program, options, partial(_design_at, program, named_target(name)))
     return {name: points for name, points in curves.items() if points}

@@ -1,17 +1,66 @@
 """`ftc estimate`."""
 
+from collections.abc import Mapping
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ftc.cli import options
 from ftc.cli.terminal import notify, print_table, progress_bars
 from ftc.errors import FtcError
+from ftc.progress import track
+
+if TYPE_CHECKING:
+    from ftc.design.options import Options
+    from ftc.formats.estimate import Estimate
+    from ftc.logical.program import Program
+
+    Found = dict[str, Estimate | FtcError]
 
 # The report and the JSON have all subroutines.
 _LEAST_SHARE = 0.02
 _MOST_SUBROUTINES = 20
+
+
+def _causes(found: Mapping[str, object]) -> dict[str, str]:
+    return {name: error.cause for name, error in found.items() if isinstance(error, FtcError)}
+
+
+def _on_all(program: "Program", request: "Options") -> "Found":
+    from ftc.pipeline import estimates_on_all, target_names
+
+    # The workers are forked before the progress bars start their thread.
+    pending = estimates_on_all(program, request)
+    with progress_bars():
+        try:
+            found = dict(track(pending, "Targets", len(target_names())))
+        except BrokenExecutor:
+            cause = "a target's process was killed, perhaps for want of memory"
+            raise FtcError(cause, "Estimate one target at a time.") from None
+    refusals = [each for each in found.values() if isinstance(each, FtcError)]
+    if len(refusals) == len(found):
+        raise refusals[0]
+    return found
+
+
+def _with_report(program: "Program", request: "Options", html: Path | None) -> "Found":
+    """A report is drawn from the schedules, so they are made in this process."""
+    from ftc.files import write_files
+    from ftc.pipeline import cheapest, compile_on_each, costs_against_noise
+    from ftc.report.page import report_page
+
+    with progress_bars():
+        found = compile_on_each(program, request)
+        best = cheapest(found, request.minimize)
+        if request.target != "all":
+            found = {best.estimate.target: best}
+        if html:
+            curves = costs_against_noise(program, request) if request.target == "all" else {}
+            subjects = [each.subject for each in found.values() if not isinstance(each, FtcError)]
+            write_files({html: [report_page(subjects, _causes(found), curves)]})
+    return {name: each if isinstance(each, FtcError) else each.estimate for name, each in found.items()}
 
 
 def estimate_command(
@@ -46,11 +95,8 @@ def estimate_command(
     No circuit is built. With neither a distance nor an error budget, the target's smallest code is used.
     """
     from ftc.design.options import Options
-    from ftc.files import write_files
     from ftc.formats.summary import comparison_rows, csv_text, frontier_rows, headline, module_rows, subroutine_rows
     from ftc.limits import lifted
-    from ftc.pipeline import cheapest, compile_on_each, costs_against_noise
-    from ftc.report.page import report_page
 
     if as_json and as_csv:
         raise FtcError("both --json and --csv were given", "Choose one.")
@@ -58,18 +104,10 @@ def estimate_command(
     settings = (target, distance, error_budget, level, noise, magic, modules, synthesis_error)
     request = Options(*settings, *bounds, synthesis, may_sample=True, effort=effort, minimize=minimize)
     program = options.read_program(file, limits := options.parse_limits(limit), "estimate", const)
-    with progress_bars(), lifted(limits):
-        found = compile_on_each(program, request)
-        best = cheapest(found, minimize)
-        designs = [best]
-        refusals = {}
-        if target == "all":
-            designs = [design for design in found.values() if not isinstance(design, FtcError)]
-            refusals = {name: error.cause for name, error in found.items() if isinstance(error, FtcError)}
-        if html:
-            curves = costs_against_noise(program, request) if target == "all" else {}
-            write_files({html: [report_page([design.subject for design in designs], refusals, curves)]})
-    estimates = [design.estimate for design in designs]
+    with lifted(limits):
+        found = _on_all(program, request) if target == "all" and not html else _with_report(program, request, html)
+    estimates = [each for each in found.values() if not isinstance(each, FtcError)]
+    refusals = _causes(found)
     notify(dict.fromkeys(notice for estimate in estimates for notice in estimate.notices))
     if as_json or as_csv:
         notify(f"{name}: {cause}" for name, cause in refusals.items())
@@ -77,14 +115,15 @@ def estimate_command(
         text = f"[{text}]\n" if target == "all" else f"{text}\n"
         print(csv_text(estimates) if as_csv else text, end="")
     elif target == "all":
-        print_table(f"{best.estimate.program} on each target", comparison_rows(estimates), dim_from=9)
+        print_table(f"{estimates[0].program} on each target", comparison_rows(estimates), dim_from=9)
         if refusals:
             print_table("No design", refusals.items())
     else:
-        print_table(f"{best.estimate.program} on {best.estimate.target}", headline(best.estimate))
-        if best.estimate.modules:
-            print_table("Modules", module_rows(best.estimate), dim_from=None)
-        if (rows := subroutine_rows(best.estimate, _LEAST_SHARE))[1:]:
+        (estimate,) = estimates
+        print_table(f"{estimate.program} on {estimate.target}", headline(estimate))
+        if estimate.modules:
+            print_table("Modules", module_rows(estimate), dim_from=None)
+        if (rows := subroutine_rows(estimate, _LEAST_SHARE))[1:]:
             print_table("Time by subroutine", rows[: 1 + _MOST_SUBROUTINES], dim_from=None)
-        if len(best.estimate.frontier) > 1:
-            print_table("Frontier of qubits against time", frontier_rows(best.estimate), dim_from=5)
+        if len(estimate.frontier) > 1:
+            print_table("Frontier of qubits against time", frontier_rows(estimate), dim_from=5)

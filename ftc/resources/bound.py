@@ -11,23 +11,27 @@ from functools import cache
 from ftc.gadgets.instruction import Instruction
 from ftc.physical.step import Step
 from ftc.planner.plan import weighted
-from ftc.scheduler.dependencies import duration_in, is_reaction
+from ftc.scheduler.dependencies import Task, duration_in, is_reaction
 from ftc.scheduler.retries import Rejections
 from ftc.scheduler.section import RetriedKind, Section
 from ftc.scheduler.timeline import Timeline
+
+
+def _only_shares_an_ancilla(task: Task, other: Task, holding: set[int]) -> bool:
+    if task.choice == other.choice:
+        return False
+    shared = {*other.blocks}.intersection(task.blocks)
+    return bool(shared) and holding.isdisjoint(shared)
 
 
 def _chain_us(section: Section, lengths_us: list[float], holding: set[int]) -> float:
     """The longest chain, without the waits of one gadget for another's ancillas and routes."""
     ends: list[float] = []
     for task, earlier, number in zip(section.tasks, section.predecessors, section.instruction_of.tolist(), strict=True):
-        own = holding.intersection(task.blocks)
         start = 0.0
         for node in earlier:
-            other = section.tasks[node]
-            shared = {*other.blocks}.intersection(task.blocks)
-            if other.choice == task.choice or not shared or shared & own:
-                start = max(start, ends[node])
+            if ends[node] > start and not _only_shares_an_ancilla(task, section.tasks[node], holding):
+                start = ends[node]
         ends.append(start + lengths_us[number])
     return max(ends, default=0.0)
 

@@ -7,7 +7,7 @@ tried, and the one with the fewest qubits times layers is kept.
 from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, cycle, groupby
+from itertools import chain, count, cycle, groupby
 from typing import NamedTuple
 
 from ftc.planner.architecture import PlanOptions
@@ -36,21 +36,22 @@ class _Loan(NamedTuple):
     last: int
 
 
-def _by_urgency(groups: list[list[Task]], zone: Zone) -> list[list[Task]]:
-    """The gadgets' tasks, by how soon each gadget must start.
+def _by_urgency(tasks: list[Task], predecessors: Predecessors, durations: list[int]) -> list[int]:
+    """The numbers of the tasks, by how soon each one's gadget must start.
 
     Whole gadgets are ordered, so the waits that sharing a block adds can form no cycle.
     """
-    tasks = [task for group in groups for task in group]
-    waits_for: list[set[int]] = [set() for _ in groups]
-    lengths = [0] * len(groups)
-    for task, earlier, duration in zip(tasks, dependencies(tasks), durations_in(zone, tasks), strict=True):
-        waits_for[task.choice].update([tasks[node].choice for node in earlier])
-        if task.blocks and max(task.blocks) >= 0:
-            lengths[task.choice] += duration
-    predecessors = [list(earlier - {choice}) for choice, earlier in enumerate(waits_for)]
-    latest = latest_starts(predecessors, lengths, max(earliest_ends(predecessors, lengths)))
-    return [groups[index] for index in sorted(range(len(groups)), key=latest.__getitem__)]
+    gadget_of = [task.choice for task in tasks]
+    waits_for: Predecessors = [[] for _ in range(gadget_of[-1] + 1)]
+    lengths = [0] * len(waits_for)
+    for task, gadget, earlier, duration in zip(tasks, gadget_of, predecessors, durations, strict=True):
+        for node in earlier:
+            if gadget_of[node] != gadget:
+                waits_for[gadget].append(gadget_of[node])
+        if duration and task.blocks and max(task.blocks) >= 0:
+            lengths[gadget] += duration
+    latest = latest_starts(waits_for, lengths, max(earliest_ends(waits_for, lengths)))
+    return sorted(range(len(tasks)), key=[latest[gadget] for gadget in gadget_of].__getitem__)
 
 
 class OrderedTasks:
@@ -58,17 +59,25 @@ class OrderedTasks:
 
     def __init__(self, choices: Choices, kinds: int, zone: Zone) -> None:
         has_reaction = zone.hardware.reaction_us > 0
-        groups = [tasks_of(index, choice, has_reaction=has_reaction) for index, choice in enumerate(choices)]
-        borrows = bool(kinds) and any(min(call.blocks, default=0) < 0 for choice in choices for call in choice.calls)
-        self.tasks = [task for group in (_by_urgency(groups, zone) if borrows else groups) for task in group]
+        groups = (tasks_of(index, choice, has_reaction=has_reaction) for index, choice in enumerate(choices))
+        self.tasks = list(chain.from_iterable(groups))
+        self._predecessors = dependencies(self.tasks)
+        self._durations = durations_in(zone, self.tasks)
         self.loans: dict[int, _Loan] = {}
-        for node, task in enumerate(self.tasks if borrows else ()):
+        if not (kinds and any(block < 0 for task in self.tasks for block in task.blocks)):
+            return
+        self._reorder(_by_urgency(self.tasks, self._predecessors, self._durations))
+        for node, task in enumerate(self.tasks):
             for block in task.blocks:
                 if block < 0:
                     first = self.loans[block].first if block in self.loans else node
                     self.loans[block] = _Loan(~block % kinds, first, node)
-        self._predecessors = dependencies(self.tasks)
-        self._durations = durations_in(zone, self.tasks)
+
+    def _reorder(self, order: list[int]) -> None:
+        place = dict(zip(order, range(len(order)), strict=True)).__getitem__
+        self.tasks = [self.tasks[node] for node in order]
+        self._durations = [self._durations[node] for node in order]
+        self._predecessors = [[*map(place, self._predecessors[node])] for node in order]
 
     def most_in_one_gadget(self) -> Counter[int]:
         """For each kind of block, the most that any gadget borrows."""

@@ -1,7 +1,7 @@
 """The ticks of a layer. Steps share a tick where their phases are equal and their moves can be made together."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -152,14 +152,17 @@ class Packer:
                 if shuttle:
                     self._step_shuttles[step].append((self._kind_of[numbers[-1]], shuttle.source, shuttle.destination))
             self._step_ticks[step] = frozenset(numbers)
-            if not all(map(self._places.__contains__, numbers)):
-                ordered = sorted({*self._places, *numbers}, key=self._sort_key)
-                self._places = {number: place for place, number in enumerate(ordered)}
         return self._step_ticks[step]
+
+    def _order_ticks(self, steps: Iterable[Step]) -> None:
+        """Give the ticks of these steps their places among those of all steps so far."""
+        if new := set[int]().union(*map(self._ticks_of, steps)).difference(self._places):
+            ordered = sorted({*self._places, *new}, key=self._sort_key)
+            self._places = {number: place for place, number in enumerate(ordered)}
 
     def _outline(self, steps: frozenset[Step]) -> _Outline:
         # Tiles are alike and in line, so a move within a block's room is legal for any number of blocks at once.
-        ticks = frozenset[int]().union(*map(self._ticks_of, steps))
+        ticks = frozenset[int]().union(*map(self._step_ticks.__getitem__, steps))
         ordered = sorted(ticks, key=self._places.__getitem__)
         # The longest tick of each kind comes last, and so stays.
         numbers = list(dict(zip(map(self._kind_of.__getitem__, ordered), ordered, strict=True)).values())
@@ -181,12 +184,13 @@ class Packer:
         return 1e6 * max(pairs.values()) / self._network.pair_rate_hz
 
     def table(
-        self, layers: Iterable[tuple[frozenset[Step], frozenset[StepOnBlocks]]], tiles: Sequence[Tile] = ()
+        self, layers: Collection[tuple[frozenset[Step], frozenset[StepOnBlocks]]], tiles: Sequence[Tile] = ()
     ) -> TickTable:
         """The ticks of layers, each given by the steps that may run in it and by those that move blocks or use links.
 
         The `tiles` must be the same in every call.
         """
+        self._order_ticks(set[Step]().union(*{steps for steps, _ in layers}))
         rows = []
         for layer in layers:
             if (numbers := self._layers.get(layer)) is None:

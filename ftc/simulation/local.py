@@ -9,9 +9,10 @@ import numpy as np
 import sinter
 
 from ftc.errors import FtcError
+from ftc.processes import end_with_parent
 from ftc.simulation.carrying_out import CarriedOut
 from ftc.simulation.decoders import Decoding
-from ftc.simulation.points import PointSampler, end_with_parent
+from ftc.simulation.points import PointSampler
 from ftc.simulation.tally import Tally
 
 # A killed run loses only the batches under way, so none is long.

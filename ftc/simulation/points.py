@@ -1,11 +1,7 @@
 """A point of a sweep, which is one circuit with its decoder, and the sampling of one batch of its shots."""
 
-import multiprocessing
-import os
-import threading
 import time
 from collections.abc import Iterable
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +10,7 @@ import stim
 
 from ftc.errors import FtcError
 from ftc.formats.schedule import Schedule
+from ftc.processes import end_with_parent
 from ftc.result import Result
 from ftc.simulation.carrying_out import CarriedOut
 from ftc.simulation.circuit_text import unrolled_lines
@@ -142,15 +139,3 @@ class PointSampler(sinter.Sampler):  # type: ignore[misc]
         end_with_parent()
         decoder, correctable = self._decoders[task.strong_id()]
         return Batches(task, Decoding(task.decoder, decoder, task.detector_error_model), correctable)
-
-
-@cache
-def end_with_parent() -> None:
-    """Exit when the parent process does. Otherwise sinter's workers would go on sampling after a kill."""
-    if parent := multiprocessing.parent_process():
-
-        def watch() -> None:
-            parent.join()
-            os._exit(1)
-
-        threading.Thread(target=watch, daemon=True).start()

@@ -8,9 +8,10 @@ import sinter
 from scipy.special import stdtrit
 
 from ftc.errors import FtcError
+from ftc.processes import end_with_parent
 from ftc.progress import track
 from ftc.simulation.decoders import Decoding
-from ftc.simulation.points import Point, end_with_parent
+from ftc.simulation.points import Point
 from ftc.simulation.rates import Rate, rate_of
 from ftc.simulation.splitting import RUNS, Runs, Splitter
 from ftc.simulation.tally import Limits

@@ -41,6 +41,14 @@ def test_estimate_prints_what_compile_writes(command, tmp_path):
     ]
 
 
+def test_targets_side_by_side_give_what_one_process_does(command):
+    request = "estimate", str(EXAMPLES / "toffoli.qasm"), "-t", "all", "--error-budget", "1e-2", "--effort", "0"
+    _, out, err = command(*request, "--json", "--html", "page.html")
+    forked = process("-m", "ftc", *request, "--json", text=True)
+    assert (forked.stdout, forked.stderr) == (out, err)
+    assert "reed-solomon: " in err
+
+
 def test_dump_shows_each_stage_and_writes_nothing(command):
     status, out, _ = command("compile", str(EXAMPLES / "teleport.lc"), "--dump", "all")
     assert status == 0
