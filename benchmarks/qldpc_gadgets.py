@@ -17,7 +17,7 @@ from commands import listed, parser_of, row, sampled
 import ftc
 from ftc.formats.summary import duration
 from ftc.resources.votes import flip_probability, wrong_vote
-from ftc.simulation.calibration import mixture
+from ftc.simulation.cases import mixture
 from ftc.simulation.experiments import experiment
 
 FOLDER = tempfile.TemporaryDirectory()

@@ -37,30 +37,17 @@ def calibrate_command(
     """
     from ftc.architectures.registry import find_target
     from ftc.files import write_files
-    from ftc.simulation.calibration import calibrate, cases, random_cases, rare_cases, stronger_cases
+    from ftc.simulation.calibration import calibrate, calibration_cases
     from ftc.simulation.tally import Limits
-    from ftc.simulation.wide_cases import wide_cases
-    from ftc.simulation.zoned_cases import zoned_cases
 
     if target in ("auto", "all"):
         raise FtcError("a calibration is for one target", "Give its name or its file.")
     # A target file may already name the calibration that this run is to make.
     chosen = find_target(target, reads_calibration=False)
-    default_distances = [d for d in chosen.calibrating.distances if d in chosen.distances] or chosen.distances[:1]
-    distances = [options.whole_number(text, "a distance") for text in options.items(distance)] or default_distances
-    noises = options.noise_models(noise or []) or chosen.calibrating.noises
-    limits = Limits(_MOST_SHOTS, max_errors, max_seconds)
+    distances = [options.whole_number(text, "a distance") for text in options.items(distance)]
+    circuits = calibration_cases(chosen, distances, options.noise_models(noise or []))
     with progress_bars():
-        defaults = chosen.calibrating
-        circuits = list(cases(tuple(distances), tuple(noises), defaults.encoded, defaults.mixtures))
-        odd = [each for each in distances if each % 2][:2]
-        circuits += random_cases(odd, noises, defaults.random_programs)
-        circuits += stronger_cases(distances[0], defaults.stronger_noises)
-        circuits += rare_cases(() if distance else defaults.rare_distances)
-        zoned_distances = distances if distance else defaults.zoned_distances
-        circuits += zoned_cases(chosen, zoned_distances, noises)
-        circuits += wide_cases(chosen, zoned_distances)
-        calibration = calibrate(chosen, circuits, limits, csv, workers)
+        calibration = calibrate(chosen, circuits, Limits(_MOST_SHOTS, max_errors, max_seconds), csv, workers)
     write_files({output: [calibration.text()]})
     rows = [(name, f"{fit.prefactor:.3g}", f"{fit.threshold:.3g}") for name, fit in calibration.laws.items()]
     title = f"{chosen.name}, fitted to {len(calibration.samples)} circuits with a scatter of {calibration.scatter:.0%}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import cycle
 
 from ftc.frontend.loading import load
-from ftc.simulation.calibration import Case
+from ftc.simulation.cases import Case
 from ftc.targets.target import Target
 
 _START = "qubit q[10]; bit c[10], m[6]; idle q"

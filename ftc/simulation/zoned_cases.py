@@ -5,7 +5,7 @@ from itertools import cycle
 
 from ftc.frontend.loading import load
 from ftc.planner.architecture import Architecture
-from ftc.simulation.calibration import Case, mixture
+from ftc.simulation.cases import Case, mixture
 from ftc.simulation.experiments import experiment
 from ftc.targets.target import Target
 

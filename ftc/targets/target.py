@@ -25,6 +25,14 @@ UNFOLDED = "unfolded"
 MIXTURES = 6
 
 
+class Draws(NamedTuple):
+    """So many random programs at one distance, which take these noise models in turn."""
+
+    distance: int
+    programs: int
+    noises: tuple[str, ...]
+
+
 class Calibrating(NamedTuple):
     """What `ftc calibrate` samples for a target by default.
 
@@ -38,6 +46,7 @@ class Calibrating(NamedTuple):
         random_programs: The number of random programs at each of the two smallest odd distances, some with T gates.
         stronger_noises: Further models for circuits that are read in Z, on a code that seldom has X errors.
         rare_distances: Those at which a memory and single gates are sampled by splitting.
+        varied: Further random programs, of any length and with more kinds of gate.
     """
 
     distances: tuple[int, ...] = (3, 5)
@@ -49,6 +58,7 @@ class Calibrating(NamedTuple):
     random_programs: int = 0
     stronger_noises: tuple[str, ...] = ()
     rare_distances: tuple[int, ...] = ()
+    varied: tuple[Draws, ...] = ()
 
 
 class Alternatives(NamedTuple):

@@ -18,7 +18,7 @@ from ftc.formats.calibration import Sample
 from ftc.resources.exposure import EffectiveNoise, Exposed, Kind
 from ftc.resources.fitting import Observation, fit
 from ftc.resources.visibility import seen_errors
-from ftc.simulation.calibration import cases, random_cases
+from ftc.simulation.cases import cases, random_cases
 from ftc.simulation.experiments import experiment
 from ftc.simulation.zoned_cases import zoned_cases
 

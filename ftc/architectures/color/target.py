@@ -16,7 +16,7 @@ from ftc.logical.program import Program
 from ftc.physical.faults import step_distance
 from ftc.planner.architecture import PlanOptions
 from ftc.planner.plan import Plan
-from ftc.targets.target import Calibrating, Target
+from ftc.targets.target import Calibrating, Draws, Target
 from ftc.targets.transversal import TransversalArchitecture
 
 
@@ -87,5 +87,14 @@ COLOR = ColorTarget(
     architectures=(ColorArchitecture(),),
     magic=("inject", "distill", "switch"),
     calibration=Path(__file__).with_name("color.json"),
-    calibrating=Calibrating((3, 5), ("uniform:2e-4", "si1000:5e-4"), encoded=("t",), random_programs=120),
+    calibrating=Calibrating(
+        (3, 5),
+        ("uniform:2e-4", "si1000:5e-4"),
+        encoded=("t",),
+        random_programs=120,
+        varied=(
+            Draws(3, 80, ("hardware", "uniform:4e-4", "scaled:1.6", "si1000:1e-3")),
+            Draws(5, 80, ("hardware", "uniform:4e-4", "scaled:1.6", "si1000:1e-3")),
+        ),
+    ),
 )

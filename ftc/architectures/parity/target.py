@@ -19,7 +19,7 @@ from ftc.logical.program import Program
 from ftc.logical.statements import Op
 from ftc.planner.architecture import Architecture, FittedAs, Growth, PlanOptions
 from ftc.planner.plan import Plan
-from ftc.targets.target import UNFOLDED, Calibrating, Target
+from ftc.targets.target import UNFOLDED, Calibrating, Draws, Target
 from ftc.targets.toml_errors import refusal
 
 # Every deformation is derived on a whole band, so longer bands would save few qubits and take long to compile.
@@ -122,5 +122,9 @@ PARITY = ParityTarget(
         mixtures=2,
         zoned_distances=(3, 4, 5, 6, 7, 9, 11),
         random_programs=120,
+        varied=(
+            Draws(3, 160, ("hardware", "biased:1e-3:1e9", "biased:3e-3:1e9", "scaled:1.5")),
+            Draws(5, 120, ("hardware", "biased:3e-3:1e9", "scaled:1.5")),
+        ),
     ),
 )

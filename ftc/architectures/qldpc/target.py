@@ -22,7 +22,7 @@ from ftc.logical.program import Program
 from ftc.logical.statements import is_magic, is_toffoli, operations
 from ftc.planner.architecture import Architecture
 from ftc.planner.plan import candidates
-from ftc.targets.target import ALL_SOURCES, Alternatives, Calibrating, Target
+from ftc.targets.target import ALL_SOURCES, Alternatives, Calibrating, Draws, Target
 
 # A = x^3 + y + y^2 and B = y^3 + x + x^2.
 _A = ((3, 0), (0, 1), (0, 2))
@@ -121,6 +121,8 @@ class QldpcTarget(Target):
         return Alternatives(zoned, min(1, len(counts) - 1), allows_plain, allows_plain and is_short) if zoned else None
 
 
+_VARIED = tuple(Draws(distance, 60, ("hardware", "uniform:3e-4", "si1000:7e-4")) for distance in (3, 4))
+
 LACROSS = QldpcTarget(
     name="lacross",
     summary="La-cross memory and surface registers, repeated Bacon-Shor rows or teleportation",
@@ -129,7 +131,7 @@ LACROSS = QldpcTarget(
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("lacross.json"),
     calibrating=Calibrating(
-        (3, 5, 7), ("uniform:3e-4", "si1000:1e-3"), zoned_distances=(3, 4, 5, 6, 7, 9), by_error=False
+        (3, 5, 7), ("uniform:3e-4", "si1000:1e-3"), zoned_distances=(3, 4, 5, 6, 7, 9), by_error=False, varied=_VARIED
     ),
 )
 
@@ -144,6 +146,6 @@ BB = QldpcTarget(
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("bb.json"),
     calibrating=Calibrating(
-        (3, 6), ("uniform:2e-4", "si1000:5e-4"), zoned_distances=(3, 4, 5, 6, 7, 8, 10), by_error=False
+        (3, 6), ("uniform:2e-4", "si1000:5e-4"), zoned_distances=(3, 4, 5, 6, 7, 8, 10), by_error=False, varied=_VARIED
     ),
 )

@@ -10,7 +10,7 @@ from ftc.gadgets.transversal.injection import InjectionPattern, rotated_surface_
 from ftc.gadgets.transversal.steps import SurfaceSteps
 from ftc.hardware.atoms import MOVABLE_ATOMS
 from ftc.physical.cultivation import Scheme
-from ftc.targets.target import ALL_SOURCES, Calibrating, Target
+from ftc.targets.target import ALL_SOURCES, Calibrating, Draws, Target
 from ftc.targets.transversal import TransversalArchitecture
 
 
@@ -41,5 +41,14 @@ SURFACE = Target(
     architectures=(SurfaceArchitecture(),),
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("surface.json"),
-    calibrating=Calibrating(distances=(3, 4, 5, 7), random_programs=120, rare_distances=(9, 11, 13)),
+    calibrating=Calibrating(
+        distances=(3, 4, 5, 7),
+        random_programs=120,
+        rare_distances=(9, 11, 13),
+        varied=(
+            Draws(3, 120, ("hardware", "uniform:5e-4", "si1000:1e-3", "scaled:2", "uniform:1e-3")),
+            Draws(5, 140, ("hardware", "uniform:1e-3", "scaled:2", "si1000:1e-3", "uniform:6e-4")),
+            Draws(7, 45, ("scaled:2.5", "uniform:1e-3", "si1000:2e-3")),
+        ),
+    ),
 )

@@ -21,7 +21,7 @@ from ftc.physical.cultivation import Scheme
 from ftc.planner.architecture import Architecture, FittedAs, Growth, PlanOptions
 from ftc.planner.plan import Plan
 from ftc.resources.storage import Storage
-from ftc.targets.target import ALL_SOURCES, Calibrating, Target
+from ftc.targets.target import ALL_SOURCES, Calibrating, Draws, Target
 
 
 @dataclass(frozen=True)
@@ -113,6 +113,15 @@ SURGERY = SurgeryTarget(
     architectures=(SurgeryArchitecture(),),
     magic=ALL_SOURCES,
     calibration=Path(__file__).with_name("surgery.json"),
-    calibrating=Calibrating((3, 5, 7), ("uniform:2e-3", "si1000:2e-3"), random_programs=60, rare_distances=(9, 11, 13)),
+    calibrating=Calibrating(
+        (3, 5, 7),
+        ("uniform:2e-3", "si1000:2e-3"),
+        random_programs=60,
+        rare_distances=(9, 11, 13),
+        varied=(
+            Draws(3, 100, ("hardware", "scaled:0.5", "si1000:1.3e-3", "uniform:2e-3")),
+            Draws(5, 100, ("hardware", "si1000:1.3e-3", "scaled:1.5", "si1000:2e-3")),
+        ),
+    ),
     storage=Storage(YokedArchitecture(), Path(__file__).with_name("yoked.json")),
 )
