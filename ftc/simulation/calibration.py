@@ -1,5 +1,6 @@
 """Calibration: the sampling of some circuits' error rates, and the fit of the error model to them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -25,6 +26,8 @@ from ftc.targets.target import Target
 _AT_ONCE = 12
 # Splitting gets so many times the seconds of plain sampling.
 _SPLITTING_TIME = 10
+# The standard deviations on each side of a 95% interval.
+_DEVIATIONS = 1.96
 
 
 def calibration_cases(target: Target, distances: Sequence[int] = (), noises: Sequence[str] = ()) -> list[Case]:
@@ -50,8 +53,10 @@ def calibration_cases(target: Target, distances: Sequence[int] = (), noises: Seq
 def sample_of(rate: Rate, noise: str) -> Sample:
     """A rate as a calibration stores it, before it is fitted."""
     parameters = rate.model_dump(include={"program", "distance", "decoder", "shots", "errors", "method"})
-    if rate.method == "splitting" and rate.error_rate:
-        errors = max(1, rate.errors)
+    if rate.error_rate and (rate.method == "splitting" or rate.mean_runtime_s):
+        # Shots that share a history of retries tell only as much as fewer that do not, which its interval shows.
+        independent = round((2 * _DEVIATIONS / math.log(rate.high / rate.low)) ** 2) if rate.mean_runtime_s else None
+        errors = max(1, min(rate.errors, independent or rate.errors))
         parameters |= {"errors": errors, "shots": round(errors / rate.error_rate)}
     return Sample(**parameters, noise=noise, fitted=0)
 

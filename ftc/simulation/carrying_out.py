@@ -16,8 +16,9 @@ from ftc.simulation.residuals import failures
 from ftc.verification.program import teleportation_outcomes
 from ftc.verification.stored import Output
 
-# The runs that are timed for each batch.
-_TIMED_RUNS = 100
+# The runs that are timed for the first batch, and for each later one.
+_FIRST_TIMED_RUNS = 200
+_TIMED_RUNS = 10
 
 
 class CarriedOut:
@@ -32,6 +33,7 @@ class CarriedOut:
         self._rng = np.random.default_rng()
         self._histories: Histories | None = None
         self._only_run: NoisyRun | None = None
+        self._runs_to_time = _FIRST_TIMED_RUNS
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | dict.fromkeys(("_compilation", "_histories", "_only_run"))
@@ -66,6 +68,7 @@ class CarriedOut:
         counts = Counter[str]()
         if histories:
             histories.note(run)
-            times_ns = [round(1e3 * time_us) for time_us in histories.runtimes_us(_TIMED_RUNS)]
+            times_ns = [round(1e3 * time_us) for time_us in histories.runtimes_us(self._runs_to_time)]
+            self._runs_to_time = _TIMED_RUNS
             counts.update(history_counts(shots, errors, times_ns))
         return sinter.AnonTaskStats(shots, errors, seconds=time.monotonic() - start, custom_counts=counts)

@@ -136,7 +136,7 @@ def rare_cases(distances: Sequence[int]) -> Iterator[Case]:
     """Circuits at the distances that designs use, which fail too seldom for plain sampling."""
     for distance, basis in zip(distances, cycle("XZ")):
         programs = {f"memory in {basis}": experiment("memory", basis, distance, ())}
-        for name, start in (("cx", basis), ("s", "X"), ("h", basis)):
+        for name, start in (("cx", "X"), ("cx", "Z"), ("s", "X"), ("h", basis)):
             programs[f"{name} in {start}"] = experiment(name, start, 2, ())
         for name, source in programs.items():
             yield Case(name, source, 0, distance, "hardware", method="splitting")

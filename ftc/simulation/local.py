@@ -24,21 +24,31 @@ _HISTORY_SHOTS = 2048
 _MAX_HISTORY_BITS = 1 << 33
 # Even few shots are spread over several histories, as long as their decoders are cheap.
 _FEW_HISTORIES = 8
+# A limit on errors is often met in few shots, and those are spread over more.
+_HISTORIES_FOR_ERRORS = 32
 _DETECTORS_OF_FEW_HISTORIES = 200_000
+
+
+def _history_shots(tally: Tally, key: str) -> int:
+    """The shots that share the next history. Its branch and its retries change the rate, so there must be many."""
+    total, limits = tally.totals[key], tally.limits
+    detectors = tally.points[key].task.circuit.num_detectors + 1
+    affordable = max(1, _DETECTORS_OF_FEW_HISTORIES // detectors)
+    sizes = [max(_HISTORY_SHOTS, total.shots // 8), -(-limits.shots // min(_FEW_HISTORIES, affordable))]
+    if limits.errors:
+        shots_for_all = limits.errors * (total.shots + _FIRST_SHOTS) // (total.errors + 1)
+        sizes.append(max(_FIRST_SHOTS, shots_for_all // min(_HISTORIES_FOR_ERRORS, affordable)))
+    if limits.seconds:
+        # A limit on time is kept better with batches that start small.
+        sizes.append(_FIRST_SHOTS + 3 * total.shots)
+    return int(min(*sizes, max(1, _MAX_HISTORY_BITS // detectors)))
 
 
 def next_batch_size(tally: Tally, key: str, under_way: int = 0) -> int:
     """The shots of a point's next batch: doubling, up to a few seconds' worth, and within the limit on shots."""
     total = tally.totals[key]
     if isinstance(tally.points[key].decoding, CarriedOut):
-        detectors = tally.points[key].task.circuit.num_detectors + 1
-        by_memory = _MAX_HISTORY_BITS // detectors
-        histories = max(1, min(_FEW_HISTORIES, _DETECTORS_OF_FEW_HISTORIES // detectors))
-        size = min(max(_HISTORY_SHOTS, total.shots // 8), -(-tally.limits.shots // histories))
-        if tally.limits.seconds:
-            # A limit on time is kept better with batches that start small.
-            size = min(size, _FIRST_SHOTS + 3 * total.shots)
-        return int(min(size, max(1, by_memory), tally.limits.shots - total.shots - under_way))
+        return int(min(_history_shots(tally, key), tally.limits.shots - total.shots - under_way))
     by_time = BATCH_SECONDS * total.shots / total.seconds if total.seconds else _FIRST_SHOTS
     by_memory = _MAX_BATCH_BYTES // (tally.points[key].task.circuit.num_detectors + 1)
     return int(

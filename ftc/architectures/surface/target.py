@@ -44,7 +44,7 @@ SURFACE = Target(
     calibrating=Calibrating(
         distances=(3, 4, 5, 7),
         random_programs=120,
-        rare_distances=(9, 11, 13),
+        rare_distances=(9, 11, 13, 17),
         varied=(
             Draws(3, 120, ("hardware", "uniform:5e-4", "si1000:1e-3", "scaled:2", "uniform:1e-3")),
             Draws(5, 140, ("hardware", "uniform:1e-3", "scaled:2", "si1000:1e-3", "uniform:6e-4")),
