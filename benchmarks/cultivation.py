@@ -59,7 +59,7 @@ class Attempt:
         (self.verdicts,) = run.verdicts.values()
         self.steps = self.sampler.placed.steps
         hardware = result._compilation.timeline.zone.hardware
-        self.faults = sum(postselected_faults(self.scheme, parse_noise(model, hardware.noise()), hardware, {}))
+        self.faults = sum(postselected_faults(self.scheme, parse_noise(model, hardware.noise()), hardware))
 
     def code(self, step: int):
         return self.schedule.codes[self.steps[step].ports[0].after]

@@ -38,7 +38,7 @@ def cultivator(target: Target, scheme: Scheme, noise: Noise) -> Cultivator:
     distance = min(scheme.least_distance, target.distances[-1])
     zone = Zone(architecture.code, target.distance_for(distance), hardware)
     code = architecture.auxiliary.at(zone.distance) if is_scheduled else rotated_surface_code(scheme.least_distance)
-    quality = cultivated_quality(scheme, noise, hardware, {})
+    quality = cultivated_quality(scheme, noise, hardware)
     rejections = quality.rejections._replace(verdict_layers=zone.reaction_rounds)
     return Cultivator(scheme, quality, len(code.sites), zone.round_us, rejections.mean_layers, is_scheduled)
 

@@ -18,7 +18,7 @@ from ftc.errors import FtcError
 from ftc.hardware.noise import Noise, follows_hardware, parse_noise
 from ftc.logical.program import Program
 from ftc.logical.shapes import shape_of
-from ftc.resources.exposure import EffectiveNoise
+from ftc.resources.effective_noise import EffectiveNoise
 from ftc.targets.target import Target
 
 # These steer the search, and change no figure of any design.
@@ -62,7 +62,8 @@ def _likely_faults(design: Design, noise: Noise) -> float:
     """About the faults that a design would have under another noise of its hardware."""
     old, profile, model = design.variant.noise, design.profile, design.variant.target.error_model
     assert model
-    ratios = noise.two_qubit / old.two_qubit, noise.measurement / old.measurement, noise.idle / old.idle, 1.0
+    waiting = noise.idle / old.idle
+    ratios = noise.two_qubit / old.two_qubit, noise.measurement / old.measurement, waiting, 1.0, waiting
     rounds = {
         key._replace(noise=EffectiveNoise(*map(mul, key.noise, ratios))): count for key, count in profile.rounds.items()
     }

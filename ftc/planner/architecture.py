@@ -88,13 +88,13 @@ class FittedAs(NamedTuple):
     """The `name` of an instruction's fits in the error model. If it `swaps_bases`, it is their mirror image in X and Z.
 
     Without a name it has the fits of its gadget. Wrong results count for each logical qubit that it holds, unless it
-    has a `result_size`. If it `is_of_code`, the smallest distances have fits of their own, as a code's waiting has.
+    has a `result_size`. `cut_line` is the logical qubit of a classical code that it measures in X.
     """
 
     name: str = ""
     swaps_bases: bool = False
     result_size: float | None = None
-    is_of_code: bool = False
+    cut_line: int | None = None
 
 
 class Architecture(ABC):

@@ -4,6 +4,7 @@ A tick of one level is a layer of the one below, and its noise is the logical er
 the first level then gives the errors of the next. docs/universal.md explains the model.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -55,7 +56,7 @@ def _errors(rounds: ExposedRounds, model: ErrorModel, distance: int, blocks: int
     faults, counts = defaultdict[str, float](float), defaultdict[str, float](float)
     for key, count in rounds.items():
         name = key.kind.instruction or key.kind.gadget
-        faults[name] += sum(model.faults({key: count}, distance).values())
+        faults[name] += sum(model.faults({key._replace(run_length=math.inf): count}, distance).values())
         counts[name] += count
     times = {IDLE: counts[IDLE], "prepare Z": blocks}
     return {name: failure(total / times.get(name, 1)) for name, total in faults.items()}

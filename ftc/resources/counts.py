@@ -1,6 +1,6 @@
 """What is counted from a logical schedule, and so is the same at every distance."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +12,7 @@ from ftc.planner.plan import weighted
 from ftc.resources.visibility import Shares, seen_errors
 from ftc.scheduler.logical import LogicalSchedule
 from ftc.scheduler.section import AttemptKind, Integers, Section
+from ftc.scheduler.ticks import Floats
 
 
 @dataclass
@@ -23,7 +24,7 @@ class Counts:
         encoded_t: The T gates among those.
         attempts: The magic states that each kind of attempt makes.
         attempts_in: Those among them that each level of factories takes. The program's own are under None.
-        unseen_states: For each kind of attempt, how many of its states would change no output if they were wrong.
+        unseen_states: For each kind of attempt, how many of its states would change no output with an X, a Y and a Z.
         runs: The states that each level distils.
         states_taken: For each section and each of its choices, the states that it takes from factories outside.
         seen: Which errors would change an output. It is None if every error must be counted.
@@ -37,7 +38,7 @@ class Counts:
     gadgets: Counter[str] = field(default_factory=Counter)
     attempts: Counter[AttemptKind] = field(default_factory=Counter)
     attempts_in: Counter[tuple[Level | None, AttemptKind]] = field(default_factory=Counter)
-    unseen_states: defaultdict[AttemptKind, float] = field(default_factory=lambda: defaultdict(float))
+    unseen_states: dict[AttemptKind, Floats] = field(default_factory=dict)
     runs: Counter[Level] = field(default_factory=Counter)
     states_taken: dict[Section, Integers] = field(default_factory=dict)
     seen: dict[Section, Shares] | None = None
@@ -71,8 +72,9 @@ def count(schedule: LogicalSchedule) -> Counts:
             counts.attempts[attempt.kind] += times
             counts.attempts_in[section.level_of(attempt.nodes[0]), attempt.kind] += times
             if counts.seen:
-                shares = counts.seen[section].task_errors[attempt.nodes[-1], : len(schedule.architecture.corrects)]
-                counts.unseen_states[attempt.kind] += times * (1 - float(shares.mean()))
+                x, z = counts.seen[section].task_errors[attempt.nodes[-1], :2]
+                unseen = times * (1 - np.array([x, max(x, z), z]))
+                counts.unseen_states[attempt.kind] = counts.unseen_states.get(attempt.kind, 0) + unseen
         for run in section.runs:
             counts.runs[run.kind] += times
         t_gates = [sum(map(is_magic, (choice.op, *choice.fused))) for choice in section.choices]

@@ -5,7 +5,6 @@ cannot be counted, so they are fitted to that count by `benchmarks/cultivation.p
 """
 
 import math
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from ftc.gadgets.cultivation.steps import period_on, postselected_steps
 from ftc.hardware.machine import Parameters
 from ftc.hardware.noise import Noise
 from ftc.physical.cultivation import Scheme
+from ftc.resources.attempt_waits import Waits
 from ftc.resources.magic import StateQuality, detected_by_layer
 from ftc.scheduler.retries import Rejections
 
@@ -54,23 +54,13 @@ def fit_for(scheme: Scheme) -> Fit:
     return FITS.validate_json(FITS_PATH.read_bytes())[scheme.distance]
 
 
-def postselected_faults(
-    scheme: Scheme, noise: Noise, parameters: Parameters, waiting: Mapping[int, float]
-) -> tuple[float, ...]:
-    """For each layer before the growth, the expected faults that a detector first sees in it.
-
-    Other blocks add ticks to a layer, through which the attempt waits. `waiting` is the mean noise of that, by layer.
-    """
-    steps = postselected_steps(scheme, period_on(parameters))
-    added = (max(0.0, waiting.get(layer, 0.0)) for layer in range(sum(len(step.rounds) for step in steps)))
-    # Two digits are enough, and let designs share the count.
-    return detected_by_layer(steps, noise, parameters, tuple(float(f"{noise:.1e}") for noise in added))
+def postselected_faults(scheme: Scheme, noise: Noise, parameters: Parameters, waits: Waits = ()) -> tuple[float, ...]:
+    """For each layer before the growth, the expected faults that a detector first sees in it."""
+    return detected_by_layer(postselected_steps(scheme, period_on(parameters)), noise, parameters, waits)
 
 
-def cultivated_quality(
-    scheme: Scheme, noise: Noise, parameters: Parameters, waiting: Mapping[int, float]
-) -> StateQuality:
-    faults = postselected_faults(scheme, noise, parameters, waiting)
+def cultivated_quality(scheme: Scheme, noise: Noise, parameters: Parameters, waits: Waits = ()) -> StateQuality:
+    faults = postselected_faults(scheme, noise, parameters, waits)
     fit = fit_for(scheme)
     total = math.fsum(faults)
     hazards = [*faults, *[0.0] * (scheme.growth_rounds - 1), fit.cut.at(total)]

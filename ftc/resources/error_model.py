@@ -1,7 +1,7 @@
-"""The logical error model: each round fails with probability A (q / q_th)^((d + 1) / 2).
+"""The logical error model: each round fails with probability A (d / 5)^g (q / q_th)^((d + 1) / 2).
 
-q is the effective noise. The prefactor A and the threshold q_th of each instruction and error are fitted to sampled
-circuits, in `fitting.py`. docs/estimates.md explains the model.
+q is the effective noise. The prefactor A, the growth g and the threshold q_th of each instruction and error are fitted
+to sampled circuits, in `fitting.py`. docs/estimates.md explains the model.
 """
 
 import math
@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ftc.formats.calibration import Calibration, Fit
-from ftc.resources.exposure import IDLE, EffectiveNoise, Exposed, ExposedRounds, is_idle
+from ftc.resources.effective_noise import EffectiveNoise
+from ftc.resources.exposure import IDLE, Exposed, ExposedRounds, is_idle
 from ftc.resources.visibility import ERRORS
 
 # Beyond the sampled distances, the log of the rate is uncertain by this much more for each step of 2 in d. It is
@@ -18,6 +19,8 @@ from ftc.resources.visibility import ERRORS
 _DRIFT = 0.25
 # The name of the fits that an instruction borrows if it was never sampled.
 ANY = "any other"
+# The distance at which a fit's growth is 1.
+TYPICAL_DISTANCE = 5
 
 
 def failure(faults: float) -> float:
@@ -34,16 +37,21 @@ def law_name(instruction: str, error: str) -> str:
     return f"{instruction}: {error}"
 
 
+def at_distance(law: str, distance: int) -> str:
+    return f"{law} at d={distance}"
+
+
+def shortness(run_length: float, distance: int) -> float:
+    """Near 1 in a long circuit. A short one has less room for the errors that spread over several rounds."""
+    return 1 - distance / (run_length + 1 + distance)
+
+
 def laws_of(key: Exposed, is_by_error: bool) -> list[tuple[str, float]]:
     """The names of the fits for a kind of round, each with the share of those rounds that it counts for."""
-    gadget, instruction = key.kind
     if not is_by_error:
-        return [(gadget, 1.0)]
-    return [
-        (law_name(instruction or gadget, error), share)
-        for error, share in zip(ERRORS, key.shares, strict=True)
-        if share
-    ]
+        return [(key.kind.gadget, 1.0)]
+    name = key.kind.instruction or key.kind.gadget
+    return [(law_name(name, error), share) for error, share in zip(ERRORS, key.shares, strict=True) if share]
 
 
 class ErrorModel(NamedTuple):
@@ -51,41 +59,44 @@ class ErrorModel(NamedTuple):
 
     calibration: Calibration
 
-    def noise(self, effective_noise: EffectiveNoise) -> float:
-        """The effective noise as one number q."""
-        weighted = zip(self.calibration.weights, effective_noise[1:], strict=True)
-        return effective_noise.gate + sum(weight * p for weight, p in weighted)
+    def noise(self, parts: EffectiveNoise, fit: Fit | None = None) -> float:
+        """The effective noise as one number q, with any weights that a `fit` has of its own."""
+        readout, waiting, moves = self.calibration.weights
+        if fit:
+            readout, waiting, moves = fit.readout or readout, fit.waiting or waiting, fit.moves or moves
+        others = readout * parts.readout + waiting * parts.waiting + moves * parts.moves
+        return parts.gate + others + self.calibration.mid_round * parts.mid_round
 
     @property
     def is_by_error(self) -> bool:
         """Whether it keeps X errors, Z errors and wrong results apart, and was fitted to T gadgets too."""
         return self.calibration.format > 1
 
-    def _fit(self, name: str) -> Fit:
+    def _fit(self, name: str, distance: int) -> Fit:
         """A code that was not sampled waits as the calibration's others do."""
         laws = self.calibration.laws
-        if self.is_by_error:
-            return laws.get(name) or laws.get(law_name(ANY, name.rpartition(": ")[2])) or self.calibration.other
-        return laws.get(name) or (laws.get(IDLE) if is_idle(name) else None) or self.calibration.other
+        if name not in laws:
+            name = law_name(ANY, name.rpartition(": ")[2]) if self.is_by_error else IDLE if is_idle(name) else ANY
+        return laws.get(at_distance(name, distance)) or laws.get(name) or self.calibration.other
 
-    def _ratio(self, fit: Fit, effective_noise: EffectiveNoise) -> float:
-        extra = fit.waiting - self.calibration.weights[1] if fit.waiting else 0.0
-        return (self.noise(effective_noise) + extra * effective_noise.waiting) / fit.threshold
-
-    def _rate(self, name: str, effective_noise: EffectiveNoise, distance: int) -> float:
-        fit = self._fit(name)
-        ratio, power = self._ratio(fit, effective_noise), exponent(fit.distance or distance, self.calibration.even)
+    def _rate(self, name: str, key: Exposed, distance: int) -> float:
+        calibration = self.calibration
+        fit = self._fit(name, distance)
+        distance = fit.distance or distance
+        noise, power = self.noise(key.noise, fit), exponent(distance, calibration.even)
+        scale = shortness(key.run_length, distance) ** calibration.short_run / fit.threshold
+        prefactor = fit.prefactor * (distance / TYPICAL_DISTANCE) ** (fit.growth or 0.0)
         if not fit.power:
-            return min(fit.prefactor * ratio**power, 1.0)
+            return float(min(prefactor * (scale * noise) ** power, 1.0))
         # Under weaker noise than any that was sampled, only the power of the circuit distance is sure.
-        sampled = max(ratio, self.calibration.noises[0] / fit.threshold)
-        return float(min(fit.prefactor * sampled**fit.power * (ratio / sampled) ** power, 1.0))
+        sampled = max(noise, calibration.noises[0])
+        return float(min(prefactor * (scale * sampled) ** fit.power * (noise / sampled) ** power, 1.0))
 
     def _terms(self, rounds: ExposedRounds, distance: int) -> Iterator[tuple[Exposed, str, float]]:
         """For each kind of round and each of its fits, the fit's name and the expected faults."""
         for key, count in rounds.items():
             for name, share in laws_of(key, self.is_by_error):
-                yield key, name, count * share * self._rate(name, key.noise, distance)
+                yield key, name, count * share * self._rate(name, key, distance + key.kind.excess)
 
     def faults(self, rounds: ExposedRounds, distance: int) -> dict[str, float]:
         """The expected number of logical faults, by gadget."""
@@ -104,10 +115,13 @@ class ErrorModel(NamedTuple):
                 found[name.partition(": ")[0]] += faults / total
         return found
 
+    def _over_threshold(self, parts: EffectiveNoise, fit: Fit) -> float:
+        return self.noise(parts, fit) / fit.threshold
+
     def p_over_threshold(self, rounds: ExposedRounds) -> float:
         """q / q_th for the fit that has the most faults at a large distance, taken as d = 15."""
         ratios = [
-            (count * share, self._ratio(self._fit(name), key.noise))
+            (count * share, self._over_threshold(key.noise, self._fit(name, 15)))
             for key, count in rounds.items()
             for name, share in laws_of(key, self.is_by_error)
         ]

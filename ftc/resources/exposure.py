@@ -3,6 +3,7 @@
 A run is a stretch of equal layers of one task. A span is a stretch of layers in which no run starts or ends.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -11,12 +12,13 @@ import numpy as np
 
 from ftc.gadgets.instruction import CodeFamily, CodeFit, Instruction
 from ftc.hardware.noise import Noise
-from ftc.physical import clock
 from ftc.planner.architecture import Architecture
-from ftc.resources.visibility import Shares
+from ftc.resources.codewords import MOST_EXCESS, by_excess
+from ftc.resources.effective_noise import EffectiveNoise, noise_of_spans
+from ftc.resources.visibility import ERRORS, Shares
 from ftc.resources.votes import wrong_vote
 from ftc.scheduler.section import Integers
-from ftc.scheduler.ticks import Floats, MachineTick, TickTable
+from ftc.scheduler.ticks import Floats
 from ftc.scheduler.timeline import TimedSection
 
 # The kinds of round that have a fit of their own, besides those of the gadgets.
@@ -34,14 +36,14 @@ _SHARED_KINDS = (IDLE, ROUTING, UNCHECKED, LINKED)
 LINKED_ROUND = 2.36
 LINK_WEIGHT = 0.27
 
-_SMALL_DISTANCES = (3, 4)
-_READOUT_PHASES = frozenset([clock.RESET, clock.MEASURE])
 # The columns of an exposure table: rounds, and then each part of their `EffectiveNoise`, summed over those rounds.
 # In sums, the rounds that count for each of the `ERRORS` follow.
-_ROUNDS, _GATE, _READOUT, _WAITING, _MOVES, _FIRST_ERROR = range(6)
-# A qubit's two errors each count for half a round.
-_PLAIN_SHARES = (0.5, 0.5, 0.0)
-_ERROR_WEIGHTS = np.array([0.5, 0.5, 1.0])
+_ROUNDS, _GATE, _READOUT, _WAITING, _MOVES, _MID_ROUND, _FIRST_ERROR = range(7)
+_X, _Z, _RESULTS, _COPIES = range(len(ERRORS))
+# A qubit's two errors each count for half a round, and so does a copy.
+PLAIN_SHARES = (0.5, 0.5, 0.0, 0.0)
+X_SHARES = (0.5, 0.0, 0.0, 0.0)
+_ERROR_WEIGHTS = np.array([0.5, 0.5, 1.0, 0.5])
 
 
 def idle_kind(fit: CodeFit | None) -> str:
@@ -53,32 +55,27 @@ def is_idle(kind: str) -> bool:
     return kind.partition(" ")[0] == IDLE
 
 
-class EffectiveNoise(NamedTuple):
-    """A qubit's noise in one layer: of a gate, of a reset or measurement, and of all the layer's waits and moves."""
-
-    gate: float
-    readout: float
-    waiting: float
-    moves: float
-
-    def times(self, layers: float) -> "EffectiveNoise":
-        """The noise that piles up over several layers with one measurement."""
-        return EffectiveNoise(self.gate * layers, self.readout, self.waiting * layers, self.moves * layers)
-
-
 class Kind(NamedTuple):
-    """A kind of round: that of a `gadget`, of waiting or of routing. Some architectures also name its `instruction`."""
+    """A kind of round: that of a `gadget`, of waiting or of routing. Some architectures also name its `instruction`.
+
+    A classical code's rounds are counted for each codeword, whose weight is the distance plus an `excess`.
+    """
 
     gadget: str
     instruction: str = ""
+    excess: int = 0
 
 
 class Exposed(NamedTuple):
-    """Rounds of one kind, with their mean `noise`, and for each of the `ERRORS` the share of them that counts."""
+    """Rounds of one kind, with their mean `noise`, and for each of the `ERRORS` the share of them that counts.
+
+    `run_length` is the number of rounds in the whole circuit.
+    """
 
     kind: Kind
     noise: EffectiveNoise
-    shares: tuple[float, ...] = _PLAIN_SHARES
+    shares: tuple[float, ...] = PLAIN_SHARES
+    run_length: float = math.inf
 
 
 # The number of rounds of logical qubits, of each kind.
@@ -87,32 +84,11 @@ ExposedRounds = Mapping[Exposed, float]
 ExposureSums = dict[Kind, Floats]
 
 
-def waiting_error(tick: MachineTick, noise: Noise) -> float:
-    return noise.wait(tick.duration_us, tick.phase in _READOUT_PHASES)
-
-
-def effective_noises(layers: TickTable, noise: Noise) -> Floats:
-    """A row for each layer, with the parts of its `EffectiveNoise`."""
-    table = np.empty((len(layers), len(EffectiveNoise._fields)))
-    table[:, :2] = noise.two_qubit, (noise.reset + noise.measurement) / 2
-    table[:, 2] = layers.sums(lambda tick: waiting_error(tick, noise))
-    table[:, 3] = noise.move * layers.sums(lambda tick: bool(tick.path or tick.alongside))
-    return table
-
-
-def _noise_of_spans(timed: TimedSection, noise: Noise) -> Floats:
-    """An exposure table with a row for each span."""
-    spans = timed.spans
-    of_layers = np.insert(effective_noises(spans.ticks, noise), _ROUNDS, 1.0, axis=1)
-    table: Floats = of_layers[spans.layer_of] * spans.lengths[:, None]
-    return table
-
-
-def averaged(sums: ExposureSums) -> ExposedRounds:
+def averaged(sums: ExposureSums, run_length: float = math.inf) -> ExposedRounds:
     """A logical error is made of faults from several rounds, so each kind is taken at its mean noise."""
     means = ((kind, (row / row[0]).tolist(), float(row[0])) for kind, row in sums.items() if row[0] > 0)
     return {
-        Exposed(kind, EffectiveNoise(*mean[_GATE:_FIRST_ERROR]), tuple(mean[_FIRST_ERROR:])): count
+        Exposed(kind, EffectiveNoise(*mean[_GATE:_FIRST_ERROR]), tuple(mean[_FIRST_ERROR:]), run_length): count
         for kind, mean, count in means
     }
 
@@ -139,27 +115,18 @@ def _slots_of_runs(timed: TimedSection) -> tuple[Floats, Floats]:
     return table[:, 0] * is_exposed, table[:, 1] * is_exposed
 
 
-def _kind_by_code(instruction: Instruction, distance: int) -> str:
+def _kind_by_code(instruction: Instruction) -> str:
     """The kind of an instruction's rounds, if that does not go by its gadget."""
     code = instruction.operands[0].code if instruction.operands else None
     if not (code and code.fit):
         return ""
     if not instruction.fit and (instruction is code.idle or code.is_memory):
-        return _waiting_kind(code, distance)
-    return _at_distance(instruction.fit or f"gates of the {code.fit.name}", distance)
+        return idle_kind(code.fit)
+    return instruction.fit or f"gates of the {code.fit.name}"
 
 
 def _is_family_of_memories(code: CodeFamily) -> bool:
     return bool(code.fit and code.is_memory and not code.fit.distance)
-
-
-def _at_distance(kind: str, distance: int) -> str:
-    """The smallest codes have so many light logical operators that they would spoil the fit of the larger ones."""
-    return f"{kind} at d={distance}" if distance in _SMALL_DISTANCES else kind
-
-
-def _waiting_kind(code: CodeFamily, distance: int) -> str:
-    return idle_kind(code.fit) if code.fit and code.fit.distance else _at_distance(idle_kind(code.fit), distance)
 
 
 def _block_weight(code: CodeFamily, distance: int) -> float:
@@ -189,7 +156,7 @@ def _kinds_of_runs(timed: TimedSection) -> tuple[list[str], Integers]:
     of_choice = np.array([names.setdefault(kind, len(names)) for kind in kinds], dtype=np.int64)
     of_task = of_choice[timed.section.choice_of]
     for number, instruction in enumerate(timed.section.instructions):
-        if kind := _kind_by_code(instruction, timed.distance):
+        if kind := _kind_by_code(instruction):
             of_task[timed.section.instruction_of == number] = names.setdefault(kind, len(names))
     return list(names), of_task[timed.spans.task_of]
 
@@ -200,7 +167,7 @@ def _reclassify_special_runs(timed: TimedSection, noise: Noise, kinds: Integers,
     unchecked_rounds, part_of_step, pairs = outlines.reshape(-1, 3)[timed.spans.outline_of].T
     is_unchecked = unchecked_rounds > 0
     kinds[is_unchecked] = _SHARED_KINDS.index(UNCHECKED)
-    run_noise[np.ix_(is_unchecked, [_GATE, _WAITING, _MOVES])] *= unchecked_rounds[is_unchecked, None]
+    run_noise[np.ix_(is_unchecked, [_GATE, _WAITING, _MOVES, _MID_ROUND])] *= unchecked_rounds[is_unchecked, None]
     is_linked = pairs > 0
     kinds[is_linked] = _SHARED_KINDS.index(LINKED)
     run_noise[is_linked, _GATE:] *= LINKED_ROUND
@@ -213,24 +180,30 @@ def _rows(qubits: Floats, seen: Floats, errors: Floats, noise: Floats) -> Floats
     return np.hstack([(qubits * seen)[:, None] * noise, (qubits * noise[:, _ROUNDS])[:, None] * errors])
 
 
+def _with_errors(row: Floats, shares: tuple[float, ...]) -> Floats:
+    """The row of sums for a row of an exposure table, whose rounds all have these shares."""
+    return np.append(row, np.multiply(shares, row[_ROUNDS]))
+
+
 class Exposure:
     """The rounds of one pass through a section, which are summed for any share of its tasks and waits."""
 
     def __init__(self, timed: TimedSection, noise: Noise, architecture: Architecture) -> None:
         self._timed = timed
         self._noise = noise
-        self._span_noise = span_noise = _noise_of_spans(timed, noise)
+        self._span_noise = span_noise = noise_of_spans(timed.spans, noise)
         self._plain_run_noise = timed.spans.runs.sums(span_noise)
         self._wait_noise = timed.spans.waits.sums(span_noise)
         self._held, self._lent = _slots_of_runs(timed)
         self._names, self._kinds = _kinds_of_runs(timed)
         self._run_noise = self._plain_run_noise.copy()
         self._held *= _reclassify_special_runs(timed, noise, self._kinds, self._run_noise)
-        fitted = [architecture.fitted_as(instruction) for instruction in timed.section.instructions]
-        names = [_at_distance(each.name, timed.distance) if each.is_of_code else each.name for each in fitted]
-        self._instructions = list(dict.fromkeys(["", *names]))
+        self._is_classical = architecture.corrects == "X"
+        self._fitted = fitted = [architecture.fitted_as(instruction) for instruction in timed.section.instructions]
+        self._instructions = list(dict.fromkeys(["", *(each.name for each in fitted)]))
         of_run = timed.section.instruction_of[timed.spans.task_of]
-        self._instruction_of = np.array([*map(self._instructions.index, names)], dtype=np.int64)[of_run]
+        numbers = [self._instructions.index(each.name) for each in fitted]
+        self._instruction_of = np.array(numbers, dtype=np.int64)[of_run]
         self._result_sizes = np.array([each.result_size or 0.0 for each in fitted], dtype=np.float64)[of_run]
         self._swaps = np.array([each.swaps_bases for each in fitted], dtype=bool)[of_run]
 
@@ -244,36 +217,75 @@ class Exposure:
         names = (Kind(self._names[key // size], self._instructions[key % size]) for key in keys.tolist())
         return dict(zip(names, totals, strict=True))
 
-    def sums(self, shares: Shares, *, corrects_z: bool) -> ExposureSums:
-        """Each round is weighted by the share of its errors that would be seen."""
-        x_seen, z_seen = shares.tasks[self._timed.spans.task_of].T
-        errors = shares.task_errors[self._timed.spans.task_of] * _ERROR_WEIGHTS
-        errors[self._swaps, :2] = errors[self._swaps, 1::-1]
+    def _errors_of_runs(self, shares: Shares) -> Floats:
+        """For each run and each of the `ERRORS`, the part of a round that counts for each logical qubit in it."""
+        errors: Floats = shares.task_errors[self._timed.spans.task_of] * _ERROR_WEIGHTS
+        errors[self._swaps, _X:_RESULTS] = errors[self._swaps, _Z::-1]
         is_sized = self._result_sizes > 0
-        errors[is_sized, 2] *= self._result_sizes[is_sized] / self._held[is_sized]
-        errors[:, 1] *= corrects_z
-        plain_shares = np.multiply(_PLAIN_SHARES, (1, corrects_z, 1))
-        seen = (x_seen + z_seen) / 2 if corrects_z else x_seen
-        sums = self._by_kind(_rows(self._held, seen, errors, self._run_noise))
-        wait_seen = shares.waits if corrects_z else shares.waits[:, :1]
+        errors[is_sized, _RESULTS] *= self._result_sizes[is_sized] / self._held[is_sized]
+        errors[:, _COPIES] /= np.maximum(self._held, 1)
+        return errors
+
+    def sums(self, shares: Shares) -> ExposureSums:
+        """Each round is weighted by the share of its errors that would be seen."""
+        sums: ExposureSums = {}
+        for kind, row in self._of_classical_codes(shares) if self._is_classical else self._of_quantum_codes(shares):
+            sums[kind] = sums.get(kind, 0) + row
+        return sums
+
+    def _of_quantum_codes(self, shares: Shares) -> Iterator[tuple[Kind, Floats]]:
+        x_seen, z_seen = shares.tasks[self._timed.spans.task_of].T
+        errors = self._errors_of_runs(shares)
+        yield from self._by_kind(_rows(self._held, (x_seen + z_seen) / 2, errors, self._run_noise)).items()
         waiting = self._timed.wait_slots.astype(np.float64)
         by_code = list(self._rounds_in_tasks(shares))
-        distance = self._timed.distance
         for code, waits in self._timed.section.waits_in.items():
             if code.fit:
                 waiting[waits] = 0
-                by_code.append((code, _seen_qubits(code, distance, wait_seen[waits]) @ self._wait_noise[waits]))
-        wait_errors = np.pad(shares.waits, ((0, 0), (0, 1))) * plain_shares
-        of_waits = _rows(waiting, wait_seen.mean(axis=1), wait_errors, self._wait_noise)
-        added = [(Kind(IDLE), of_waits.sum(axis=0))]
+                seen = _seen_qubits(code, self._timed.distance, shares.waits[waits])
+                by_code.append((code, seen @ self._wait_noise[waits]))
+        wait_errors = np.pad(shares.waits, ((0, 0), (0, 2))) * PLAIN_SHARES
+        yield Kind(IDLE), _rows(waiting, shares.waits.mean(axis=1), wait_errors, self._wait_noise).sum(axis=0)
         for code, row in by_code:
-            added.append((Kind(_waiting_kind(code, distance)), np.append(row, plain_shares * row[_ROUNDS])))
+            yield Kind(idle_kind(code.fit)), _with_errors(row, PLAIN_SHARES)
         # A fault on a route reaches all the blocks on one side of it, so it is seldom unseen.
-        seen = np.maximum(x_seen, z_seen) if corrects_z else x_seen
-        routes = _rows(self._lent, seen, errors, self._plain_run_noise).sum(axis=0)
-        for kind, row in [*added, (Kind(ROUTING), routes)]:
-            sums[kind] = sums.get(kind, 0) + row
-        return sums
+        yield Kind(ROUTING), _rows(self._lent, np.maximum(x_seen, z_seen), errors, self._plain_run_noise).sum(axis=0)
+
+    def _codewords_in_tasks(self, code: CodeFamily, shares: Shares) -> Floats:
+        """For each task, the codewords of its blocks in one code that are seen, by their excess weight."""
+        section, distance = self._timed.section, self._timed.distance
+        cuts = [each.cut_line for each in self._fitted]
+        uses = np.array([sum(use.code is code for use in each.operands) for each in section.instructions])
+        found = np.zeros((len(section.tasks), MOST_EXCESS + 1))
+        for cut in {cut for cut, count in zip(cuts, uses, strict=True) if count}:
+            tasks = ((uses > 0) & np.array([each == cut for each in cuts]))[section.instruction_of]
+            weights = by_excess(code.at(distance), distance, cut)
+            if shares.codewords:
+                found[tasks] = shares.codewords[code].tasks[tasks] @ weights
+            else:
+                blocks = uses[section.instruction_of] * shares.task_errors[:, _X]
+                found[tasks] = np.outer(blocks[tasks], weights.sum(axis=0))
+        return found
+
+    def _of_classical_codes(self, shares: Shares) -> Iterator[tuple[Kind, Floats]]:
+        """Their X errors count for each light codeword, and no check sees a Z error."""
+        section, distance = self._timed.section, self._timed.distance
+        results = self._errors_of_runs(shares) * (np.arange(len(ERRORS)) == _RESULTS)
+        yield from self._by_kind(_rows(self._held, results[:, _RESULTS], results, self._run_noise)).items()
+        codes = {use.code: None for instruction in section.instructions for use in instruction.operands}
+        for code in filter(None, codes):
+            assert code.fit
+            in_runs = self._codewords_in_tasks(code, shares)[self._timed.spans.task_of] * (self._held > 0)[:, None]
+            for excess in np.flatnonzero(in_runs.any(axis=0)).tolist():
+                for kind, row in self._by_kind(in_runs[:, excess, None] * self._run_noise).items():
+                    name = kind.instruction and f"{kind.instruction} of a {code.fit.name}"
+                    yield Kind(kind.gadget if name else idle_kind(code.fit), name, excess), _with_errors(row, X_SHARES)
+        for code, waits in section.waits_in.items():
+            weights = by_excess(code.at(distance), distance)
+            seen = shares.codewords[code].waits[waits] if shares.codewords else shares.waits[waits, :1]
+            in_waits = seen @ (weights if shares.codewords else weights.sum(axis=0, keepdims=True))
+            for excess, row in enumerate(in_waits.T @ self._wait_noise[waits]):
+                yield Kind(idle_kind(code.fit), "", excess), _with_errors(row, X_SHARES)
 
     @cached_property
     def _task_noise(self) -> Floats:

@@ -1,22 +1,35 @@
 """Fits the error model to sampled error counts, by maximum a posteriori estimation.
 
-The likelihood is negative binomial: Poisson, widened for the model's scatter. Gaussian priors tie each fit's prefactor
-and threshold to shared values, so that an instruction with few samples still gets a sensible one.
+The likelihood is negative binomial: Poisson, widened for the model's scatter. `priors.py` has the priors.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ftc.errors import FtcError
 from ftc.formats.calibration import Calibration, Fit, Sample
-from ftc.resources.error_model import ANY, ErrorModel, exponent, failure, law_name, laws_of
+from ftc.resources.error_model import (
+    ANY,
+    TYPICAL_DISTANCE,
+    ErrorModel,
+    exponent,
+    failure,
+    law_name,
+    laws_of,
+    shortness,
+)
 from ftc.resources.exposure import IDLE, UNCHECKED, ExposedRounds, is_idle
+from ftc.resources.priors import MEAN, SHARED, Law, Parameters, offsets_of
 from ftc.resources.visibility import ERRORS
+from ftc.scheduler.section import Integers
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Vector = NDArray[np.float64]
 
@@ -25,21 +38,15 @@ _MIN_SAMPLES = 8
 _MIN_ERRORS = 10
 # Above 1/2, a rate no longer tells how many faults there were.
 _SATURATED = 0.5
-# The priors are assumed, and only steer the fit. The shared parameters are the logarithms of the prefactor, the
-# threshold and the three weights, and then `even`.
-_PRIOR_MEAN = np.array([math.log(0.05), math.log(0.02), -0.7, -2.0, -2.5, 0.3])
-_PRIOR_WIDTH = np.array([3.0, 2.0, 0.5, 1.0, 1.0, 0.3])
-_SHARED = len(_PRIOR_MEAN)
-# The widths of the offsets from the shared log prefactor, log threshold and log power: those of a gadget or
-# instruction, of a kind of error, of the two together, and of a kind of round that is like no other.
-_OF_GADGET = (1.0, 0.2, 0.2)
-_OF_ERROR = (1.5, 0.4, 0.3)
-_OF_BOTH = (0.8, 0.12, 0.1)
-_UNTIED = (3.0, 2.0, 0.2)
-# The width for the offset of a code's log weight of waiting. The more gates a round has, the less its waits matter.
-_WAITING_PRIOR_WIDTH = 0.5
 # The relative scatter that the likelihood allows: for one fit of all errors, and for fits that keep them apart.
 _SCATTERS = (0.25, 0.15)
+# The decoders treat the smallest codes differently, and those have more light logical operators.
+_SMALL_DISTANCES = (3, 4)
+_MOST_STEPS = 100
+
+
+_PREFACTOR, _THRESHOLD, _POWER, _GROWTH, _FIRST_WEIGHT, _, _, _, _EVEN, _SHORT_RUN = range(len(Parameters._fields))
+_WEIGHTS = slice(_FIRST_WEIGHT, _EVEN)
 
 
 class Observation(NamedTuple):
@@ -68,164 +75,210 @@ def deviances(errors: Vector, means: Vector, scatter: float) -> Vector:
     return found
 
 
-def _offsets(laws: Sequence[str], by_error: bool) -> tuple[Vector, Vector]:
-    """A row for each fit, with a 1 for each offset that it has; and the three widths of each offset."""
-    widths: dict[str, tuple[float, ...]] = {}
-    offsets_of_laws = []
-    for law in laws:
-        name, _, error = law.partition(": ")
-        # Neither an unchecked step, nor a kind that is named after its code, is like the others.
-        is_untied = name == UNCHECKED or (" " in name and not by_error)
-        of_name = _UNTIED if is_untied else _OF_GADGET
-        if not by_error:
-            offsets = {name: of_name}
-        elif name == ANY:
-            offsets = {error: _OF_ERROR}
-        else:
-            offsets = {error: _OF_ERROR, name: of_name, law: _OF_BOTH}
-        widths |= offsets
-        offsets_of_laws.append(offsets)
-    rows = [[float(name in offsets) for name in widths] for offsets in offsets_of_laws]
-    return np.array(rows), np.array([*widths.values()])
-
-
 class _Problem:
     """The samples as arrays, with an entry for each circuit, fit and effective noise.
 
-    A vector of values has the shared ones, then three for each offset, and then the further weights of waiting.
+    The values that are sought are the parts of all offsets, each in units of its prior's width.
     """
 
     def __init__(self, used: Sequence[Observation], by_error: bool) -> None:
-        named = [
-            (index, name, count * share, key.noise)
+        self.fixed = {name: distance for seen in used for name, distance in seen.distances.items()}
+        self.errors = np.array([float(seen.sample.errors) for seen in used])
+        self.distances = np.array([seen.sample.distance for seen in used])
+        large = {*self.distances[self.errors >= _MIN_ERRORS].tolist()}.difference(_SMALL_DISTANCES)
+        # The larger distances must show the threshold by themselves, and three of them a growth too.
+        small = _SMALL_DISTANCES if len(large) > 1 else ()
+        self._has_growth = len(large) > 2
+        # With one distance, only the noise shows how well each error is guarded against.
+        self._has_powers = by_error and len({*self.distances}) == 1
+        entries = [
+            (index, name, self.fixed.get(name, seen.sample.distance + key.kind.excess), count * share, key)
             for index, seen in enumerate(used)
             for key, count in seen.rounds.items()
             for name, share in laws_of(key, by_error)
         ]
+        laws = [Law(name, d if d in small and name not in self.fixed else 0) for _, name, d, *_ in entries]
         always = [law_name(ANY, error) for error in ERRORS] if by_error else [IDLE]
-        self.laws = sorted({*always, *(name for _, name, *_ in named)})
-        self.row = np.array([index for index, *_ in named])
-        self.law = np.array([self.laws.index(name) for _, name, *_ in named])
-        self.counts = np.array([count for *_, count, _ in named])
-        self.noises = np.array([noise for *_, noise in named])
-        self.errors = np.array([float(seen.sample.errors) for seen in used])
-        self.distances = np.array([seen.sample.distance for seen in used])
-        self.fixed = {name: distance for seen in used for name, distance in seen.distances.items()}
-        # With one distance, only the noise shows how well each error is guarded against.
-        self.has_powers = by_error and len({*self.distances}) == 1
-        # Each code, or each instruction, weighs waiting for itself.
-        owners = [name.partition(": ")[0] if by_error or " " in name else ANY for name in self.laws]
-        self.waiting_of = np.equal.outer(owners, sorted({*owners} - {ANY}) or [""]).astype(float)
-        self.offsets, widths = _offsets(self.laws, by_error)
+        names = {*always, *(law.name for law in laws)}
+        self.laws = sorted({SHARED, *laws, *map(Law, names), *(Law(name, d) for name in always for d in small)})
+        self.law = np.array([*map({law: index for index, law in enumerate(self.laws)}.__getitem__, laws)])
+        self.row = np.array([index for index, *_ in entries])
+        self.counts = np.array([count for *_, count, _ in entries])
+        self.noises = np.array([key.noise for *_, key in entries])
+        self._odd_powers = np.array([exponent(distance, 0) for _, _, distance, *_ in entries])
+        self._is_even = np.array([distance % 2 == 0 for _, _, distance, *_ in entries])
+        self._sizes = np.log([distance / TYPICAL_DISTANCE for _, _, distance, *_ in entries])
+        self._shortness = np.log([shortness(key.run_length, distance) for _, _, distance, _, key in entries])
+        # A factor on the exponent leaves the rate as it is at this noise, so that it and the prefactor fit apart.
+        self.pivot = float(np.mean(np.log(self.noises[:, 0] + self.noises[:, 1:] @ np.exp(MEAN[_WEIGHTS]) + 1e-12)))
         self._shots = np.array([seen.sample.shots for seen in used])
         self._known = np.array([seen.known for seen in used])
-        distances = [self.fixed.get(name, used[index].sample.distance) for index, name, *_ in named]
-        self._odd_powers = np.array([exponent(distance, 0) for distance in distances])
-        self._is_even = np.array(distances) % 2 == 0
         self._scatter = _SCATTERS[by_error]
-        self._end = _SHARED + widths.size
-        waiting = np.full(self.waiting_of.shape[1], _WAITING_PRIOR_WIDTH)
-        self._widths = np.concatenate([_PRIOR_WIDTH, widths.ravel(), waiting])
-        self.start = np.concatenate([_PRIOR_MEAN, np.zeros(len(self._widths) - _SHARED)])
+        self._to_parameters = self._matrix()
 
-    def fits(self, values: Vector) -> Vector:
-        """For each fit, the logarithms of its prefactor, of its threshold, and of the factor on its power."""
-        found: Vector = [*values[:2], 0] + self.offsets @ values[_SHARED : self._end].reshape(-1, 3)
-        found[:, 2] *= self.has_powers
+    def _matrix(self) -> "csr_array":
+        """What each value adds to the parameters of the fits, which are in its rows one fit after another."""
+        from scipy.sparse import csr_array
+
+        columns: dict[tuple[Hashable, int], int] = {}
+        cells = []
+        for index, law in enumerate(self.laws):
+            has_growth = self._has_growth and law.name not in self.fixed
+            for key, widths in offsets_of(law, has_power=self._has_powers, has_growth=has_growth).items():
+                for part in np.flatnonzero(widths).tolist():
+                    cells.append(
+                        (widths[part], index * len(widths) + part, columns.setdefault((key, part), len(columns)))
+                    )
+        values, rows, places = zip(*cells, strict=True)
+        return csr_array((values, (rows, places)), shape=(len(self.laws) * len(MEAN), len(columns)))
+
+    def parameters(self, values: Vector) -> Vector:
+        """A row of `Parameters` for each fit."""
+        found: Vector = (self._to_parameters @ values).reshape(-1, len(MEAN)) + MEAN
         return found
 
-    def weights(self, values: Vector) -> Vector:
-        """For each fit, the weights of the parts of its effective noise."""
-        found = np.tile(np.exp([0, *values[2:5]]), (len(self.laws), 1))
-        found[:, 2] *= np.exp(self.waiting_of @ values[self._end :])
-        return found
+    def _faults(self, values: Vector) -> tuple[Vector, Vector]:
+        """Those of each entry, and the slopes of their logarithm with its fit's parameters."""
+        own = self.parameters(values)[self.law]
+        parts = self.noises[:, 1:] * np.exp(own[:, _WEIGHTS])
+        noise = self.noises[:, 0] + parts.sum(axis=1)
+        from_pivot = np.log(noise) + own[:, _SHORT_RUN] * self._shortness - self.pivot
+        power, factor = self._odd_powers + own[:, _EVEN] * self._is_even, np.exp(own[:, _POWER])
+        log_ratio = factor * from_pivot + self.pivot - own[:, _THRESHOLD]
+        log_rates = own[:, _PREFACTOR] + own[:, _GROWTH] * self._sizes + power * log_ratio
+        slopes = np.ones_like(own)
+        slopes[:, _THRESHOLD] = -power
+        slopes[:, _POWER] = power * factor * from_pivot
+        slopes[:, _GROWTH] = self._sizes
+        slopes[:, _WEIGHTS] = (power * factor / noise)[:, None] * parts
+        slopes[:, _EVEN] = self._is_even * log_ratio
+        slopes[:, _SHORT_RUN] = power * factor * self._shortness
+        return self.counts * np.exp(np.minimum(log_rates, 0)), slopes
 
-    def powers(self, values: Vector) -> Vector:
-        found: Vector = (self._odd_powers + values[5] * self._is_even) * np.exp(self.fits(values)[self.law, 2])
-        return found
+    def _by_value(self, slopes: Vector, rows: Integers) -> Vector:
+        """Slopes with the entries' parameters as slopes with the values, summed into some rows."""
+        from scipy.sparse import csr_array
 
-    def log_ratios(self, values: Vector) -> Vector:
-        noises = (self.noises * self.weights(values)[self.law]).sum(axis=1)
-        found: Vector = np.log(noises) - self.fits(values)[self.law, 1]
-        return found
-
-    def faults(self, values: Vector) -> Vector:
-        """Those of each entry."""
-        logarithms = self.fits(values)[self.law, 0] + self.powers(values) * self.log_ratios(values)
-        found: Vector = self.counts * np.exp(logarithms)
+        places = self.law[:, None] * len(MEAN) + np.arange(len(MEAN))
+        shape = rows.max() + 1, self._to_parameters.shape[0]
+        by_parameter = csr_array((slopes.ravel(), (np.repeat(rows, len(MEAN)), places.ravel())), shape=shape)
+        found: Vector = (by_parameter @ self._to_parameters).toarray()
         return found
 
     def expected(self, values: Vector) -> Vector:
-        found: Vector = -self._shots * np.expm1(-np.bincount(self.row, self.faults(values)) - self._known)
+        found: Vector = -self._shots * np.expm1(-np.bincount(self.row, self._faults(values)[0]) - self._known)
         return found
 
-    def residuals(self, values: Vector) -> Vector:
-        priors = (values - self.start) / self._widths
-        return np.concatenate([deviances(self.errors, self.expected(values), self._scatter), priors])
+    def _cost(self, values: Vector) -> float:
+        return float(np.sum(deviances(self.errors, self.expected(values), self._scatter) ** 2) + values @ values)
 
-    def covariance(self, values: Vector, jacobian: Vector) -> tuple[float, float, float]:
+    def _slopes(self, values: Vector) -> tuple[Vector, Vector]:
+        """The slopes of each sample's log expected errors with the values, and the inverse of its variance."""
+        (faults, slopes), expected = self._faults(values), self.expected(values)
+        jacobian = self._by_value(faults[:, None] * slopes, self.row) * (self._shots / expected - 1)[:, None]
+        return jacobian, 1 / (1 / expected + self._scatter**2)
+
+    def _normal_equations(self, values: Vector) -> tuple[Vector, Vector]:
+        """The Fisher information of the posterior, and the slope of its logarithm."""
+        jacobian, weights = self._slopes(values)
+        weighted, gaps = jacobian.T * weights, self.errors / self.expected(values) - 1
+        return weighted @ jacobian + np.eye(len(values)), weighted @ gaps - values
+
+    def solved(self) -> Vector:
+        """The likeliest values, by Fisher scoring with steps that are halved until they help."""
+        values = np.zeros(self._to_parameters.shape[1])
+        cost = self._cost(values)
+        for _ in range(_MOST_STEPS):
+            step = np.linalg.solve(*self._normal_equations(values))
+            tries = (values + step / 2**halvings for halvings in range(30))
+            values = next((tried for tried in tries if self._cost(tried) <= cost), values)
+            cost, earlier = self._cost(values), cost
+            if earlier - cost < 1e-3:
+                break
+        return values
+
+    def scatter(self, values: Vector) -> float:
+        """That of the logarithms of new samples: each one's gap is widened by the pull that it had on the fit."""
+        jacobian, weights = self._slopes(values)
+        pulls = weights * np.sum(jacobian.T * np.linalg.solve(self._normal_equations(values)[0], jacobian.T), axis=0)
+        clear = self.errors >= _MIN_ERRORS
+        gaps = np.log(self.expected(values)[clear] / self.errors[clear])
+        return math.sqrt(max(0.05**2, float(np.mean(gaps**2 / (1 - pulls[clear]) - 1 / self.errors[clear]))))
+
+    def covariance(self, values: Vector) -> tuple[float, float, float]:
         """That of the log prefactor and log threshold of the mean fit, in which each counts by its share of faults."""
-        faults = self.faults(values)
-        shares = faults / np.bincount(self.row, faults)[self.row] / len(self.errors)
-
-        def mean(values: Vector) -> Vector:
-            # A weight and the threshold can change together unseen, so it is their ratio that is uncertain.
-            return np.array([shares @ self.fits(values)[self.law, 0], -shares @ self.log_ratios(values)])
-
-        step = 1e-5
-        slopes = np.array([mean(values + step * unit) - mean(values) for unit in np.eye(len(values))]).T / step
-        found = slopes @ np.linalg.inv(jacobian.T @ jacobian) @ slopes.T
+        faults, slopes = self._faults(values)
+        is_large = np.array([not law.small for law in self.laws])[self.law]
+        shares = is_large * faults / np.bincount(self.row, faults)[self.row]
+        of_prefactor, of_threshold = np.zeros((2, *slopes.shape))
+        of_prefactor[:, _PREFACTOR] = of_threshold[:, _THRESHOLD] = 1
+        # A weight and the threshold can change together unseen, so it is their ratio that is uncertain.
+        of_threshold[:, _WEIGHTS] = slopes[:, _WEIGHTS] / slopes[:, _THRESHOLD, None]
+        # So can the growth and the threshold. Over the sampled distances it is taken as linear in the exponent.
+        largest = max(int(self.distances.max()), TYPICAL_DISTANCE + 2)
+        typical = exponent(TYPICAL_DISTANCE, 0)
+        growth_per_power = math.log(largest / TYPICAL_DISTANCE) / (exponent(largest, 0.5) - typical)
+        of_prefactor[:, _GROWTH], of_threshold[:, _GROWTH] = -typical * growth_per_power, -growth_per_power
+        means = (each * shares[:, None] / shares.sum() for each in (of_prefactor, of_threshold))
+        both = np.concatenate([self._by_value(each, np.zeros_like(self.row)) for each in means])
+        found = both @ np.linalg.solve(self._normal_equations(values)[0], both.T)
         return rounded(found[0, 0]), rounded(found[0, 1]), rounded(found[1, 1])
 
 
-def _laws(problem: _Problem, values: Vector) -> tuple[dict[str, Fit], Fit]:
-    """Each fit, and that for a gadget without samples, most of whose rounds are like those of gates."""
-    fits, weights = problem.fits(values), problem.weights(values)
-    power = exponent(int(problem.distances[0]), values[5])
-    laws = {
-        name: Fit(
-            prefactor=rounded(prefactor),
-            threshold=rounded(threshold),
-            distance=problem.fixed.get(name),
-            waiting=rounded(weights[index, 2]) if problem.waiting_of[index].any() else None,
-            power=rounded(power * factor) if problem.has_powers else None,
-        )
-        for index, (name, (prefactor, threshold, factor)) in enumerate(zip(problem.laws, np.exp(fits), strict=True))
-    }
-    is_gate = [not is_idle(name) and name != UNCHECKED for name in problem.laws]
-    gates = np.bincount(problem.law, problem.counts, len(laws)) * is_gate
-    prefactor, threshold, _ = np.exp(gates @ fits / gates.sum())
-    return laws, Fit(prefactor=rounded(prefactor), threshold=rounded(threshold))
+def _fit_of(problem: _Problem, law: Law, own: Parameters, shared: Parameters) -> Fit:
+    power = exponent(law.small or int(problem.distances[0]), own.even)
+    prefactor = own.prefactor + power * (1 - math.exp(own.power)) * (problem.pivot - own.threshold)
+    weights = {key: getattr(own, key) for key in ("readout", "waiting", "moves")}
+    return Fit(
+        prefactor=rounded(math.exp(prefactor)),
+        threshold=rounded(math.exp(own.threshold)),
+        distance=problem.fixed.get(law.name),
+        power=rounded(power * math.exp(own.power)) if own.power else None,
+        growth=rounded(own.growth) or None,
+        **{key: rounded(math.exp(value)) for key, value in weights.items() if value != getattr(shared, key)},
+    )
+
+
+def _other(problem: _Problem, parameters: Vector) -> Fit:
+    """The fit for a gadget without samples, most of whose rounds are like those of gates."""
+    is_gate = [not is_idle(law.name) and law.name != UNCHECKED for law in problem.laws]
+    rounds = np.bincount(problem.law, problem.counts, len(problem.laws))
+    gates = rounds * is_gate if rounds @ is_gate else rounds
+    prefactor, threshold, _, growth = gates @ parameters[:, :_FIRST_WEIGHT] / gates.sum()
+    return Fit(
+        prefactor=rounded(math.exp(prefactor)), threshold=rounded(math.exp(threshold)), growth=rounded(growth) or None
+    )
 
 
 def fit(target: str, observations: Sequence[Observation], *, by_error: bool = False) -> Calibration:
     """Fit a prefactor and a threshold for each gadget of the observations, or for each instruction and error."""
-    from scipy.optimize import least_squares
-
     used = [seen for seen in observations if seen.sample.errors <= _SATURATED * seen.sample.shots and seen.rounds]
     if (count := sum(seen.sample.errors >= _MIN_ERRORS for seen in used)) < _MIN_SAMPLES:
         cause = f"only {count} circuits failed often enough to measure, and seldom enough to tell"
         raise FtcError(cause, "Allow more seconds, or choose other distances or noise.")
     problem = _Problem(used, by_error)
-    solution = least_squares(problem.residuals, problem.start)
-    values, errors = solution.x, problem.errors
-    laws, other = _laws(problem, values)
-    noises = problem.noises @ np.exp([0, *values[2:5]])
+    values, errors = problem.solved(), problem.errors
+    parameters = problem.parameters(values)
+    by_law = {law: Parameters(*row) for law, row in zip(problem.laws, parameters.tolist(), strict=True)}
+    shared = by_law.pop(SHARED)
+    weights = np.exp([shared.readout, shared.waiting, shared.moves, shared.mid_round])
+    noises = problem.noises @ [1, *weights]
     mixed = np.bincount(problem.row, problem.counts * noises) / np.bincount(problem.row, problem.counts)
-    clear = errors >= _MIN_ERRORS
-    gaps = np.log(problem.expected(values)[clear] / errors[clear])
     # A memory alone says nothing of the gates at its distance.
     has_gates = np.array([not all(is_idle(key.kind.gadget) for key in seen.rounds) for seen in used])
     distances = problem.distances[(errors > 0) & (has_gates if has_gates[errors > 0].any() else True)]
+    readout, waiting, moves, mid_round = map(rounded, weights)
     calibration = Calibration(
         format=2 if by_error else 1,
         target=target,
-        laws=laws,
-        other=other,
-        weights=tuple(map(rounded, np.exp(values[2:5]))),  # type: ignore[arg-type]
-        even=rounded(values[5]),
-        scatter=rounded(math.sqrt(max(0.05**2, float(np.mean(gaps**2 - 1 / errors[clear]))))),
-        covariance=problem.covariance(values, solution.jac),
+        laws={str(law): _fit_of(problem, law, own, shared) for law, own in by_law.items()},
+        other=_other(problem, parameters),
+        weights=(readout, waiting, moves),
+        mid_round=mid_round,
+        short_run=rounded(shared.short_run),
+        even=rounded(shared.even),
+        scatter=rounded(problem.scatter(values)),
+        covariance=problem.covariance(values),
         distances=(int(distances.min()), int(distances.max())),
         noises=(rounded(mixed[errors > 0].min()), rounded(mixed.max())),
         samples=[],

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -9,22 +10,29 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
+from ftc.gf2 import mask
 from ftc.hardware.gates import MEASUREMENTS
 from ftc.hardware.machine import Parameters
 from ftc.hardware.noise import Noise
+from ftc.physical.action import action_of
 from ftc.physical.faults import errors_of
 from ftc.physical.propagation import clifford_proxies, opened
 from ftc.physical.step import Operand, Step
 from ftc.physical.template import Derivation, Relation
+from ftc.resources.attempt_waits import Moment, Waits
 from ftc.scheduler.retries import Rejections
 
 
 class StateQuality(NamedTuple):
-    """The `error` of an accepted state, when attempts are rejected, and the expected faults that reject one."""
+    """The `error` of an accepted state, when attempts are rejected, and the expected faults that reject one.
+
+    `paulis` are the parts of that error which are an X, a Y and a Z on the state, where those are known.
+    """
 
     error: float
     rejections: Rejections
     faults: float
+    paulis: tuple[float, ...] = (1.0, 0.0, 0.0)
 
     @property
     def kept(self) -> float:
@@ -43,17 +51,17 @@ def _joined(steps: tuple[Step, ...]) -> Step:
     )
 
 
-def noisy_circuit(step: Step, noise: Noise, parameters: Parameters, waiting_in: tuple[float, ...] = ()) -> stim.Circuit:
+def noisy_circuit(step: Step, noise: Noise, parameters: Parameters, waits: Waits = ()) -> stim.Circuit:
     """The step with noise, then an ideal measurement of its checks and logical operators, which is only analysed.
 
-    A post-selected detector's coordinate is its layer, counted from 1. `waiting_in` is further noise in each layer.
+    A post-selected detector's coordinate is its layer, counted from 1. `waits` are for other blocks.
     """
     lines = []
     next_ancilla = step.offsets[-1]
     everyone = " ".join(map(str, range(next_ancilla)))
+    added = dict(waits)
     for tick in step.ticks:
-        if waiting_in and tick is step.rounds[tick.round_index].ticks[-1]:
-            lines.append(noise.depolarising(everyone, waiting_in[tick.round_index]))
+        lines.append(noise.depolarising(everyone, added.get(Moment(tick.round_index, tick.phase), 0.0)))
         if tick.move:
             duration = parameters.move_us(tick.move.path.length())
             moved = set(tick.move.qubits)
@@ -90,19 +98,34 @@ def noisy_circuit(step: Step, noise: Noise, parameters: Parameters, waiting_in: 
     return stim.Circuit("".join(lines))
 
 
+# The chance of a fault, and the observables that it flips, as a mask.
+_Fault = tuple[float, int]
+
+
 def _sorted_faults(
     model: stim.DetectorErrorModel, layers: int
-) -> tuple[list[float], dict[tuple[int, ...], list[float]]]:
-    """The expected faults that first reject the state in each layer, and the chances of all others, by syndrome."""
+) -> tuple[list[float], dict[tuple[int, ...], list[_Fault]]]:
+    """The expected faults that first reject the state in each layer, and all others by their syndrome."""
     layer_of = {index: int(layer) - 1 for index, (layer,) in model.get_detector_coordinates().items() if layer}
     hazards = [0.0] * layers
-    with_syndrome: defaultdict[tuple[int, ...], list[float]] = defaultdict(list)
-    for probability, detectors, _ in errors_of(model):
+    with_syndrome: defaultdict[tuple[int, ...], list[_Fault]] = defaultdict(list)
+    for probability, detectors, observables in errors_of(model):
         if seen_in := [layer_of[detector] for detector in detectors if detector in layer_of]:
             hazards[min(seen_in)] -= math.log1p(-probability)
         else:
-            with_syndrome[tuple(detectors)].append(probability)
+            with_syndrome[tuple(detectors)].append((probability, mask(observables)))
     return hazards, with_syndrome
+
+
+def _misread(step: Step, with_syndrome: Mapping[tuple[int, ...], list[_Fault]]) -> list[float]:
+    """The chances of an X, a Y and a Z on the state, from faults that look like a likelier one, or like none."""
+    left = defaultdict[int, float](float)
+    for syndrome, faults in with_syndrome.items():
+        correction = max(faults)[1] if syndrome else 0
+        for probability, flipped in faults:
+            left[flipped ^ correction] += probability
+    on_state = [flow.after[0] for flow in action_of(step).flows]
+    return [left[mask(i for i, each in enumerate(on_state) if each not in (0, pauli))] for pauli in (1, 2, 3)]
 
 
 def _undetected(model: stim.DetectorErrorModel) -> float:
@@ -132,28 +155,25 @@ def _undetected(model: stim.DetectorErrorModel) -> float:
 
 
 @cache
-def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters) -> StateQuality:
+def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters, waits: Waits = ()) -> StateQuality:
     """That of an injection, to first order: a kept fault spoils the state if a likelier one looks the same.
 
     No single fault spoils a state that is not magic, so there all orders are counted.
     """
     whole = _joined(steps)
-    model = noisy_circuit(whole, noise, parameters).detector_error_model(approximate_disjoint_errors=True)
+    model = noisy_circuit(whole, noise, parameters, waits).detector_error_model(approximate_disjoint_errors=True)
     hazards, with_syndrome = _sorted_faults(model, len(whole.rounds))
-    if "[T]" in whole.action:
-        spoilt = math.fsum(sum(faults) - (max(faults) if syndrome else 0) for syndrome, faults in with_syndrome.items())
-    else:
-        spoilt = _undetected(model)
-    return StateQuality(min(1.0, spoilt), Rejections.from_hazards(hazards), math.fsum(hazards))
+    chances = _misread(whole, with_syndrome) if "[T]" in whole.action else [_undetected(model), 0.0, 0.0]
+    spoilt = math.fsum(chances)
+    paulis = tuple(chance / (spoilt or 1.0) for chance in chances)
+    return StateQuality(min(1.0, spoilt), Rejections.from_hazards(hazards), math.fsum(hazards), paulis)
 
 
 @cache
-def detected_by_layer(
-    steps: tuple[Step, ...], noise: Noise, parameters: Parameters, waiting_in: tuple[float, ...]
-) -> tuple[float, ...]:
+def detected_by_layer(steps: tuple[Step, ...], noise: Noise, parameters: Parameters, waits: Waits) -> tuple[float, ...]:
     """The expected faults that first reject the Clifford proxy of an attempt in each of its layers."""
     whole = _joined(steps)
     ticks = tuple(tick._replace(gates=tuple(clifford_proxies(tick.gates))) for tick in whole.ticks)
     proxy = replace(whole, action="RY 0", ticks=ticks)
-    model = noisy_circuit(proxy, noise, parameters, waiting_in).detector_error_model(approximate_disjoint_errors=True)
+    model = noisy_circuit(proxy, noise, parameters, waits).detector_error_model(approximate_disjoint_errors=True)
     return tuple(_sorted_faults(model, len(whole.rounds))[0])

@@ -2,25 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from operator import mul
 
 from ftc.codes.code import Site
 from ftc.factories.protocols import Outcome
 from ftc.hardware.noise import Noise
+from ftc.physical.cultivation import Scheme
 from ftc.physical.step import Step
 from ftc.planner.distillation import Level
+from ftc.resources.attempt_waits import Waits, is_injection, mean_waits
 from ftc.resources.counts import Counts
 from ftc.resources.cultivation import cultivated_quality
 from ftc.resources.distillation import level_outcomes
+from ftc.resources.effective_noise import EffectiveNoise, effective_noises
 from ftc.resources.error_model import ErrorModel
 from ftc.resources.exposure import (
     IDLE,
+    PLAIN_SHARES,
     UNCHECKED,
-    EffectiveNoise,
+    X_SHARES,
     Exposed,
     ExposedRounds,
     Kind,
     averaged,
-    effective_noises,
     is_idle,
 )
 from ftc.resources.magic import StateQuality, state_quality
@@ -109,15 +113,17 @@ class Profile:
     def counted_faults(self) -> float:
         """The faults of gadgets that are counted, and not fitted: wrong votes, and spoilt states such as |+i>."""
         kinds = (kind for kind in self.qualities if kind[0].makes_clifford_state and not kind[0].serves_injection)
-        counts = self.counts
-        seen = ((counts.attempts[kind] - counts.unseen_states[kind]) * self.qualities[kind].error for kind in kinds)
+        seen = (self.counts.attempts[kind] * self.qualities[kind].error - self._unseen_faults(kind) for kind in kinds)
         return self.wrong_votes + sum(seen)
+
+    def _unseen_faults(self, kind: AttemptKind) -> float:
+        quality = self.qualities[kind]
+        return quality.error * sum(map(mul, self.counts.unseen_states.get(kind, ()), quality.paulis))
 
     @property
     def unseen_magic_faults(self) -> float:
         """The expected wrong magic states that change no output."""
-        unseen = self.counts.unseen_states.items()
-        return sum(count * self.qualities[kind].error for kind, count in unseen if not kind[0].makes_clifford_state)
+        return sum(self._unseen_faults(kind) for kind in self.qualities if not kind[0].makes_clifford_state)
 
     @property
     def rejections(self) -> dict[RetriedKind, Rejections]:
@@ -126,7 +132,9 @@ class Profile:
     def waiting(self, rounds: float) -> ExposedRounds:
         """So many further plain rounds of logical qubits, shared between its codes as its waits are."""
         waits = {key.kind: count for key, count in self.rounds.items() if is_idle(key.kind.gadget)} or {Kind(IDLE): 1.0}
-        return {Exposed(kind, self.resting): rounds * count / sum(waits.values()) for kind, count in waits.items()}
+        shares = X_SHARES if self.timeline.architecture.corrects == "X" else PLAIN_SHARES
+        total = sum(waits.values())
+        return {Exposed(kind, self.resting, shares): rounds * count / total for kind, count in waits.items()}
 
     def guess_at(self, distance: int) -> "Profile":
         """What the profile at another distance is likely to be, by the architecture's rough powers."""
@@ -176,17 +184,21 @@ def _qualities(timeline: Timeline, counts: Counts, noise: Noise, summary: Summar
     # Injections with the same actions and sizes are mirror images, so only one is analysed.
     examples: dict[tuple[object, ...], tuple[Step, ...]] = {}
     qualities = {}
+
+    def waits_of(scheme: Scheme | None) -> Waits:
+        kinds = (kind for kind in counts.attempts if (kind[0].scheme == scheme if scheme else is_injection(kind)))
+        return mean_waits(summary.waiting, scheme, sum(counts.attempts[kind] for kind in kinds), noise)
+
     for kind in counts.attempts:
         if scheme := kind[0].scheme:
-            attempts = sum(count for each, count in counts.attempts.items() if each[0].scheme == scheme)
-            waiting = {layer: total / attempts for (each, layer), total in summary.waiting.items() if each == scheme}
-            qualities[kind] = cultivated_quality(scheme, noise, zone.hardware, waiting)
+            qualities[kind] = cultivated_quality(scheme, noise, zone.hardware, waits_of(scheme))
         elif kind[0].distils:
             qualities[kind] = attempt_quality(kind[0], noise, zone.hardware)
         else:
             steps = tuple(step for each in kind for step in each.steps(zone.distance))
             shape = len(steps[0].sites), kind[0].serves_injection, *(each.action for each in kind)
-            qualities[kind] = state_quality(examples.setdefault(shape, steps), noise, zone.hardware)
+            waits = waits_of(None) if is_injection(kind) else ()
+            qualities[kind] = state_quality(examples.setdefault(shape, steps), noise, zone.hardware, waits)
     if added := sum(counts.attempts[kind] * each.error for kind, each in qualities.items() if kind[0].serves_injection):
         injected = [kind for kind in qualities if not kind[0].makes_clifford_state]
         added /= sum(counts.attempts[kind] for kind in injected)
@@ -244,7 +256,7 @@ def profile_of(timeline: Timeline, counts: Counts, noise: Noise, model: ErrorMod
         qualities=qualities,
         outcomes=outcomes,
         run_layers={level: layers / counts.runs[level] for level, layers in mean.run_layers.items()},
-        rounds=averaged(retried.mean.exposure),
+        rounds=averaged(retried.mean.exposure, retried.mean.rounds),
         resting=resting_noise(timeline, noise),
         phase_flips=flip_rate * retried.mean.unprotected_qubit_ticks,
         wrong_votes=retried.mean.wrong_votes,

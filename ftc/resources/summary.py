@@ -4,9 +4,9 @@ Spans and runs are those of `ftc.scheduler.spans`. A name that ends in `_us` is 
 """
 
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,9 @@ import numpy as np
 from ftc.hardware.noise import Noise
 from ftc.physical import clock
 from ftc.physical.cultivation import Scheme
-from ftc.physical.step import Phase
 from ftc.planner.distillation import Level
 from ftc.planner.plan import weighted
+from ftc.resources.attempt_waits import Moment, waits_in_attempts
 from ftc.resources.counts import Counts
 from ftc.resources.distillation import FactoryPart, split_by_part
 from ftc.resources.exposure import (
@@ -24,7 +24,6 @@ from ftc.resources.exposure import (
     ExposureSums,
     Kind,
     unprotected_qubit_ticks,
-    waiting_error,
 )
 from ftc.resources.visibility import all_seen
 from ftc.scheduler.ticks import Floats, MachineTick
@@ -44,7 +43,7 @@ class Summary:
         move_us, link_us: The parts of `runtime_us` that are moves, and that wait for links.
         pairs: The entangled pairs that links make.
         gadget_us: The time of each gadget. A layer's time, less `link_us`, is split evenly between the calls in it.
-        waiting: For each layer of a scheme of cultivation, the noise of all attempts in the ticks of other blocks.
+        waiting: The noise of all attempts at magic states in the ticks of other blocks.
         exposure: The rounds in which logical qubits are open to faults, outside factories that distil.
         factory_exposure: The same for each part of those factories, and each kind of round.
         run_layers: For each level of them, the layers of its runs.
@@ -59,7 +58,7 @@ class Summary:
     link_us: float = 0.0
     pairs: int = 0
     gadget_us: Mapping[str, float] = field(default_factory=dict)
-    waiting: Mapping[tuple[Scheme, int], float] = field(default_factory=dict)
+    waiting: Mapping[tuple[Scheme | None, Moment], float] = field(default_factory=dict)
     exposure: ExposureSums = field(default_factory=dict)
     factory_exposure: Mapping[tuple[FactoryPart, Kind], Floats] = field(default_factory=dict)
     run_layers: Mapping[Level, float] = field(default_factory=dict)
@@ -116,27 +115,6 @@ def _gadget_us(timed: TimedSection, span_us: Floats) -> dict[str, float]:
     return times
 
 
-def _error_outside(phases: Container[Phase], noise: Noise, tick: MachineTick) -> float:
-    return 0.0 if tick.phase in phases else waiting_error(tick, noise)
-
-
-def _waiting(timed: TimedSection, noise: Noise) -> dict[tuple[Scheme, int], float]:
-    spans, section = timed.spans, timed.section
-    waiting = defaultdict[tuple[Scheme, int], float](float)
-    for number, instruction in enumerate(section.instructions):
-        if not instruction.scheme:
-            continue
-        # Each post-selected layer is a run of its own, and the last run is the growth.
-        runs = np.flatnonzero(section.instruction_of[spans.task_of] == number)
-        attempts = runs.reshape(np.count_nonzero(section.instruction_of == number), -1)
-        for layer, of_layer in enumerate(attempts.T[:-1]):
-            attempt_phases = spans.outlines[spans.outline_of[of_layer[0]]].step.at_phase
-            indices, counts = np.unique(spans.layer_of[spans.runs.first[of_layer]], return_counts=True)
-            errors = spans.ticks.pick(indices.tolist()).sums(partial(_error_outside, attempt_phases, noise))
-            waiting[instruction.scheme, layer] += float(counts @ errors)
-    return waiting
-
-
 def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, counts: Counts) -> Summary:
     """The cost of one pass through a section. Every logical error is counted, unless `counts` says which are seen."""
     spans, section = timed.spans, timed.section
@@ -158,7 +136,7 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
     if section.runs:
         shares, shares_of_parts = split_by_part(section)
         for part, part_shares in shares_of_parts.items():
-            sums = exposure.sums(part_shares, corrects_z=True)
+            sums = exposure.sums(part_shares)
             in_factories |= {(part, kind): row for kind, row in sums.items()}
         for run in section.runs:
             run_lengths[run.kind] += float(timed.layers_of(run, timed.starts[:, None])[0])
@@ -172,8 +150,8 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
         link_us=float(link_us.sum()),
         pairs=round(float(run_layers @ pairs[spans.outline_of])),
         gadget_us=_gadget_us(timed, timed.span_us - link_us),
-        waiting=_waiting(timed, noise) if timeline.schedule.cultivates else {},
-        exposure=exposure.sums(shares, corrects_z=corrects_z),
+        waiting=waits_in_attempts(timed, noise),
+        exposure=exposure.sums(shares),
         unprotected_qubit_ticks=0.0 if corrects_z else unprotected_qubit_ticks(timed, shares),
         wrong_votes=exposure.wrong_votes(shares),
     )

@@ -5,18 +5,20 @@ the instructions' actions. An error is harmless if the program's random outcomes
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from functools import cache, reduce
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache, reduce
 from itertools import count
 from operator import xor
 from typing import NamedTuple
 
 import numpy as np
 
-from ftc.gf2 import Span
+from ftc.gadgets.instruction import CodeFamily, Instruction
+from ftc.gf2 import Span, ones
 from ftc.logical.conditions import TRUE
 from ftc.logical.statements import operations
 from ftc.planner.plan import Loop, weighted
+from ftc.resources.codewords import light_codewords
 from ftc.scheduler.dependencies import Task, is_reaction
 from ftc.scheduler.logical import LogicalSchedule, Parts
 from ftc.scheduler.section import BOUNDARY, Section
@@ -26,38 +28,67 @@ from ftc.scheduler.ticks import Floats
 _MOST_TASKS = 50_000
 _MOST_TASKS_WITH_T = 1500
 
-# The errors that have fits of their own.
-ERRORS = ("X", "Z", "results")
+_COPYING_GATES = frozenset(["CX", "CZ", "S", "S_DAG", "SQRT_X", "SQRT_X_DAG"])
+
+# The errors that have fits of their own. Where a gate copies an error, as a CNOT does, the decoder's graph branches.
+ERRORS = ("X", "Z", "results", "copies")
+
+
+class SeenCodewords(NamedTuple):
+    """For each task and each wait of a section, a row: how often each light codeword of one code is seen in it."""
+
+    tasks: Floats
+    waits: Floats
 
 
 class Shares(NamedTuple):
     """For each task and each wait of a section, a row: the part of its X errors, and of its Z errors, that is seen.
 
-    There a wrong result counts as both. `task_errors` has a column for each of the `ERRORS` instead.
-    A task's errors on memory blocks are apart from its others, in `memory`. A third column there is for its results.
+    There a wrong result counts as both. `task_errors` has a column for each of the `ERRORS` instead, with the number of
+    copies in the last. A task's errors on memory blocks are apart from its others, in `memory`. A third column there is
+    for its results. `codewords` are given for classical codes, unless all are seen.
     """
 
     tasks: Floats
     waits: Floats
     task_errors: Floats
     memory: Floats | None = None
+    codewords: Mapping[CodeFamily, SeenCodewords] | None = None
+
+
+@lru_cache(1 << 12)
+def _copies(instruction: Instruction) -> list[list[int]]:
+    """For each error that a Clifford gate copies, the errors that it adds: 2 q for Z on qubit q, and 2 q + 1 for X."""
+    if not {line.split()[0] for line in instruction.action.splitlines()} & _COPYING_GATES or "M" in instruction.action:
+        return []
+    action = instruction.logical_action
+    images = [set[int]() for _ in range(2 * action.num_qubits)]
+    for after, equations in enumerate(action.solution):
+        for before in (index for equation in equations for index in action.reads[equation]):
+            images[before] ^= {after}
+    return [sorted(image - {before}) for before, image in enumerate(images) if image > {before}]
 
 
 def all_seen(section: Section, tasks: Floats | None = None, waits: Floats | None = None) -> Shares:
     """The shares if every error is counted: in all of a section, or in the tasks and waits that have a 1."""
     tasks = np.ones(len(section.tasks)) if tasks is None else tasks
     waits = np.ones(len(section.waits)) if waits is None else waits
-    has_results = ["M" in instruction.action for instruction in section.instructions]
-    task_errors = np.stack([tasks, tasks, tasks * np.array(has_results, dtype=bool)[section.instruction_of]], axis=1)
+    rows = [(1, 1, "M" in each.action, len(_copies(each))) for each in section.instructions]
+    task_errors = tasks[:, None] * np.array(rows, dtype=np.float64).reshape(-1, len(ERRORS))[section.instruction_of]
     return Shares(np.outer(tasks, (1, 1)), np.outer(waits, (1, 1)), task_errors)
 
 
 class _Errors(NamedTuple):
-    """The patterns of a task's errors, Z and X by turns. The `others` begin with each wrong result, as both."""
+    """The patterns of a task's errors, Z and X by turns. The `others` begin with each wrong result, as both.
+
+    `sides` has each operand's patterns again, before the task or after it, with the part of the task that they fill.
+    """
 
     others: list[int]
     on_memory: list[int]
+    sides: list[tuple[CodeFamily, list[int], float]]
     num_results: int = 0
+    copies: Sequence[int] = ()
 
 
 def _sum(patterns: Iterable[int]) -> int:
@@ -110,7 +141,9 @@ class _Patterns:
 
     def skip(self, task: Task) -> _Errors:
         """The patterns of the errors of a task's blocks, which only wait."""
-        return _Errors([pattern for block in task.blocks for pattern in self.blocks.get(block, ())], [])
+        uses = zip(task.blocks, task.call.instruction.operands, strict=False)
+        sides = [(use.code, self.blocks[block], 1.0) for block, use in uses if use.code and block in self.blocks]
+        return _Errors([pattern for block in task.blocks for pattern in self.blocks.get(block, ())], [], sides)
 
     def undo(self, task: Task) -> _Errors:
         """Go back over a task, and return the patterns of the errors that it could make."""
@@ -120,7 +153,7 @@ class _Patterns:
         results = [self.bits.pop(bit, 0) ^ (next(self._further) if call.decides else 0) for bit in call.bits]
         if not operands:
             self._flip(call.control.bits if call.control else (), _sum(results))
-            return _Errors([], [])
+            return _Errors([], [], [])
         after = [self.blocks.pop(block, [0, 0] * use.slots) for block, use in zip(task.blocks, operands, strict=True)]
         unknowns = [pattern for patterns in after for pattern in patterns] + results
         action = call.instruction.logical_action
@@ -137,16 +170,20 @@ class _Patterns:
         if call.instruction.is_diagonal:
             # An X error does not pass a T or CCZ as a Pauli.
             before[1::2] = [pattern ^ next(self._further) for pattern in before[1::2]]
-        found = _Errors([pattern for pattern in results for _ in "ZX"], [], len(results))
+        copies = [_sum(unknowns[index] for index in added) for added in _copies(call.instruction)]
+        found = _Errors([pattern for pattern in results for _ in "ZX"], [], [], len(results), copies)
         for index in () if self._corrects_z else _results_in_x(call.instruction.action):
             found.others[2 * index + 1] = 0
         for block, use, patterns in zip(task.blocks, operands, after, strict=True):
             errors = found.on_memory if use.code and use.code.is_memory else found.others
+            part = 0.5 if use.before and use.after else 1.0
             if use.after:
                 errors += patterns
+                found.sides.append((use.after, patterns, part))
             if use.before:
                 self.blocks[block] = before[: len(patterns)]
                 errors += self.blocks[block]
+                found.sides.append((use.before, self.blocks[block], part))
             before = before[len(patterns) :]
         return found
 
@@ -168,8 +205,60 @@ def _must_count_all(schedule: LogicalSchedule) -> bool:
     )
 
 
-def _seen_in_branch(schedule: LogicalSchedule, decided: bool) -> dict[Section, Shares]:
-    """What is seen if every decision has this value."""
+class _Seen:
+    """Which patterns are seen in one branch, whose `random_outcomes` hide the others."""
+
+    def __init__(self, random_outcomes: Span) -> None:
+        self.one: Callable[[int], bool] = cache(lambda pattern: pattern not in random_outcomes)
+        self._of_lines = cache(self._codewords_of)
+
+    def shares(self, patterns: list[int]) -> Floats:
+        """The part of the X errors that is seen, and that of the Z errors."""
+        counts = sum(map(self.one, patterns[1::2])), sum(map(self.one, patterns[::2]))
+        return np.divide(counts, max(1, len(patterns) // 2))
+
+    def _codewords_of(self, *lines: int) -> Floats:
+        patterns = (_sum(lines[slot] for slot in ones(slots)) for slots in light_codewords(len(lines)))
+        return np.array(list(map(self.one, patterns)), dtype=np.float64)
+
+    def codewords(self, patterns: list[int]) -> Floats:
+        """A 1 for each light codeword of a classical block that is seen."""
+        return self._of_lines(*patterns[1::2])
+
+
+class _Tally:
+    """Adds up what is seen in the passes through a section. Its codewords are kept if it has `classical` codes."""
+
+    def __init__(self, section: Section, classical: Sequence[CodeFamily]) -> None:
+        self._section = section
+        tasks, waits = len(section.tasks), len(section.waits)
+        self._memory = np.zeros((tasks, 3))
+        self._codewords = {
+            code: SeenCodewords(*(np.zeros((rows, len(light_codewords(code.slots)))) for rows in (tasks, waits)))
+            for code in classical
+        }
+        tables = np.zeros((tasks, 2)), np.zeros((waits, 2)), np.zeros((tasks, len(ERRORS)))
+        self.shares = Shares(*tables, self._memory, self._codewords or None)
+
+    def add_wait(self, index: int, patterns: list[int], seen: _Seen, weight: float) -> None:
+        self.shares.waits[index] += weight * seen.shares(patterns)
+        for code in self._section.waits[index].codes if self._codewords and patterns else ():
+            self._codewords[code].waits[index] += weight * seen.codewords(patterns)
+
+    def add_task(self, node: int, errors: _Errors, seen: _Seen, weight: float) -> None:
+        self.shares.tasks[node] += weight * seen.shares(errors.others)
+        of_results, on_blocks = errors.others[: 2 * errors.num_results], errors.others[2 * errors.num_results :]
+        has_seen_result = any(map(seen.one, of_results[1::2]))
+        copies = sum(map(seen.one, errors.copies))
+        self.shares.task_errors[node] += weight * np.append(seen.shares(on_blocks), (has_seen_result, copies))
+        if errors.on_memory or self._section.tasks[node].call.instruction.vote:
+            self._memory[node] += weight * np.append(seen.shares(errors.on_memory), has_seen_result)
+        for code, patterns, part in errors.sides if self._codewords else ():
+            self._codewords[code].tasks[node] += weight * part * seen.codewords(patterns)
+
+
+def _add_branch(schedule: LogicalSchedule, decided: bool, share: float, tallies: dict[Section, _Tally]) -> None:
+    """Add what is seen if every decision has this value, as this `share` of all runs."""
     program = schedule.program
     written = {op.bit for op in operations(program.body) if op.bit is not None}
     state = _Patterns(
@@ -192,32 +281,11 @@ def _seen_in_branch(schedule: LogicalSchedule, decided: bool) -> dict[Section, S
             errors = state.skip(task) if is_skipped else state.undo(task)
             if task.call.instruction.takes_time:
                 tasks.append((section, node, errors))
-
-    @cache
-    def is_seen(pattern: int) -> bool:
-        return pattern not in state.random_outcomes
-
-    def seen(patterns: list[int]) -> Floats:
-        counts = sum(map(is_seen, patterns[1::2])), sum(map(is_seen, patterns[::2]))
-        return np.divide(counts, max(1, len(patterns) // 2))
-
-    def zeros(section: Section) -> Shares:
-        tasks, waits = len(section.tasks), len(section.waits)
-        shapes = (tasks, 2), (waits, 2), (tasks, len(ERRORS)), (tasks, 3)
-        return Shares(*map(np.zeros, shapes))
-
-    shares = {section: zeros(section) for section in passes}
+    seen = _Seen(state.random_outcomes)
     for section, index, patterns in waits:
-        shares[section].waits[index] += seen(patterns) / passes[section]
-    for section, node, (others, on_memory, num_results) in tasks:
-        of_section = shares[section]
-        of_section.tasks[node] += seen(others) / passes[section]
-        of_results, on_blocks = others[: 2 * num_results], others[2 * num_results :]
-        has_seen_result = any(map(is_seen, of_results[1::2]))
-        of_section.task_errors[node] += np.append(seen(on_blocks), has_seen_result) / passes[section]
-        if of_section.memory is not None and (on_memory or section.tasks[node].call.instruction.vote):
-            of_section.memory[node] += np.append(seen(on_memory), has_seen_result) / passes[section]
-    return shares
+        tallies[section].add_wait(index, patterns, seen, share / passes[section])
+    for section, node, errors in tasks:
+        tallies[section].add_task(node, errors, seen, share / passes[section])
 
 
 def seen_errors(schedule: LogicalSchedule) -> dict[Section, Shares] | None:
@@ -228,10 +296,10 @@ def seen_errors(schedule: LogicalSchedule) -> dict[Section, Shares] | None:
     """
     if _must_count_all(schedule):
         return None
-    shares = _seen_in_branch(schedule, False)
-    if any(task.call.branch for section in shares for task in section.tasks):
-        for section, other in _seen_in_branch(schedule, True).items():
-            shares[section] = Shares(
-                *(np.array(pair).mean(axis=0) for pair in zip(shares[section], other, strict=True))
-            )
+    classical = schedule.codes if schedule.architecture.corrects == "X" else ()
+    tallies = {section: _Tally(section, classical) for section, _ in weighted(schedule.parts)}
+    branches = (False, True) if any(task.call.branch for section in tallies for task in section.tasks) else (False,)
+    for decided in branches:
+        _add_branch(schedule, decided, 1 / len(branches), tallies)
+    shares = {section: tally.shares for section, tally in tallies.items()}
     return shares if any(each.tasks.any() for each in shares.values()) else None

@@ -1,6 +1,6 @@
 """The ticks of a machine, and a table of those of many layers."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -48,8 +48,12 @@ class TickTable:
     def __getitem__(self, layer: int) -> tuple[MachineTick, ...]:
         return tuple([self._known[number] for number in self._layers[layer].tolist()])
 
-    def pick(self, layers: Sequence[int]) -> "TickTable":
-        return TickTable(self._known, [self._layers[layer] for layer in layers])
+    def uses(self, layers: Integers) -> Iterator[tuple[MachineTick, int]]:
+        """Each tick of some layers, with how often they have it. A layer may be named several times."""
+        distinct, times = np.unique(layers, return_counts=True)
+        rows = [self._layers[layer] for layer in distinct.tolist()]
+        counts = np.bincount(np.concatenate(rows), np.repeat(times, list(map(len, rows))))
+        return ((self._known[number], int(counts[number])) for number in np.flatnonzero(counts).tolist())
 
     def sums(self, of_tick: Callable[[MachineTick], float]) -> Floats:
         """For each layer, the sum of a function of its ticks."""

@@ -23,6 +23,9 @@ _PROGRAMS = {
 # From this distance, circuits fail too seldom to sample at the hardware's own noise.
 _RARELY_FAILING = 9
 _SCALED = ("scaled:1.6", "scaled:1.8")
+# A memory of so many rounds for each unit of distance fails as often in each as a long program does.
+_LONG_RUN = 15
+_LONG_RUN_NOISE = "scaled:1.3"
 
 
 def wide_cases(target: Target, distances: Sequence[int]) -> Iterator[Case]:
@@ -39,3 +42,9 @@ def wide_cases(target: Target, distances: Sequence[int]) -> Iterator[Case]:
                 label = f"{name}, on repetition codes" if architecture in rivals else name
                 yield Case(label, source, 0, distance, noise, architecture, next(settings))
         next(settings)
+        long_run = f"{_START}; repeat {_LONG_RUN * distance} {{ idle q }}; measure q -> c"
+        for architecture, label in zip((target.architectures[0], *rivals), ("", ", on repetition codes"), strict=False):
+            noise = "hardware" if distance < _RARELY_FAILING else _LONG_RUN_NOISE
+            yield Case(
+                f"long wide memory{label}", long_run, 0, distance, noise, architecture, setting and setting.first
+            )

@@ -15,12 +15,15 @@ from support import EXAMPLES
 import ftc
 from ftc.architectures.registry import PRESETS
 from ftc.formats.calibration import Sample
-from ftc.resources.exposure import EffectiveNoise, Exposed, Kind
+from ftc.resources.effective_noise import EffectiveNoise
+from ftc.resources.error_model import ErrorModel
+from ftc.resources.exposure import Exposed, Kind
 from ftc.resources.fitting import Observation, fit
 from ftc.resources.visibility import seen_errors
-from ftc.simulation.cases import cases, random_cases
+from ftc.simulation.cases import cases, random_cases, varied_cases
 from ftc.simulation.experiments import experiment
 from ftc.simulation.zoned_cases import zoned_cases
+from ftc.targets.target import Draws
 
 
 def waiting_shares(source):
@@ -69,9 +72,10 @@ def test_the_fit_recovers_known_parameters():
                     Exposed(Kind(name), EffectiveNoise(p, 0, 0, 0)): n for name, n in (("idle", idle), ("cx", gates))
                 }
                 observations.append(Observation(sample, rounds, 0))
-    fits = fit("made up", observations).laws
-    assert (fits["idle"].prefactor, fits["cx"].prefactor) == pytest.approx((0.05, 0.2), rel=0.15)
-    assert (fits["idle"].threshold, fits["cx"].threshold) == pytest.approx((0.015, 0.015), rel=0.05)
+    model = ErrorModel(fit("made up", observations))
+    for (name, prefactor), distance in product((("idle", 0.05), ("cx", 0.2)), (3, 5, 9)):
+        faults = model.faults({Exposed(Kind(name), EffectiveNoise(2e-3, 0, 0, 0)): 1}, distance)[name]
+        assert faults == pytest.approx(prefactor * (2e-3 / 0.015) ** ((distance + 1) / 2), rel=0.15)
 
 
 def test_the_fit_tells_x_errors_from_z_errors():
@@ -79,12 +83,31 @@ def test_the_fit_tells_x_errors_from_z_errors():
     for distance, p, (x, z) in product((3, 5, 7), (1e-3, 2e-3, 4e-3), ((1, 0), (0, 1), (1, 1))):
         faults = 20 * (0.01 * x + 0.2 * z) / 2 * (p / 0.015) ** ((distance + 1) / 2)
         counts = {"shots": 10**8, "errors": rng.binomial(10**8, -np.expm1(-faults)), "fitted": 0}
-        rounds = {Exposed(Kind("idle"), EffectiveNoise(p, 0, 0, 0), (x / 2, z / 2, 0)): 20}
+        rounds = {Exposed(Kind("idle"), EffectiveNoise(p, 0, 0, 0), (x / 2, z / 2, 0, 0)): 20}
         observations.append(
             Observation(Sample(program="", distance=distance, noise="", decoder="", **counts), rounds, 0)
         )
     fits = fit("made up", observations, by_error=True).laws
     assert (fits["idle: X"].prefactor, fits["idle: Z"].prefactor) == pytest.approx((0.01, 0.2), rel=0.25)
+
+
+def test_the_fit_extrapolates_past_small_codes_and_short_runs_that_differ():
+    def faults(distance, p, length):
+        noise = p * ((length + 1) / (length + 1 + distance)) ** 0.3
+        return length * 0.05 * (2 if distance == 3 else 1) * distance / 5 * (noise / 0.015) ** ((distance + 1) / 2)
+
+    def rounds(p, length):
+        return {Exposed(Kind("idle"), EffectiveNoise(p, 0, 0, 0), run_length=length): length}
+
+    rng, observations = np.random.default_rng(0), []
+    for distance, p, length in product((3, 5, 7, 9, 13), (1e-3, 2e-3, 4e-3), (2, 10, 40)):
+        counts = {"shots": 10**12, "errors": rng.binomial(10**12, -np.expm1(-faults(distance, p, length))), "fitted": 0}
+        sample = Sample(program="", distance=distance, noise="", decoder="", **counts)
+        observations.append(Observation(sample, rounds(p, length), 0))
+    model = ErrorModel(fit("made up", observations))
+    for distance in (3, 21):
+        predicted = sum(model.faults(rounds(1e-3, 1000), distance).values())
+        assert predicted == pytest.approx(faults(distance, 1e-3, 1000), rel=0.35)
 
 
 @pytest.mark.slow
@@ -193,7 +216,7 @@ def test_memory_is_near_stims_own():
 def test_an_estimate_says_when_it_extrapolates_and_widens_its_range():
     near, far = (ftc.estimate(EXAMPLES / "ghz.lc", distance=distance) for distance in (5, 21))
     assert (near.is_extrapolated, far.is_extrapolated) == (False, True)
-    assert "d=21 is outside the sampled 3 to 13" in far.methods["logical_error"]
+    assert "d=21 is outside the sampled 3 to 17" in far.methods["logical_error"]
     assert far.logical_error_high / far.logical_error > 2 * near.logical_error_high / near.logical_error
     assert "weaker" in ftc.estimate(EXAMPLES / "ghz.lc", noise="uniform:1e-5").methods["logical_error"]
     assert "other codes" in ftc.estimate(EXAMPLES / "ghz.lc", EXAMPLES / "toric.toml").methods["logical_error"]
@@ -202,6 +225,9 @@ def test_an_estimate_says_when_it_extrapolates_and_widens_its_range():
 
 def test_a_users_calibration_replaces_the_shipped_one(command, tmp_path, monkeypatch):
     monkeypatch.setattr("ftc.simulation.calibration.random_cases", lambda *given: random_cases(*given[:2], 4))
+    monkeypatch.setattr(
+        "ftc.simulation.calibration.varied_cases", lambda draws: varied_cases([Draws(3, 4, ("hardware",))])
+    )
     (tmp_path / "mine.toml").write_text('base = "surgery"\ncalibration = "mine.json"\n[hardware]\nidle_error = 4e-3')
     assert "cannot read" in command("estimate", str(EXAMPLES / "ghz.lc"), "-t", "mine.toml")[2]
     limits = ["--max-errors", "30", "--max-seconds", "0.2"]

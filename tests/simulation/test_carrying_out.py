@@ -72,6 +72,13 @@ def test_the_interval_widens_with_the_spread_between_histories():
     assert design_effect(batches(*errors)) == pytest.approx(np.var(errors, ddof=1) / (1000 * rate * (1 - rate)))
 
 
+def test_a_limit_on_errors_is_spread_over_many_histories(tmp_path):
+    result = ftc.compile(ONE_T, noise="uniform:3e-3", effort=0)
+    rate = ftc.simulate(result, 10**6, max_errors=100, workers=1, csv=tmp_path / "stats.csv")
+    (stats,) = sinter.read_stats_from_csv_files(tmp_path / "stats.csv")
+    assert rate.error_rate > 0.03 and stats.custom_counts["histories"] >= 16
+
+
 def test_the_outcomes_of_distilled_states_are_drawn_at_random():
     result = ftc.compile(THERE_AND_BACK, "surgery", magic="15-to-1", effort=0)
     carried = CarriedOut(result._output, "auto", result._compilation)

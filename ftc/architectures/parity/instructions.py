@@ -33,7 +33,7 @@ class BandInstructions(BlockInstructions):
     """The instructions of a band of so many `lines`, whose distance is `margin` more than that of the machine."""
 
     def __init__(self, lines: int, margin: int) -> None:
-        name = "band of one line" if lines == 1 else "band with a margin" if margin else "band"
+        name = "band of one line" if lines == 1 else "band"
         instruction_set = InstructionSet(lambda d: classical_steps(parity_code(lines, d + margin)), _SMALLEST_DISTANCE)
         self.code = instruction_set.code(lambda steps: steps.idle, f"{lines} lines ", CodeFit(name))
         self.prepare = instruction_set.instructions(lambda steps: steps.prepare)

@@ -66,8 +66,10 @@ class ParityArchitecture(Architecture):
         if name.startswith(("merge", "triangle")):
             positions = ([*map(int, re.findall(r"\d+", product))] for product in name.split(","))
             checks = sum(max(each) - min(each) + 1 for each in positions)
-            return FittedAs(f"merge of a {code.fit.name}", result_size=checks, is_of_code=True)
-        return FittedAs(re.sub(r"X\d+", "a line", re.sub(r"\d+ lines ", "", name)))
+            return FittedAs("merge", result_size=checks)
+        if line := re.search(r"measure X(\d+)", name):
+            return FittedAs("measure a line", cut_line=int(line[1]))
+        return FittedAs(re.sub(r"\d+ lines ", "", name))
 
     def rewrite(self, op: Op) -> list[Op] | None:
         return rewriting.rewrite(op)

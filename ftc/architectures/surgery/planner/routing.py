@@ -111,14 +111,14 @@ class Router:
     def ports_for(self, patch: Tile) -> list[Tile]:
         """The ports, by how soon a state from there is likely to reach a patch. A tile of the way counts as a round."""
         x, y = patch
-        now = self.free_at.get(patch, 0) - self._rounds
-
-        def arrival(port: Tile) -> float:
-            rested = now - self.free_at.get(port, -self._refill_rounds)
-            wait = self._refill_rounds * math.exp(-max(0, rested) / self._refill_rounds) if self._refill_rounds else 0
-            return max(0, -rested) + wait + abs(port[0] - x) + abs(port[1] - y)
-
-        return sorted(self.ports, key=arrival)
+        free_at, refill = self.free_at, self._refill_rounds
+        now = free_at.get(patch, 0) - self._rounds
+        arrivals = {}
+        for port in self.ports:
+            rested = now - free_at.get(port, -refill)
+            wait = refill - rested if rested < 0 else refill and refill * math.exp(-rested / refill)
+            arrivals[port] = wait + abs(port[0] - x) + abs(port[1] - y)
+        return sorted(arrivals, key=arrivals.__getitem__)
 
     def all_free_at(self, tiles: int) -> int:
         """The round from which a set of tiles is free."""
