@@ -13,6 +13,7 @@ import numpy as np
 from commands import listed, parser_of, row
 
 import ftc
+from ftc.simulation.calibration import sample_of
 from ftc.simulation.experiments import experiment
 
 # For each target, the distances and the noise models.
@@ -29,9 +30,9 @@ SETTINGS = {
 }
 GATES = ("h", "h", "s", "sdg", "sx", "x", "cx", "cx", "cx", "cz", "cy", "swap")
 # It was first used once the model had its present form.
-SEED = 20270102
+SEED = 202701021
 PROGRAMS = 20
-# A rate with fewer errors is too rough to judge an estimate by, and one above a half is saturated.
+# A rate with fewer independent errors is too rough to judge an estimate by, and one above a half is saturated.
 FEWEST_ERRORS = 30
 
 
@@ -67,7 +68,7 @@ def compared(target, options):
         except ftc.FtcError:
             # No error of this program can be seen.
             continue
-        yield result.estimate, rate
+        yield result.estimate, rate.model_copy(update={"errors": sample_of(rate, noise).errors})
 
 
 def is_covered(estimate, rate):
