@@ -85,9 +85,10 @@ class Variant:
         """The expected faults by their cause, if the program never waits and its magic states are perfect."""
         model = self.target.error_model
         faults = model.faults(profile.rounds, profile.distance) if model else {}
+        counted = profile.clifford_state_faults + profile.wrong_votes * (model.calibration.votes if model else 1.0)
         return {
             "idling": sum(count for kind, count in faults.items() if is_idle(kind)),
-            "gadgets": sum(count for kind, count in faults.items() if not is_idle(kind)) + profile.counted_faults,
+            "gadgets": sum(count for kind, count in faults.items() if not is_idle(kind)) + counted,
             "synthesis": self.prepared.precision * self.prepared.rotations,
             "phase_flips": profile.phase_flips,
         }

@@ -59,6 +59,7 @@ class Calibration(_Record):
         mid_round: The further weight of waiting in the middle of a round.
         short_run: In a circuit of r rounds, q is multiplied by this power of (r + 1) / (r + 1 + d).
         even: An even distance has the exponent d / 2 + `even`.
+        votes: The part of the wrong majorities of Bacon-Shor rows that the decoder, which weighs the rows, gets wrong.
         scatter: The standard deviation of the samples' logarithms about the fit.
         covariance: That of the mean log prefactor and log threshold: one variance, the covariance, the other variance.
         distances, noises: The sampled ranges of d and of q.
@@ -72,6 +73,7 @@ class Calibration(_Record):
     mid_round: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.0
     short_run: _Number = 0.0
     even: _Number
+    votes: _Positive = 1.0
     scatter: _Positive
     covariance: tuple[_Positive, _Number, _Positive]
     distances: tuple[int, int]

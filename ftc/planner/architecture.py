@@ -174,6 +174,10 @@ class Architecture(ABC):
         """The logical qubits that a block counts for in the error model, unless its code has fits of its own."""
         return code.slots
 
+    def spread(self, code: CodeFamily) -> float | None:
+        """About the part of a block's logical qubits that one logical error flips, where that is more than one."""
+        return code.fit.spread if code.fit else None
+
     def fitted_as(self, instruction: Instruction) -> FittedAs:
         """Which instructions share their fits."""
         return FittedAs()

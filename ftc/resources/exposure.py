@@ -138,13 +138,7 @@ def _block_weight(code: CodeFamily, distance: int) -> float:
 
 
 def _seen_qubits(code: CodeFamily, distance: int, shares: Floats) -> Floats:
-    """How many of a block's logical qubits count, for rows of the shares of its X and Z errors that are seen.
-
-    One error of a memory block flips many of them, so a few that are seen count for more than their share.
-    """
-    if code.fit and code.fit.spread:
-        missed = (1 - code.fit.spread) ** code.slots
-        shares = (1 - missed**shares) / (1 - missed)
+    """How many of a block's logical qubits count, for rows of the shares of its X and Z errors that are seen."""
     seen: Floats = _block_weight(code, distance) * shares.mean(axis=1)
     return seen
 

@@ -5,6 +5,7 @@ The likelihood is negative binomial: Poisson, widened for the model's scatter. `
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
+from operator import add
 from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -52,13 +53,15 @@ _WEIGHTS = slice(_FIRST_WEIGHT, _EVEN)
 class Observation(NamedTuple):
     """A sampled circuit, its rounds, and the expected number of `known` faults that the model need not explain.
 
-    `distances` are for the kinds of round whose code has a distance other than the design's.
+    `distances` are for the kinds of round whose code has a distance other than the design's. `votes` are the wrong
+    ones that a plain majority would give.
     """
 
     sample: Sample
     rounds: ExposedRounds
     known: float
     distances: Mapping[str, int] = MappingProxyType({})
+    votes: float = 0.0
 
 
 def rounded(value: float) -> float:
@@ -78,7 +81,8 @@ def deviances(errors: Vector, means: Vector, scatter: float) -> Vector:
 class _Problem:
     """The samples as arrays, with an entry for each circuit, fit and effective noise.
 
-    The values that are sought are the parts of all offsets, each in units of its prior's width.
+    The values that are sought are the parts of all offsets, each in units of its prior's width. The last is the
+    logarithm of the factor on wrong votes.
     """
 
     def __init__(self, used: Sequence[Observation], by_error: bool) -> None:
@@ -113,6 +117,7 @@ class _Problem:
         self.pivot = float(np.mean(np.log(self.noises[:, 0] + self.noises[:, 1:] @ np.exp(MEAN[_WEIGHTS]) + 1e-12)))
         self._shots = np.array([seen.sample.shots for seen in used])
         self._known = np.array([seen.known for seen in used])
+        self._votes = np.array([seen.votes for seen in used])
         self._scatter = _SCATTERS[by_error]
         self._to_parameters = self._matrix()
 
@@ -130,7 +135,7 @@ class _Problem:
                         (widths[part], index * len(widths) + part, columns.setdefault((key, part), len(columns)))
                     )
         values, rows, places = zip(*cells, strict=True)
-        return csr_array((values, (rows, places)), shape=(len(self.laws) * len(MEAN), len(columns)))
+        return csr_array((values, (rows, places)), shape=(len(self.laws) * len(MEAN), len(columns) + 1))
 
     def parameters(self, values: Vector) -> Vector:
         """A row of `Parameters` for each fit."""
@@ -166,7 +171,8 @@ class _Problem:
         return found
 
     def expected(self, values: Vector) -> Vector:
-        found: Vector = -self._shots * np.expm1(-np.bincount(self.row, self._faults(values)[0]) - self._known)
+        faults = np.bincount(self.row, self._faults(values)[0]) + self._known + self._votes * np.exp(values[-1])
+        found: Vector = -self._shots * np.expm1(-faults)
         return found
 
     def _cost(self, values: Vector) -> float:
@@ -175,8 +181,9 @@ class _Problem:
     def _slopes(self, values: Vector) -> tuple[Vector, Vector]:
         """The slopes of each sample's log expected errors with the values, and the inverse of its variance."""
         (faults, slopes), expected = self._faults(values), self.expected(values)
-        jacobian = self._by_value(faults[:, None] * slopes, self.row) * (self._shots / expected - 1)[:, None]
-        return jacobian, 1 / (1 / expected + self._scatter**2)
+        of_faults = self._by_value(faults[:, None] * slopes, self.row)
+        of_faults[:, -1] = self._votes * np.exp(values[-1])
+        return of_faults * (self._shots / expected - 1)[:, None], 1 / (1 / expected + self._scatter**2)
 
     def _normal_equations(self, values: Vector) -> tuple[Vector, Vector]:
         """The Fisher information of the posterior, and the slope of its logarithm."""
@@ -277,6 +284,7 @@ def fit(target: str, observations: Sequence[Observation], *, by_error: bool = Fa
         mid_round=mid_round,
         short_run=rounded(shared.short_run),
         even=rounded(shared.even),
+        votes=rounded(math.exp(values[-1])),
         scatter=rounded(problem.scatter(values)),
         covariance=problem.covariance(values),
         distances=(int(distances.min()), int(distances.max())),
@@ -284,6 +292,8 @@ def fit(target: str, observations: Sequence[Observation], *, by_error: bool = Fa
         samples=[],
     )
     model = ErrorModel(calibration)
-    rates = (failure(sum(model.faults(o.rounds, o.sample.distance).values()) + o.known) for o in observations)
+    counted = (seen.known + calibration.votes * seen.votes for seen in observations)
+    fitted = (sum(model.faults(seen.rounds, seen.sample.distance).values()) for seen in observations)
+    rates = map(failure, map(add, counted, fitted))
     samples = [o.sample.model_copy(update={"fitted": rounded(r)}) for o, r in zip(observations, rates, strict=True)]
     return calibration.model_copy(update={"samples": samples})

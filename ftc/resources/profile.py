@@ -57,7 +57,7 @@ class Profile:
         rounds: The mean exposure of a run with its retries.
         resting: The noise of a plain round.
         phase_flips: The expected Z errors that the code cannot correct.
-        wrong_votes: The expected results that are outvoted. Like those Z errors they are counted, and not fitted.
+        wrong_votes: The expected results that most of their rows get wrong. Like those Z errors they are counted.
         demands: When it takes states from factories outside.
     """
 
@@ -110,11 +110,11 @@ class Profile:
         return any(kind[0].makes_clifford_state for kind in self.qualities)
 
     @property
-    def counted_faults(self) -> float:
-        """The faults of gadgets that are counted, and not fitted: wrong votes, and spoilt states such as |+i>."""
+    def clifford_state_faults(self) -> float:
+        """The expected spoilt states such as |+i>. They are counted, and not fitted."""
         kinds = (kind for kind in self.qualities if kind[0].makes_clifford_state and not kind[0].serves_injection)
         seen = (self.counts.attempts[kind] * self.qualities[kind].error - self._unseen_faults(kind) for kind in kinds)
-        return self.wrong_votes + sum(seen)
+        return sum(seen)
 
     def _unseen_faults(self, kind: AttemptKind) -> float:
         quality = self.qualities[kind]

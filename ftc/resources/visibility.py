@@ -78,16 +78,19 @@ def all_seen(section: Section, tasks: Floats | None = None, waits: Floats | None
     return Shares(np.outer(tasks, (1, 1)), np.outer(waits, (1, 1)), task_errors)
 
 
+class _Side(NamedTuple):
+    """The patterns of a block's errors, Z and X by turns, before a task or after it, for that `part` of the task."""
+
+    code: CodeFamily
+    patterns: list[int]
+    part: float
+
+
 class _Errors(NamedTuple):
-    """The patterns of a task's errors, Z and X by turns. The `others` begin with each wrong result, as both.
+    """The patterns of a task's errors: on its blocks, of each wrong result as a Z and an X error, and of its copies."""
 
-    `sides` has each operand's patterns again, before the task or after it, with the part of the task that they fill.
-    """
-
-    others: list[int]
-    on_memory: list[int]
-    sides: list[tuple[CodeFamily, list[int], float]]
-    num_results: int = 0
+    sides: list[_Side]
+    results: Sequence[int] = ()
     copies: Sequence[int] = ()
 
 
@@ -142,8 +145,7 @@ class _Patterns:
     def skip(self, task: Task) -> _Errors:
         """The patterns of the errors of a task's blocks, which only wait."""
         uses = zip(task.blocks, task.call.instruction.operands, strict=False)
-        sides = [(use.code, self.blocks[block], 1.0) for block, use in uses if use.code and block in self.blocks]
-        return _Errors([pattern for block in task.blocks for pattern in self.blocks.get(block, ())], [], sides)
+        return _Errors([_Side(use.code, self.blocks[b], 1.0) for b, use in uses if use.code and b in self.blocks])
 
     def undo(self, task: Task) -> _Errors:
         """Go back over a task, and return the patterns of the errors that it could make."""
@@ -153,7 +155,7 @@ class _Patterns:
         results = [self.bits.pop(bit, 0) ^ (next(self._further) if call.decides else 0) for bit in call.bits]
         if not operands:
             self._flip(call.control.bits if call.control else (), _sum(results))
-            return _Errors([], [], [])
+            return _Errors([])
         after = [self.blocks.pop(block, [0, 0] * use.slots) for block, use in zip(task.blocks, operands, strict=True)]
         unknowns = [pattern for patterns in after for pattern in patterns] + results
         action = call.instruction.logical_action
@@ -171,21 +173,19 @@ class _Patterns:
             # An X error does not pass a T or CCZ as a Pauli.
             before[1::2] = [pattern ^ next(self._further) for pattern in before[1::2]]
         copies = [_sum(unknowns[index] for index in added) for added in _copies(call.instruction)]
-        found = _Errors([pattern for pattern in results for _ in "ZX"], [], [], len(results), copies)
+        of_results = [pattern for pattern in results for _ in "ZX"]
         for index in () if self._corrects_z else _results_in_x(call.instruction.action):
-            found.others[2 * index + 1] = 0
+            of_results[2 * index + 1] = 0
+        sides = []
         for block, use, patterns in zip(task.blocks, operands, after, strict=True):
-            errors = found.on_memory if use.code and use.code.is_memory else found.others
             part = 0.5 if use.before and use.after else 1.0
             if use.after:
-                errors += patterns
-                found.sides.append((use.after, patterns, part))
+                sides.append(_Side(use.after, patterns, part))
             if use.before:
                 self.blocks[block] = before[: len(patterns)]
-                errors += self.blocks[block]
-                found.sides.append((use.before, self.blocks[block], part))
+                sides.append(_Side(use.before, self.blocks[block], part))
             before = before[len(patterns) :]
-        return found
+        return _Errors(sides, of_results, copies)
 
 
 def _is_plain(task: Task) -> bool:
@@ -208,14 +208,28 @@ def _must_count_all(schedule: LogicalSchedule) -> bool:
 class _Seen:
     """Which patterns are seen in one branch, whose `random_outcomes` hide the others."""
 
-    def __init__(self, random_outcomes: Span) -> None:
+    def __init__(self, random_outcomes: Span, spread: Callable[[CodeFamily], float | None]) -> None:
         self.one: Callable[[int], bool] = cache(lambda pattern: pattern not in random_outcomes)
+        self._spread = cache(spread)
         self._of_lines = cache(self._codewords_of)
 
-    def shares(self, patterns: list[int]) -> Floats:
-        """The part of the X errors that is seen, and that of the Z errors."""
+    def _qubits(self, patterns: Sequence[int], spread: float | None) -> list[float]:
+        """The logical qubits whose X errors are seen, and those whose Z errors are.
+
+        If one error flips a `spread` of a block's qubits, a few that are seen count for more than their number.
+        """
+        slots = len(patterns) // 2
         counts = sum(map(self.one, patterns[1::2])), sum(map(self.one, patterns[::2]))
-        return np.divide(counts, max(1, len(patterns) // 2))
+        return [slots * (1 - (1 - spread) ** n) / (1 - (1 - spread) ** slots) if spread else n for n in counts]
+
+    def shares(self, sides: Iterable[_Side], results: Sequence[int] = ()) -> Floats:
+        """The part of the X errors that is seen, and that of the Z errors."""
+        x, z = self._qubits(results, None)
+        size = len(results)
+        for code, patterns, _ in sides:
+            more_x, more_z = self._qubits(patterns, self._spread(code))
+            x, z, size = x + more_x, z + more_z, size + len(patterns)
+        return np.divide([x, z], max(1, size // 2))
 
     def _codewords_of(self, *lines: int) -> Floats:
         patterns = (_sum(lines[slot] for slot in ones(slots)) for slots in light_codewords(len(lines)))
@@ -241,18 +255,20 @@ class _Tally:
         self.shares = Shares(*tables, self._memory, self._codewords or None)
 
     def add_wait(self, index: int, patterns: list[int], seen: _Seen, weight: float) -> None:
-        self.shares.waits[index] += weight * seen.shares(patterns)
-        for code in self._section.waits[index].codes if self._codewords and patterns else ():
+        codes = self._section.waits[index].codes if patterns else ()
+        self.shares.waits[index] += weight * seen.shares(_Side(code, patterns, 1.0) for code in codes)
+        for code in codes if self._codewords else ():
             self._codewords[code].waits[index] += weight * seen.codewords(patterns)
 
     def add_task(self, node: int, errors: _Errors, seen: _Seen, weight: float) -> None:
-        self.shares.tasks[node] += weight * seen.shares(errors.others)
-        of_results, on_blocks = errors.others[: 2 * errors.num_results], errors.others[2 * errors.num_results :]
-        has_seen_result = any(map(seen.one, of_results[1::2]))
+        on_memory = [side for side in errors.sides if side.code.is_memory]
+        others = [side for side in errors.sides if not side.code.is_memory]
+        has_seen_result = any(map(seen.one, errors.results[1::2]))
         copies = sum(map(seen.one, errors.copies))
-        self.shares.task_errors[node] += weight * np.append(seen.shares(on_blocks), (has_seen_result, copies))
-        if errors.on_memory or self._section.tasks[node].call.instruction.vote:
-            self._memory[node] += weight * np.append(seen.shares(errors.on_memory), has_seen_result)
+        self.shares.tasks[node] += weight * seen.shares(others, errors.results)
+        self.shares.task_errors[node] += weight * np.append(seen.shares(others), (has_seen_result, copies))
+        if on_memory or self._section.tasks[node].call.instruction.vote:
+            self._memory[node] += weight * np.append(seen.shares(on_memory), has_seen_result)
         for code, patterns, part in errors.sides if self._codewords else ():
             self._codewords[code].tasks[node] += weight * part * seen.codewords(patterns)
 
@@ -281,7 +297,7 @@ def _add_branch(schedule: LogicalSchedule, decided: bool, share: float, tallies:
             errors = state.skip(task) if is_skipped else state.undo(task)
             if task.call.instruction.takes_time:
                 tasks.append((section, node, errors))
-    seen = _Seen(state.random_outcomes)
+    seen = _Seen(state.random_outcomes, schedule.architecture.spread)
     for section, index, patterns in waits:
         tallies[section].add_wait(index, patterns, seen, share / passes[section])
     for section, node, errors in tasks:

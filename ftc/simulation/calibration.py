@@ -42,7 +42,7 @@ def calibration_cases(target: Target, distances: Sequence[int] = (), noises: Seq
     return [
         *cases(tuple(sampled), tuple(noises), defaults.encoded, defaults.mixtures),
         *random_cases([each for each in sampled if each % 2][:2], noises, defaults.random_programs),
-        *varied_cases(draws),
+        *varied_cases(target, draws),
         *stronger_cases(sampled[0], defaults.stronger_noises),
         *rare_cases(() if distances else defaults.rare_distances),
         *zoned_cases(target, zoned, noises),
@@ -68,7 +68,8 @@ def observation_of(result: Result, sample: Sample) -> Observation:
     code = timeline.architecture.code.fit
     distances = {idle_kind(code): code.distance} if code and code.distance else {}
     of_states = result.estimate.magic_states * (result.estimate.magic_state_error or 0.0) - profile.unseen_magic_faults
-    return Observation(sample, profile.rounds, profile.phase_flips + profile.counted_faults + of_states, distances)
+    known = profile.phase_flips + profile.clifford_state_faults + of_states
+    return Observation(sample, profile.rounds, known, distances, profile.wrong_votes)
 
 
 def observe(

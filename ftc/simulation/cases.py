@@ -34,7 +34,7 @@ _WIDE = {
 class Case(NamedTuple):
     """One circuit of a calibration. It is for the target's plain architectures, unless it is given a `zoned` one.
 
-    If it `is_free`, the planner chooses between those. `setting` is a value for a hardware figure that designs choose.
+    `setting` is a value for the hardware figure that designs choose.
     """
 
     name: str
@@ -45,13 +45,11 @@ class Case(NamedTuple):
     zoned: Architecture | None = None
     setting: float | None = None
     method: str = "sampling"
-    is_free: bool = False
 
     def compiled(self, target: Target) -> Result:
         if self.setting and target.machine.setting:
             target = target.with_setting(self.setting)
-        if not self.is_free:
-            target = replace(target, architectures=(self.zoned,)) if self.zoned else target.only_plain()
+        target = replace(target, architectures=(self.zoned,)) if self.zoned else target.only_plain()
         magic = "switch" if "switch" in target.magic and self.name.startswith("t in") else "auto"
         options = Options(target.name, self.distance, None, self.level, self.noise, magic, 1, effort=0)
         return Result(compile_for(load(self.source), target, options, []))
@@ -117,11 +115,20 @@ def varied_program(seed: int) -> str:
     return "\n".join(lines + [f"measure q[{q}] in {basis} -> c[{q}]" for q, basis in enumerate(ends)])
 
 
-def varied_cases(draws: Sequence[Draws]) -> Iterator[Case]:
-    """Such programs, as the planner compiles them for a user."""
+def _smallest_zoned(target: Target, source: str, distance: int) -> Architecture | None:
+    if not (alternatives := target.alternatives(program := load(source))):
+        return None
+    fitting = (ladder[alternatives.likeliest] for ladder in alternatives.zoned if distance in ladder[0].distances)
+    return min(fitting, key=lambda each: each.least_qubits(program.num_qubits, distance), default=None)
+
+
+def varied_cases(target: Target, draws: Sequence[Draws]) -> Iterator[Case]:
+    """Such programs. Where the target has a memory, every second one is held in that."""
     for distance, count, noises in draws:
         for seed, noise in zip(range(1000 * distance, 1000 * distance + count), cycle(noises)):
-            yield Case(f"varied {seed}", varied_program(seed), 1, distance, noise, is_free=True)
+            source = varied_program(seed)
+            zoned = _smallest_zoned(target, source, distance) if seed % 2 else None
+            yield Case(f"varied {seed}", source, 1, distance, noise, zoned)
 
 
 def stronger_cases(distance: int, noises: Sequence[str]) -> Iterator[Case]:

@@ -226,7 +226,7 @@ def test_an_estimate_says_when_it_extrapolates_and_widens_its_range():
 def test_a_users_calibration_replaces_the_shipped_one(command, tmp_path, monkeypatch):
     monkeypatch.setattr("ftc.simulation.calibration.random_cases", lambda *given: random_cases(*given[:2], 4))
     monkeypatch.setattr(
-        "ftc.simulation.calibration.varied_cases", lambda draws: varied_cases([Draws(3, 4, ("hardware",))])
+        "ftc.simulation.calibration.varied_cases", lambda target, _: varied_cases(target, [Draws(3, 4, ("hardware",))])
     )
     (tmp_path / "mine.toml").write_text('base = "surgery"\ncalibration = "mine.json"\n[hardware]\nidle_error = 4e-3')
     assert "cannot read" in command("estimate", str(EXAMPLES / "ghz.lc"), "-t", "mine.toml")[2]

@@ -48,6 +48,9 @@ class BaconShorArchitecture(Architecture):
     def transversal_cx(self) -> Instruction | None:
         return self.gadgets.cx
 
+    def spread(self, code: CodeFamily) -> float | None:
+        return self.memory_fit.spread if code is self.code else None
+
     def plan(self, program: Program, options: PlanOptions) -> Plan:
         return choose_slots(program, self.gadgets, self.offers, options)
 
