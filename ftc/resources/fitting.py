@@ -213,21 +213,24 @@ class _Problem:
         return math.sqrt(max(0.05**2, float(np.mean(gaps**2 / (1 - pulls[clear]) - 1 / self.errors[clear]))))
 
     def covariance(self, values: Vector) -> tuple[float, float, float]:
-        """That of the log prefactor and log threshold of the mean fit, in which each counts by its share of faults."""
+        """That of the log prefactor and log threshold of the mean fit, over the circuits at the larger distances."""
         faults, slopes = self._faults(values)
-        is_large = np.array([not law.small for law in self.laws])[self.law]
-        shares = is_large * faults / np.bincount(self.row, faults)[self.row]
-        of_prefactor, of_threshold = np.zeros((2, *slopes.shape))
-        of_prefactor[:, _PREFACTOR] = of_threshold[:, _THRESHOLD] = 1
-        # A weight and the threshold can change together unseen, so it is their ratio that is uncertain.
-        of_threshold[:, _WEIGHTS] = slopes[:, _WEIGHTS] / slopes[:, _THRESHOLD, None]
-        # So can the growth and the threshold. Over the sampled distances it is taken as linear in the exponent.
-        largest = max(int(self.distances.max()), TYPICAL_DISTANCE + 2)
-        typical = exponent(TYPICAL_DISTANCE, 0)
-        growth_per_power = math.log(largest / TYPICAL_DISTANCE) / (exponent(largest, 0.5) - typical)
-        of_prefactor[:, _GROWTH], of_threshold[:, _GROWTH] = -typical * growth_per_power, -growth_per_power
-        means = (each * shares[:, None] / shares.sum() for each in (of_prefactor, of_threshold))
-        both = np.concatenate([self._by_value(each, np.zeros_like(self.row)) for each in means])
+        distances = self.distances[self.row]
+        is_large = distances >= min(distances.max(), TYPICAL_DISTANCE)
+        # Each fit counts by its share of a circuit's faults, and each circuit by what it tells.
+        shares = is_large * faults / np.bincount(self.row, faults)[self.row] * self._slopes(values)[1][self.row]
+        shares /= shares.sum()
+        # The slope of the log rate with the exponent, for the fits whose exponent grows with the design's distance.
+        of_exponent = np.zeros_like(slopes)
+        of_exponent[:, _THRESHOLD] = -1
+        of_exponent[:, _WEIGHTS] = slopes[:, _WEIGHTS] / -slopes[:, _THRESHOLD, None]
+        if (largest := int(distances.max())) > TYPICAL_DISTANCE:
+            of_exponent[:, _GROWTH] = math.log(largest / TYPICAL_DISTANCE) / ((largest - TYPICAL_DISTANCE) / 2)
+        of_exponent *= np.array([law.name not in self.fixed for law in self.laws])[self.law, None]
+        one_row = np.zeros_like(self.row)
+        level, slope = (self._by_value(each * shares[:, None], one_row) for each in (slopes, of_exponent))
+        mean_exponent = shares @ (distances + 1) / 2
+        both = np.concatenate([level - mean_exponent * slope, -slope])
         found = both @ np.linalg.solve(self._normal_equations(values)[0], both.T)
         return rounded(found[0, 0]), rounded(found[0, 1]), rounded(found[1, 1])
 

@@ -117,7 +117,7 @@ SURGERY = SurgeryTarget(
         (3, 5, 7),
         ("uniform:2e-3", "si1000:2e-3"),
         random_programs=60,
-        rare_distances=(9, 11, 13),
+        rare_distances=(9, 11, 13, 17),
         varied=(
             Draws(3, 100, ("hardware", "scaled:0.5", "si1000:1.3e-3", "uniform:2e-3")),
             Draws(5, 100, ("hardware", "si1000:1.3e-3", "scaled:1.5", "si1000:2e-3")),
