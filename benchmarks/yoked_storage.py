@@ -20,6 +20,8 @@ from ftc.simulation.yoked import CYCLES, yoked_memory, yoked_point
 
 SCATTER = 0.25
 # The distance, the factor on the hardware's noise, the patches, the rounds of waiting in a cycle, and the basis.
+# Every case scales the same noise, so its samples cannot show the weights of its parts.
+WEIGHTS = SURGERY.error_model.calibration.weights
 CASES = [
     (3, 0.3, 4, 0, "Z"),
     (3, 0.3, 8, 90, "X"),
@@ -50,7 +52,7 @@ def observed(case, options):
     name = f"{patches} patches in {basis}, checked every {rounds} rounds"
     counts = rate.model_dump(include={"distance", "decoder", "shots", "errors"})
     row(name, distance, noise, rate.errors, rate.shots)
-    return Sample(program=name, noise=noise, fitted=0, **counts), patches * rounds, SURGERY.error_model.noise(resting)
+    return Sample(program=name, noise=noise, fitted=0, **counts), patches * rounds, resting.weighted(WEIGHTS)
 
 
 def fit(options):
@@ -70,6 +72,7 @@ def fit(options):
     found = YokeFit(
         prefactor=rounded(math.exp(best.x[0])),
         threshold=rounded(math.exp(best.x[1])),
+        weights=WEIGHTS,
         scatter=rounded(np.log(ratios).std()),
         slope_error=rounded(math.sqrt(variance)),
         distances=(int(distances.min()), int(distances.max())),

@@ -188,8 +188,8 @@ class Design:
     def storage_faults(self, zone: YokedZone) -> float:
         """The expected faults of a zone of storage in the time of this design."""
         target, profile = self.variant.target, self.profile
-        assert target.storage and target.error_model
-        in_a_round = zone.faults_in_a_round(target.storage.fit, target.error_model.noise(profile.resting))
+        assert target.storage
+        in_a_round = zone.faults_in_a_round(target.storage.fit, profile.resting)
         return in_a_round * self.time_us / profile.round_us
 
     @property

@@ -137,8 +137,7 @@ class Search:
         """The design with the smallest zone of storage that keeps it within the budget, or else the safest."""
         if not (stored := design.variant.stored):
             return design
-        assert self._target.error_model
-        zones = self._zones(stored, self._target.error_model.noise(design.profile.resting), design.distance)
+        zones = self._zones(stored, design.profile.resting, design.distance)
         left = self._budget - _least_faults(design)
         fitting = (design.with_storage(zone) for zone in zones if design.storage_faults(zone) <= left)
         return next((each for each in fitting if _least_faults(each) <= self._budget), design.with_storage(zones[-1]))

@@ -12,6 +12,7 @@ from ftc.logical.program import Program
 from ftc.logical.shapes import shape_of
 from ftc.logical.statements import Repeat, Statement, Stored, operations
 from ftc.logical.working_sets import ROW_QUBITS
+from ftc.resources.effective_noise import EffectiveNoise
 from ftc.resources.storage import YokedZone, yoked_zones
 from ftc.targets.target import Target
 
@@ -78,7 +79,7 @@ def may_cost_less_at_hand(design: Design, objective: str) -> bool:
     return cost_of(objective, qubits, design.time_us - design.transfer_us)[0] < margin * design.cost(objective)[0]
 
 
-def zones_for(target: Target, stored: Stored, noise: float, largest: int) -> list[YokedZone]:
+def zones_for(target: Target, stored: Stored, noise: EffectiveNoise, largest: int) -> list[YokedZone]:
     """From the smallest, each zone that fails less often than those before, at this effective noise."""
     assert target.storage
     fit, least = target.storage.fit, math.inf

@@ -27,6 +27,10 @@ class EffectiveNoise(NamedTuple):
     moves: float
     mid_round: float = 0.0
 
+    def weighted(self, weights: tuple[float, float, float]) -> float:
+        """A gate's noise, plus these multiples of that of readout, of waiting and of moves."""
+        return self.gate + weights[0] * self.readout + weights[1] * self.waiting + weights[2] * self.moves
+
     def times(self, layers: float) -> "EffectiveNoise":
         """The noise that piles up over several layers with one measurement."""
         return EffectiveNoise(*(part * layers for part in self))._replace(readout=self.readout)

@@ -64,8 +64,7 @@ class ErrorModel(NamedTuple):
         readout, waiting, moves = self.calibration.weights
         if fit:
             readout, waiting, moves = fit.readout or readout, fit.waiting or waiting, fit.moves or moves
-        others = readout * parts.readout + waiting * parts.waiting + moves * parts.moves
-        return parts.gate + others + self.calibration.mid_round * parts.mid_round
+        return parts.weighted((readout, waiting, moves)) + self.calibration.mid_round * parts.mid_round
 
     @property
     def is_by_error(self) -> bool:

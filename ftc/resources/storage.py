@@ -15,6 +15,7 @@ from pydantic import BaseModel
 from ftc.formats.calibration import Sample
 from ftc.logical.working_sets import ROW_QUBITS
 from ftc.planner.architecture import Architecture
+from ftc.resources.effective_noise import EffectiveNoise
 
 ROW_PATCHES = ROW_QUBITS + 2
 # In units of d rounds: the cat state takes two, its merges with the row one, and the row's move two.
@@ -29,9 +30,11 @@ _ROWS_IN_A_GROUP = (1, 2, 3, 4, 6, 8, 11, 14, 20)
 class YokeFit(BaseModel):
     """Between two checks a row fails, in each basis, with probability prefactor (n r)² (q / threshold)^d.
 
-    It has n patches of distance d, and its checks are r rounds apart. q is the effective noise of the target's fit.
+    It has n patches of distance d, and its checks are r rounds apart.
 
     Attributes:
+        weights: q is a gate's noise plus these times that of readout, of waiting and of moves. They are its own, since
+            a target's calibration may be replaced.
         scatter: The standard deviation of the samples' logarithms about the fit.
         slope_error: That of the log threshold.
         distances: The sampled range of d.
@@ -39,13 +42,14 @@ class YokeFit(BaseModel):
 
     prefactor: float
     threshold: float
+    weights: tuple[float, float, float]
     scatter: float
     slope_error: float
     distances: tuple[int, int]
     samples: list[Sample]
 
-    def faults(self, patches: int, rounds: float, distance: int, noise: float) -> float:
-        return self.prefactor * (patches * rounds) ** 2 * (noise / self.threshold) ** distance
+    def faults(self, patches: int, rounds: float, distance: int, noise: EffectiveNoise) -> float:
+        return self.prefactor * (patches * rounds) ** 2 * (noise.weighted(self.weights) / self.threshold) ** distance
 
     def spread(self, distance: int) -> float:
         """The factor within which about 95% of sampled rates would lie, if the form of the fit holds."""
@@ -124,7 +128,7 @@ class YokedZone(NamedTuple):
         """The rounds to fetch or to store one row, with a whole cycle's wait for the free row."""
         return self.rounds + _DECODING_LENGTH * program_distance
 
-    def faults_in_a_round(self, fit: YokeFit, noise: float) -> float:
+    def faults_in_a_round(self, fit: YokeFit, noise: EffectiveNoise) -> float:
         return 2 * self.rows * fit.faults(ROW_PATCHES, self.rounds, self.distance, noise) / self.rounds
 
 

@@ -65,7 +65,7 @@ def test_the_experiment_is_sampled_near_its_fit(command):
     (rate,) = json.loads(output)
     memory = yoked_memory(SURGERY, 3, "scaled:0.5", "Z", patches=4)._compilation
     assert (status, rate["decoder"]) == (0, "pymatching-correlated")
-    noise = SURGERY.error_model.noise(resting_noise(memory.timeline, memory.noise))
+    noise = resting_noise(memory.timeline, memory.noise)
     assert 0.4 < CYCLES * SURGERY.storage.fit.faults(6, 40, 3, noise) / rate["error_rate"] < 2.5
 
 
