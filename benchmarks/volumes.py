@@ -12,6 +12,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from pathlib import Path
 
@@ -79,19 +80,22 @@ def compare(old_path, new_path):
         print(f"| `{target}` | {request} | {len(found)} | {mean:.3f} | {max(found.values()):.3f} | {above} |")
 
 
-def cpu_seconds(command):
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+def seconds(command):
+    """How long a command takes, and the processor time of all its processes."""
+    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     subprocess.run(command, check=True, capture_output=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    elapsed, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+    return elapsed, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def speed(program, old_command):
     request = ["estimate", program, "-t", "all", "--error-budget", "1e-2"]
-    old = cpu_seconds([old_command, *request])
+    old_elapsed, old_cpu = seconds([old_command, *request])
+    print(f"The older release takes {old_elapsed:.1f} s, and {old_cpu:.1f} s of processor time.")
+    print("| `--effort` | Seconds | Ratio | Processor seconds | Ratio |\n|---|---|---|---|---|")
     for effort in "01":
-        new = cpu_seconds([sys.executable, "-m", "ftc", *request, "--effort", effort])
-        print(f"effort {effort}: {new:.1f} s against {old:.1f} s, a ratio of {new / old:.3f}")
+        elapsed, cpu = seconds([sys.executable, "-m", "ftc", *request, "--effort", effort])
+        print(f"| {effort} | {elapsed:.1f} | {elapsed / old_elapsed:.3f} | {cpu:.1f} | {cpu / old_cpu:.3f} |")
 
 
 if __name__ == "__main__":

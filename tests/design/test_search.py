@@ -159,7 +159,7 @@ def test_a_budget_just_below_the_injected_error_is_refused_or_cultivated():
 
 def test_a_factory_past_the_sampled_distances_is_an_extrapolation():
     estimate = ftc.estimate(EXAMPLES / "toffoli.qasm", "surgery", error_budget=1e-6, magic="distill", effort=0)
-    assert f"a factory's d={estimate.factories[0].distance} is past the sampled 13" in estimate.methods["logical_error"]
+    assert f"a factory's d={estimate.factories[0].distance} is past the sampled 17" in estimate.methods["logical_error"]
     assert estimate.is_extrapolated
 
 

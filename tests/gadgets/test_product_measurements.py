@@ -13,7 +13,7 @@ from ftc.architectures.qldpc.measurements import graph, rows
 from ftc.architectures.qldpc.target import BICYCLES
 from ftc.gadgets.instruction import Vote
 from ftc.hardware.noise import Noise
-from ftc.resources.exposure import waiting_error
+from ftc.resources.effective_noise import waiting_error
 from ftc.resources.votes import flip_probability, wrong_vote
 
 ROWS, GAUGING = addressed("lacross", "repeated_rows"), addressed("bb", "gauging")
