@@ -33,8 +33,8 @@ _SHARED_KINDS = (IDLE, ROUTING, UNCHECKED, LINKED)
 
 # A round with link gates has LINKED_ROUND times the noise of a plain one, and its gate error grows by LINK_WEIGHT times
 # the error of an entangled pair. `benchmarks/model_constants.py links` fits both.
-LINKED_ROUND = 2.36
-LINK_WEIGHT = 0.27
+LINKED_ROUND = 1.92
+LINK_WEIGHT = 0.20
 
 # The columns of an exposure table: rounds, and then each part of their `EffectiveNoise`, summed over those rounds.
 # In sums, the rounds that count for each of the `ERRORS` follow.
