@@ -7,6 +7,7 @@ rare                the model beside splitting, for a memory and a CNOT at --dis
 
 import math
 import random
+import re
 from itertools import product
 
 import numpy as np
@@ -25,7 +26,7 @@ SETTINGS = {
     "lacross": ((3, 4), ("hardware", "uniform:2e-4")),
     "bb": ((3, 4), ("hardware", "uniform:2e-4")),
     "concat49": ((3,), ("scaled:0.3", "uniform:5e-5")),
-    "concat105": ((3,), ("scaled:0.3", "uniform:5e-5")),
+    "concat105": ((3,), ("hardware", "uniform:1.5e-4")),
     "reed-solomon": ((3,), ("scaled:0.01", "uniform:2e-6")),
 }
 GATES = ("h", "h", "s", "sdg", "sx", "x", "cx", "cx", "cx", "cz", "cy", "swap")
@@ -61,7 +62,8 @@ def programs():
 
 
 def compared(target, options):
-    for text, distance, noise in product(list(programs())[: options.programs], *SETTINGS[target]):
+    texts = [text for text in programs() if not (options.clifford and re.search(r"^t(dg)? ", text, re.MULTILINE))]
+    for text, distance, noise in product(texts[: options.programs], *SETTINGS[target]):
         result = ftc.compile(text, target, distance=distance, noise=noise, effort=0)
         try:
             rate = ftc.simulate(result, 10**9, max_errors=options.errors, max_seconds=options.seconds, csv=options.path)
@@ -139,6 +141,7 @@ if __name__ == "__main__":
     parser.add_argument("--targets", type=listed(str), default=list(SETTINGS))
     parser.add_argument("--distances", type=listed(int), default=[15, 21])
     parser.add_argument("--programs", type=int, default=PROGRAMS)
+    parser.add_argument("--clifford", action="store_true", help="leave out the programs with T gates")
     parser.add_argument("--plot")
     options = parser.parse_args()
     options.run(options)
