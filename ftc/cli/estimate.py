@@ -45,8 +45,8 @@ def _on_all(program: "Program", request: "Options") -> "Found":
     return found
 
 
-def _with_report(program: "Program", request: "Options", html: Path | None) -> "Found":
-    """A report is drawn from the schedules, so they are made in this process."""
+def _in_this_process(program: "Program", request: "Options", html: Path | None) -> "Found":
+    """The estimates, and any report. That is drawn from the schedules, which cannot leave a worker."""
     from ftc.files import write_files
     from ftc.pipeline import cheapest, compile_on_each, costs_against_noise
     from ftc.report.page import report_page
@@ -105,7 +105,7 @@ def estimate_command(
     request = Options(*settings, *bounds, synthesis, may_sample=True, effort=effort, minimize=minimize)
     program = options.read_program(file, limits := options.parse_limits(limit), "estimate", const)
     with lifted(limits):
-        found = _on_all(program, request) if target == "all" and not html else _with_report(program, request, html)
+        found = _on_all(program, request) if target == "all" and not html else _in_this_process(program, request, html)
     estimates = [each for each in found.values() if not isinstance(each, FtcError)]
     refusals = _causes(found)
     notify(dict.fromkeys(notice for estimate in estimates for notice in estimate.notices))

@@ -44,10 +44,10 @@ def waits_in_attempts(timed: TimedSection, noise: Noise) -> dict[tuple[Scheme | 
         layer = 0
         for instruction, first_runs in zip(kind, np.searchsorted(spans.task_of, nodes[kind]).T, strict=True):
             for place, rounds in enumerate(instruction.outline(timed.distance)):
-                own = list(rounds.step.at_phase)
+                phases = list(rounds.step.at_phase)
                 for tick, count in spans.ticks.uses(spans.layer_of[spans.runs.first[first_runs + place]]):
                     if tick.phase not in rounds.step.at_phase:
-                        moment = Moment(layer, own[min(bisect(own, tick.phase), len(own) - 1)])
+                        moment = Moment(layer, phases[min(bisect(phases, tick.phase), len(phases) - 1)])
                         waits[kind[0].scheme, moment] += count * waiting_error(tick, noise)
                 layer += rounds.length
     return waits

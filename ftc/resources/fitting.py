@@ -5,7 +5,6 @@ The likelihood is negative binomial: Poisson, widened for the model's scatter. `
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from operator import add
 from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -105,7 +104,8 @@ class _Problem:
         always = [law_name(ANY, error) for error in ERRORS] if by_error else [IDLE]
         names = {*always, *(law.name for law in laws)}
         self.laws = sorted({SHARED, *laws, *map(Law, names), *(Law(name, d) for name in always for d in small)})
-        self.law = np.array([*map({law: index for index, law in enumerate(self.laws)}.__getitem__, laws)])
+        index_of = {law: index for index, law in enumerate(self.laws)}
+        self.law = np.array([index_of[law] for law in laws])
         self.row = np.array([index for index, *_ in entries])
         self.counts = np.array([count for *_, count, _ in entries])
         self.noises = np.array([key.noise for *_, key in entries])
@@ -144,14 +144,14 @@ class _Problem:
 
     def _faults(self, values: Vector) -> tuple[Vector, Vector]:
         """Those of each entry, and the slopes of their logarithm with its fit's parameters."""
-        own = self.parameters(values)[self.law]
-        parts = self.noises[:, 1:] * np.exp(own[:, _WEIGHTS])
+        parameters = self.parameters(values)[self.law]
+        parts = self.noises[:, 1:] * np.exp(parameters[:, _WEIGHTS])
         noise = self.noises[:, 0] + parts.sum(axis=1)
-        from_pivot = np.log(noise) + own[:, _SHORT_RUN] * self._shortness - self.pivot
-        power, factor = self._odd_powers + own[:, _EVEN] * self._is_even, np.exp(own[:, _POWER])
-        log_ratio = factor * from_pivot + self.pivot - own[:, _THRESHOLD]
-        log_rates = own[:, _PREFACTOR] + own[:, _GROWTH] * self._sizes + power * log_ratio
-        slopes = np.ones_like(own)
+        from_pivot = np.log(noise) + parameters[:, _SHORT_RUN] * self._shortness - self.pivot
+        power, factor = self._odd_powers + parameters[:, _EVEN] * self._is_even, np.exp(parameters[:, _POWER])
+        log_ratio = factor * from_pivot + self.pivot - parameters[:, _THRESHOLD]
+        log_rates = parameters[:, _PREFACTOR] + parameters[:, _GROWTH] * self._sizes + power * log_ratio
+        slopes = np.ones_like(parameters)
         slopes[:, _THRESHOLD] = -power
         slopes[:, _POWER] = power * factor * from_pivot
         slopes[:, _GROWTH] = self._sizes
@@ -235,16 +235,16 @@ class _Problem:
         return rounded(found[0, 0]), rounded(found[0, 1]), rounded(found[1, 1])
 
 
-def _fit_of(problem: _Problem, law: Law, own: Parameters, shared: Parameters) -> Fit:
-    power = exponent(law.small or int(problem.distances[0]), own.even)
-    prefactor = own.prefactor + power * (1 - math.exp(own.power)) * (problem.pivot - own.threshold)
-    weights = {key: getattr(own, key) for key in ("readout", "waiting", "moves")}
+def _fit_of(problem: _Problem, law: Law, parameters: Parameters, shared: Parameters) -> Fit:
+    power = exponent(law.small or int(problem.distances[0]), parameters.even)
+    prefactor = parameters.prefactor + power * (1 - math.exp(parameters.power)) * (problem.pivot - parameters.threshold)
+    weights = {"readout": parameters.readout, "waiting": parameters.waiting, "moves": parameters.moves}
     return Fit(
         prefactor=rounded(math.exp(prefactor)),
-        threshold=rounded(math.exp(own.threshold)),
+        threshold=rounded(math.exp(parameters.threshold)),
         distance=problem.fixed.get(law.name),
-        power=rounded(power * math.exp(own.power)) if own.power else None,
-        growth=rounded(own.growth) or None,
+        power=rounded(power * math.exp(parameters.power)) if parameters.power else None,
+        growth=rounded(parameters.growth) or None,
         **{key: rounded(math.exp(value)) for key, value in weights.items() if value != getattr(shared, key)},
     )
 
@@ -281,7 +281,7 @@ def fit(target: str, observations: Sequence[Observation], *, by_error: bool = Fa
     calibration = Calibration(
         format=2 if by_error else 1,
         target=target,
-        laws={str(law): _fit_of(problem, law, own, shared) for law, own in by_law.items()},
+        laws={str(law): _fit_of(problem, law, row, shared) for law, row in by_law.items()},
         other=_other(problem, parameters),
         weights=(readout, waiting, moves),
         mid_round=mid_round,
@@ -297,6 +297,6 @@ def fit(target: str, observations: Sequence[Observation], *, by_error: bool = Fa
     model = ErrorModel(calibration)
     counted = (seen.known + calibration.votes * seen.votes for seen in observations)
     fitted = (sum(model.faults(seen.rounds, seen.sample.distance).values()) for seen in observations)
-    rates = map(failure, map(add, counted, fitted))
+    rates = (failure(known + modelled) for known, modelled in zip(counted, fitted, strict=True))
     samples = [o.sample.model_copy(update={"fitted": rounded(r)}) for o, r in zip(observations, rates, strict=True)]
     return calibration.model_copy(update={"samples": samples})
