@@ -43,6 +43,12 @@ def _do(item: Any) -> Any:
     return _work(item)
 
 
+def _then_shut_down(values: Iterator[Value], pool: ProcessPoolExecutor) -> Iterator[Value]:
+    """A pool that is still closing when Python exits can print a traceback, so wait for it."""
+    with pool:
+        yield from values
+
+
 def _free_cores() -> int:
     """Forking is safe only on Linux, in a process with one thread."""
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" and threading.active_count() == 1 else 1
@@ -56,6 +62,4 @@ def mapped_on_cores(work: Callable[[Item], Value], items: Sequence[Item]) -> Ite
     if (workers := min(_MOST_WORKERS, _free_cores(), len(items))) < 2:
         return map(work, items)
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _begin, (work,))
-    values = pool.map(_do, items)
-    pool.shutdown(wait=False)
-    return values
+    return _then_shut_down(pool.map(_do, items), pool)
