@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from ftc.design.factory import Factory
 from ftc.design.schedules import Profiles, Schedules
@@ -81,8 +82,17 @@ class Variant:
         planning = self.planning
         return program, self.cultivation, self.t_attempt, planning.tactic, planning.stalls_together, planning.effort
 
+    @cached_property
+    def _faults(self) -> WeakKeyDictionary[Profile, dict[str, float]]:
+        return WeakKeyDictionary()
+
     def schedule_faults(self, profile: Profile) -> dict[str, float]:
         """The expected faults by their cause, if the program never waits and its magic states are perfect."""
+        if profile not in self._faults:
+            self._faults[profile] = self._count_faults(profile)
+        return dict(self._faults[profile])
+
+    def _count_faults(self, profile: Profile) -> dict[str, float]:
         model = self.target.error_model
         faults = model.faults(profile.rounds, profile.distance) if model else {}
         counted = profile.clifford_state_faults + profile.wrong_votes * (model.calibration.votes if model else 1.0)

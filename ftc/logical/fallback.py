@@ -43,15 +43,16 @@ class Attempts(NamedTuple):
 
 
 class _Table(NamedTuple):
-    """The words of one length that are near the diagonal: their signs as bits, their angles, and their failure rates.
+    """The words of one length that are near the diagonal: their signs as bits, their failure rates and their angles.
 
     Those that are `flipped` are so only after an X.
     """
 
     signs: NDArray[np.int64]
     flipped: NDArray[np.bool_]
-    angles: NDArray[np.float64]
     failing: NDArray[np.float64]
+    sines: NDArray[np.float64]
+    cosines: NDArray[np.float64]
 
 
 def _gates(place: int, length: int, sign: int) -> tuple[str, ...]:
@@ -76,21 +77,34 @@ def _products(places: range, length: int) -> Matrix:
     return products
 
 
+def _bloch_vectors(states: Matrix) -> NDArray[np.float32]:
+    """One row for each state, which is a row of two amplitudes."""
+    overlap = 2 * states[:, 0].conj() * states[:, 1]
+    height = np.abs(states[:, 0]) ** 2 - np.abs(states[:, 1]) ** 2
+    return np.stack([overlap.real, overlap.imag, height], axis=1).astype(np.float32)
+
+
 @lru_cache(32)
 def _table(length: int) -> _Table:
+    """A word is near the diagonal if its first half and its inverted second half take |0> to about the same axis."""
     half = length // 2
-    first, second = _products(range(half), length)[:, :, 0].T, _products(range(half, length), length)
+    first, second = _products(range(half), length)[:, :, 0], _products(range(half, length), length)
     # Inverting every rotation about X keeps the diagonal, so the last one's sign may be fixed.
     second = second[: (len(second) + 1) // 2]
+    first_vectors, second_vectors = _bloch_vectors(first).T, _bloch_vectors(second[:, 0].conj())
     parts = []
     for start in range(0, len(second), _ROWS_AT_ONCE):
-        for row in (0, 1):
-            entries = (second[start : start + _ROWS_AT_ONCE, row] @ first).ravel()
-            near = np.flatnonzero(entries.real**2 + entries.imag**2 > 1 - _MOST_FAILING)
-            # Rounding lets equal words tie, so that every machine picks the first.
-            angles, failing = -2 * np.angle(entries[near]), np.maximum(0.0, 1 - np.abs(entries[near]) ** 2)
-            parts.append((near + (start << half), np.full(len(near), bool(row)), angles, failing.round(12)))
-    return _Table(*map(np.concatenate, zip(*parts, strict=True)))
+        cosines = (second_vectors[start : start + _ROWS_AT_ONCE] @ first_vectors).ravel()
+        near = np.flatnonzero(np.abs(cosines) > 1 - 2.001 * _MOST_FAILING)
+        parts.append((near + (start << half), cosines[near] < 0))
+    signs, flipped = map(np.concatenate, zip(*parts, strict=True))
+    rows, columns = second[signs >> half, flipped.astype(np.int64)], first[signs % len(first)]
+    entries = rows[:, 0] * columns[:, 0] + rows[:, 1] * columns[:, 1]
+    # Rounding lets equal words tie, so that every machine picks the same.
+    failing = np.maximum(0.0, 1 - entries.real**2 - entries.imag**2).round(12)
+    kept = failing < _MOST_FAILING
+    angles = -2 * np.angle(entries[kept])
+    return _Table(signs[kept], flipped[kept], failing[kept], np.sin(angles), np.cos(angles))
 
 
 def _nearest_word(length: int, angle: float, precision: float) -> tuple[str, ...] | None:
@@ -98,10 +112,14 @@ def _nearest_word(length: int, angle: float, precision: float) -> tuple[str, ...
     table = _table(length)
     if not len(table.signs):
         return None
-    misses = np.abs(np.sin(table.angles - angle))
-    errors = ((1 - table.failing) * misses) ** 2 / np.maximum(table.failing, misses + 1e-300) / 4 + misses**2 / 4
+    misses = np.abs(table.sines * math.cos(angle) - table.cosines * math.sin(angle))
+    # An error is at least a quarter of the squared miss, and at most a quarter of the miss and its square.
+    least = misses.min()
+    close = np.flatnonzero(misses <= math.sqrt(max(4 * _FIRST_SHARE * precision, least + least**2)))
+    misses, failing = misses[close], table.failing[close]
+    errors = ((1 - failing) * misses) ** 2 / np.maximum(failing, misses + 1e-300) / 4 + misses**2 / 4
     is_near = errors <= _FIRST_SHARE * precision
-    best = int(np.argmin(np.where(is_near, table.failing, 1.0) if is_near.any() else errors.astype(np.float32)))
+    best = close[np.argmin(np.where(is_near, failing, 1.0) if is_near.any() else errors.astype(np.float32))]
     signs = int(table.signs[best])
     word = tuple(gate for place in range(length) for gate in _gates(place, length, signs >> place & 1))
     word += ("x",) * bool(table.flipped[best])

@@ -1,10 +1,11 @@
 """The quality of a post-selected state, counted from the single faults of the steps that make it."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,31 @@ def _joined(steps: tuple[Step, ...]) -> Step:
     )
 
 
+@lru_cache(32)
+def _annotations(step: Step) -> str:
+    """A step's detectors, and an ideal measurement of its checks and logical operators."""
+    derivation = Derivation(step)
+    template = derivation.unsigned
+    total = template.num_records
+
+    def records(relation: Relation) -> str:
+        return "".join(f" rec[{record - total}]" for record in relation.records)
+
+    layer_of = [t.round_index for t in step.ticks for g in t.gates if g.name in MEASUREMENTS for _ in g.qubits]
+    postselected = [relation for relation, ancilla in template.detectors if ancilla in step.postselect]
+    postselected.sort(key=lambda relation: max(relation.records))
+    lines = [f"DETECTOR({layer_of[max(each.records)] + 1}){records(each)}\n" for each in postselected]
+    lines += [f"DETECTOR(0){records(each)}\n" for each, ancilla in template.detectors if ancilla not in step.postselect]
+    endings = [(str(check), "DETECTOR(0)") for check in derivation.after.checks]
+    for index, output in enumerate(derivation.outputs):
+        product = "*".join(f"{'_XYZ'[output[q]]}{q}" for q in output.pauli_indices())
+        endings.append((product, f"OBSERVABLE_INCLUDE({index})"))
+    for (product, annotation), relation in zip(endings, template.checks + template.flows, strict=True):
+        total += 1
+        lines.append(f"MPP {product}\n{annotation} rec[-1]{records(relation)}\n")
+    return "".join(lines)
+
+
 def noisy_circuit(step: Step, noise: Noise, parameters: Parameters, waits: Waits = ()) -> stim.Circuit:
     """The step with noise, then an ideal measurement of its checks and logical operators, which is only analysed.
 
@@ -77,44 +103,36 @@ def noisy_circuit(step: Step, noise: Noise, parameters: Parameters, waits: Waits
         names = [gate.name for gate in tick.gates]
         waiting = " ".join(str(qubit) for qubit in range(step.offsets[-1]) if qubit not in acting)
         lines.append(noise.waiting(waiting, max(map(parameters.gate_us, names)), names))
-    derivation = Derivation(step)
-    template = derivation.unsigned
-    total = template.num_records
-
-    def records(relation: Relation) -> str:
-        return "".join(f" rec[{record - total}]" for record in relation.records)
-
-    layer_of = [t.round_index for t in step.ticks for g in t.gates if g.name in MEASUREMENTS for _ in g.qubits]
-    for relation, ancilla in template.detectors:
-        layer = layer_of[max(relation.records)] + 1 if ancilla in step.postselect else 0
-        lines.append(f"DETECTOR({layer}){records(relation)}\n")
-    endings = [(str(check), "DETECTOR(0)") for check in derivation.after.checks]
-    for index, output in enumerate(derivation.outputs):
-        product = "*".join(f"{'_XYZ'[output[q]]}{q}" for q in output.pauli_indices())
-        endings.append((product, f"OBSERVABLE_INCLUDE({index})"))
-    for (product, annotation), relation in zip(endings, template.checks + template.flows, strict=True):
-        total += 1
-        lines.append(f"MPP {product}\n{annotation} rec[-1]{records(relation)}\n")
-    return stim.Circuit("".join(lines))
+    return stim.Circuit("".join(lines) + _annotations(step))
 
 
 # The chance of a fault, and the observables that it flips, as a mask.
 _Fault = tuple[float, int]
 
 
-def _sorted_faults(
-    model: stim.DetectorErrorModel, layers: int
-) -> tuple[list[float], dict[tuple[int, ...], list[_Fault]]]:
-    """The expected faults that first reject the state in each layer, and all others by their syndrome."""
-    layer_of = {index: int(layer) - 1 for index, (layer,) in model.get_detector_coordinates().items() if layer}
+def _postselected(model: stim.DetectorErrorModel) -> dict[int, int]:
+    """The layer of each post-selected detector. These detectors come first, in the order of their layers."""
+    return {index: int(layer) - 1 for index, (layer,) in model.get_detector_coordinates().items() if layer}
+
+
+def _hazards(model: stim.DetectorErrorModel, layers: int) -> list[float]:
+    """The expected faults that first reject the state in each layer."""
+    layer_of = _postselected(model)
     hazards = [0.0] * layers
+    for probability, first in re.findall(r"error\((.*?)\) D(\d+)", str(model)):
+        if (layer := layer_of.get(int(first))) is not None:
+            hazards[layer] -= math.log1p(-float(probability))
+    return hazards
+
+
+def _kept_faults(model: stim.DetectorErrorModel) -> dict[tuple[int, ...], list[_Fault]]:
+    """The faults that do not reject the state, by their syndrome."""
+    postselected = _postselected(model).keys()
     with_syndrome: defaultdict[tuple[int, ...], list[_Fault]] = defaultdict(list)
     for probability, detectors, observables in errors_of(model):
-        if seen_in := [layer_of[detector] for detector in detectors if detector in layer_of]:
-            hazards[min(seen_in)] -= math.log1p(-probability)
-        else:
+        if postselected.isdisjoint(detectors):
             with_syndrome[tuple(detectors)].append((probability, mask(observables)))
-    return hazards, with_syndrome
+    return with_syndrome
 
 
 def _misread(step: Step, with_syndrome: Mapping[tuple[int, ...], list[_Fault]]) -> list[float]:
@@ -133,7 +151,7 @@ def _undetected(model: stim.DetectorErrorModel) -> float:
 
     It follows the joint distribution of the observable and of the detectors that later faults may still flip.
     """
-    postselected = {index for index, (layer,) in model.get_detector_coordinates().items() if layer}
+    postselected = set(_postselected(model))
     faults = []
     for probability, detectors, observables in errors_of(model):
         if detectors and postselected.issuperset(detectors):
@@ -162,18 +180,23 @@ def state_quality(steps: tuple[Step, ...], noise: Noise, parameters: Parameters,
     """
     whole = _joined(steps)
     model = noisy_circuit(whole, noise, parameters, waits).detector_error_model(approximate_disjoint_errors=True)
-    hazards, with_syndrome = _sorted_faults(model, len(whole.rounds))
-    chances = _misread(whole, with_syndrome) if "[T]" in whole.action else [_undetected(model), 0.0, 0.0]
+    hazards = _hazards(model, len(whole.rounds))
+    chances = _misread(whole, _kept_faults(model)) if "[T]" in whole.action else [_undetected(model), 0.0, 0.0]
     spoilt = math.fsum(chances)
     paulis = tuple(chance / (spoilt or 1.0) for chance in chances)
     return StateQuality(min(1.0, spoilt), Rejections.from_hazards(hazards), math.fsum(hazards), paulis)
 
 
 @cache
-def detected_by_layer(steps: tuple[Step, ...], noise: Noise, parameters: Parameters, waits: Waits) -> tuple[float, ...]:
-    """The expected faults that first reject the Clifford proxy of an attempt in each of its layers."""
+def _proxy(steps: tuple[Step, ...]) -> Step:
     whole = _joined(steps)
     ticks = tuple(tick._replace(gates=tuple(clifford_proxies(tick.gates))) for tick in whole.ticks)
-    proxy = replace(whole, action="RY 0", ticks=ticks)
+    return replace(whole, action="RY 0", ticks=ticks)
+
+
+@cache
+def detected_by_layer(steps: tuple[Step, ...], noise: Noise, parameters: Parameters, waits: Waits) -> tuple[float, ...]:
+    """The expected faults that first reject the Clifford proxy of an attempt in each of its layers."""
+    proxy = _proxy(steps)
     model = noisy_circuit(proxy, noise, parameters, waits).detector_error_model(approximate_disjoint_errors=True)
-    return tuple(_sorted_faults(model, len(whole.rounds))[0])
+    return tuple(_hazards(model, len(proxy.rounds)))

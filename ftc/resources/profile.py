@@ -28,7 +28,7 @@ from ftc.resources.exposure import (
     is_idle,
 )
 from ftc.resources.magic import StateQuality, state_quality
-from ftc.resources.retries import with_retries
+from ftc.resources.retries import Retries
 from ftc.resources.stalls import Demands, demands_of, totals
 from ftc.resources.summary import Summary, planned_summaries
 from ftc.resources.unfolded import attempt_quality
@@ -231,13 +231,14 @@ def profile_of(timeline: Timeline, counts: Counts, noise: Noise, model: ErrorMod
     """The `model` gives the faults within factories that distil."""
     zone = timeline.zone
     planned, summary = planned_summaries(timeline, noise, counts)
+    retries = Retries(timeline, planned, noise, counts)
     mean = summary
     # Retries add plain layers. In them an attempt waits less for other blocks than in the plan, and a factory longer.
     for is_rough in (True, False) if timeline.schedule.cultivates or counts.runs else (False,):
         qualities = _qualities(timeline, counts, noise, mean)
         outcomes = level_outcomes(timeline, counts, qualities, mean.factory_exposure, mean.run_layers, model)
         rejections = _rejections(timeline, qualities, outcomes)
-        retried = with_retries(timeline, planned, noise, counts, rejections, is_rough=is_rough)
+        retried = retries.drawn(rejections, is_rough=is_rough)
         mean = retried.mean
     state_sites = timeline.architecture.auxiliary.at(zone.distance).sites
     flip_rate = noise.phase_flip(noise.worst(zone.hardware.longest_us)) if summary.unprotected_qubit_ticks else 0.0

@@ -11,7 +11,7 @@ from ftc.planner.plan import weighted
 from ftc.resources.counts import Counts
 from ftc.resources.summary import Summary, section_summary
 from ftc.scheduler.retries import Rejections
-from ftc.scheduler.section import RetriedKind
+from ftc.scheduler.section import Integers, RetriedKind
 from ftc.scheduler.timeline import Runs, TimedSection, Timeline
 
 QUANTILE = 0.99
@@ -22,6 +22,7 @@ _FEWEST_RUNS = 32
 _TASKS_IN_ALL_RUNS = 1_000_000
 _RUNS_SUMMARISED = 4
 _SHORT_SECTION = 1000
+_ALIKE = 0.15
 
 
 class Retried(NamedTuple):
@@ -37,53 +38,67 @@ def most_rejected(states: int, acceptance: float) -> int:
     return int(np.quantile(rejected, QUANTILE, method="higher"))
 
 
-def _mean_summary(
-    timeline: Timeline, timed: TimedSection, planned: Summary, noise: Noise, counts: Counts, runs: Runs
-) -> Summary:
-    """Only a few runs are packed into ticks. What they add to the plan is scaled to the mean delay of all."""
-    delays = runs.depths - timed.depth
+def _typical_runs(delays: Integers, count: int) -> Integers:
+    """So many runs that are delayed: the one nearest to their mean, or several at even quantiles."""
     late = np.flatnonzero(delays)
-    if not len(late):
-        return planned
-    if len(timed.starts) > _SHORT_SECTION or not timeline.schedule.cultivates:
-        picked = late[[np.argmin(np.abs(delays[late] - delays[late].mean()))]]
-    else:
-        by_delay = late[np.argsort(delays[late], kind="stable")]
-        picked = by_delay[(2 * np.arange(_RUNS_SUMMARISED) + 1) * len(late) // (2 * _RUNS_SUMMARISED)]
-    weight = float(delays.mean() / delays[picked].sum())
-    mean = planned.scaled(1 - weight * len(picked))
-    for run in picked.tolist():
-        mean = mean.then(section_summary(timeline, timed.retried(runs, run), noise, counts).scaled(weight))
-    return mean
+    if count == 1:
+        return late[[np.argmin(np.abs(delays[late] - delays[late].mean()))]]
+    by_delay = late[np.argsort(delays[late], kind="stable")]
+    typical: Integers = by_delay[(2 * np.arange(count) + 1) * len(late) // (2 * count)]
+    return typical
 
 
-def with_retries(
-    timeline: Timeline,
-    planned: list[Summary],
-    noise: Noise,
-    counts: Counts,
-    rejections: Mapping[RetriedKind, Rejections],
-    *,
-    is_rough: bool = False,
-) -> Retried:
-    """`planned` are the summaries of one pass through each section, if every attempt is accepted.
+class _Packed(NamedTuple):
+    """The summaries of a few runs of a section, and their mean delay in layers."""
 
-    If it `is_rough`, the fewest runs are drawn.
+    summaries: list[Summary]
+    delay: float
+
+
+class Retries:
+    """Draws runs of a timeline. `planned` summarises one pass through each section, if every attempt is accepted.
+
+    Only a few runs are packed into ticks. What they add to the plan is scaled to the mean delay of all.
     """
-    rng = np.random.default_rng(0)
-    total = Summary()
-    deviations_us = np.zeros(_MOST_RUNS)
-    tasks = sum(len(timed.starts) for timed, _ in weighted(timeline.parts) if timed.section.retried)
-    count = min(_MOST_RUNS, max(_FEWEST_RUNS, _TASKS_IN_ALL_RUNS // max(1, tasks)))
-    for (timed, times), summary in zip(weighted(timeline.parts), planned, strict=True):
-        mean = summary
-        if timed.section.retried:
-            runs = timed.random_runs(rejections, rng, _FEWEST_RUNS if is_rough else count)
-            mean = _mean_summary(timeline, timed, summary, noise, counts, runs)
-            delays = runs.depths - timed.depth
-            layer_us = (mean.runtime_us - summary.runtime_us) / delays.mean() if delays.any() else 0.0
-            # The passes through a loop are independent, so their deviations add as the root of their number.
-            deviations_us += np.resize(delays - delays.mean(), _MOST_RUNS) * layer_us * math.sqrt(times)
-        total = total.then(mean.repeat(times))
-    beyond = max(float(np.quantile(deviations_us, QUANTILE)), _DEVIATIONS_AT_QUANTILE * float(deviations_us.std()))
-    return Retried(total, total.runtime_us + beyond)
+
+    def __init__(self, timeline: Timeline, planned: list[Summary], noise: Noise, counts: Counts) -> None:
+        self._timeline = timeline
+        self._planned = planned
+        self._noise = noise
+        self._counts = counts
+        self._packed: dict[TimedSection, _Packed] = {}
+
+    def _pack(self, timed: TimedSection, runs: Runs, delays: Integers) -> _Packed:
+        """Packing is slow, so the runs of an earlier draw serve again if they were delayed about as much."""
+        is_short = len(timed.starts) <= _SHORT_SECTION and self._timeline.schedule.cultivates
+        typical = _typical_runs(delays, _RUNS_SUMMARISED if is_short else 1)
+        delay = float(delays[typical].mean())
+        if timed not in self._packed or not math.isclose(self._packed[timed].delay, delay, rel_tol=_ALIKE):
+            sections = (timed.retried(runs, run) for run in typical.tolist())
+            summaries = [section_summary(self._timeline, each, self._noise, self._counts) for each in sections]
+            self._packed[timed] = _Packed(summaries, delay)
+        return self._packed[timed]
+
+    def drawn(self, rejections: Mapping[RetriedKind, Rejections], *, is_rough: bool = False) -> Retried:
+        """The cost with these chances of rejection. If it `is_rough`, the fewest runs are drawn."""
+        rng = np.random.default_rng(0)
+        sections = list(weighted(self._timeline.parts))
+        total = Summary()
+        deviations_us = np.zeros(_MOST_RUNS)
+        tasks = sum(len(timed.starts) for timed, _ in sections if timed.section.retried)
+        count = _FEWEST_RUNS if is_rough else min(_MOST_RUNS, max(_FEWEST_RUNS, _TASKS_IN_ALL_RUNS // max(1, tasks)))
+        for (timed, times), planned in zip(sections, self._planned, strict=True):
+            mean = planned
+            runs = timed.random_runs(rejections, rng, count) if timed.section.retried else None
+            if runs and (delays := runs.depths - timed.depth).any():
+                packed = self._pack(timed, runs, delays)
+                weight = float(delays.mean()) / packed.delay
+                mean = planned.scaled(1 - weight)
+                for summary in packed.summaries:
+                    mean = mean.then(summary.scaled(weight / len(packed.summaries)))
+                layer_us = (mean.runtime_us - planned.runtime_us) / delays.mean()
+                # The passes through a loop are independent, so their deviations add as the root of their number.
+                deviations_us += np.resize(delays - delays.mean(), _MOST_RUNS) * layer_us * math.sqrt(times)
+            total = total.then(mean.repeat(times))
+        quantile_us = float(np.quantile(deviations_us, QUANTILE))
+        return Retried(total, total.runtime_us + max(quantile_us, _DEVIATIONS_AT_QUANTILE * float(deviations_us.std())))
