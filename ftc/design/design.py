@@ -19,7 +19,6 @@ from ftc.resources.factory_region import FactoryRegion
 from ftc.resources.fallback import rotation_share
 from ftc.resources.profile import Profile
 from ftc.resources.retries import most_rejected
-from ftc.resources.stalls import stall_us
 from ftc.resources.storage import YokedZone
 from ftc.scheduler.section import AttemptKind
 
@@ -112,7 +111,7 @@ class Design:
         period = max(self.source.period_us, math.ceil(self.count / self.factory_region.channels) * self._delivery_us)
         latency = self.source.latency_us + self._delivery_us
         times = (time / self._stretch for time in (period, latency, self._delivery_us))
-        return self._stretch * stall_us(self.profile.demands, self.count, *times)
+        return self._stretch * self.profile.stall_us(self.count, *times)
 
     @property
     def states(self) -> int:
@@ -178,12 +177,6 @@ class Design:
         if not (self.storage and self.variant.stored):
             return 0.0
         return self.variant.stored.transfers * self.storage.transfer_rounds(self.distance) * self.profile.round_us
-
-    def with_storage(self, zone: YokedZone) -> "Design":
-        """The same design with this storage. Its queue of states is the same, and is slow to follow again."""
-        design = replace(self, storage=zone)
-        vars(design)["stall_us"] = self.stall_us
-        return design
 
     def storage_faults(self, zone: YokedZone) -> float:
         """The expected faults of a zone of storage in the time of this design."""

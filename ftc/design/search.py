@@ -71,7 +71,7 @@ class Search:
         # The least distance at which a module is known to be too small, and the last such refusal.
         self._too_large = math.inf
         self._overflow: ModuleSizeError | None = None
-        # Each design as it was made from these parts, so that its queue of states is followed only once.
+        # Each design as it was made from these parts, so that its faults are counted only once.
         self._designs: dict[tuple[Profile, Source, int], Design] = {}
         self._neighbours = Neighbours(self._variants, options)
         self._zones = cache(partial(zones_for, target))
@@ -139,8 +139,9 @@ class Search:
             return design
         zones = self._zones(stored, design.profile.resting, design.distance)
         left = self._budget - _least_faults(design)
-        fitting = (design.with_storage(zone) for zone in zones if design.storage_faults(zone) <= left)
-        return next((each for each in fitting if _least_faults(each) <= self._budget), design.with_storage(zones[-1]))
+        fitting = (replace(design, storage=zone) for zone in zones if design.storage_faults(zone) <= left)
+        safest = replace(design, storage=zones[-1])
+        return next((each for each in fitting if _least_faults(each) <= self._budget), safest)
 
     def _is_within_bounds(self, design: Design) -> bool:
         slack = math.sqrt(_DOUBT) if design.untimed else 1

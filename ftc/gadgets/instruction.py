@@ -74,6 +74,19 @@ class CodeFit(NamedTuple):
     spread: float | None = None
 
 
+class FittedAs(NamedTuple):
+    """The `name` of an instruction's fits in the error model. If it `swaps_bases`, it is their mirror image in X and Z.
+
+    Without a name it has the fits of its gadget. Wrong results count for each logical qubit that it holds, unless it
+    has a `result_size`. `cut_line` is the logical qubit of a classical code that it measures in X.
+    """
+
+    name: str = ""
+    swaps_bases: bool = False
+    result_size: float | None = None
+    cut_line: int | None = None
+
+
 def outline_of(steps: Iterable[Step]) -> tuple[Rounds, ...]:
     """The layers of some steps, in runs of equal ones."""
     runs = []
@@ -106,6 +119,7 @@ class Instruction:
         uses_link: Whether it takes entangled pairs from a link between modules.
         quick_outline: Gives the outline at a distance without building the steps, where those are slow to build.
         fit: The name of its fit in the error model, if that is not its gadget's.
+        fitted_as: Given if its fits depend on more than its name.
         vote: Gives the vote that decides its result at a distance, if one does.
         holds_back: Given if it is the decoder's reaction: the instructions that wait for it, or none if any may.
     """
@@ -123,6 +137,7 @@ class Instruction:
     uses_link: bool = False
     quick_outline: Callable[[int], tuple[Rounds, ...]] | None = None
     fit: str = ""
+    fitted_as: FittedAs | None = None
     vote: Callable[[int], Vote] | None = None
     holds_back: "tuple[Instruction, ...] | None" = None
     _outlines: dict[int, tuple[Rounds, ...]] = field(default_factory=dict, init=False)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from ftc.codes.hooks import CircuitDistance
 from ftc.gadgets.gadget import Offer
-from ftc.gadgets.instruction import CodeFamily, Instruction
+from ftc.gadgets.instruction import CodeFamily, FittedAs, Instruction
 from ftc.hardware.machine import Parameters
 from ftc.hardware.moves import Tile
 from ftc.hardware.network import Network
@@ -82,19 +82,6 @@ class Growth(NamedTuple):
 
     qubits: int
     time: int
-
-
-class FittedAs(NamedTuple):
-    """The `name` of an instruction's fits in the error model. If it `swaps_bases`, it is their mirror image in X and Z.
-
-    Without a name it has the fits of its gadget. Wrong results count for each logical qubit that it holds, unless it
-    has a `result_size`. `cut_line` is the logical qubit of a classical code that it measures in X.
-    """
-
-    name: str = ""
-    swaps_bases: bool = False
-    result_size: float | None = None
-    cut_line: int | None = None
 
 
 class Architecture(ABC):

@@ -21,6 +21,8 @@ _DRIFT = 0.25
 ANY = "any other"
 # The distance at which a fit's growth is 1.
 TYPICAL_DISTANCE = 5
+# A distance at which the thresholds, and not the prefactors, tell which fit has the most faults.
+_LARGE_DISTANCE = 15
 
 
 def failure(faults: float) -> float:
@@ -118,13 +120,14 @@ class ErrorModel(NamedTuple):
         return self.noise(parts, fit) / fit.threshold
 
     def p_over_threshold(self, rounds: ExposedRounds) -> float:
-        """q / q_th for the fit that has the most faults at a large distance, taken as d = 15."""
+        """q / q_th for the fit that has the most faults at a large distance."""
         ratios = [
-            (count * share, self._over_threshold(key.noise, self._fit(name, 15)))
+            (count * share, self._over_threshold(key.noise, self._fit(name, _LARGE_DISTANCE)))
             for key, count in rounds.items()
             for name, share in laws_of(key, self.is_by_error)
         ]
-        return max(ratios, key=lambda each: each[0] * each[1] ** 8, default=(0.0, 0.0))[1]
+        power = exponent(_LARGE_DISTANCE, self.calibration.even)
+        return max(ratios, key=lambda each: each[0] * each[1] ** power, default=(0.0, 0.0))[1]
 
     def spread(self, distance: int) -> float:
         """The factor within which about 95% of sampled rates would lie."""

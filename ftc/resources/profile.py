@@ -1,7 +1,8 @@
 """All that the search for a design needs to know of one timeline."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from operator import mul
 
 from ftc.codes.code import Site
@@ -29,7 +30,7 @@ from ftc.resources.exposure import (
 )
 from ftc.resources.magic import StateQuality, state_quality
 from ftc.resources.retries import Retries
-from ftc.resources.stalls import Demands, demands_of, totals
+from ftc.resources.stalls import Demands, demands_of, stall_us, totals
 from ftc.resources.summary import Summary, planned_summaries
 from ftc.resources.unfolded import attempt_quality
 from ftc.scheduler.retries import Rejections
@@ -90,6 +91,11 @@ class Profile:
     @property
     def states(self) -> int:
         return totals(self.demands)[0]
+
+    @cached_property
+    def stall_us(self) -> Callable[[int, float, float, float], float]:
+        """`stalls.stall_us` for its demands. A queue is slow to follow, and many designs have the same."""
+        return cache(partial(stall_us, self.demands))
 
     def _worst(self, *, is_cultivated: bool) -> StateQuality | None:
         magic = (item for item in self.qualities.items() if not item[0][0].makes_clifford_state)

@@ -77,6 +77,8 @@ class LateCorrections:
                 self._write(bit, control, is_certain)
             return []
         sources = _sources(call.instruction)
+        if not (control or sources.frames or sources.results):
+            return []
         changed = {frame: self._union(blocks, found) for frame, found in sources.frames.items()}
         results = [self._union(blocks, found) for found in sources.results]
         if control:

@@ -7,14 +7,14 @@ from functools import cache, cached_property
 from typing import Generic, TypeVar
 
 from ftc.gadgets.gadget import Gadget
-from ftc.gadgets.instruction import CodeFamily, Instruction, InstructionSet
+from ftc.gadgets.instruction import CodeFamily, FittedAs, Instruction, InstructionSet
 from ftc.gadgets.software import software_gadgets
 from ftc.gadgets.transversal.gadgets import TransversalGadgets
 from ftc.gadgets.transversal.injection import Injection, InjectionPattern
 from ftc.gadgets.transversal.steps import CliffordSteps
 from ftc.logical.program import Program
 from ftc.physical.cultivation import Cultivation
-from ftc.planner.architecture import Architecture, FittedAs, PlanOptions
+from ftc.planner.architecture import Architecture, PlanOptions
 from ftc.planner.choosing import Ordering, choose_gadgets
 from ftc.planner.plan import Block, Plan
 from ftc.planner.reuse import saves_blocks

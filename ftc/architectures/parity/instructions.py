@@ -1,6 +1,5 @@
 """The instructions of the parity code's blocks: bands of lines, and the columns of the stations."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from ftc.architectures.parity.steps.blocks import classical_steps
 from ftc.architectures.parity.steps.columns import ColumnSteps
 from ftc.architectures.parity.steps.unfolded import attempt_steps
 from ftc.gadgets.gadget import Call, Scratch
-from ftc.gadgets.instruction import BlockUse, CodeFamily, CodeFit, Instruction, InstructionSet, Rounds
+from ftc.gadgets.instruction import BlockUse, CodeFamily, CodeFit, FittedAs, Instruction, InstructionSet, Rounds
 from ftc.logical.conditions import Parity
 
 _SMALLEST_DISTANCE = 3
@@ -38,9 +37,12 @@ class BandInstructions(BlockInstructions):
         self.code = instruction_set.code(lambda steps: steps.idle, f"{lines} lines ", CodeFit(name))
         self.prepare = instruction_set.instructions(lambda steps: steps.prepare)
         self.measure = instruction_set.instructions(lambda steps: steps.measure)
-        self.measure_line: Callable[[int], Instruction] = cache(
-            lambda slot: instruction_set.instruction(lambda steps: steps.measure_line(slot))
-        )
+
+        def measure_line(slot: int) -> Instruction:
+            instruction = instruction_set.instruction(lambda steps: steps.measure_line(slot))
+            return replace(instruction, fitted_as=FittedAs("measure a line", cut_line=slot))
+
+        self.measure_line = cache(measure_line)
 
 
 def _attempt(instruction: Instruction, *, is_rough: bool) -> Instruction:

@@ -1,29 +1,31 @@
 """The parity code, on a fixed grid of noise-biased qubits."""
 
-import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from ftc.architectures.parity.instructions import column_instructions
+from ftc.architectures.parity.instructions import band_instructions, column_instructions
 from ftc.architectures.parity.planner import rewriting
 from ftc.architectures.parity.planner.selection import OFFERS, Arrangement, choose_layout
 from ftc.errors import Source
-from ftc.gadgets.instruction import CodeFamily, Instruction
+from ftc.gadgets.instruction import CodeFamily, FittedAs, Instruction
 from ftc.hardware.cats import CAT_QUBITS
 from ftc.hardware.moves import Tile
 from ftc.logical.program import Program
 from ftc.logical.statements import Op
-from ftc.planner.architecture import Architecture, FittedAs, Growth, PlanOptions
+from ftc.planner.architecture import Architecture, Growth, PlanOptions
 from ftc.planner.plan import Plan
+from ftc.resources.exposure import idle_kind
 from ftc.targets.target import UNFOLDED, Calibrating, Draws, Target
 from ftc.targets.toml_errors import refusal
 
 # Every deformation is derived on a whole band, so longer bands would save few qubits and take long to compile.
 _MOST_LINES = 32
+# A gate has about the faults of so many times d idle rounds of each line. It only steers the search.
+_IDLE_ROUNDS_OF_A_GATE = 15
 
 
 class ParityArchitecture(Architecture):
@@ -58,18 +60,16 @@ class ParityArchitecture(Architecture):
         return (options.tactic if isinstance(options.tactic, Arrangement) else Arrangement()).nearby()
 
     def fitted_as(self, instruction: Instruction) -> FittedAs:
-        """A merge's results can be wrong in each check of its products. Rounds of waiting go by their code."""
-        name = instruction.name.partition(" at d=")[0].replace("factory ", "")
+        """Rounds of waiting go by their code. Bands of any size share their other fits, and so do all columns."""
         code = instruction.operands[0].code if instruction.action and instruction.operands else None
         if not (code and code.fit):
             return FittedAs()
-        if name.startswith(("merge", "triangle")):
-            positions = ([*map(int, re.findall(r"\d+", product))] for product in name.split(","))
-            checks = sum(max(each) - min(each) + 1 for each in positions)
-            return FittedAs("merge", result_size=checks)
-        if line := re.search(r"measure X(\d+)", name):
-            return FittedAs("measure a line", cut_line=int(line[1]))
-        return FittedAs(re.sub(r"\d+ lines ", "", name))
+        return instruction.fitted_as or FittedAs(instruction.name.removeprefix(code.prefix).replace("factory ", ""))
+
+    def likely_rounds(self, logical_qubits: int, gates: float, distance: int) -> Mapping[str, float]:
+        lines = min(logical_qubits, self._most_lines)
+        band = idle_kind(band_instructions(min(lines, 2), 0).code.fit)
+        return {band: _IDLE_ROUNDS_OF_A_GATE * gates * lines * distance}
 
     def rewrite(self, op: Op) -> list[Op] | None:
         return rewriting.rewrite(op)

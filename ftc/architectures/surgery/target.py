@@ -12,13 +12,13 @@ from ftc.architectures.surgery.planner.tight import Mesh
 from ftc.architectures.surgery.planner.yokes import YOKE_CHECK, plan_yoked_memory
 from ftc.errors import Location
 from ftc.gadgets.gadget import Offer
-from ftc.gadgets.instruction import CodeFamily, Instruction
+from ftc.gadgets.instruction import CodeFamily, FittedAs, Instruction
 from ftc.hardware.moves import Tile
 from ftc.hardware.superconducting import SUPERCONDUCTING
 from ftc.logical.program import Program
 from ftc.logical.statements import Op
 from ftc.physical.cultivation import Scheme
-from ftc.planner.architecture import Architecture, FittedAs, Growth, PlanOptions
+from ftc.planner.architecture import Architecture, Growth, PlanOptions
 from ftc.planner.plan import Plan
 from ftc.resources.storage import Storage
 from ftc.targets.target import ALL_SOURCES, Calibrating, Draws, Target

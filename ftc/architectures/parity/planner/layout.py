@@ -16,7 +16,7 @@ from ftc.architectures.parity.steps.networks import Network, Product, bus, top_o
 from ftc.architectures.parity.steps.unfolded import WIDTH
 from ftc.codes.code import Code, Site, bare_sites
 from ftc.gadgets.gadget import Call
-from ftc.gadgets.instruction import BlockUse, CodeFamily, Instruction
+from ftc.gadgets.instruction import BlockUse, CodeFamily, FittedAs, Instruction
 from ftc.physical.step import Step
 from ftc.planner.plan import Block
 
@@ -103,7 +103,9 @@ class Layout:
 
         codes = frozenset(use.after for use in uses if use.after)
         outline = partial(merge_outline, codes, network.layers, network.adds_qubits(self.top))
-        return Instruction(str(network), uses, action, steps, quick_outline=outline), keys
+        # A result can be wrong in each check along its product.
+        fitted_as = FittedAs("merge", result_size=sum(len(product.span) for product in network.products))
+        return Instruction(str(network), uses, action, steps, quick_outline=outline, fitted_as=fitted_as), keys
 
     def merge(self, network: Network, bits: Sequence[int]) -> Call:
         """The call that measures a network's products into `bits`."""
