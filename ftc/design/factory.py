@@ -7,7 +7,9 @@ from ftc.factories.protocols import Outcome, Protocol
 from ftc.hardware.noise import Noise
 from ftc.logical.preparation import lowered_variant, prepare
 from ftc.planner.architecture import Architecture, PlanOptions, Supply
+from ftc.planner.plan import weighted
 from ftc.resources.distillation import RunExposure, outcome_of
+from ftc.scheduler.timeline import Timeline
 from ftc.targets.target import Target
 
 
@@ -16,6 +18,24 @@ def _schedules(members: tuple[Architecture, ...], protocol: Protocol, options: P
     """They are kept from one estimate to the next, since many programs use the same factories."""
     lowered = lowered_variant(protocol.program, (), 1, members[0].native, members[0].rewrite)
     return Schedules(prepare(lowered, 0.1, may_sample=False).lowered, members, options, noise)
+
+
+@lru_cache(256)
+def overlapped_share(timeline: Timeline) -> float:
+    """The part of a run after which the next can begin, and find each block free when it needs it.
+
+    On atoms it is all of it, since the moves of two runs would take turns.
+    """
+    if timeline.zone.hardware.can_move:
+        return 1.0
+    # Any other section only loads the blocks.
+    timed = max((timed for timed, _ in weighted(timeline.parts)), key=lambda timed: timed.depth)
+    first_use: dict[int, int] = {}
+    longest = 0
+    for task, start, length in zip(timed.section.tasks, timed.starts.tolist(), timed.durations.tolist(), strict=True):
+        for block in task.blocks if length and task.call.instruction.name != "load" else ():
+            longest = max(longest, start + length - first_use.setdefault(block, start))
+    return longest / timed.depth
 
 
 class Factory:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ftc.codes.code import Site
 from ftc.design.cultivating import Cultivator
-from ftc.design.factory import Factory
+from ftc.design.factory import Factory, overlapped_share
 from ftc.design.schedules import Untimed
 from ftc.factories.protocols import FIFTEEN_TO_ONE, Outcome, protocol
 from ftc.hardware.noise import Noise
@@ -81,20 +81,21 @@ def distilling(factory: Factory, distance: int, feed: Source | None) -> Source:
     input_error = _input_error(factory, distance, feed)
     outcome = factory.outcome(distance, input_error)
     run_us = profile.runtime_us + (0.0 if feed and not profile.has_clifford_states else profile.retry_us)
-    period_us = run_us / outcome.acceptance
+    cycle_us = run_us * overlapped_share(profile.timeline)
+    period_us = cycle_us / outcome.acceptance
     qubits = profile.qubits
     levels = [Level(factory.protocol.name, 1, profile.distance, qubits, period_us, outcome, profile.timeline.zone)]
     untimed: tuple[Untimed, ...] = ((factory.profiles, distance),) if profile.is_guessed else ()
     planned = Distillation(factory.protocol, distance, 1)
     if feed:
-        units = math.ceil(factory.protocol.inputs * feed.period_us / run_us)
+        units = math.ceil(factory.protocol.inputs * feed.period_us / cycle_us)
         planned = planned._replace(inputs=feed.factories._replace(factories=min(units, factory.protocol.inputs)))
         qubits += units * (feed.qubits + profile.state_qubits)
         levels += [level._replace(units=level.units * units) for level in feed.levels]
         untimed += feed.untimed
     stretch = math.sqrt(qubits / profile.qubits)
     extent = round(profile.extent[0] * stretch), round(profile.extent[1] * stretch)
-    latency_us = period_us + (feed.latency_us if feed else 0.0)
+    latency_us = period_us + run_us - cycle_us + (feed.latency_us if feed else 0.0)
     injected_error = feed.injected_error if feed else input_error
     return Source(
         "distill", outcome.error, qubits, extent, period_us, latency_us, tuple(levels), planned, untimed, injected_error

@@ -12,11 +12,12 @@ from ftc.emit.trace import Trace
 from ftc.formats import schedule as stored
 from ftc.gadgets.gadget import Call
 from ftc.hardware.noise import Noise
+from ftc.logical.conditions import TRUE
 from ftc.logical.lifetimes import with_lifetimes
 from ftc.logical.statements import Op
 from ftc.planner.distillation import Level
 from ftc.planner.plan import Choice, all_choices, weighted
-from ftc.scheduler.dependencies import dependencies, tasks_of
+from ftc.scheduler.dependencies import Task, dependencies
 from ftc.scheduler.logical import schedule_program
 from ftc.scheduler.placement import Placement
 from ftc.scheduler.section import AttemptKind, RetriedKind, Section
@@ -101,7 +102,7 @@ def alone(timeline: Timeline, kind: AttemptKind, block: int) -> Timeline:
     """One attempt on a machine that has only its block."""
     schedule = timeline.schedule
     choice = Choice(Op("attempt", ()), factory_name(kind), "", tuple(Call(each, (0,)) for each in kind))
-    tasks = tasks_of(0, choice, has_reaction=False)
+    tasks = [Task(call, call.blocks, 0, TRUE) for call in choice.calls]
     single = replace(
         schedule,
         program=replace(schedule.program, body=(), bit_registers=()),

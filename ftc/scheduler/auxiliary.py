@@ -58,8 +58,7 @@ class OrderedTasks:
     """A section's tasks in their final order, before the blocks that they borrow are shared."""
 
     def __init__(self, choices: Choices, kinds: int, zone: Zone) -> None:
-        has_reaction = zone.hardware.reaction_us > 0
-        groups = (tasks_of(index, choice, has_reaction=has_reaction) for index, choice in enumerate(choices))
+        groups = (tasks_of(index, choice) for index, choice in enumerate(choices))
         self.tasks = list(chain.from_iterable(groups))
         self._predecessors = dependencies(self.tasks)
         self._durations = durations_in(zone, self.tasks)

@@ -42,17 +42,20 @@ def _reaction_to(decision: Call, choice: Choice) -> Instruction:
     return _reaction(*branches) if is_own else _reaction()
 
 
-def tasks_of(index: int, choice: Choice, *, has_reaction: bool) -> list[Task]:
-    """The tasks of one choice, on the blocks that its calls name."""
+def tasks_of(index: int, choice: Choice) -> list[Task]:
+    """The tasks of one choice, on the blocks that its calls name.
+
+    Even a decoder that answers at once has its reactions, since they wait for late corrections.
+    """
     tasks = []
     for call in choice.calls:
         when = choice.op.when if call.guarded else TRUE
         if call.branch:
             when = call.branch if when is TRUE else join([when, call.branch], needs_all=True)
         tasks.append(Task(call, call.blocks, index, when))
-        if has_reaction and call.instruction.scheme:
+        if call.instruction.scheme:
             tasks.append(Task(Call(_reaction(), call.blocks), call.blocks, index, TRUE))
-        if has_reaction and call.decides:
+        if call.decides:
             tasks.append(Task(Call(_reaction_to(call, choice), (), call.bits), (), index, TRUE))
     return tasks
 

@@ -257,6 +257,8 @@ class Gadgets:
         machine = self._machine
         result = machine.scratch.bit()
         is_negative = t_rotations % 4 == 3
+        if machine.reaction and not machine.is_conditional:
+            machine.pad_for_readout(resource)
         machine.branch = Parity(sign.bits, sign.flip == is_negative)
         machine.measure(resource, "X", result, is_across=True)
         machine.branch = Parity(sign.bits, sign.flip != is_negative)

@@ -132,16 +132,22 @@ class Layouts:
             axis = min(axes, key=size.__getitem__)
             size[axis] = min(size[axis] + _PERIOD, self._grid[axis])
 
-    def _line(self) -> Layout:
-        """One row of routing tiles with patches on both sides. It suits a factory, whose merges are all in Z."""
-        width = (self._count + 1) // 2 + 2
-        homes = list(product(range(1, width - 1), (0, 2)))[: self._count]
-        return Layout("line", (width, 3), frozenset(product(range(width), range(3))), homes)
+    def _line(self, *, is_closed: bool) -> Layout:
+        """One row of routing tiles with patches on both sides. It suits a factory, whose merges are all in Z.
+
+        If it `is_closed`, patches also stand at its two ends, and no route leads out of it.
+        """
+        width = max(1, (self._count + 1) // 2 - is_closed) + 2
+        sides = list(product(range(1, width - 1), (0, 2)))
+        if not is_closed:
+            return Layout("line", (width, 3), frozenset(product(range(width), range(3))), sides[: self._count])
+        axes = dict.fromkeys(sides, 0) | dict.fromkeys([(0, 1), (width - 1, 1)], 1)
+        return Layout("closed line", (width, 3), frozenset([*axes, *product(range(width), [1])]), list(axes), axes)
 
     def smallest(self, name: str) -> Layout | None:
         """The smallest layout of a pattern: within a ring of free tiles, or else up to the edges of the grid."""
-        if name == "line":
-            return self._line()
+        if name in ("line", "closed line"):
+            return self._line(is_closed=name != "line")
         size = None
         for size in self._sizes(name):
             if layout := self._laid(name, size, (2, 2), margin=1):

@@ -17,7 +17,7 @@ from ftc.gadgets.gadget import Call, Scratch
 from ftc.gadgets.instruction import Instruction
 from ftc.hardware.moves import Tile
 from ftc.logical.conditions import Parity
-from ftc.physical.cultivation import Scheme
+from ftc.planner.architecture import PlanOptions
 
 _WIDEST_LAYOUT = 1 << 20
 
@@ -102,13 +102,12 @@ class Machine:
         branch: The parity under which the next calls run.
     """
 
-    def __init__(
-        self, router: Router, scratch: Scratch, distance: int, reaction: int, is_factory: bool, scheme: Scheme | None
-    ) -> None:
-        self.scheme = scheme
+    def __init__(self, router: Router, scratch: Scratch, options: PlanOptions, reaction: int, is_factory: bool) -> None:
+        self.scheme = options.cultivation.scheme if options.cultivation else None
+        self._is_supplied = options.supply is not None
         self.router = router
         self.scratch = scratch
-        self.distance = distance
+        self.distance = options.distance
         self.is_factory = is_factory
         self.reaction = reaction
         self._instructions = patch_instructions()
@@ -180,8 +179,8 @@ class Machine:
         self.calls.append(Call(instruction, blocks, bits, control, self._is_guarded, self.branch, decides, is_late))
 
     def pauli(self, product: Product, control: Parity | None = None, *, may_be_late: bool = False) -> None:
-        """One that `may_be_late` ends its gadget, so the patches need not wait while the decoder reacts."""
-        is_late = may_be_late and self.reaction > 0 and self._is_certain
+        """One that `may_be_late` ends its gadget, so the patches need not wait for its ancilla to be read."""
+        is_late = may_be_late and self._is_certain
         for patch, pauli in product:
             instruction = self._instructions[patch.is_turned].code.pauli(patch.stored(pauli))
             self.call(instruction, (patch.tile,), (), control, is_late=is_late)
@@ -198,13 +197,12 @@ class Machine:
             self._begin(patch)
 
     def make_t_state(self, patch: Patch, basis: str = "Z") -> None:
-        """Make |T>, for a merge in `basis`. It is injected, unless the patch is on a port."""
+        """Make |T>, for a merge in `basis`. Outside a factory, only the ports are supplied with states."""
         made = self.instructions(patch)
         making: Sequence[Instruction]
-        if patch.tile not in self.router.ports:
-            making = made.injection(basis)
-        elif not self.scheme:
-            making = [made.delivery]
+        is_port = patch.tile in self.router.ports
+        if not (self.scheme and is_port):
+            making = [made.delivery] if self._is_supplied and (is_port or self.is_factory) else made.injection(basis)
         elif basis == "Z":
             making = [made.cultivation(self.scheme)]
         else:

@@ -85,7 +85,7 @@ class Runner:
 
     def _is_injection(self, job: Job) -> bool:
         """In a factory, T on a fresh |+> is the magic state itself, so it is made in place."""
-        if not self._machine.is_factory or self._router.ports:
+        if not self._machine.is_factory or self._machine.scheme:
             return False
         starts = [(fresh.basis, fresh.is_flipped) for fresh in job.fresh.values()]
         return [rotation_of(op) for op in job.ops] in ([_T], [_T_INVERSE]) and starts == [("X", False)]

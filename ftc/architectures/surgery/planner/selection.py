@@ -1,6 +1,6 @@
 """The plan for lattice surgery: each layout that is worth a trial is planned in full, and the cheapest is kept."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
 
@@ -23,7 +23,7 @@ from ftc.hardware.moves import Tile
 from ftc.logical.conditions import TRUE
 from ftc.logical.printing import Printer
 from ftc.logical.program import Program
-from ftc.logical.statements import Body, Op, operations
+from ftc.logical.statements import Body, Op, is_magic, operations
 from ftc.planner.architecture import PlanOptions, Ports
 from ftc.planner.layout import pinned_blocks
 from ftc.planner.plan import Block, Choice, Choices, Loop, Plan, Sections, plan_body, scratch_for, weighted
@@ -35,6 +35,8 @@ _SOLVER_CALLS = 20
 # The roomy diagonal layout is only tried for few jobs, with few patches or few gates between them.
 _FEW_JOBS = 150
 _FEW_PATCHES = 6
+# A T state holds its tile for several merges, and for the decoder's reaction. So many tiles for them are tried.
+_T_TILES_OF_A_FACTORY = (2, 3, 4, 5, 6, 7, 9)
 
 Work = tuple[list[Job] | Loop[list[Job]], ...]
 
@@ -58,9 +60,11 @@ def _tiles_around(layout: Layout, homes: Iterable[Tile]) -> set[Tile]:
 
 
 class _Planner:
-    """A program as jobs and allocations, which is what all trials share."""
+    """A program as jobs and allocations, which is what all trials share. So many `t_tiles` only hold T states."""
 
-    def __init__(self, program: Program, options: PlanOptions, dead: frozenset[Tile], is_factory: bool) -> None:
+    def __init__(
+        self, program: Program, options: PlanOptions, dead: frozenset[Tile], t_tiles: int, *, is_factory: bool
+    ) -> None:
         self.program = program
         self.options = options
         self.is_factory = is_factory
@@ -75,15 +79,14 @@ class _Planner:
         self._ports = options.ports or Ports()
         fixed |= dict.fromkeys(qubit for qubit, _ in self._ports.arriving + self._ports.leaving)
         fixed |= {qubit: block.pinned for qubit, block in self.pinned.items() if qubit is not None}
-        factories = options.cultivation.factories if options.cultivation else 0
-        self.allocation = Allocation(list(weighted(self.work)), fixed, factories)
+        self.allocation = Allocation(list(weighted(self.work)), fixed, t_tiles)
         self.notes: list[str] = []
         self._dead = dead
         self._jobs = [job for jobs, _ in weighted(self.work) for job in jobs]
 
     def _layout_names(self) -> tuple[str, ...]:
         if self.is_factory:
-            return "line", "blocks"
+            return "line" if self.options.ports else "closed line", "blocks"
         gates = sum(job.has_merges for job in self._jobs)
         if len(self._jobs) <= _FEW_JOBS and min(gates, len(self.allocation.qubits)) <= _FEW_PATCHES:
             return "diagonal", "blocks", "rows"
@@ -189,16 +192,14 @@ class _Trial:
         self.layout = layout
         self.homes = homes
         cultivation = options.cultivation
-        if cultivation:
+        if planner.allocation.factories:
             ports = [homes[factory] for factory in planner.allocation.factories]
         else:
             # The ports of CCZ states are the homes of qubits, and bring no T state.
             ports = layout.ports(options.supply.channels) if options.supply and not options.supply.qubits else []
         self._router = Router(layout, options.distance, ports, cultivation.mean_rounds if cultivation else 0.0)
         reaction = Zone(planner.code, options.distance, options.hardware).reaction_rounds
-        scheme = cultivation.scheme if cultivation else None
-        scratch = scratch_for(planner.program)
-        self._machine = Machine(self._router, scratch, options.distance, reaction, planner.is_factory, scheme)
+        self._machine = Machine(self._router, scratch_for(planner.program), options, reaction, planner.is_factory)
         solver_calls = 0 if options.supply else _SOLVER_CALLS * options.effort
         self._packer = RoutePacker(self._router, solver_calls, takes_detours=takes_detours)
         self._gadgets = Gadgets(self._machine, self._packer)
@@ -261,7 +262,8 @@ def _blocks(planner: _Planner, trial: _Trial) -> dict[Tile, Block]:
     for tile in trial.tiles:
         qubits = qubits_on.get(tile, [])
         if qubits and qubits[0] < 0:
-            blocks[tile] = Block(f"factory {~qubits[0]}", planner.code, (), tile)
+            role = "factory" if planner.options.cultivation else "T state"
+            blocks[tile] = Block(f"{role} {~qubits[0]}", planner.code, (), tile)
             continue
         names = [planner.pinned[qubit].name if qubit in planner.pinned else printer.qubit(qubit) for qubit in qubits]
         name = name_in_turn(names)
@@ -284,6 +286,11 @@ def plan_on_tiles(sections: Sections, on_tile: dict[Tile, Block], notes: tuple[s
 
 def choose_layout(program: Program, options: PlanOptions, dead: frozenset[Tile], *, is_factory: bool) -> Plan:
     """Place the patches, and choose a gadget and a route for each operation."""
-    planner = _Planner(program, options, dead, is_factory)
-    best = planner.cheapest()
+    t_tiles: Sequence[int] = [0]
+    if options.cultivation:
+        t_tiles = [options.cultivation.factories]
+    elif is_factory and any(map(is_magic, operations(program.body))):
+        t_tiles = _T_TILES_OF_A_FACTORY
+    planners = [_Planner(program, options, dead, count, is_factory=is_factory) for count in t_tiles]
+    planner, best = min(((each, each.cheapest()) for each in planners), key=lambda pair: pair[1].volume)
     return plan_on_tiles(best.sections, _blocks(planner, best), tuple(planner.notes))

@@ -101,7 +101,7 @@ def plan_yoked_memory(program: Program, options: PlanOptions) -> Plan:
     size = len(rows[0]) + 1, len(rows) + 1
     tiles = sorted(product(range(size[0]), range(size[1])), key=block_number)
     router = Router(Layout("yoked rows", size, frozenset(tiles), list(homes.values())), options.distance, [])
-    machine = Machine(router, scratch_for(program), options.distance, 0, False, None)
+    machine = Machine(router, scratch_for(program), options, 0, False)
     gadgets = Gadgets(machine, RoutePacker(router, 0, takes_detours=False))
     runner = Runner(machine, gadgets, homes, (), (), absorbs_h=False)
     check = partial(_check, machine, runner.patches)
