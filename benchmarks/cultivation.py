@@ -2,12 +2,13 @@
 
 python benchmarks/cultivation.py before [FOLDER]    before the escape, with real T gates; FOLDER has circuits to compare
 python benchmarks/cultivation.py after NOISE...     whole attempts from d = 3, with real T gates, at several cuts
-python benchmarks/cultivation.py plain              the same at uniform noise of 0.001, but grown as d = 5 is
+python benchmarks/cultivation.py quick NOISE...     the same for the quick scheme
+python benchmarks/cultivation.py plain              from d = 3 at uniform noise of 0.001, but grown as d = 5 is
 python benchmarks/cultivation.py kept NOISE...      the share of attempts from d = 5 that is kept
 python benchmarks/cultivation.py count              the lightest unseen errors of the Clifford proxy
 python benchmarks/cultivation.py fit                writes ftc/resources/cultivation.json from the samples in it
 
-`after`, `plain` and `kept` add their samples to that file. `--seconds` is the time for each circuit.
+`after`, `quick`, `plain` and `kept` add their samples to that file. `--seconds` is the time for each circuit.
 """
 
 import argparse
@@ -46,12 +47,12 @@ PUBLISHED_ERROR = {3: 1.0e-6, 5: 3.33e-9}
 class Attempt:
     """One attempt in a block of its own. A noise that begins with `atoms:` is on the `surface` target."""
 
-    def __init__(self, distance: int, noise: str) -> None:
+    def __init__(self, label: int | str, noise: str) -> None:
         target = "surface" if noise.startswith("atoms:") else "surgery"
         model = noise.removeprefix("atoms:")
-        self.scheme = SCHEMES[distance]
+        self.scheme = SCHEME_NAMES[f"cultivate-{label}"]
         program = "qubit q; bit c; t q; measure q -> c"
-        options = {"distance": BLOCK_DISTANCE[distance], "magic": f"cultivate-{distance}", "level": 0}
+        options = {"distance": BLOCK_DISTANCE[self.scheme.distance], "magic": f"cultivate-{label}", "level": 0}
         result = ftc.compile(program, target, noise=model, **options)
         self.schedule = result.schedule
         run = NoisyRun(result._circuit_text(), self.schedule, "auto")
@@ -161,8 +162,8 @@ def cost_per_state(attempt: Attempt, kept_at_cut: float) -> tuple[float, float]:
     return float(reaching @ used / accepted), float(reaching.sum() * block / accepted)
 
 
-def after(noise: str, seconds: float) -> dict:
-    attempt = Attempt(3, noise)
+def after(label: str, noise: str, seconds: float) -> dict:
+    attempt = Attempt(label, noise)
     code = attempt.code(-1)
     logical_y = 1j * stim.PauliString(code.logical_x[0]) * stim.PauliString(code.logical_z[0])
     assert logical_y.sign == 1
@@ -191,8 +192,8 @@ def after(noise: str, seconds: float) -> dict:
     return {"noise": noise, "faults": round(attempt.faults, 4), **sample}
 
 
-def kept(noise: str, seconds: float) -> dict:
-    attempt = Attempt(5, noise)
+def kept(label: str, noise: str, seconds: float) -> dict:
+    attempt = Attempt(label, noise)
     rng = np.random.default_rng()
     shots = errors = 0
     gaps: list[float] = []
@@ -233,9 +234,9 @@ def unseen_errors(circuit: stim.Circuit) -> list[float]:
     return [chances[keys == 1].sum(), pair_chances[pairs == 1].sum(), pair_chances @ paired(keys, chances, pairs) / 3]
 
 
-def postselected_proxy(distance: int) -> stim.Circuit:
+def postselected_proxy(label: int | str) -> stim.Circuit:
     """The proxy of all steps in which a detector rejects, and then ideal checks and the logical Y."""
-    attempt = Attempt(distance, UNIFORM)
+    attempt = Attempt(label, UNIFORM)
     circuit = stim.Circuit("\n".join(attempt.lines(len(attempt.steps) - 1)))
     code = attempt.code(-2)
     logical_y = stim.PauliString(code.logical_x[0]) * stim.PauliString(code.logical_z[0])
@@ -260,20 +261,24 @@ def power_law(xs: list[float], ys: list[float]) -> dict:
     return {"prefactor": float(f"{math.exp(log_prefactor):.4g}"), "power": round(float(power), 3)}
 
 
+def error_terms(label: str, samples: list[dict]) -> list[dict]:
+    powers = (2, 3, 4)
+    rates = np.array([sample["errors"] / sample["accepted"] for sample in samples])
+    terms = np.array([[sample["faults"] ** power for power in powers] for sample in samples])
+    precisions = np.sqrt([sample["errors"] for sample in samples])
+    prefactors = nnls(terms * (precisions / rates)[:, None], precisions)[0]
+    print(f"sampled over fitted, cultivate-{label}:", np.round(rates / (terms @ prefactors), 2))
+    return [{"prefactor": float(f"{a:.4g}"), "power": k} for a, k in zip(prefactors, powers, strict=True)]
+
+
 def fit(fits: dict) -> None:
     """With real T gates the checks have fault distance 2 and 3 (arXiv:2609.17706), which are the lowest powers."""
     for entry in fits.values():
         faults = [sample["faults"] for sample in entry["samples"]]
         entry["cut"] = power_law(faults, [-math.log(sample["passing"]) for sample in entry["samples"]])
         entry["faults"] = [min(faults), max(faults)]
-    samples = fits["3"]["samples"]
-    powers = (2, 3, 4)
-    rates = np.array([sample["errors"] / sample["accepted"] for sample in samples])
-    terms = np.array([[sample["faults"] ** power for power in powers] for sample in samples])
-    precisions = np.sqrt([sample["errors"] for sample in samples])
-    prefactors = nnls(terms * (precisions / rates)[:, None], precisions)[0]
-    fits["3"]["error"] = [{"prefactor": float(f"{a:.4g}"), "power": k} for a, k in zip(prefactors, powers, strict=True)]
-    print("sampled over fitted, d = 3:", np.round(rates / (terms @ prefactors), 2))
+    for label in ("3", "quick"):
+        fits[label]["error"] = error_terms(label, fits[label]["samples"])
     plain = fits["5"]["plain_from_3"]
     error = PUBLISHED_ERROR[5] * plain["errors"] / plain["accepted"] / PUBLISHED_ERROR[3]
     faults = next(sample["faults"] for sample in fits["5"]["samples"] if sample["noise"] == UNIFORM)
@@ -290,7 +295,7 @@ def stored_fits() -> Iterator[dict]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("what", choices=("before", "after", "plain", "kept", "count", "fit"))
+    parser.add_argument("what", choices=("before", "after", "quick", "plain", "kept", "count", "fit"))
     parser.add_argument("arguments", nargs="*")
     parser.add_argument("--seconds", type=float, default=120)
     asked = parser.parse_args()
@@ -303,16 +308,16 @@ def main() -> None:
             fit(fits)
     elif asked.what == "plain":
         SCHEMES[3] = SCHEME_NAMES["cultivate-3"] = SCHEMES[3]._replace(square_rounds=0, least_gap=SCHEMES[5].least_gap)
-        sample = after(UNIFORM, asked.seconds)
+        sample = after("3", UNIFORM, asked.seconds)
         with stored_fits() as fits:
             fits["5"]["plain_from_3"] = sample
     else:
-        sampler, distance = (after, "3") if asked.what == "after" else (kept, "5")
+        sampler, label = {"after": (after, "3"), "quick": (after, "quick"), "kept": (kept, "5")}[asked.what]
         for noise in asked.arguments:
-            sample = sampler(noise, asked.seconds)
+            sample = sampler(label, noise, asked.seconds)
             with stored_fits() as fits:
-                others = (each for each in fits[distance]["samples"] if each["noise"] != noise)
-                fits[distance]["samples"] = [*others, sample]
+                others = (each for each in fits[label]["samples"] if each["noise"] != noise)
+                fits[label]["samples"] = [*others, sample]
 
 
 if __name__ == "__main__":

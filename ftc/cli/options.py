@@ -62,7 +62,8 @@ Magic = Annotated[
     typer.Option(
         "--magic",
         metavar="SOURCE",
-        help="inject, cultivate, distill, unfolded, switch or auto; or cultivate-3, cultivate-5, 15-to-1, 8t-to-ccz.",
+        help="inject, cultivate, distill, unfolded, switch or auto; "
+        "or cultivate-3, cultivate-quick, cultivate-5, 15-to-1, 8t-to-ccz.",
     ),
 ]
 MaxQubits = Annotated[str | None, typer.Option(metavar="N", help="The most physical qubits, such as 1e6.")]

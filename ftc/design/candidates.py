@@ -18,6 +18,7 @@ from ftc.hardware.noise import Noise
 from ftc.limits import exceeded
 from ftc.logical.lifetimes import used_qubits
 from ftc.logical.preparation import lowered_variant, prepare, tally
+from ftc.physical.cultivation import SCHEMES
 from ftc.planner.architecture import PlanOptions
 from ftc.resources.exposure import IDLE, Exposed, ExposedRounds, Kind
 from ftc.resources.profile import Profile
@@ -35,6 +36,8 @@ _SHARES = (0.5, 0.1)
 _LAST_SHARE = 0.003
 # States that take so many times the budget at a small distance meet it at none.
 _FAR_OVER = 1.5
+# A modelled factory also has its share of a routing channel, so only one that is so many times cheaper is sure to win.
+_CLEARLY_MORE = 1.5
 # A catalysed T gate takes about four times as long as one from a T state. So many for each Toffoli are worth that.
 _MOST_CATALYSED = 0.3
 # About so many logical qubits wait for each gate. In a wider program more gates run side by side.
@@ -117,16 +120,15 @@ class Candidates:
         magic = self._options.magic
         if "cultivate" not in self._target.magic or magic not in ("auto", "cultivate", *SCHEME_NAMES):
             return []
-        schemes = [SCHEME_NAMES[magic]] if magic in SCHEME_NAMES else SCHEME_NAMES.values()
+        schemes = [SCHEME_NAMES[magic]] if magic in SCHEME_NAMES else SCHEMES.values()
         found = (cultivator(self._target, scheme, self._noise) for scheme in schemes)
         return [factory for factory in found if factory.quality.kept >= LEAST_KEPT]
 
     @cached_property
     def _catalogue(self) -> Catalogue:
         start = self._likely_distance(1, 10, self._budget / 2 / self._variants.t_count)
-        return Catalogue(
-            self._target, self._noise, self._options.effort, list(map(cultivated, self._cultivators)), start
-        )
+        bases = [*self._cultivators, *filter(None, [self._variants.quick_cultivator])]
+        return Catalogue(self._target, self._noise, self._options.effort, list(map(cultivated, bases)), start)
 
     def sources(self, protocol: str, error: float) -> list[Source]:
         """The sources of this protocol's states that are worth a look for such an error, from the cheapest."""
@@ -240,6 +242,12 @@ class Candidates:
         volumes = (source.volume * states for source in self.sources(name, error) if source.error <= error)
         return min(volumes, default=math.inf)
 
+    def _costs_more_than_distilling(self, variant: Variant) -> bool:
+        """Whether its cultivated states clearly do, even without their waits for other blocks."""
+        used = (each for each in self._cultivators if variant.cultivation and each.scheme is variant.cultivation.scheme)
+        volume = sum(cultivated(each).volume for each in used) * self._variants.t_count
+        return volume > _CLEARLY_MORE * self._volume(FIFTEEN_TO_ONE)
+
     def _modelled(self) -> list[Variant]:
         """The variants whose factories are only counted, for a program that is too long to plan with them."""
         variants = self._variants
@@ -287,6 +295,7 @@ class Candidates:
             found += self._distilling(_SHARES) if variants.has_factory_zones else self._inline()
         elif cultivating and not is_distilling_needless:
             # Cultivation from d = 5 can cost ten times as much as distillation that is too long to plan.
+            found = [each for each in found if options.effort or not self._costs_more_than_distilling(each)]
             found += self._modelled()
         if found:
             yield found

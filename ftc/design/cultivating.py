@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from ftc.codes.surface import rotated_surface_code
 from ftc.hardware.noise import Noise
-from ftc.physical.cultivation import SCHEMES, Scheme
+from ftc.physical.cultivation import QUICK, SCHEMES, Scheme
 from ftc.resources.cultivation import cultivated_quality
 from ftc.resources.magic import StateQuality
 from ftc.scheduler.zone import Zone
 from ftc.targets.target import Target
 
 # The values of `--magic` that name one scheme.
-SCHEME_NAMES = {f"cultivate-{distance}": scheme for distance, scheme in SCHEMES.items()}
+SCHEME_NAMES = {f"cultivate-{scheme.label}": scheme for scheme in (*SCHEMES.values(), QUICK)}
 # A scheme that keeps fewer attempts is not offered.
 LEAST_KEPT = 1e-4
 

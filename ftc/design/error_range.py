@@ -5,6 +5,7 @@ A spread is the factor within which about 95% of sampled rates would lie. Those 
 
 from collections.abc import Iterator, Sequence
 
+from ftc.design.cultivating import SCHEME_NAMES
 from ftc.design.design import Design
 from ftc.design.factory_figures import factories_of, figure, modelled_factories, scheduled_factories
 from ftc.factories.protocols import EIGHT_TO_CCZ, FIFTEEN_TO_ONE, protocol
@@ -14,7 +15,7 @@ from ftc.resources.error_model import ErrorModel, failure
 
 # The sampled errors of cultivation from d = 3 lie within about this factor of their fit: docs/benchmarks.md.
 # That from d = 5 has no samples, and its spread is assumed.
-_CULTIVATED = {"cultivation from d=3": 2.0, "cultivation from d=5": 5.0}
+_CULTIVATED = {f"cultivation {scheme.origin}": 2.0 if scheme.distance == 3 else 5.0 for scheme in SCHEME_NAMES.values()}
 # The same for states whose errors are counted from their faults, such as injected ones.
 _COUNTED = 1.5
 
@@ -46,7 +47,7 @@ def _kinds_of_state(design: Design, model: ErrorModel) -> Iterator[tuple[float, 
             spread = _state_spread(list(scheduled_factories(profile, maker)), injected, model)
         else:
             scheme = maker[0].scheme
-            spread = _CULTIVATED[f"cultivation from d={scheme.distance}"] if scheme else _COUNTED
+            spread = _CULTIVATED[f"cultivation {scheme.origin}"] if scheme else _COUNTED
         yield error * count, spread
 
 

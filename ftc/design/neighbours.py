@@ -1,13 +1,16 @@
 """The variants near the best one so far, which a search plans one at a time and judges by its own objective."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ftc.design.cultivating import cultivator
 from ftc.design.design import Design
 from ftc.design.options import Options
 from ftc.design.variant import Variant
 from ftc.design.variants import Variants
 from ftc.logical.statements import operations
+from ftc.physical.cultivation import QUICK, Cultivation
 
 # These only limit the search. For each unit of effort, it tries other rewrites and tactics with so many operations in
 # all, but at least and at most so many times. With no budget, it takes the least.
@@ -15,6 +18,8 @@ _OPERATIONS = 3000
 _FEWEST_TRIES = 2
 _MOST_TRIES = 7
 _REWRITES = 2
+# The quick scheme of cultivation is tried if its states seem to take less than this part of the budget.
+_QUICK_SHARE = 0.7
 
 
 class Neighbours:
@@ -43,6 +48,17 @@ class Neighbours:
         rewrites = self._variants.rewrites.all[: _REWRITES * self._options.effort]
         return [replace(variant, prepared=each) for each in rewrites if each is not variant.prepared]
 
+    def _with_quick_cultivation(self, design: Design, variant: Variant) -> Iterator[Variant]:
+        """Fewer factories of the quick scheme, if the budget seems to have room for its poorer states."""
+        cultivation, quick = variant.cultivation, self._variants.quick_cultivator
+        if not (cultivation and quick) or cultivation.scheme is QUICK or variant.levels or variant.supply:
+            return
+        now = cultivator(variant.target, cultivation.scheme, variant.noise)
+        faults = design.faults.get("magic_states", 0.0) * quick.quality.error / now.quality.error
+        if faults < _QUICK_SHARE * (self._options.error_budget or 0.0):
+            count = math.ceil(cultivation.factories * math.sqrt(quick.mean_rounds / now.mean_rounds))
+            yield variant.replanned(cultivation=Cultivation(QUICK, count, quick.mean_rounds))
+
     def _within_effort(self, variants: list[Variant]) -> Iterator[Variant]:
         for variant in variants:
             size = sum(1 for _ in operations(variant.prepared.lowered.body))
@@ -67,6 +83,7 @@ class Neighbours:
             # The solver's objective is simpler than the design's, so the heuristics' plan may be the better.
             yield variant
         yield from self._within_effort(replanned[:first])
+        yield from self._with_quick_cultivation(design, variant)
         if variant.cultivation and planning.hardware.can_move and not variant.levels:
             yield variant.replanned(stalls_together=True)
         yield from self._within_effort(self._with_other_rewrites(variant))

@@ -33,6 +33,8 @@ class Options:
     may_sample: bool = False
     effort: int = 1
     minimize: str = "volume"
+    # Set by the search, for its turn with Hamming-weight phasing.
+    sums_rotations: bool = False
 
     def __post_init__(self) -> None:
         if self.distance is not None and self.error_budget is not None:

@@ -52,7 +52,13 @@ class Rewrites:
         native = architecture.native
         has_rotations = "rotate" in native and architecture.corrects == "XZ"
         self._may_commute = has_rotations and options.level == 2 and not program.condensed
-        self._chains = variants(program, options.level, has_rotations=has_rotations, has_toffoli="ccz" in native)
+        self._chains = variants(
+            program,
+            options.level,
+            has_rotations=has_rotations,
+            has_toffoli="ccz" in native,
+            sums_rotations=options.sums_rotations,
+        )
         while True:
             try:
                 first = self._prepare_first()

@@ -4,6 +4,7 @@ On cat qubits that figure is the photon number. More photons make phase flips ra
 """
 
 from contextlib import suppress
+from dataclasses import replace
 from operator import mul
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from ftc.design.search import frontier_of
 from ftc.design.storing import may_cost_less_at_hand, with_storage
 from ftc.errors import FtcError
 from ftc.hardware.noise import Noise, follows_hardware, parse_noise
+from ftc.logical.preparation import phasing_stages
 from ftc.logical.program import Program
 from ftc.logical.shapes import shape_of
 from ftc.resources.effective_noise import EffectiveNoise
@@ -114,6 +116,34 @@ def _tuned(program: Program, target: Target, options: Options, *, is_thorough: b
     return found
 
 
+def _may_sum_rotations(program: Program, options: Options) -> bool:
+    """Logical counts do not say which rotations are equal."""
+    if options.level < 2 or (program.condensed and program.condensed.is_counts):
+        return False
+    return bool(phasing_stages(program, has_rotations=False))
+
+
+def _best_of(found: list[Found], options: Options) -> Found:
+    if len(found) == 1:
+        return found[0]
+    best = min((each.best for each in found), key=lambda design: rank(design, options))
+    return Found(best, frontier_of([design for each in found for design in each.frontier], best))
+
+
+def _tuned_with_any_phasing(program: Program, target: Target, options: Options, *, is_thorough: bool) -> Found:
+    """Hamming-weight phasing has a search of its own, since its fewer T gates may take other factories."""
+    found, refusals = [], []
+    summing = [replace(options, sums_rotations=True)] if _may_sum_rotations(program, options) else []
+    for each in (options, *summing):
+        try:
+            found.append(_tuned(program, target, each, is_thorough=is_thorough))
+        except FtcError as refusal:
+            refusals.append(refusal)
+    if not found:
+        raise refusals[0]
+    return _best_of(found, options)
+
+
 def best_of_rivals(program: Program, target: Target, options: Options) -> Found:
     """Without a budget, designs of one distance have errors that cannot be compared, so the target stays as it is."""
     if not options.error_budget:
@@ -127,14 +157,9 @@ def best_of_rivals(program: Program, target: Target, options: Options) -> Found:
             return found[0]
     for each in (target, *(target.rivals(program) if is_thorough else ())):
         try:
-            found.append(_tuned(program, each, options, is_thorough=is_thorough))
+            found.append(_tuned_with_any_phasing(program, each, options, is_thorough=is_thorough))
         except FtcError as refusal:
             refusals.append(refusal)
     if not found:
         raise refusals[0]
-    best = min((each.best for each in found), key=lambda design: rank(design, options))
-    return (
-        Found(best, frontier_of([design for each in found for design in each.frontier], best))
-        if found[1:]
-        else found[0]
-    )
+    return _best_of(found, options)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from ftc.design.cultivating import Cultivator, factory_counts, likely_factories
+from ftc.design.cultivating import LEAST_KEPT, Cultivator, cultivator, factory_counts, likely_factories
 from ftc.design.factory import Factory
 from ftc.design.options import Options
 from ftc.design.rewrites import Rewrites
@@ -32,7 +32,7 @@ from ftc.logical.preparation import (
 from ftc.logical.program import Program
 from ftc.logical.statements import Body, Op, is_magic, is_toffoli, operations
 from ftc.logical.synthesis import is_inexact, with_words
-from ftc.physical.cultivation import Cultivation
+from ftc.physical.cultivation import QUICK, Cultivation
 from ftc.planner.architecture import PlanOptions, Supply
 from ftc.planner.distillation import Distillation, Level, distilled
 from ftc.targets.target import Target
@@ -141,6 +141,15 @@ class Variants:
             )
             for each in self.prepared
         ]
+
+    @property
+    def quick_cultivator(self) -> Cultivator | None:
+        """A factory of the quick scheme, if a budget leaves the choice of a scheme to the search."""
+        options = self._options
+        if not (options.error_budget and options.magic in ("auto", "cultivate") and "cultivate" in self._target.magic):
+            return None
+        factory = cultivator(self._target, QUICK, self._noise)
+        return factory if factory.quality.kept >= LEAST_KEPT else None
 
     def with_other_counts(self, variant: Variant) -> Iterator[Callable[[], Variant] | None]:
         """What makes a variant with the next fewer factories in its layout, and then one with the next more."""

@@ -224,7 +224,7 @@ class Layer(Record):
 class Rewrite(Record):
     """The program after one rewrite, and what that rewrite preserves."""
 
-    keeps: Literal["unitary", "toffolis", "ands", "rotations", "outputs", "magic"]
+    keeps: Literal["unitary", "phases", "toffolis", "ands", "rotations", "outputs", "magic"]
     program: str
 
 

@@ -23,6 +23,7 @@ from ftc.logical.lowering import Rewrite, lower
 from ftc.logical.merging import merge_rotations, merge_s_rotations
 from ftc.logical.optimisation import cancel, optimise
 from ftc.logical.outputs_only import pauli_based, without_unobserved_gates
+from ftc.logical.phasing import with_adders, with_gathered_axes
 from ftc.logical.program import Program
 from ftc.logical.rules import as_rotations
 from ftc.logical.statements import (
@@ -45,6 +46,8 @@ _SAMPLED_ANGLES = 24
 # On every target these act on a code of at least three qubits, for a tick or more.
 _TAKE_TIME = ("measure", "idle", "t", "tdg")
 _FEWEST_QUBIT_TICKS = 3
+# Hamming-weight phasing is offered if it leaves less than this part of the rotations. That only limits the search.
+_MOST_ROTATIONS_LEFT = 0.7
 # The gate set in which variants are compared: everything but Toffolis.
 _WITHOUT_TOFFOLIS = {*CLIFFORDS, "t", "tdg", "rotate", "measure", "reset", "idle", "barrier", "assign"}
 
@@ -52,7 +55,7 @@ _WITHOUT_TOFFOLIS = {*CLIFFORDS, "t", "tdg", "rotate", "measure", "reset", "idle
 class Stage(NamedTuple):
     """A rewritten program, and what it keeps of the one before. The verifier proves each in turn."""
 
-    keeps: Literal["unitary", "toffolis", "ands", "rotations", "outputs", "magic"]
+    keeps: Literal["unitary", "phases", "toffolis", "ands", "rotations", "outputs", "magic"]
     program: Program
 
 
@@ -121,30 +124,53 @@ def _with_fewest_t_gates(stages: tuple[Stage, ...], *, has_rotations: bool) -> t
     return unitary_count, (*stages, Stage("outputs", unitary)) if has_rotations else stages
 
 
+def phasing_stages(program: Program, *, has_rotations: bool) -> tuple[Stage, ...]:
+    """The stages of Hamming-weight phasing, or none if that would leave most of the inexact rotations."""
+
+    def inexact(body: Body) -> int:
+        return sum(times for op, times in tally(body) if is_inexact(op))
+
+    if not inexact(program.body):
+        return ()
+    merged = replace(program, body=merge_rotations(program.body, any_angle=True))
+    # A target with rotations shares tiles by lifetime, and can commute Clifford gates past an ancilla used once.
+    gathered = with_gathered_axes(merged, reuses_ancillas=not has_rotations)
+    summed = with_adders(gathered, reuses_ancillas=not has_rotations)
+    if inexact(summed.body) >= _MOST_ROTATIONS_LEFT * inexact(merged.body):
+        return ()
+    return Stage("unitary", merged), Stage("phases", gathered), Stage("phases", summed)
+
+
 def variants(
-    program: Program, level: int, *, has_rotations: bool, has_toffoli: bool = False
+    program: Program, level: int, *, has_rotations: bool, has_toffoli: bool = False, sums_rotations: bool = False
 ) -> list[tuple[Stage, ...]]:
     """The ways to write the program gate by gate, each as the stages that lead to it, with the fewest T gates first.
 
-    A target that `has_rotations` takes those about any Pauli product.
+    A target that `has_rotations` takes those about any Pauli product. If it `sums_rotations`, all have Hamming-weight
+    phasing.
     """
     # Logical counts have no unitary to keep.
     if level < (1 if program.condensed and program.condensed.is_counts else 2):
         return [()]
+    # A condensed program's order is not the real one, so only what stays within its loops holds.
+    first: tuple[Stage, ...] = () if program.condensed else (Stage("outputs", without_unobserved_gates(program)),)
+    if sums_rotations:
+        first += phasing_stages(first[-1].program if first else program, has_rotations=has_rotations)
+    program = first[-1].program if first else program
     if program.condensed:
-        # Its order is not the program's, so only a rewrite of single gates holds.
+        ands = with_ands(program, has_rotations=has_rotations, adds_ancillas=False) if first else None
+        if ands and not has_toffoli:
+            first, program = (*first, Stage("ands", ands)), ands
         measured = None if has_toffoli else with_measured_toffolis(program)
         is_better = measured and _merged_t_count(measured) < _merged_t_count(program)
-        return [(Stage("toffolis", measured),) if measured and is_better else ()]
-    program = without_unobserved_gates(program)
-    first = Stage("outputs", program)
+        return [(*first, Stage("toffolis", measured)) if measured and is_better else first]
     if has_toffoli or not any(map(is_toffoli, operations(program.body))):
-        return [(first,)]
-    starts: list[tuple[Stage, ...]] = [(first,)]
+        return [first]
+    starts = [first]
     for adds_ancillas in (False, True):
         ands = with_ands(program, has_rotations=has_rotations, adds_ancillas=adds_ancillas)
         if ands and (ands.num_qubits > program.num_qubits or not adds_ancillas):
-            starts.append((first, Stage("ands", ands), Stage("outputs", without_unobserved_gates(ands))))
+            starts.append((*first, Stage("ands", ands), Stage("outputs", without_unobserved_gates(ands))))
     # Each start takes more ancillas than the one before, so it must save T gates.
     found: list[tuple[int, tuple[Stage, ...]]] = []
     for stages in starts:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ftc.gf2 import ones
+from ftc.gf2 import mask, ones
 from ftc.logical.statements import Op, as_t_rotations
 
 # The operator i^phase X^x Z^z as (x, z, phase), where x and z are masks of qubits.
@@ -34,6 +34,33 @@ def letters_and_support(pauli: Pauli) -> tuple[str, tuple[int, ...]]:
     x, z, _ = pauli
     qubits = tuple(ones(x | z))
     return "".join([" XZY"[(x >> q & 1) + 2 * (z >> q & 1)] for q in qubits]), qubits
+
+
+def as_pauli(paulis: str, qubits: Sequence[int]) -> Pauli:
+    factors = list(zip(paulis, qubits, strict=True))
+    x, z = (mask(qubit for pauli, qubit in factors if pauli != other) for other in "ZX")
+    return x, z, paulis.count("Y") & 3
+
+
+def anticommute(a: Pauli, b: Pauli) -> bool:
+    return ((a[0] & b[1]) ^ (a[1] & b[0])).bit_count() % 2 == 1
+
+
+def clifford_rotations(op: Op) -> list[tuple[Pauli, int]]:
+    """A Clifford gate as multiples of S rotations about some axes, in turn. Any other operation has none."""
+    if op.name in S_ROTATIONS:
+        parts = S_ROTATIONS[op.name]
+        return [(as_pauli(paulis, [op.qubits[at] for at in positions]), times) for paulis, positions, times in parts]
+    if op.name == "rotate" and (t_rotations := as_t_rotations(op.half_turns)) is not None and t_rotations % 2 == 0:
+        return [(as_pauli(op.paulis, op.qubits), t_rotations // 2)]
+    return []
+
+
+def pushed(pauli: Pauli, about: Pauli, s_rotations: int) -> Pauli:
+    """The operator after some S rotations that equals this one before them."""
+    if not anticommute(pauli, about):
+        return pauli
+    return _product(pauli, about if s_rotations % 2 else IDENTITY, s_rotations)
 
 
 class _Images(dict[int, Pauli]):

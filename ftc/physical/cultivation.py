@@ -7,6 +7,7 @@ class Scheme(NamedTuple):
     """How far a state is cultivated, and how it is then grown.
 
     Attributes:
+        label: What follows `cultivate-` in its value of `--magic`.
         distance: That of the color code.
         least_distance: That of the smallest block which has room for it.
         square_rounds: The rounds of the smallest square patch around the escaped one, in which any detector rejects.
@@ -16,11 +17,17 @@ class Scheme(NamedTuple):
             `benchmarks/cultivation.py after` shows what others give.
     """
 
+    label: str
     distance: int
     least_distance: int
     square_rounds: int
     growth_rounds: int
     least_gap: float
+
+    @property
+    def origin(self) -> str:
+        """The words that tell it from the others, after "cultivation"."""
+        return f"from d={self.distance}" + ("" if self.label.isdigit() else f", {self.label}")
 
 
 class Cultivation(NamedTuple):
@@ -31,4 +38,6 @@ class Cultivation(NamedTuple):
     mean_rounds: float
 
 
-SCHEMES = {3: Scheme(3, 7, 2, 4, 0.7), 5: Scheme(5, 13, 0, 6, 0.75)}
+SCHEMES = {3: Scheme("3", 3, 7, 2, 4, 0.7), 5: Scheme("5", 5, 13, 0, 6, 0.75)}
+# Without the square it keeps more attempts, and they are shorter. Its states are several times worse.
+QUICK = Scheme("quick", 3, 7, 0, 4, 0.7)

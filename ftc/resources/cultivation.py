@@ -46,12 +46,12 @@ class Fit(BaseModel):
     samples: list[dict[str, float | str]]
 
 
-FITS = TypeAdapter(dict[int, Fit])
+FITS = TypeAdapter(dict[str, Fit])
 
 
 @cache
 def fit_for(scheme: Scheme) -> Fit:
-    return FITS.validate_json(FITS_PATH.read_bytes())[scheme.distance]
+    return FITS.validate_json(FITS_PATH.read_bytes())[scheme.label]
 
 
 def postselected_faults(scheme: Scheme, noise: Noise, parameters: Parameters, waits: Waits = ()) -> tuple[float, ...]:

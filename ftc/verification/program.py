@@ -21,6 +21,7 @@ from ftc.verification.ands import check_ands
 from ftc.verification.conditions import bits_of, is_true
 from ftc.verification.distillation import with_plain_gates
 from ftc.verification.fallback import with_plain_rotations
+from ftc.verification.phasing import with_plain_phases
 from ftc.verification.rewrites import Approximation, with_plain_toffolis
 from ftc.verification.rotations import Clifford, Product, Rotation, Unitary, doubly_controlled
 from ftc.verification.stored import TooLargeToProveError, require, stored_program
@@ -193,6 +194,8 @@ class Chain:
             if rewrite.keeps == "rotations":
                 body = tuple(with_plain_rotations(body, program, self.checks))
                 approximation.is_on_copies = True
+            if rewrite.keeps == "phases":
+                body = tuple(with_plain_phases(body, program.num_qubits))
             if rewrite.keeps == "toffolis":
                 body = tuple(with_plain_toffolis(body, program.num_qubits, program.num_bits))
             is_exact = rewrite.keeps not in ("outputs", "ands")

@@ -27,7 +27,7 @@ def _outline(scheme: Scheme, period: int) -> tuple[Rounds, ...]:
 def cultivation(code: CodeFamily, scheme: Scheme, period: int) -> Instruction:
     """One attempt at T|+> in a family of rotated surface codes, whose layers have at most `period` ticks."""
     return Instruction(
-        name=f"{code.prefix}cultivate from d={scheme.distance}",
+        name=f"{code.prefix}cultivate {scheme.origin}",
         operands=(BlockUse(None, code, 1),),
         action="RX 0\nS[T] 0",
         steps=lambda distance: cultivation_steps(scheme, code.at(distance), period, code.prefix),
