@@ -75,3 +75,12 @@ def test_phase_estimation_finds_the_ground_energy():
     ground = np.linalg.eigvalsh(SparsePauliOp.from_sparse_list(terms, spins).to_matrix())[0]
     step = spins * (1 + field) / 2**digits
     assert -number(max(outcomes, key=outcomes.get)) * step == pytest.approx(ground, abs=step)
+
+
+def test_trotter_steps_follow_the_exact_evolution():
+    spins, field, time = 3, 0.55, 0.6
+    outcomes = distribution_of(ftc.load(EXAMPLES / "trotter.lc", constants={"spins": spins, "steps": 60, "dt": 0.01}))
+    terms = [("X", [i], -field) for i in range(spins)] + [("ZZ", [i - 1, i], -1) for i in range(1, spins)]
+    energies, states = np.linalg.eigh(SparsePauliOp.from_sparse_list(terms, spins).to_matrix())
+    exact = np.abs(states @ (np.exp(-1j * time * energies) * states[0].conj())) ** 2
+    assert {number(bits): p for bits, p in outcomes.items()} == pytest.approx(dict(enumerate(exact)), abs=0.005)

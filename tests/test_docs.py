@@ -21,7 +21,7 @@ from ftc.logical.statements import operations
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Their circuits take minutes to prove. test_algorithms.py runs them as logical programs.
-LONG_EXAMPLES = {"ising.lc", "ising_phase_estimation.lc", "modular_exponentiation.lc"}
+LONG_EXAMPLES = {"ising.lc", "ising_phase_estimation.lc", "modular_exponentiation.lc", "trotter.lc"}
 
 
 def blocks(page, language):

@@ -6,13 +6,13 @@ from support import ONE_T, assert_frequencies, needs_clifft, sample_with_real_t
 
 import ftc
 from benchmarks import cultivation as sampling
-from ftc.physical.cultivation import SCHEMES
+from ftc.design.cultivating import SCHEME_NAMES
 
 
 @pytest.mark.parametrize("target", ["surface", "surgery"])
-@pytest.mark.parametrize("distance", [3, 5])
-def test_a_cultivated_t_gate_is_proved(tmp_path, target, distance):
-    result = ftc.compile(ONE_T, target, distance=SCHEMES[distance].least_distance, magic=f"cultivate-{distance}")
+@pytest.mark.parametrize("magic", SCHEME_NAMES)
+def test_a_cultivated_t_gate_is_proved(tmp_path, target, magic):
+    result = ftc.compile(ONE_T, target, distance=SCHEME_NAMES[magic].least_distance, magic=magic)
     result.save(tmp_path)
     assert result.estimate.has_circuit
     assert [attempt.factory for attempt in result.schedule.attempts] == [
@@ -23,8 +23,9 @@ def test_a_cultivated_t_gate_is_proved(tmp_path, target, distance):
 
 @needs_clifft
 @pytest.mark.parametrize("target", ["surface", "surgery"])
-def test_with_real_t_gates_the_whole_circuit_applies_t(target):
-    counts = sample_with_real_t(ftc.compile(ONE_T, target, magic="cultivate-3", noise="none"), 4000)
+@pytest.mark.parametrize("magic", ["cultivate-3", "cultivate-quick"])
+def test_with_real_t_gates_the_whole_circuit_applies_t(target, magic):
+    counts = sample_with_real_t(ftc.compile(ONE_T, target, magic=magic, noise="none"), 4000)
     assert_frequencies(counts, {"0": np.cos(np.pi / 8) ** 2, "1": np.sin(np.pi / 8) ** 2}, counts.total())
     assert counts.total() > 1500
 
@@ -33,6 +34,13 @@ def test_a_block_that_is_too_small_is_enlarged_with_a_notice():
     estimate = ftc.estimate(ONE_T, "surgery", distance=5, magic="cultivate")
     assert estimate.distance == 7
     assert any("Cultivation needs blocks of distance 7" in notice for notice in estimate.notices)
+
+
+@pytest.mark.parametrize(("magic", "is_quick"), [("auto", True), ("cultivate-3", False)])
+def test_a_budget_with_room_takes_the_quick_scheme_unless_another_is_named(magic, is_quick):
+    source = "qubit q; bit c; repeat 12 { h q; t q }; measure q in X -> c"
+    (factory,) = ftc.estimate(source, "surgery", error_budget=1e-2, magic=magic).factories
+    assert factory.protocol.endswith("quick") == is_quick
 
 
 def test_in_the_proxy_from_distance_3_no_two_faults_spoil_a_state_unseen():

@@ -58,3 +58,16 @@ def test_late_corrections_pass_through_each_instruction_as_the_emitted_frame_doe
                 assert set(found.results[index - len(frames)]) == wanted
             elif instruction.operands[frames[index][0]].after:
                 assert set(found.frames.get(frames[index], [frames[index]])) == wanted
+
+
+def test_a_decoder_that_answers_at_once_is_no_slower_than_one_that_takes_a_round(tmp_path):
+    results = []
+    for reaction_us in (0, 0.01):
+        (path := tmp_path / f"{reaction_us}.toml").write_text(
+            f'base = "surgery"\n[hardware]\nreaction_us = {reaction_us}'
+        )
+        results.append(
+            ftc.compile("qubit q; bit c; h q; t q; h q; t q; h q; t q; h q; measure q -> c", path, distance=5)
+        )
+    assert results[0].estimate.rounds <= results[1].estimate.rounds
+    assert ftc.verify(results[0], effort=0)
