@@ -17,7 +17,7 @@ TROTTER = Path(__file__).parent.parent / "examples" / "trotter.lc"
 def main(folder):
     programs = {name: ftc.load(next(Path(folder).rglob(f"{name}.qasm"))) for name in ("qaoa_n6", "mqt_qaoa_n10_v2")}
     programs["trotter.lc"] = ftc.load(TROTTER)
-    programs["The same, 60 spins and 100 steps"] = ftc.load(TROTTER, constants={"spins": 60, "steps": 100})
+    programs["The same, 30 spins and 20 steps"] = ftc.load(TROTTER, constants={"spins": 30, "steps": 20})
     row("Program", "Target", "T gates without", "With", "Ratio of volumes")
     for name, program in programs.items():
         for target in ("surface", "surgery"):

@@ -138,7 +138,7 @@ def compile_for(program: Program, target: Target, options: Options, notices: lis
 def _request(target: Target, options: Options) -> Request:
     asked: dict[str, JsonValue] = asdict(options)
     asked |= {"target": target.name, "grid": [*options.grid] if options.grid else None}
-    del asked["may_sample"]
+    del asked["may_sample"], asked["sums_rotations"]
     changed: JsonValue = {name: value for name, value in current_limits().items() if value != DEFAULTS[name]}
     return Request(options=asked | {"limits": changed}, target_file=target.file_text)
 

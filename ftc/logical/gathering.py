@@ -17,8 +17,9 @@ from ftc.logical.statements import T_ANGLES, Body, Op, Statement, is_toffoli, op
 from ftc.logical.synthesis import is_inexact
 
 _FEWEST = 3
-# This only limits the work. Exporters interleave the layers of a program, but seldom more than so many.
+# These only limit the work. Exporters interleave the layers of a program, but seldom more than so many.
 _MOST_LEVELS = 8
+_MOST_CARRIED = 500
 # Sums of angles that are meant to be equal agree to so many decimals.
 _DECIMALS = 14
 
@@ -120,7 +121,9 @@ class _Carrier:
             self.levels.append({})
         level = next((sets for sets in self.levels[lowest:] if _size(op) in sets), self.levels[lowest])
         level.setdefault(_size(op), []).append(_Carried(op, earlier, [position], [axis]))
-        self.set_down(max(0, len(self.levels) - _MOST_LEVELS))
+        carried = sum(len(equal) for sets in self.levels for equal in sets.values())
+        if len(self.levels) > _MOST_LEVELS or carried > _MOST_CARRIED:
+            self.set_down(1)
 
     def set_down(self, levels: int) -> None:
         """Place so many of the lowest levels."""
