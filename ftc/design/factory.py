@@ -21,21 +21,26 @@ def _schedules(members: tuple[Architecture, ...], protocol: Protocol, options: P
 
 
 @lru_cache(256)
-def overlapped_share(timeline: Timeline) -> float:
-    """The part of a run after which the next can begin, and find each block free when it needs it.
+def cycle_share(timeline: Timeline, outputs: int) -> float:
+    """The time from one run to the next as a part of a run, if the next is to find each block free when it needs it.
 
-    On atoms it is all of it, since the moves of two runs would take turns.
+    On a fixed grid, the blocks of the first so many qubits then still take d rounds to pass their state to its buffer.
+    On atoms runs do not overlap, since their moves would take turns.
     """
     if timeline.zone.hardware.can_move:
         return 1.0
     # Any other section only loads the blocks.
     timed = max((timed for timed, _ in weighted(timeline.parts)), key=lambda timed: timed.depth)
     first_use: dict[int, int] = {}
-    longest = 0
+    free_at: dict[int, int] = {}
     for task, start, length in zip(timed.section.tasks, timed.starts.tolist(), timed.durations.tolist(), strict=True):
         for block in task.blocks if length and task.call.instruction.name != "load" else ():
-            longest = max(longest, start + length - first_use.setdefault(block, start))
-    return longest / timed.depth
+            first_use.setdefault(block, start)
+            free_at[block] = start + length
+    for block in first_use:
+        if not {*range(outputs)}.isdisjoint(timeline.blocks[block].qubits):
+            free_at[block] = timed.depth + timeline.zone.distance
+    return max(free_at[block] - start for block, start in first_use.items()) / timed.depth
 
 
 class Factory:

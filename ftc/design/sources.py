@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ftc.codes.code import Site
 from ftc.design.cultivating import Cultivator
-from ftc.design.factory import Factory, overlapped_share
+from ftc.design.factory import Factory, cycle_share
 from ftc.design.schedules import Untimed
 from ftc.factories.protocols import FIFTEEN_TO_ONE, Outcome, protocol
 from ftc.hardware.noise import Noise
@@ -81,9 +81,13 @@ def distilling(factory: Factory, distance: int, feed: Source | None) -> Source:
     input_error = _input_error(factory, distance, feed)
     outcome = factory.outcome(distance, input_error)
     run_us = profile.runtime_us + (0.0 if feed and not profile.has_clifford_states else profile.retry_us)
-    cycle_us = run_us * overlapped_share(profile.timeline)
-    period_us = cycle_us / outcome.acceptance
+    cycle_us = run_us * cycle_share(profile.timeline, factory.protocol.outputs)
     qubits = profile.qubits
+    if feed and not profile.timeline.zone.hardware.can_move:
+        # The inputs come along a routing channel on each long side, which carries one of them in d rounds.
+        qubits += 2 * math.ceil(max(profile.extent) / profile.state_width) * profile.state_qubits
+        cycle_us = max(cycle_us, factory.protocol.inputs / 2 * profile.distance * profile.round_us)
+    period_us = cycle_us / outcome.acceptance
     levels = [Level(factory.protocol.name, 1, profile.distance, qubits, period_us, outcome, profile.timeline.zone)]
     untimed: tuple[Untimed, ...] = ((factory.profiles, distance),) if profile.is_guessed else ()
     planned = Distillation(factory.protocol, distance, 1)
