@@ -82,14 +82,15 @@ class Candidates:
         return {Exposed(Kind(kind), self._one_t_gate.resting): count for kind, count in rounds.items()}
 
     def _likely_distance(self, qubits: int, gates: float, faults: float) -> int:
-        """The distance at which so many gates would have that many faults."""
+        """The distance at which so many gates would have that many faults, or else the largest."""
         model = self._target.error_model
-        for distance in self._distances if model and self._options.error_budget else ():
-            assert model
+        if not (model and self._options.error_budget):
+            return self._distances[-1 if self._target.architectures[0].code.is_memory else 0]
+        for distance in self._distances:
             exposure = self._exposure(qubits, gates, distance)
             if model.p_over_threshold(exposure) >= 1 or sum(model.faults(exposure, distance).values()) <= faults:
-                return distance
-        return self._distances[-1 if self._target.architectures[0].code.is_memory else 0]
+                break
+        return distance
 
     @cached_property
     def _size(self) -> tuple[int, int]:

@@ -171,8 +171,7 @@ class Machine:
                 start = self.bit_times[bit]
         end = start + instruction.duration(self.distance) if instruction.takes_time else start
         # A barrier takes no tile into use.
-        for tile in tiles if instruction.operands else free_at.keys() & tiles:
-            free_at[tile] = end
+        self.router.reserve(tiles if instruction.operands else free_at.keys() & tiles, end)
         for bit in bits:
             self.bit_times[bit] = end + self.reaction if decides else end
         blocks = blocks or tuple(map(block_number, tiles))

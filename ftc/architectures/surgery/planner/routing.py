@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache, reduce
 from itertools import accumulate, islice
 from operator import or_
@@ -86,6 +86,8 @@ class Router:
         self._rounds = rounds
         self._tiles = self.board.mask(layout.tiles)
         self._used = 0
+        # For some rounds, the set of tiles that are still reserved after each.
+        self._busy: dict[int, int] = {}
         self._shortest: dict[Request, Route] = {}
         kept = min(_SEARCHES_KEPT, _TILES_KEPT // len(layout.tiles) + 1)
         self._search = lru_cache(kept)(self._search_anew)
@@ -99,8 +101,14 @@ class Router:
         """Whether a patch has a free tile at the edge where it would join."""
         return bool(self.board.neighbours(self.board.bit(terminal[0]), terminal[1]) & self._tiles & ~self.occupied)
 
+    def reserve(self, tiles: Iterable[Tile], until: int) -> None:
+        self._busy.clear()
+        for tile in tiles:
+            self.free_at[tile] = until
+
     def take_back(self, earlier: Mapping[Tile, int | None]) -> None:
         """Give tiles their earlier times again. None stands for a tile that had not been used."""
+        self._busy.clear()
         for tile, time in earlier.items():
             if time is None:
                 del self.free_at[tile]
@@ -150,8 +158,9 @@ class Router:
         """A route that can begin now, on none of the tiles `taken`."""
         allowed = []
         for start in range(now, now + len(request.merges) * self._rounds, self._rounds):
-            busy = self.board.mask([tile for tile, time in self.free_at.items() if time > start])
-            allowed.append(self._tiles & ~(busy | taken))
+            if start not in self._busy:
+                self._busy[start] = self.board.mask([tile for tile, time in self.free_at.items() if time > start])
+            allowed.append(self._tiles & ~(self._busy[start] | taken))
         route = self._route(request, allowed, may_be_long=False)
         return route and self._with_resource(request, route, now, avoid, taken)
 

@@ -233,7 +233,7 @@ class _Trial:
         self._runner.choices.clear()
         free_at = self._router.free_at
         self.rounds += times * max(free_at.values(), default=0)
-        free_at.update(dict.fromkeys(free_at, 0))
+        self._router.reserve(list(free_at), 0)
         self._machine.bit_times.clear()
         return choices
 

@@ -1,7 +1,7 @@
 """Trees of free tiles that join some patches at the right edges: Dijkstra's search, and a greedy Steiner tree."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from ftc.architectures.surgery.planner.bitboard import Bitboard
@@ -56,7 +56,9 @@ class ShortestPaths:
         path = [start]
         if start & tree:
             return path
-        cost = next(cost for cost, ring in self.rings.items() if ring & start)
+        (x, y), (source_x, source_y) = self._board.tile(start), self._board.tile(self.source)
+        least = USED_TILE_COST * (abs(x - source_x) + abs(y - source_y))
+        cost = next(cost for cost in count(least) if self.rings.get(cost, 0) & start)
         while not path[-1] & tree:
             cost -= USED_TILE_COST if path[-1] & self._used else NEW_TILE_COST
             options = self._board.neighbours(path[-1]) & self.rings[cost]
