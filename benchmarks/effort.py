@@ -46,7 +46,7 @@ def main(folder, plot, *targets):
             means.append(geometric_mean(ratios))
             row(f"`{target}`", effort, f"{means[-1]:.2f}", f"{max(ratios):.2f}", f"{gap:.0%}", f"{seconds:.0f}")
         axes.plot(EFFORTS, means, marker=marker, label=target)
-    axes.set(xlabel="effort", ylabel="qubits × time, as a part of effort 0's", xticks=EFFORTS, ylim=(0.5, 1.02))
+    axes.set(xlabel="effort", ylabel="qubits × time, as a part of effort 0's", xticks=EFFORTS, ylim=(0, 1.02))
     axes.set_title("Geometric mean of ten programs, for a budget of 0.01", fontsize=10)
     axes.legend()
     figure.savefig(plot, dpi=130)

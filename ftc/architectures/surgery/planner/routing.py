@@ -23,6 +23,8 @@ from ftc.hardware.moves import Tile
 
 # These only bound the search.
 _ANCILLAS_TRIED = 6
+# Past so many tiles, another place for the ancilla saves too small a part of a route.
+_LONG_ROUTE = 40
 _SEARCHES_KEPT = 4096
 _TILES_KEPT = 5_000_000
 
@@ -270,6 +272,9 @@ class Router:
             length = sum([tree.routing.bit_count() for tree in route.trees])
             return USED_TILE_COST * length + (NEW_TILE_COST - USED_TILE_COST) * (route.tiles & ~used).bit_count()
 
-        options = (list(self._routes_through(tile, request, searches)) for tile in self._ancilla_tiles(searches))
-        routes = [route for found in islice(options, _ANCILLAS_TRIED) for route in found]
-        return min(routes or next(filter(None, options), []), key=cost, default=None)
+        routes: list[Route] = []
+        for tried, tile in enumerate(self._ancilla_tiles(searches), 1):
+            routes += self._routes_through(tile, request, searches)
+            if routes and (tried >= _ANCILLAS_TRIED or routes[0].tiles.bit_count() > _LONG_ROUTE):
+                break
+        return min(routes, key=cost, default=None)
