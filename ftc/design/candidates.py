@@ -128,7 +128,9 @@ class Candidates:
     @cached_property
     def _catalogue(self) -> Catalogue:
         start = self._likely_distance(1, 10, self._budget / 2 / self._variants.t_count)
-        bases = [*self._cultivators, *filter(None, [self._variants.quick_cultivator])]
+        bases = list(self._cultivators)
+        if quick := self._variants.quick_cultivator:
+            bases.append(quick)
         return Catalogue(self._target, self._noise, self._options.effort, list(map(cultivated, bases)), start)
 
     def sources(self, protocol: str, error: float) -> list[Source]:

@@ -15,7 +15,7 @@ from ftc.resources.error_model import ErrorModel, failure
 
 # The sampled errors of cultivation from d = 3 lie within about this factor of their fit: docs/benchmarks.md.
 # That from d = 5 has no samples, and its spread is assumed.
-_CULTIVATED = {f"cultivation {scheme.origin}": 2.0 if scheme.distance == 3 else 5.0 for scheme in SCHEME_NAMES.values()}
+_CULTIVATED = {scheme.protocol: 2.0 if scheme.distance == 3 else 5.0 for scheme in SCHEME_NAMES.values()}
 # The same for states whose errors are counted from their faults, such as injected ones.
 _COUNTED = 1.5
 
@@ -47,7 +47,7 @@ def _kinds_of_state(design: Design, model: ErrorModel) -> Iterator[tuple[float, 
             spread = _state_spread(list(scheduled_factories(profile, maker)), injected, model)
         else:
             scheme = maker[0].scheme
-            spread = _CULTIVATED[f"cultivation {scheme.origin}"] if scheme else _COUNTED
+            spread = _CULTIVATED[scheme.protocol] if scheme else _COUNTED
         yield error * count, spread
 
 

@@ -39,7 +39,7 @@ def _attempting(profile: Profile, protocol: str, level: Level | None) -> Iterato
 
 
 def _cultivating(profile: Profile, cultivation: Cultivation, level: Level | None) -> Iterator[Factory]:
-    return _attempting(profile, f"cultivation {cultivation.scheme.origin}", level)
+    return _attempting(profile, cultivation.scheme.protocol, level)
 
 
 def _qubits_of_levels(profile: Profile) -> Counter[Level]:

@@ -3,8 +3,10 @@
 On cat qubits that figure is the photon number. More photons make phase flips rarer, and photon loss likelier.
 """
 
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from operator import mul
 from typing import NamedTuple
 
@@ -123,25 +125,20 @@ def _may_sum_rotations(program: Program, options: Options) -> bool:
     return bool(phasing_stages(program, has_rotations=False))
 
 
-def _best_of(found: list[Found], options: Options) -> Found:
-    if len(found) == 1:
-        return found[0]
-    best = min((each.best for each in found), key=lambda design: rank(design, options))
-    return Found(best, frontier_of([design for each in found for design in each.frontier], best))
-
-
-def _tuned_with_any_phasing(program: Program, target: Target, options: Options, *, is_thorough: bool) -> Found:
-    """Hamming-weight phasing has a search of its own, since its fewer T gates may take other factories."""
-    found, refusals = [], []
-    summing = [replace(options, sums_rotations=True)] if _may_sum_rotations(program, options) else []
-    for each in (options, *summing):
+def _best_of(searches: Iterable[Callable[[], Found]], options: Options, earlier: Sequence[Found] = ()) -> Found:
+    """The best design and the frontier of some searches and `earlier` results. If all refuse, so does this."""
+    found, refusals = list(earlier), []
+    for search in searches:
         try:
-            found.append(_tuned(program, target, each, is_thorough=is_thorough))
+            found.append(search())
         except FtcError as refusal:
             refusals.append(refusal)
     if not found:
         raise refusals[0]
-    return _best_of(found, options)
+    if len(found) == 1:
+        return found[0]
+    best = min((each.best for each in found), key=lambda design: rank(design, options))
+    return Found(best, frontier_of([design for each in found for design in each.frontier], best))
 
 
 def best_of_rivals(program: Program, target: Target, options: Options) -> Found:
@@ -149,17 +146,19 @@ def best_of_rivals(program: Program, target: Target, options: Options) -> Found:
     if not options.error_budget:
         return _searched(program, target, options)
     is_thorough = options.effort > 0 and (options.effort > 1 or not is_long(program))
-    found, refusals = [], []
+    found = []
     if stored := with_storage(program, target, options):
         with suppress(FtcError):
             found.append(_tuned(stored, target, options, is_thorough=is_thorough))
         if found and not (is_thorough or may_cost_less_at_hand(found[0].best, options.minimize)):
             return found[0]
-    for each in (target, *(target.rivals(program) if is_thorough else ())):
-        try:
-            found.append(_tuned_with_any_phasing(program, each, options, is_thorough=is_thorough))
-        except FtcError as refusal:
-            refusals.append(refusal)
-    if not found:
-        raise refusals[0]
-    return _best_of(found, options)
+    requests = [options]
+    if _may_sum_rotations(program, options):
+        # Hamming-weight phasing has a search of its own, since its fewer T gates may take other factories.
+        requests.append(replace(options, sums_rotations=True))
+
+    def best_on(rival: Target) -> Found:
+        return _best_of((partial(_tuned, program, rival, each, is_thorough=is_thorough) for each in requests), options)
+
+    rivals = target.rivals(program) if is_thorough else []
+    return _best_of((partial(best_on, each) for each in (target, *rivals)), options, found)

@@ -64,7 +64,7 @@ def cultivated(factory: Cultivator) -> Source:
     qubits, distance = factory.qubits, factory.scheme.least_distance
     period_us = factory.mean_rounds * factory.round_us
     outcome = Outcome(factory.quality.kept, factory.quality.error)
-    level = Level(f"cultivation {factory.scheme.origin}", 1, distance, qubits, period_us, outcome, None)
+    level = Level(factory.scheme.protocol, 1, distance, qubits, period_us, outcome, None)
     side = 2 * distance + 2
     planned = Cultivation(factory.scheme, 1, factory.mean_rounds)
     return Source("cultivate", outcome.error, qubits, (side, side), period_us, period_us, (level,), planned)

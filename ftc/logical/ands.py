@@ -10,11 +10,10 @@ mask, and the lowest bit is a constant. A qubit that is read is taken to be unkn
 import random
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from ftc.logical.conditions import Parity
-from ftc.logical.program import Program
+from ftc.logical.program import Program, rewritten
 from ftc.logical.rules import in_place_of, parsed_gates
 from ftc.logical.statements import Body, If, Op, Register, Repeat, Statement, is_diagonal, operations
 
@@ -166,6 +165,4 @@ def with_ands(program: Program, *, has_rotations: bool, adds_ancillas: bool) -> 
     body = tuple(rewriter.body(program.body, from_zero=True))
     qubits = Register(program.unused_name("product"), program.num_qubits, rewriter.ancillas, spare=True)
     bits = Register(program.unused_name("product_result"), program.num_bits, rewriter.bits, spare=True)
-    program = replace(program, body=body, qubit_registers=program.qubit_registers + (qubits,) * bool(qubits.size))
-    program = replace(program, bit_registers=program.bit_registers + (bits,) * bool(bits.size))
-    return program if rewriter.has_changed else None
+    return rewritten(program, body, qubits, [bits]) if rewriter.has_changed else None

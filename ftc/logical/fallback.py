@@ -95,6 +95,7 @@ def _table(length: int) -> _Table:
     parts = []
     for start in range(0, len(second), _ROWS_AT_ONCE):
         cosines = (second_vectors[start : start + _ROWS_AT_ONCE] @ first_vectors).ravel()
+        # The chance of failure is (1 - cosine) / 2. The margin is for rounding, and the exact cut comes below.
         near = np.flatnonzero(np.abs(cosines) > 1 - 2.001 * _MOST_FAILING)
         parts.append((near + (start << half), cosines[near] < 0))
     signs, flipped = map(np.concatenate, zip(*parts, strict=True))

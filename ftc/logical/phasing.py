@@ -8,18 +8,17 @@ adder is one AND. First each rotation's axis is gathered on a qubit of its own.
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from itertools import count, groupby
 
 from ftc.logical.gathering import Layer, in_layers
 from ftc.logical.optimisation import cancel
-from ftc.logical.program import Program
+from ftc.logical.program import Program, rewritten
 from ftc.logical.rules import Gates, basis_change, in_place_of, inverse
 from ftc.logical.statements import Body, Op, Register, Repeat, Statement
 from ftc.logical.synthesis import is_inexact
 
 # The verifier tries every value of the qubits that one tree of adders sums. So many have a weight of four bits.
-MOST_SUMMED = 15
+_MOST_SUMMED = 15
 
 
 def _adding_axis(op: Op, target: int) -> Gates:
@@ -28,7 +27,9 @@ def _adding_axis(op: Op, target: int) -> Gates:
     turning = basis_change("".join(pauli for pauli, _ in others), tuple(qubit for _, qubit in others))
     gates = basis_change(op.paulis[op.qubits.index(target)], (target,)) if target in op.qubits else []
     gates += turning + [("cx", (qubit, target)) for _, qubit in others] + inverse(turning)
-    return gates + [("x", (target,))] * (op.half_turns < 0)
+    if op.half_turns < 0:
+        gates.append(("x", (target,)))
+    return gates
 
 
 def _on_single_qubits(layer: Layer, ancillas: Iterator[int]) -> Iterator[Op]:
@@ -98,7 +99,7 @@ class _Ancillas:
     def program_with(self, body: Body, name: str) -> Program:
         program = self._program
         register = Register(program.unused_name(name), program.num_qubits, self._size, spare=True)
-        return replace(program, body=body, qubit_registers=program.qubit_registers + (register,) * bool(self._size))
+        return rewritten(program, body, register)
 
 
 def _in_every_loop(body: Body, rewrite: Callable[[Body], Iterator[Statement]]) -> Body:
@@ -138,7 +139,7 @@ def with_adders(program: Program, *, reuses_ancillas: bool) -> Program:
                 yield from run
                 continue
             carries = ancillas.for_one_layer()
-            for start in range(0, len(rotations), MOST_SUMMED):
-                yield from _summed(rotations[start : start + MOST_SUMMED], carries)
+            for start in range(0, len(rotations), _MOST_SUMMED):
+                yield from _summed(rotations[start : start + _MOST_SUMMED], carries)
 
     return ancillas.program_with(_in_every_loop(program.body, summed), "carry")

@@ -158,10 +158,11 @@ def variants(
         first += phasing_stages(first[-1].program if first else program, has_rotations=has_rotations)
     program = first[-1].program if first else program
     if program.condensed:
-        ands = with_ands(program, has_rotations=has_rotations, adds_ancillas=False) if first else None
-        if ands and not has_toffoli:
+        if has_toffoli:
+            return [first]
+        if first and (ands := with_ands(program, has_rotations=has_rotations, adds_ancillas=False)):
             first, program = (*first, Stage("ands", ands)), ands
-        measured = None if has_toffoli else with_measured_toffolis(program)
+        measured = with_measured_toffolis(program)
         is_better = measured and _merged_t_count(measured) < _merged_t_count(program)
         return [(*first, Stage("toffolis", measured)) if measured and is_better else first]
     if has_toffoli or not any(map(is_toffoli, operations(program.body))):

@@ -1,12 +1,13 @@
 """The logical program, as users hold it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from ftc.errors import FtcError
 from ftc.limits import exceeded
 from ftc.logical.printing import Printer
 from ftc.logical.qasm_printing import qasm_text
-from ftc.logical.statements import ProgramParts
+from ftc.logical.statements import Body, ProgramParts, Register
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,6 +42,13 @@ class Program(ProgramParts):
         if self.condensed:
             raise not_whole(self, "write out")
         return qasm_text(self)
+
+
+def rewritten(program: Program, body: Body, qubits: Register, bits: Iterable[Register] = ()) -> Program:
+    """The program with another body, and with those of the further registers that are not empty."""
+    qubit_registers = (*program.qubit_registers, qubits) if qubits.size else program.qubit_registers
+    bit_registers = (*program.bit_registers, *(register for register in bits if register.size))
+    return replace(program, body=body, qubit_registers=qubit_registers, bit_registers=bit_registers)
 
 
 def not_whole(program: Program, verb: str) -> FtcError:

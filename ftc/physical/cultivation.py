@@ -29,6 +29,11 @@ class Scheme(NamedTuple):
         """The words that tell it from the others, after "cultivation"."""
         return f"from d={self.distance}" + ("" if self.label.isdigit() else f", {self.label}")
 
+    @property
+    def protocol(self) -> str:
+        """Its name among the protocols of an estimate's factories."""
+        return f"cultivation {self.origin}"
+
 
 class Cultivation(NamedTuple):
     """So many `factories` in the layout cultivate T states by a `scheme`. One takes `mean_rounds` for each state."""

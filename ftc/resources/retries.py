@@ -22,7 +22,8 @@ _FEWEST_RUNS = 32
 _TASKS_IN_ALL_RUNS = 1_000_000
 _RUNS_SUMMARISED = 4
 _SHORT_SECTION = 1000
-_ALIKE = 0.15
+# A section is summarised again if its delay has changed by more than this part.
+_DELAY_TOLERANCE = 0.15
 
 
 class Retried(NamedTuple):
@@ -73,7 +74,7 @@ class Retries:
         is_short = len(timed.starts) <= _SHORT_SECTION and self._timeline.schedule.cultivates
         typical = _typical_runs(delays, _RUNS_SUMMARISED if is_short else 1)
         delay = float(delays[typical].mean())
-        if timed not in self._packed or not math.isclose(self._packed[timed].delay, delay, rel_tol=_ALIKE):
+        if timed not in self._packed or not math.isclose(self._packed[timed].delay, delay, rel_tol=_DELAY_TOLERANCE):
             sections = (timed.retried(runs, run) for run in typical.tolist())
             summaries = [section_summary(self._timeline, each, self._noise, self._counts) for each in sections]
             self._packed[timed] = _Packed(summaries, delay)

@@ -46,7 +46,11 @@ def _through_cliffords(gates: Sequence[_Gate], phases: Sequence[_Phase], inputs:
 def _angles_of_inputs(gates: tuple[_Gate, ...], phases: tuple[_Phase, ...], inputs: int, size: int) -> list[float]:
     """The angle for each input, if the phase of every value is the sum of those of its ones."""
     require(inputs <= _MOST_INPUTS and all(name in ("cx", "ccx") for name, _ in gates), _FAULT)
-    before = np.arange(2**inputs) >> np.arange(size).clip(max=inputs)[:, None] & 1 > 0
+    # A row for each qubit and a column for each value of the inputs. The ancillas start at zero.
+    values = np.arange(2**inputs)
+    before = np.zeros((size, len(values)), dtype=bool)
+    for qubit in range(inputs):
+        before[qubit] = (values >> qubit) & 1
     bits = before.copy()
     for _, (*controls, target) in gates:
         bits[target] ^= bits[controls].all(axis=0)
@@ -73,13 +77,15 @@ def _plain_rotations(body: Body, start: int, num_qubits: int) -> tuple[list[Op],
 
     parts: list[list[Op]] = []
     for belongs in (is_reset, _is_gate, _is_phase):
-        parts.append(list(operations(takewhile(belongs, map(body.__getitem__, range(start, len(body)))))))
+        rest = (body[index] for index in range(start, len(body)))
+        parts.append(list(operations(takewhile(belongs, rest))))
         start += len(parts[-1])
     resets, computing, rotating = parts
     undoing = [(op.name, op.qubits) if isinstance(op, Op) else None for op in body[start : start + len(computing)]]
     require(resets and rotating and undoing == [_inverse((op.name, op.qubits)) for op in computing[::-1]], _FAULT)
     used = dict.fromkeys(qubit for op in computing + rotating for qubit in op.qubits)
-    inputs, ancillas = [qubit for qubit in used if qubit < num_qubits], [qubit for qubit in used if qubit >= num_qubits]
+    inputs = [qubit for qubit in used if qubit < num_qubits]
+    ancillas = [qubit for qubit in used if qubit >= num_qubits]
     require({op.qubits[0] for op in resets}.issuperset(ancillas), _FAULT)
     number = {qubit: index for index, qubit in enumerate(inputs + ancillas)}
     gates = tuple((op.name, tuple(number[qubit] for qubit in op.qubits)) for op in computing)
