@@ -1,8 +1,8 @@
 """Tests the error model on circuits that are in no fit.
 
 unseen STATS.csv    20 random programs on each of --targets, under two noise models and at two distances
-splitting           splitting beside plain sampling, where both can go
-rare                the model beside splitting, for a memory and a CNOT at --distances
+methods             the methods for rare errors beside plain sampling, where that can go, under --noise
+rare                the model beside importance sampling, for a memory and a CNOT at --distances
 """
 
 import math
@@ -16,6 +16,7 @@ from commands import listed, parser_of, row
 import ftc
 from ftc.simulation.calibration import sample_of
 from ftc.simulation.experiments import experiment
+from ftc.simulation.rates import RARE_METHODS
 
 # For each target, the distances and the noise models.
 SETTINGS = {
@@ -107,39 +108,39 @@ def unseen(options):
 
 
 def _interval(rate):
-    return f"{rate.error_rate:.1e} ({rate.low:.1e} to {rate.high:.1e})"
+    return f"{rate.error_rate:.2e} ({rate.low:.2e} to {rate.high:.2e})"
 
 
 def _experiments(options):
     for distance, target, name in product(options.distances, options.targets[:2], ("memory", "cx")):
         text = experiment(name, "Z", distance if name == "memory" else 2, ())
-        yield (f"`{target}`", name, distance), ftc.compile(text, target, distance=distance, level=0, effort=0)
+        result = ftc.compile(text, target, distance=distance, noise=options.noise, level=0, effort=0)
+        yield (f"`{target}`", name, distance), result
 
 
-def splitting(options):
-    row("Target", "Circuit", "d", "Plain sampling", "Splitting", "Ratio")
+def methods(options):
+    row("Target", "Circuit", "d", "Plain sampling", "Importance sampling", "Splitting")
     for labels, result in _experiments(options):
-        plain, split = (
-            ftc.simulate(result, 10**9, max_errors=options.errors, max_seconds=options.seconds, method=method)
-            for method in ("sampling", "splitting")
-        )
-        row(*labels, _interval(plain), _interval(split), f"{split.error_rate / plain.error_rate:.2f}")
+        plain = ftc.simulate(result, 10**9, max_errors=options.errors, max_seconds=3 * options.seconds)
+        rare = (ftc.simulate(result, 10**9, max_seconds=options.seconds, method=method) for method in RARE_METHODS)
+        row(*labels, _interval(plain), *map(_interval, rare))
 
 
 def rare(options):
-    row("Target", "Circuit", "d", "Model", "Splitting", "Ratio", "Seconds")
+    row("Target", "Circuit", "d", "Model", "Importance sampling", "Ratio", "Seconds")
     for labels, result in _experiments(options):
-        seconds = options.seconds * (1 if labels[1] == "memory" else 2)
-        rate = ftc.simulate(result, 10**9, max_errors=options.errors, max_seconds=seconds, method="splitting")
+        seconds = options.seconds * (1 if labels[1] == "memory" else 3)
+        rate = ftc.simulate(result, 10**9, max_seconds=seconds, method="importance")
         model = result.estimate.logical_error
         ratio = f"{model / rate.error_rate:.2f}" if rate.error_rate else ""
-        row(*labels, f"{model:.1e}", _interval(rate), ratio, f"{rate.seconds:.0f}")
+        row(*labels, f"{model:.2e}", _interval(rate), ratio, f"{rate.seconds:.0f}")
 
 
 if __name__ == "__main__":
-    parser = parser_of(__doc__, unseen, splitting, rare)
+    parser = parser_of(__doc__, unseen, methods, rare)
     parser.add_argument("--targets", type=listed(str), default=list(SETTINGS))
     parser.add_argument("--distances", type=listed(int), default=[15, 21])
+    parser.add_argument("--noise", default="hardware")
     parser.add_argument("--programs", type=int, default=PROGRAMS)
     parser.add_argument("--clifford", action="store_true", help="leave out the programs with T gates")
     parser.add_argument("--plot")

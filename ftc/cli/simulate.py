@@ -29,8 +29,8 @@ _UNTIMED_RUNS = (
 )
 _FEWEST_EFFECTIVE_ERRORS = 10
 _ROUGH = (
-    f"With fewer than {_FEWEST_EFFECTIVE_ERRORS} effective errors, splitting often gives too low a rate and too narrow "
-    "an interval. Allow more shots or seconds."
+    f"With fewer than {_FEWEST_EFFECTIVE_ERRORS} effective errors, the rate is often too low and its interval too "
+    "narrow. Allow more shots or seconds."
 )
 
 
@@ -72,7 +72,7 @@ def simulate_command(
     const: options.Constants = None,
     decoder: options.Decoder = "auto",
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="sampling, or splitting for rates that are too low to sample.")
+        str, typer.Option(metavar="NAME", help="sampling; or, for rates too low for that, importance or splitting.")
     ] = "sampling",
     shots: Annotated[
         str, typer.Option("--shots", "--max-shots", metavar="N", help="Stop a point at this many shots.")
@@ -157,7 +157,7 @@ def simulate_command(
         ready = list(track(points(), "Compiling", total))
         processes = options.cores() if workers is None else workers
         rates = sweep(ready, limits, csv=csv, workers=processes, cluster=cluster, method=method)
-    if any(rate.method == "splitting" and rate.errors < _FEWEST_EFFECTIVE_ERRORS for rate in rates):
+    if any(rate.method != "sampling" and rate.errors < _FEWEST_EFFECTIVE_ERRORS for rate in rates):
         notices[_ROUGH] = None
     if any(rate.open_t_gates for rate in rates):
         notices[_OPEN_T] = None
@@ -176,11 +176,11 @@ def simulate_command(
 
 def _print(rates: list["Rate"]) -> None:
     """Print a table for each family of rates, and its threshold."""
-    from ftc.simulation.rates import families, threshold
+    from ftc.simulation.rates import RARE_METHODS, families, threshold
 
     for family, members in families(rates).items():
-        is_split = members[0].method == "splitting"
-        errors = "Effective errors" if is_split else "Errors"
+        method = RARE_METHODS.get(members[0].method)
+        errors = "Effective errors" if method else "Errors"
         rows = [("d", "p", "Error rate", "95% interval", errors, "Shots", "Kept", "Decoder")]
         for rate in members:
             seen = "none kept" if rate.error_rate is None else f"{rate.error_rate:.2e}" if rate.errors else "none seen"
@@ -188,7 +188,7 @@ def _print(rates: list["Rate"]) -> None:
             rows.append(
                 (str(rate.distance), f"{rate.p:g}", seen, f"{rate.low:.2e} to {rate.high:.2e}", *counts, rate.decoder)
             )
-        print_table(f"{family} (sampled{', by splitting' if is_split else ''})", rows, dim_from=7)
+        print_table(f"{family} (sampled, by {method})" if method else f"{family} (sampled)", rows, dim_from=7)
         for rate in members:
             if rate.mean_runtime_s:
                 print(f"  Mean time with retries at d={rate.distance}, p={rate.p:g}: {duration(rate.mean_runtime_s)}")

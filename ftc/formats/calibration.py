@@ -18,7 +18,7 @@ class _Record(BaseModel):
 class Sample(_Record):
     """One sampled circuit, with the error rate that the fit gives it.
 
-    With splitting, or with retries, its shots and errors are the independent ones that give the same precision.
+    For rare errors, or with retries, its shots and errors are the independent ones that give the same precision.
     """
 
     program: str

@@ -14,7 +14,7 @@ from ftc.resources.fitting import Observation, fit
 from ftc.resources.profile import profile_of
 from ftc.result import Result
 from ftc.simulation.cases import Case, cases, random_cases, rare_cases, stronger_cases, varied_cases
-from ftc.simulation.rare import rates_by_splitting
+from ftc.simulation.rare import rare_rates
 from ftc.simulation.rates import Rate
 from ftc.simulation.sweep import sweep
 from ftc.simulation.tally import Limits
@@ -24,8 +24,8 @@ from ftc.targets.target import Target
 
 # The circuits that are sampled together. It only limits the memory.
 _AT_ONCE = 12
-# Splitting gets so many times the seconds of plain sampling.
-_SPLITTING_TIME = 10
+# A method for rare errors gets so many times the seconds of plain sampling.
+_RARE_TIME = 10
 # The standard deviations on each side of a 95% interval.
 _DEVIATIONS = 1.96
 
@@ -53,7 +53,7 @@ def calibration_cases(target: Target, distances: Sequence[int] = (), noises: Seq
 def sample_of(rate: Rate, noise: str) -> Sample:
     """A rate as a calibration stores it, before it is fitted."""
     parameters = rate.model_dump(include={"program", "distance", "decoder", "shots", "errors", "method"})
-    if rate.error_rate and (rate.method == "splitting" or rate.mean_runtime_s):
+    if rate.error_rate and (rate.method != "sampling" or rate.mean_runtime_s):
         # Shots that share a history of retries tell only as much as fewer that do not, which its interval shows.
         independent = round((2 * _DEVIATIONS / math.log(rate.high / rate.low)) ** 2) if rate.mean_runtime_s else None
         errors = max(1, min(rate.errors, independent or rate.errors))
@@ -83,9 +83,9 @@ def observe(
         made = [(case, case.compiled(target)) for case in batch]
         seen = [(case, result, point) for case, result in made if (point := case.point(result))]
         points = [point for *_, point in seen]
-        if batch[0].method == "splitting":
-            longer = replace(limits, seconds=limits.seconds and _SPLITTING_TIME * limits.seconds)
-            rates = rates_by_splitting(points, longer, workers)
+        if batch[0].method != "sampling":
+            longer = replace(limits, seconds=limits.seconds and _RARE_TIME * limits.seconds)
+            rates = rare_rates(points, batch[0].method, longer, workers)
         else:
             rates = sweep(points, limits, csv=csv, workers=workers, cluster=None) if points else []
         for (case, result, _), rate in zip(seen, rates, strict=True):

@@ -29,7 +29,7 @@ LOOKUP_RELAY = "lookup-relay-bp"
 _LDPC_CODES = ("La-cross code", "bivariate bicycle code", "CSS code", "parity code", "repetition code")
 _DENSE_CODES = ("concatenated code", "Reed-Solomon code")
 _SPLIT = ("split-tesseract", "split-bposd")
-_NEEDS_GRAPH = {"pymatching", CORRELATED, "fusion_blossom"}
+MATCHING = {"pymatching", CORRELATED, "fusion_blossom"}
 # Each name's module, the class in it, and the class's arguments.
 _LIBRARIES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "packed-bposd": ("ftc.simulation.packed_bposd", "PackedBposd", {}),
@@ -171,7 +171,7 @@ def choose_decoder(
                 return Decoding(PER_OBSERVABLE, ObservableMatching(circuit, blocks), model)
         if name == "auto":
             return choose_decoder("packed-bposd", circuit, blocks)
-    if name == PER_OBSERVABLE or (name in _NEEDS_GRAPH and graphs is None):
+    if name == PER_OBSERVABLE or (name in MATCHING and graphs is None):
         raise FtcError(f"this circuit's errors do not form a graph, which '{name}' needs", "Use --decoder auto.")
     if name in ("bposd", "bplsd"):
         model = merge_by_syndrome(model)

@@ -14,13 +14,22 @@ _KEPT_TOGETHER = 0.05
 _LARGEST_DAMPED = 4
 
 
-def decomposed_errors(model: stim.DetectorErrorModel) -> Iterator[tuple[float, list[list[int]]]]:
-    """The probability of each error of a decomposed model, and the detectors of each of its parts."""
+def error_parts(model: stim.DetectorErrorModel) -> Iterator[tuple[float, list[str]]]:
+    """The probability of each error of a decomposed model, and the targets of each of its parts."""
     for line in str(model.flattened()).splitlines():
         if line.startswith("error"):
             chance, _, targets = line.removeprefix("error(").partition(") ")
-            parts = (text.split() for text in targets.split("^"))
-            yield float(chance), [[int(word[1:]) for word in words if word[0] == "D"] for words in parts]
+            yield float(chance), targets.split(" ^ ")
+
+
+def indices_of(letter: str, targets: str) -> list[int]:
+    """The detectors, for D, or the observables, for L."""
+    return [int(word[1:]) for word in targets.split() if word[0] == letter]
+
+
+def decomposed_errors(model: stim.DetectorErrorModel) -> Iterator[tuple[float, list[list[int]]]]:
+    """The probability of each error of a decomposed model, and the detectors of each of its parts."""
+    return ((chance, [indices_of("D", part) for part in parts]) for chance, parts in error_parts(model))
 
 
 def damped(model: stim.DetectorErrorModel, distance: int) -> stim.DetectorErrorModel:

@@ -11,6 +11,9 @@ import sinter
 from pydantic import BaseModel, ConfigDict
 from scipy.special import betaincinv
 
+# The methods for rare errors, and what each is called in a sentence.
+RARE_METHODS = {"importance": "importance sampling", "splitting": "splitting"}
+
 
 class Rate(BaseModel):
     """A logical error rate that `ftc.simulate` sampled.
@@ -28,8 +31,9 @@ class Rate(BaseModel):
             rate an upper bound.
         seconds: The time spent, summed over cores.
         mean_runtime_s: The mean time of a run with its retries, or None if it has none, or they could not be timed.
-        method: "sampling" or "splitting". With the second, `shots` are all that were decoded, the interval comes from
-            the spread of independent runs, and `errors` are as many as plain sampling would need for that precision.
+        method: "sampling", "importance" or "splitting". With the last two, `shots` are all that were decoded, the
+            interval comes from the spread of independent runs, and `errors` are as many as plain sampling would need
+            for that precision.
 
     >>> import ftc
     >>> rate = ftc.simulate(ftc.compile("qubit q; bit c; measure q -> c", noise="uniform:1e-3"), 100)

@@ -5,22 +5,18 @@ finds the paths for all observables. Its costs are nearly always the complementa
 each take a further matching.
 """
 
-from collections import defaultdict
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 import pymatching
 import stim
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array
 
-from ftc.gf2 import mask
 from ftc.scheduler.section import Integers
 from ftc.scheduler.ticks import Floats
 from ftc.simulation.boundary_paths import boundary_paths
-from ftc.simulation.edges import decomposed_errors
+from ftc.simulation.matching_graph import MatchingGraph
 
 # A set of observables is one signed integer of 64 bits.
 _MOST_OBSERVABLES = 63
@@ -37,46 +33,20 @@ class SoftAnswer(NamedTuple):
     costs: Floats
 
 
-def _weights(chances: Floats) -> Floats:
-    capped = np.minimum(chances, 0.5)
-    weights: Floats = np.log((1 - capped) / capped)
-    return weights
-
-
 class SoftMatching:
     """Correlated matching for a decomposed `model`."""
 
     def __init__(self, model: stim.DetectorErrorModel) -> None:
         assert model.num_observables <= _MOST_OBSERVABLES
         self._matching = pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
-        self._boundary = model.num_detectors
-        edges = self._matching.edges()
-        self._ends = np.array([(a, self._boundary) if b is None else sorted((a, b)) for a, b, _ in edges])
-        self._masks = np.array([mask(facts["fault_ids"]) for *_, facts in edges])
-        self._weights = np.array([facts["weight"] for *_, facts in edges])
+        graph = MatchingGraph(model)
+        self._boundary, self._ends, self._weights = graph.boundary, graph.ends, graph.weights
+        self._masks = graph.flipped @ (1 << np.arange(model.num_observables))
         self._numbers = {(a, b): number for number, (a, b) in enumerate(self._ends.tolist())}
-        self._implied = self._implied_weights(model)
-        self._edges_at = self._searched_edges()
-
-    def _implied_weights(self, model: stim.DetectorErrorModel) -> csr_array:
-        """For each edge, the weights that the others of its errors have if it is in the correction."""
-        together = defaultdict[tuple[int, int], float](float)
-        for chance, parts in decomposed_errors(model):
-            edges = [self._numbers[min(nodes), max(nodes) if nodes[1:] else self._boundary] for nodes in parts if nodes]
-            for pair in permutations(edges, 2):
-                together[pair] += chance
-        first, second = np.array(list(together), dtype=np.int64).reshape(-1, 2).T
-        given = np.array(list(together.values())) * (1 + np.exp(self._weights[first]))
-        return csr_array((_weights(given), (first, second)), shape=(len(self._ends),) * 2)
-
-    def _searched_edges(self) -> csr_array:
-        """Each node's edges, in those graphs that can flip an observable."""
-        nodes, inner = self._boundary + 1, self._ends[self._ends[:, 1] < self._boundary]
-        graph_of = connected_components(coo_array((np.ones(len(inner)), inner.T), (nodes, nodes)), directed=False)[1]
-        graphs = graph_of[self._ends[:, 0]]
-        edges = np.flatnonzero(np.isin(graphs, graphs[self._masks != 0]))
-        places = self._ends[edges].ravel(), edges.repeat(2)
-        return csr_array((np.ones(2 * len(edges)), places), shape=(nodes, len(self._ends)))
+        self._implied = graph.implied_weights()
+        searched = graph.joined_to(self._masks != 0)
+        places = self._ends[searched].ravel(), searched.repeat(2)
+        self._edges_at = csr_array((np.ones(2 * len(searched)), places), shape=(self._boundary + 1, len(self._ends)))
 
     def _matched(self, events: NDArray[np.uint8], *, is_correlated: bool) -> Integers:
         pairs = self._matching.decode_to_edges_array(events, enable_correlations=is_correlated)

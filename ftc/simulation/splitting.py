@@ -8,19 +8,14 @@ The rate is the product of the parts that survive. One such run is unbiased, how
 import math
 import time
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
-import stim
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from ftc.errors import FtcError
-from ftc.physical.faults import errors_of
-from ftc.simulation.circuit_text import sparse_rows
-from ftc.simulation.decoders import Decoding
-from ftc.simulation.residuals import Correctable, failed_shots
-from ftc.simulation.tally import Limits
+from ftc.simulation.drawn_faults import Faults, Shots
+from ftc.simulation.populations import PopulationMethod
 
 # These change the variance of a run, and not its mean.
 # The noise is raised by this factor until so large a part of the shots fail.
@@ -34,63 +29,17 @@ _LOST = 0.6
 _REPLACED = 0.25
 _SHIFTED = 0.9
 _MOVES = 3
-_POPULATIONS = (16, 4000)
-# The variance grows steeply in smaller populations, so there are fewer runs sooner than that.
-_AMPLE = 500
-# The interval comes from the spread of the runs, so the limits are shared between about so many.
-RUNS = 8
-FEWEST_RUNS = 3
-
-# A row for each shot, with how often each fault occurs in it.
-Shots: TypeAlias = csr_array
 
 
-class Runs(NamedTuple):
-    """The `rates` that independent runs gave, the `shots` that they decoded, and their `seconds`."""
+class _Shifts:
+    """Moves of faults to their neighbours."""
 
-    rates: list[float]
-    shots: int
-    seconds: float
-
-    @property
-    def effective_errors(self) -> float:
-        """The errors with which plain sampling would be as precise."""
-        if len(self.rates) < 2 or not (variance := float(np.var(self.rates, ddof=1))):
-            return 0.0
-        return len(self.rates) * float(np.mean(self.rates)) ** 2 / variance
-
-
-class _Faults:
-    """The independent faults of a circuit. Each occurs a Poisson number of times, of which only the parity matters."""
-
-    def __init__(self, circuit: stim.Circuit, decoding: Decoding, correctable: tuple[Correctable, ...]) -> None:
-        model = circuit.detector_error_model(approximate_disjoint_errors=True, flatten_loops=True)
-        self._detectors = 8 * -(-circuit.num_detectors // 8)
-        chances, symptoms = [], []
-        for chance, detectors, observables in errors_of(model):
-            chances.append(chance)
-            symptoms.append(detectors + [self._detectors + index for index in observables])
-        self._symptoms = sparse_rows(symptoms, self._detectors + circuit.num_observables)
-        means = -np.log1p(-2 * np.minimum(chances, 0.499)) / 2
-        self._cumulative = np.cumsum(means)
-        self.saturating_strength = max(1.0, _SATURATED / means.mean()) if len(means) else 1.0
-        self._by_fault = self._symptoms[:, : self._detectors]
+    def __init__(self, faults: Faults) -> None:
+        self._by_fault = faults.fired
         self._by_detector = csr_array(self._by_fault.T)
         # With these weights, a shift between two faults is as common one way as the other.
-        weights = means / np.diff(self._by_fault.indptr).clip(1)
+        weights = faults.means / np.diff(self._by_fault.indptr).clip(1)
         self._shift_weights = np.cumsum(np.append(0, weights[self._by_detector.indices]))
-        self._decode = decoding.compiled()
-        self._correctable = correctable
-        self._is_one_by_one = not decoding.decodes_shots_apart
-        self.decoded = 0
-
-    def drawn(self, count: int, strength: float, rng: np.random.Generator) -> Shots:
-        """So many shots, at a multiple of the circuit's noise."""
-        starts = np.cumsum([0, *rng.poisson(strength * self._cumulative[-1], count)])
-        faults = np.searchsorted(self._cumulative, rng.random(starts[-1]) * self._cumulative[-1])
-        shots = csr_array((np.ones(len(faults), np.uint8), faults, starts), shape=(count, len(self._cumulative)))
-        shots.sum_duplicates()
-        return shots
 
     def shifted(self, shots: Shots, rng: np.random.Generator) -> Shots:
         """Each fault gives way to a random one that shares a detector with it. That keeps the distribution of shots."""
@@ -105,15 +54,6 @@ class _Faults:
         faults[is_detected] = self._by_detector.indices[chosen]
         return csr_array((np.ones(len(faults), np.uint8), (rows, faults)), shape=shots.shape)
 
-    def fail(self, shots: Shots) -> NDArray[np.bool_]:
-        self.decoded += shots.shape[0]
-        flipped = (shots @ self._symptoms).toarray() & 1
-        events, observables = (
-            np.packbits(part, axis=1, bitorder="little") for part in np.hsplit(flipped, [self._detectors])
-        )
-        batches = np.split(events, len(events)) if self._is_one_by_one and len(events) else [events]
-        return failed_shots(np.concatenate(list(map(self._decode, batches))) ^ observables, self._correctable)
-
 
 def _thinned(shots: Shots, kept: float, rng: np.random.Generator) -> Shots:
     thinned = shots.copy()
@@ -122,22 +62,24 @@ def _thinned(shots: Shots, kept: float, rng: np.random.Generator) -> Shots:
     return thinned
 
 
-class Splitter:
+class Splitter(PopulationMethod):
     """Estimates the rate of one circuit of a `distance`, with one decoder at all strengths of noise."""
 
-    def __init__(
-        self, circuit: stim.Circuit, decoding: Decoding, correctable: tuple[Correctable, ...], distance: int, seed: int
-    ) -> None:
-        self._faults = _Faults(circuit, decoding, correctable)
-        self._rng = np.random.default_rng(seed)
+    _ample_size = 500
+
+    def __init__(self, faults: Faults, distance: int, seed: int) -> None:
+        super().__init__(faults, seed)
+        self._shifts = _Shifts(faults)
         self._critical = (distance + 1) / 2
         self._strongest, self._shot_seconds = self._common_noise()
         self._steps = math.ceil(math.log(self._strongest) * self._critical / _LOST)
+        self._shots_per_member = 1 / _COMMON + self._steps * (_MOVES + 2)
 
     def _common_noise(self) -> tuple[float, float]:
         """The multiple of the noise at which failures are common, and the mean time to decode a shot on the way."""
-        times = []
-        for raises in range(math.ceil(math.log(self._faults.saturating_strength, _RAISED)) + 1):
+        times, means = [], self._faults.means
+        saturating = max(1.0, _SATURATED / means.mean()) if len(means) else 1.0
+        for raises in range(math.ceil(math.log(saturating, _RAISED)) + 1):
             start = time.monotonic()
             failed = self._faults.fail(self._faults.drawn(_PILOT_SHOTS, _RAISED**raises, self._rng))
             times.append((time.monotonic() - start) / _PILOT_SHOTS)
@@ -153,10 +95,6 @@ class Splitter:
         failing = vstack([batch[self._faults.fail(batch)] for batch in batches], format="csr")
         return failing, failing.shape[0] / size / len(batches)
 
-    def _resampled(self, shots: Shots, weights: NDArray[np.float64], size: int) -> Shots:
-        marks = (np.arange(size) + self._rng.random()) / size * weights.sum()
-        return shots[np.searchsorted(np.cumsum(weights), marks)]
-
     def _moved(self, shots: Shots, strength: float) -> Shots:
         """Some of each shot's faults are drawn anew or shifted, unless it would then not fail."""
         replaced, shifted = (min(0.5, count / self._critical) for count in (_REPLACED, _SHIFTED))
@@ -164,7 +102,7 @@ class Splitter:
             new = self._faults.drawn(shots.shape[0], strength * replaced, self._rng)
             kept = _thinned(shots, 1 - replaced, self._rng)
             moving = _thinned(kept, shifted, self._rng)
-            proposed = kept - moving + self._faults.shifted(moving, self._rng) + new
+            proposed = kept - moving + self._shifts.shifted(moving, self._rng) + new
             failed = self._faults.fail(proposed)
             shots = vstack([proposed[failed], shots[~failed]], format="csr")
         return shots
@@ -182,33 +120,15 @@ class Splitter:
         return tries
 
     def run(self, size: int) -> float:
-        """The rate that one population of this size gives."""
         shots, rate = self._first_population(size)
         weights = np.ones(shots.shape[0])
         strengths = np.geomspace(self._strongest, 1, self._steps + 1).tolist()
         for stronger, weaker in pairwise(strengths):
             if not rate:
                 break
-            shots = self._moved(self._resampled(shots, weights, size), stronger)
+            shots = self._moved(shots[self._resampled(weights, size)], stronger)
             shots = _thinned(shots, weaker / stronger, self._rng)
             shots = shots[self._faults.fail(shots)]
             weights = self._tries_to_fail_again(shots, stronger - weaker)
             rate *= weights.sum() / size
         return rate
-
-    def runs(self, limits: Limits, count: int) -> Runs:
-        """Runs until a limit is met, with populations of such a size that there are up to about `count`."""
-        start, rates = time.monotonic(), list[float]()
-        shots = min(limits.shots, (limits.seconds or math.inf) / self._shot_seconds)
-        affordable = shots / (1 / _COMMON + self._steps * (_MOVES + 2))
-        count = min(count, max(FEWEST_RUNS, round(affordable / _AMPLE)))
-        size = round(np.clip(affordable / count, *_POPULATIONS))
-        while True:
-            rates.append(self.run(size))
-            found = Runs(rates, self._faults.decoded, time.monotonic() - start)
-            is_precise = len(rates) >= count and found.effective_errors >= (limits.errors or math.inf)
-            # Another run is made if most of it would be within the limits.
-            spent = max(found.shots / limits.shots, found.seconds / (limits.seconds or math.inf))
-            is_spent = spent * (1 + 0.5 / len(rates)) >= 1
-            if is_precise or (is_spent and len(rates) >= min(count, FEWEST_RUNS)):
-                return found
