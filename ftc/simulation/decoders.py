@@ -17,7 +17,6 @@ from ftc.errors import FtcError, suggest
 from ftc.formats.schedule import Schedule
 from ftc.hardware.noise import flips_only
 from ftc.simulation.edges import damped, decomposed_errors
-from ftc.simulation.lookup import SingleFaultsFirst
 from ftc.simulation.observable_matching import ObservableMatching
 from ftc.simulation.open_gates import block_ranges, is_matchable
 from ftc.simulation.packed_bposd import Bytes, merge_by_syndrome
@@ -128,14 +127,16 @@ def _name_of(wanted: str | sinter.Decoder) -> str:
     return wanted if isinstance(wanted, str) else f"{type(wanted).__module__}:{type(wanted).__qualname__}"
 
 
-def _relay(circuit: stim.Circuit) -> Decoding:
+def _relay(name: str, circuit: stim.Circuit) -> Decoding:
     """Relay-BP builds its own, smaller error model, so stim's has only the numbers of detectors and observables."""
     # numba takes most of a second to import.
+    from ftc.simulation.lookup import SingleFaultsFirst
     from ftc.simulation.relay.decoder import RelayBp
 
     counts = {"detector D": circuit.num_detectors, "logical_observable L": circuit.num_observables}
     model = stim.DetectorErrorModel("\n".join(f"{head}{count - 1}" for head, count in counts.items() if count))
-    return Decoding(RELAY, RelayBp(circuit), model)
+    relay = RelayBp(circuit)
+    return Decoding(name, SingleFaultsFirst(circuit, relay) if name == LOOKUP_RELAY else relay, model)
 
 
 def choose_decoder(
@@ -151,11 +152,8 @@ def choose_decoder(
     is known to be graphlike. Given its `distance`, the correlations of a small code are damped.
     """
     name = _name_of(wanted)
-    if name == RELAY:
-        return _relay(circuit)
-    if name == LOOKUP_RELAY:
-        relay = _relay(circuit)
-        return Decoding(name, SingleFaultsFirst(circuit, relay.decoder), relay.model)
+    if name in (RELAY, LOOKUP_RELAY):
+        return _relay(name, circuit)
     if name in _SPLIT:
         split = stim.Circuit(flips_only(str(circuit), "XZ"))
         return Decoding(

@@ -16,7 +16,7 @@ from ftc.simulation.residuals import Correctable, failed_shots
 Shots: TypeAlias = csr_array
 
 
-class Faults:
+class FaultSampler:
     """The independent faults of a circuit. Each occurs a Poisson number of times, of which only the parity matters.
 
     `means` are those numbers on average, `chances` how often they are odd, and `fired` has each fault's detectors.

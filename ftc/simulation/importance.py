@@ -18,7 +18,7 @@ from ftc.scheduler.section import Integers
 from ftc.scheduler.ticks import Floats
 from ftc.simulation.circuit_text import sparse_rows
 from ftc.simulation.decoders import MATCHING, Decoding
-from ftc.simulation.drawn_faults import Faults, Shots
+from ftc.simulation.drawn_faults import FaultSampler, Shots
 from ftc.simulation.logical_paths import END, arcs_of, between_boundaries, path_sum, random_path
 from ftc.simulation.matching_graph import MatchingGraph
 from ftc.simulation.observable_matching import Graph, ObservableMatching
@@ -64,7 +64,7 @@ def _edges_of_faults(fired: csr_array, graph: MatchingGraph) -> csr_array:
     return csr_array(graph.edges_of_errors[errors] * (known[errors] == wanted)[:, None])
 
 
-def _path_edges(faults: Faults, graphs: Sequence[Graph]) -> Iterator[tuple[Integers, Floats, csr_array]]:
+def _path_edges(faults: FaultSampler, graphs: Sequence[Graph]) -> Iterator[tuple[Integers, Floats, csr_array]]:
     """For each observable, the ends and weights of its edges, and how each edge raises the log odds of each fault."""
     first_node = END + 1
     for model, nodes in graphs:
@@ -85,7 +85,7 @@ class ImportanceSampler(PopulationMethod):
 
     _ample_size = 150
 
-    def __init__(self, faults: Faults, graphs: Sequence[Graph], seed: int) -> None:
+    def __init__(self, faults: FaultSampler, graphs: Sequence[Graph], seed: int) -> None:
         super().__init__(faults, seed)
         if not np.diff(faults.fired.indptr).all():
             raise ValueError("a single fault flips an observable and no detector")

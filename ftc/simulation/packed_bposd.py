@@ -51,8 +51,8 @@ def merge_by_syndrome(model: stim.DetectorErrorModel) -> stim.DetectorErrorModel
             head, _, text = line.partition(") ")
             p = float(head.partition("(")[2])
             targets: set[str] = set()
-            for word in text.split():
-                targets ^= {word} - {"^"}
+            for part in text.split("^"):
+                targets.symmetric_difference_update(part.split())
             key = frozenset(word for word in targets if word[0] == "D")
             total, highest, likeliest = found.get(key, (0.0, 0.0, ""))
             highest, likeliest = max((highest, likeliest), (p, " ".join(sorted(targets))))

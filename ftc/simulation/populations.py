@@ -9,7 +9,7 @@ import numpy as np
 
 from ftc.scheduler.section import Integers
 from ftc.scheduler.ticks import Floats
-from ftc.simulation.drawn_faults import Faults
+from ftc.simulation.drawn_faults import FaultSampler
 from ftc.simulation.tally import Limits
 
 _SIZES = (16, 4000)
@@ -42,7 +42,7 @@ class PopulationMethod(ABC):
     _shots_per_member: float
     _shot_seconds: float
 
-    def __init__(self, faults: Faults, seed: int) -> None:
+    def __init__(self, faults: FaultSampler, seed: int) -> None:
         self._faults = faults
         self._rng = np.random.default_rng(seed)
 

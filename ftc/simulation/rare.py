@@ -11,7 +11,7 @@ from ftc.errors import FtcError
 from ftc.processes import end_with_parent
 from ftc.progress import track
 from ftc.simulation.decoders import Decoding
-from ftc.simulation.drawn_faults import Faults
+from ftc.simulation.drawn_faults import FaultSampler
 from ftc.simulation.points import Point
 from ftc.simulation.populations import RUNS, PopulationMethod, Runs
 from ftc.simulation.rates import RARE_METHODS, Rate, rate_of
@@ -21,7 +21,7 @@ from ftc.simulation.tally import Limits
 
 def _method(point: Point, method: str, seed: int) -> PopulationMethod:
     assert isinstance(point.decoding, Decoding)
-    faults = Faults(point.task.circuit, point.decoding, point.correctable)
+    faults = FaultSampler(point.task.circuit, point.decoding, point.correctable)
     if method == "splitting":
         return Splitter(faults, point.task.json_metadata["d"], seed)
     # numba takes most of a second to import.

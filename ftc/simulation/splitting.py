@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from ftc.errors import FtcError
-from ftc.simulation.drawn_faults import Faults, Shots
+from ftc.simulation.drawn_faults import FaultSampler, Shots
 from ftc.simulation.populations import PopulationMethod
 
 # These change the variance of a run, and not its mean.
@@ -34,7 +34,7 @@ _MOVES = 3
 class _Shifts:
     """Moves of faults to their neighbours."""
 
-    def __init__(self, faults: Faults) -> None:
+    def __init__(self, faults: FaultSampler) -> None:
         self._by_fault = faults.fired
         self._by_detector = csr_array(self._by_fault.T)
         # With these weights, a shift between two faults is as common one way as the other.
@@ -67,7 +67,7 @@ class Splitter(PopulationMethod):
 
     _ample_size = 500
 
-    def __init__(self, faults: Faults, distance: int, seed: int) -> None:
+    def __init__(self, faults: FaultSampler, distance: int, seed: int) -> None:
         super().__init__(faults, seed)
         self._shifts = _Shifts(faults)
         self._critical = (distance + 1) / 2

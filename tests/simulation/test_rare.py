@@ -8,7 +8,7 @@ import stim
 
 import ftc
 from ftc.simulation.decoders import choose_decoder
-from ftc.simulation.drawn_faults import Faults
+from ftc.simulation.drawn_faults import FaultSampler
 from ftc.simulation.experiments import experiment
 from ftc.simulation.importance import ImportanceSampler, matching_graphs
 from ftc.simulation.rare import rare_rates
@@ -30,7 +30,7 @@ def repetition_code(size, p):
     circuit = stim.Circuit(f"X_ERROR({p}) {qubits}\nM {qubits}\n{detectors}OBSERVABLE_INCLUDE(0) rec[-1]")
     decoding = choose_decoder("pymatching", circuit, [])
     exact = sum(math.comb(size, k) * p**k * (1 - p) ** (size - k) for k in range(size // 2 + 1, size + 1))
-    return Faults(circuit, decoding, ()), decoding, exact
+    return FaultSampler(circuit, decoding, ()), decoding, exact
 
 
 def test_splitting_gives_a_repetition_code_its_exact_rate_far_below_what_sampling_reaches():
@@ -75,14 +75,14 @@ def test_importance_sampling_counts_each_shot_once_though_several_observables_fa
 def test_small_populations_of_importance_sampling_have_the_same_mean():
     result = ftc.compile(MEMORY, "surgery", distance=5, noise="uniform:3e-3")
     decoding = choose_decoder("auto", result.circuit, [])
-    sampler = ImportanceSampler(Faults(result.circuit, decoding, ()), matching_graphs(decoding), seed=1)
+    sampler = ImportanceSampler(FaultSampler(result.circuit, decoding, ()), matching_graphs(decoding), seed=1)
     plain = ftc.simulate(result, 10**7, max_errors=1000)
     assert np.mean([sampler.run(12) for _ in range(60)]) == pytest.approx(plain.error_rate, rel=0.25)
 
 
 def test_shifts_leave_each_fault_as_common_as_it_was():
     circuit = ftc.compile(MEMORY, distance=3, noise="si1000:1e-3").circuit
-    faults, rng = Faults(circuit, choose_decoder("pymatching", circuit, []), ()), np.random.default_rng(1)
+    faults, rng = FaultSampler(circuit, choose_decoder("pymatching", circuit, []), ()), np.random.default_rng(1)
     shots = faults.drawn(20_000, 30, rng)
     shifted = _Shifts(faults).shifted(shots, rng)
     before, after = (each.astype(int).sum(axis=0) for each in (shots, shifted))
