@@ -10,6 +10,7 @@ kinds of error, and made again.
 """
 
 import argparse
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -118,7 +119,7 @@ def encoded(p, basis, shots):
     """An ancilla from the encoder of ftc's round, on its own."""
     first = {"Z": N, "X": 3 * N}[basis]
     ticks = []
-    for tick in (tick for tick in STEPS.idle.ticks if tick.gates and tick.phase != clock.MEASURE):
+    for tick in (tick for tick in STEPS.idle.ticks if tick.gates and tick.phase < clock.VERIFY):
         gates = [(name, [q - first for q in qubits if first <= q < first + N]) for name, qubits in tick.gates]
         if all(name != "CX" or qubits[0] // N == qubits[1] // N for name, qubits in tick.gates):
             ticks.append(noisy(p, gates, range(N)))
@@ -174,22 +175,30 @@ def lightest(block):
     return np.array([decoder.correction(errors) for decoder, errors in zip(DECODERS, block, strict=True)])
 
 
-def failures(p, name):
-    """The number of failures in one batch of extended rectangles."""
+def failures(name, p):
+    """The number of failures in one batch of extended rectangles, and its size."""
     blocks = [lightest(corrected(p, np.zeros((2, N, BATCH), dtype=bool))) for _ in range(2 if name == "cx" else 1)]
     blocks = [corrected(p, block) for block in gate(p, name, blocks)]
     failed = [decoder.failed(errors) for block in blocks for decoder, errors in zip(DECODERS, block, strict=True)]
-    return int(np.any(failed, axis=0).sum())
+    return int(np.any(failed, axis=0).sum()), BATCH
 
 
-def sampled(p, name, wanted):
+def sampled(batch, p, wanted):
     """log p, and draws of log(failure rate / p) from the sampling error of `wanted` or more failures."""
     errors = shots = 0
     while errors < wanted:
-        errors = errors + failures(p, name)
-        shots = shots + BATCH
-    print(f"  {name}, p={p:.3g}: {errors} of {shots:,}", flush=True)
+        failed, size = batch(p)
+        errors, shots = errors + failed, shots + size
+    print(f"  p={p:.3g}: {errors} of {shots:,}", flush=True)
     return np.log(p), np.log(errors / shots / p) + RNG.normal(0, errors**-0.5, 2000)
+
+
+def pseudo_threshold(batch, strengths, wanted):
+    """Where a line through two sampled points meets the rate p. `batch` gives some failures and their shots at a p."""
+    (x0, y0), (x1, y1) = (sampled(batch, p, wanted) for p in strengths)
+    found, low, high = np.exp(np.percentile(x0 - y0 * (x1 - x0) / (y1 - y0), [50, 16, 84]))
+    how = "interpolated" if strengths[0] <= found <= strengths[1] else "extrapolated"
+    return f"{found:.2e} ({low:.2e} to {high:.2e}, {how})"
 
 
 def main():
@@ -197,10 +206,8 @@ def main():
     parser.add_argument("--errors", type=int, default=60)
     wanted = parser.parse_args().errors
     for name, (published, strengths) in GATES.items():
-        (x0, y0), (x1, y1) = (sampled(p, name, wanted) for p in strengths)
-        found, low, high = np.exp(np.percentile(x0 - y0 * (x1 - x0) / (y1 - y0), [50, 16, 84]))
-        how = "interpolated" if strengths[0] <= found <= strengths[1] else "extrapolated"
-        print(f"{name}: {found:.2e} ({low:.2e} to {high:.2e}, {how}); the thesis has {published:.2e}", flush=True)
+        found = pseudo_threshold(partial(failures, name), strengths, wanted)
+        print(f"{name}: {found}; the thesis has {published:.2e}", flush=True)
 
 
 if __name__ == "__main__":

@@ -122,7 +122,7 @@ class Result:
             made.prepared,
             target=made.estimate.target,
             level=made.level,
-            noise=made.noise.name,
+            noise=made.noise,
             request=made.request,
         )
 

@@ -13,7 +13,7 @@ from ftc.design.sources import Source
 from ftc.design.variant import Variant
 from ftc.factories.protocols import Outcome
 from ftc.planner.distillation import Level
-from ftc.resources.concatenation import LowerLevels, ticks_of
+from ftc.resources.concatenation import LowerLevels
 from ftc.resources.error_model import failure
 from ftc.resources.factory_region import FactoryRegion
 from ftc.resources.fallback import rotation_share
@@ -169,7 +169,7 @@ class Design:
         """The time that is added if each tick is a layer of the levels below."""
         if not self.lower_levels:
             return 0.0
-        return ticks_of(self.profile) * self.lower_levels.tick_us - self.profile.runtime_us
+        return self.lower_levels.time_us(self.profile) - self.profile.runtime_us - self.profile.retry_us
 
     @property
     def transfer_us(self) -> float:

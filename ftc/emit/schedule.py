@@ -7,6 +7,7 @@ from ftc.emit.attempts import stored_attempts, stored_distillations, stored_fact
 from ftc.emit.branch import check_decisions
 from ftc.emit.trace import Trace
 from ftc.formats import schedule as stored
+from ftc.hardware.noise import Noise
 from ftc.logical.conditions import TRUE, Condition, Parity
 from ftc.logical.preparation import Prepared
 from ftc.logical.program import Program
@@ -14,12 +15,14 @@ from ftc.logical.statements import Op
 from ftc.physical.stages import stages_of, template_of
 from ftc.physical.step import Move, Step, Tick
 from ftc.physical.template import Relation
+from ftc.physical.verified_ancillas import attempt_us, most_attempts, verified_ancillas, waiting_error
 from ftc.planner.plan import Choice, weighted
 from ftc.scheduler.timeline import StepCall, Timeline
+from ftc.scheduler.zone import Zone
 
 
 def build_schedule(
-    trace: Trace, source: Program, prepared: Prepared, *, target: str, level: int, noise: str, request: stored.Request
+    trace: Trace, source: Program, prepared: Prepared, *, target: str, level: int, noise: Noise, request: stored.Request
 ) -> stored.Schedule:
     """The contents of schedule.json: all that the verifier and a decoder need besides the circuit."""
     timeline = trace.timeline
@@ -39,7 +42,7 @@ def build_schedule(
         distance=timeline.distance,
         faults=timeline.architecture.corrects,
         level=level,
-        noise=noise,
+        noise=noise.name,
         program=str(source),
         rewrites=[stored.Rewrite(keeps=keeps, program=str(program)) for keeps, program in prepared.stages],
         words=[
@@ -73,7 +76,19 @@ def build_schedule(
         factories=stored_factories(timeline),
         attempts=attempts,
         distillations=list(stored_distillations(trace)),
+        ancilla_attempts=_ancilla_attempts(timeline.zone, noise),
         request=request if attempts else None,
+    )
+
+
+def _ancilla_attempts(zone: Zone, noise: Noise) -> stored.AncillaAttempts | None:
+    if not verified_ancillas(zone.round):
+        return None
+    return stored.AncillaAttempts(
+        ancillas=verified_ancillas(zone.round),
+        most=most_attempts(zone.round, noise, zone.hardware),
+        duration_us=round(attempt_us(zone.round, zone.hardware), 6),
+        waiting=noise.channel(waiting_error(zone.round, noise, zone.hardware)),
     )
 
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, JsonValue, NonNegativeInt
+from pydantic import BaseModel, ConfigDict, JsonValue, NonNegativeInt, PositiveInt
 
 Bit = Literal[0, 1]
 Index = NonNegativeInt
@@ -47,6 +47,19 @@ class Factory(Record):
     steps: list[str]
     buffer: Index
     distance: Index | None = None
+
+
+class AncillaAttempts(Record):
+    """How verified ancillas are made again: in at `most` so many attempts, each of which takes `duration_us`.
+
+    Each of `ancillas` has the qubits of one and of its verifier, numbered within a block. `waiting` is the stim channel
+    on a qubit that waits through one attempt.
+    """
+
+    ancillas: list[list[Index]]
+    most: PositiveInt
+    duration_us: float
+    waiting: str | None = None
 
 
 class Distillation(Record):
@@ -256,6 +269,7 @@ class Schedule(Record):
         postselect: The indices of the post-selected detectors.
         reaction_us: The time that the decoder has for a decision or a verdict. None in the files of earlier releases.
         factories, attempts: The kinds of attempt at a magic state by name, and each attempt that may be repeated.
+        ancilla_attempts: Given if rounds verify their ancillas before they use them.
         request: What was asked for, from which `ftc simulate` times the schedule again with retries.
 
     >>> import ftc
@@ -288,7 +302,12 @@ class Schedule(Record):
     factories: dict[str, Factory] = {}
     attempts: list[Attempt] = []
     distillations: list[Distillation] = []
+    ancilla_attempts: AncillaAttempts | None = None
     request: Request | None = None
+
+    @property
+    def repeats_ancillas(self) -> bool:
+        return bool(self.ancilla_attempts and self.ancilla_attempts.most > 1)
 
     def __repr_args__(self) -> Iterator[tuple[str, object]]:
         yield from (("target", self.target), ("distance", self.distance))

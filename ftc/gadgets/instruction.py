@@ -214,12 +214,7 @@ class CodeFamily:
 
     def round_us(self, distance: int, hardware: Parameters) -> float:
         """The time of a plain syndrome round."""
-        return sum(
-            hardware.move_us(tick.move.path.length())
-            if tick.move
-            else max(hardware.gate_us(g.name) for g in tick.gates)
-            for tick in self.idle.steps(distance)[0].ticks
-        )
+        return sum(tick.duration_us(hardware) for tick in self.idle.steps(distance)[0].ticks)
 
     def reaction_rounds(self, distance: int, hardware: Parameters) -> int:
         """The whole rounds from a measurement until the controller can act on it."""

@@ -52,7 +52,8 @@ class Noise:
         """An upper bound on the part of an error of probability `p` that has a Z or a Y in it."""
         return p if self.bias is None else p / (1 + self.bias)
 
-    def _channel(self, p: float, arity: int = 1) -> str | None:
+    def channel(self, p: float, arity: int = 1) -> str | None:
+        """The stim instruction for an error of this probability, without its targets."""
         if not p:
             return None
         if self.bias is None:
@@ -85,26 +86,26 @@ class Noise:
         if name == CCZ:
             # stim has no channel on three qubits, so each pair gets that of a two-qubit gate.
             pairs = re.sub(r"(\d+) (\d+) (\d+)", r"\1 \2 \2 \3 \1 \3", targets)
-            return f"{name} {targets}\n{_line(self._channel(self.two_qubit, 2), pairs)}"
+            return f"{name} {targets}\n{_line(self.channel(self.two_qubit, 2), pairs)}"
         if name in RESETS:
             p = self._flip(self.reset, RESETS[name])
             channel = f"{'Z' if RESETS[name] == 'X' else 'X'}_ERROR({_number(p)})" if p else None
         elif name in T_GATES_ABOUT_Z and self.has_unbiased_t:
-            channel = replace(self, bias=None)._channel(self.one_qubit)
+            channel = replace(self, bias=None).channel(self.one_qubit)
         elif name == LINK:
-            channel = self._channel(self.link, 2)
+            channel = self.channel(self.link, 2)
         else:
-            channel = self._channel(self.two_qubit, 2) if name in TWO_QUBIT_GATES else self._channel(self.one_qubit)
+            channel = self.channel(self.two_qubit, 2) if name in TWO_QUBIT_GATES else self.channel(self.one_qubit)
         return f"{name} {targets}\n{_line(channel, targets)}"
 
     def after_move(self, targets: str, duration_us: float) -> str:
-        return _line(self._channel(self._with_decay(self.move, duration_us)), targets)
+        return _line(self.channel(self._with_decay(self.move, duration_us)), targets)
 
     def decay(self, targets: str, duration_us: float) -> str:
-        return _line(self._channel(self._with_decay(0.0, duration_us)), targets)
+        return _line(self.channel(self._with_decay(0.0, duration_us)), targets)
 
     def depolarising(self, targets: str, p: float) -> str:
-        return _line(self._channel(min(p, 0.75)), targets)
+        return _line(self.channel(min(p, 0.75)), targets)
 
     def wait(self, duration_us: float, in_readout: bool) -> float:
         return self._with_decay(self.idle_in_readout if in_readout else self.idle, duration_us)
@@ -112,7 +113,7 @@ class Noise:
     def waiting(self, targets: str, duration_us: float, names: Iterable[str]) -> str:
         """The noise on qubits that wait while the gates `names` act on others."""
         readout = any(name in MEASUREMENTS or name in RESETS for name in names)
-        return _line(self._channel(self.wait(duration_us, readout)), targets)
+        return _line(self.channel(self.wait(duration_us, readout)), targets)
 
 
 def _line(channel: str | None, targets: str) -> str:

@@ -38,9 +38,22 @@ UNFOLD = Phase(entangle(2).order + 3, "unfold")
 REFLECT = Phase(entangle(2).order + 4, "reflect")
 LATE_TURN = Phase(10**9 - 1, "late turn")
 HOME = Phase(10**9, "home")
+VERIFY = Phase(HOME.order + 10**6, "verify")
+LAST_HOME = Phase(2 * 10**9 - 1, "last home")
 MEASURE = Phase(2 * 10**9, "measure")
+# The phases that reset or measure, which some noise models make worse for the qubits that wait.
+READOUTS = frozenset([RESET, VERIFY, MEASURE])
 
 
 def after_checks(number: int, name: str) -> Phase:
     """A phase between the gates of the blocks' checks and their measurement, in which a deformed code adds its own."""
     return Phase(HOME.order + number, name)
+
+
+def couple(layer: int) -> Phase:
+    """A layer of gates between verified ancillas and the data."""
+    return Phase(VERIFY.order + 2 * layer, "couple", layer)
+
+
+def approach_data(layer: int) -> Phase:
+    return Phase(couple(layer).order - 1, f"approach data {layer}, move")

@@ -101,3 +101,8 @@ def before_round(codes: Sequence[Code], layers: Iterable[Sequence[Interaction]])
 def within_round(code: Code, layers: Iterable[Sequence[Interaction]]) -> list[Tick]:
     """The ticks of the gates of a syndrome round."""
     return _ticks([code], layers, lambda number: (clock.approach(number), clock.entangle(number)), clock.HOME)
+
+
+def after_verifying(code: Code, layers: Iterable[Sequence[Interaction]]) -> list[Tick]:
+    """The ticks of the gates of a syndrome round that come after its ancillas are verified."""
+    return _ticks([code], layers, lambda number: (clock.approach_data(number), clock.couple(number)), clock.LAST_HOME)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ftc.codes.code import Check, Code, Site, bounding_box
 from ftc.hardware.gates import LINK
+from ftc.hardware.machine import Parameters
 
 
 class Phase(NamedTuple):
@@ -79,6 +80,12 @@ class Tick(NamedTuple):
     gates: tuple[Gate, ...] = ()
     move: Move | None = None
     round_index: int = 0
+
+    def duration_us(self, hardware: Parameters) -> float:
+        """Its time, if it stays within its block."""
+        if self.move:
+            return hardware.move_us(self.move.path.length())
+        return max(hardware.gate_us(gate.name) for gate in self.gates)
 
 
 class Operand(NamedTuple):

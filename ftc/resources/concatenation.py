@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ftc.hardware.noise import Noise
+from ftc.physical.verified_ancillas import attempt_ticks
 from ftc.planner.plan import weighted
 from ftc.resources.error_model import ErrorModel, failure
 from ftc.resources.exposure import IDLE, ExposedRounds
@@ -36,19 +37,26 @@ class LowerLevels(NamedTuple):
     tick_us: float
     errors: Mapping[str, float]
 
-    def exposure(self, profile: Profile) -> ExposedRounds:
-        """The rounds of a schedule on such qubits. In an H or a T, all gates fail as often as the H or T below."""
+    def _profile(self, profile: Profile) -> Profile:
+        """That of the same schedule on such qubits."""
         errors, idle = self.errors, self.errors[IDLE]
         noise = Noise("lower levels", 0.0, errors["cx"], errors["prepare Z"], errors["measure Z"], 0.0, idle, idle)
+        return profile_of(profile.timeline, profile.counts, noise)
+
+    def time_us(self, profile: Profile) -> float:
+        """The mean time of a schedule on such qubits, with the ticks in which its ancillas are made again."""
+        timeline = profile.timeline
+        planned = sum(times * float(timed.ticks_in_span.sum()) for timed, times in weighted(timeline.parts))
+        repeated = self._profile(profile).summary.repeats * len(attempt_ticks(timeline.zone.round))
+        return (planned + repeated) * self.tick_us
+
+    def exposure(self, profile: Profile) -> ExposedRounds:
+        """The rounds of a schedule on such qubits. In an H or a T, all gates fail as often as the H or T below."""
         rounds = {}
-        for key, count in profile_of(profile.timeline, profile.counts, noise).rounds.items():
-            below = errors[key.kind.instruction] if key.kind.instruction in _ONE_QUBIT_GATES else 0.0
+        for key, count in self._profile(profile).rounds.items():
+            below = self.errors[key.kind.instruction] if key.kind.instruction in _ONE_QUBIT_GATES else 0.0
             rounds[key._replace(noise=key.noise._replace(gate=max(key.noise.gate, below)))] = count
         return rounds
-
-
-def ticks_of(profile: Profile) -> float:
-    return sum(times * float(timed.ticks_in_span.sum()) for timed, times in weighted(profile.timeline.parts))
 
 
 def _errors(rounds: ExposedRounds, model: ErrorModel, distance: int, blocks: int) -> dict[str, float]:
@@ -66,7 +74,8 @@ def lower_levels(sample: Profile, model: ErrorModel) -> Iterator[LowerLevels]:
     """Ever more levels, for as long as the one above them has a better T gate. `sample` is that of `ONE_OF_EACH`."""
     blocks, layers = len(sample.timeline.blocks), sample.summary.rounds
     size = sample.qubits // blocks
-    levels = LowerLevels(1, size, sample.runtime_us / layers, _errors(sample.rounds, model, sample.distance, blocks))
+    layer_us = (sample.runtime_us + sample.retry_us) / layers
+    levels = LowerLevels(1, size, layer_us, _errors(sample.rounds, model, sample.distance, blocks))
     while 0 < (errors := _errors(levels.exposure(sample), model, sample.distance, blocks))["t"] < levels.errors["t"]:
         yield levels
-        levels = LowerLevels(levels.depth + 1, levels.qubits * size, levels.tick_us * ticks_of(sample) / layers, errors)
+        levels = LowerLevels(levels.depth + 1, levels.qubits * size, levels.time_us(sample) / layers, errors)

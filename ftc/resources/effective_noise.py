@@ -12,7 +12,6 @@ from ftc.scheduler.ticks import Floats, MachineTick, TickTable
 # A logical error has faults from several rounds, so a layer shares this part of its noise with each neighbour. The
 # scatter of the fit on `surface` is about equally small from 0.15 to 0.3, and a sixth larger at 0.
 _SHARED_WITH_NEIGHBOUR = 0.2
-_READOUT_PHASES = frozenset([clock.RESET, clock.MEASURE])
 
 
 class EffectiveNoise(NamedTuple):
@@ -37,7 +36,7 @@ class EffectiveNoise(NamedTuple):
 
 
 def waiting_error(tick: MachineTick, noise: Noise) -> float:
-    return noise.wait(tick.duration_us, tick.phase in _READOUT_PHASES)
+    return noise.wait(tick.duration_us, tick.phase in clock.READOUTS)
 
 
 def _interrupts_round(tick: MachineTick) -> bool:

@@ -182,10 +182,12 @@ def _with_errors(row: Floats, shares: tuple[float, ...]) -> Floats:
 class Exposure:
     """The rounds of one pass through a section, which are summed for any share of its tasks and waits."""
 
-    def __init__(self, timed: TimedSection, noise: Noise, architecture: Architecture) -> None:
+    def __init__(self, timed: TimedSection, noise: Noise, architecture: Architecture, added_waits: Floats) -> None:
+        """`added_waits` has, for each span, the noise of waiting that is not in its ticks."""
         self._timed = timed
         self._noise = noise
         self._span_noise = span_noise = noise_of_spans(timed.spans, noise)
+        span_noise[:, _WAITING] += added_waits
         self._plain_run_noise = timed.spans.runs.sums(span_noise)
         self._wait_noise = timed.spans.waits.sums(span_noise)
         self._held, self._lent = _slots_of_runs(timed)

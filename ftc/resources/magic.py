@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from ftc.hardware.noise import Noise
 from ftc.physical.action import action_of
 from ftc.physical.faults import errors_of
 from ftc.physical.propagation import clifford_proxies, opened
-from ftc.physical.step import Operand, Step
+from ftc.physical.step import Operand, Step, Tick
 from ftc.physical.template import Derivation, Relation
 from ftc.resources.attempt_waits import Moment, Waits
 from ftc.scheduler.retries import Rejections
@@ -77,33 +77,33 @@ def _annotations(step: Step) -> str:
     return "".join(lines)
 
 
-def noisy_circuit(step: Step, noise: Noise, parameters: Parameters, waits: Waits = ()) -> stim.Circuit:
-    """The step with noise, then an ideal measurement of its checks and logical operators, which is only analysed.
-
-    A post-selected detector's coordinate is its layer, counted from 1. `waits` are for other blocks.
-    """
+def noisy_ticks(ticks: Iterable[Tick], size: int, noise: Noise, parameters: Parameters, waits: Waits = ()) -> str:
+    """The stim text of some ticks on `size` qubits, with T gates open. `waits` are for other blocks."""
     lines = []
-    next_ancilla = step.offsets[-1]
-    everyone = " ".join(map(str, range(next_ancilla)))
+    next_ancilla = size
+    everyone = " ".join(map(str, range(size)))
     added = dict(waits)
-    for tick in step.ticks:
+    for tick in ticks:
         lines.append(noise.depolarising(everyone, added.get(Moment(tick.round_index, tick.phase), 0.0)))
+        duration = tick.duration_us(parameters)
         if tick.move:
-            duration = parameters.move_us(tick.move.path.length())
-            moved = set(tick.move.qubits)
-            others = " ".join(str(qubit) for qubit in range(step.offsets[-1]) if qubit not in moved)
             lines.append(noise.after_move(" ".join(map(str, tick.move.qubits)), duration))
-            lines.append(noise.waiting(others, duration, ()))
-            continue
-        acting = {qubit for gate in tick.gates for qubit in gate.qubits}
         for gate in tick.gates:
             first, *copies = opened([gate], next_ancilla)
             next_ancilla += len(copies) // 2
             lines += [f"{copy}\n" for copy in copies] + [noise.gate(first.name, " ".join(map(str, first.qubits)))]
-        names = [gate.name for gate in tick.gates]
-        waiting = " ".join(str(qubit) for qubit in range(step.offsets[-1]) if qubit not in acting)
-        lines.append(noise.waiting(waiting, max(map(parameters.gate_us, names)), names))
-    return stim.Circuit("".join(lines) + _annotations(step))
+        acting = set(tick.move.qubits) if tick.move else {qubit for gate in tick.gates for qubit in gate.qubits}
+        waiting = " ".join(str(qubit) for qubit in range(size) if qubit not in acting)
+        lines.append(noise.waiting(waiting, duration, [gate.name for gate in tick.gates]))
+    return "".join(lines)
+
+
+def noisy_circuit(step: Step, noise: Noise, parameters: Parameters, waits: Waits = ()) -> stim.Circuit:
+    """The step with noise, then an ideal measurement of its checks and logical operators, which is only analysed.
+
+    A post-selected detector's coordinate is its layer, counted from 1.
+    """
+    return stim.Circuit(noisy_ticks(step.ticks, step.offsets[-1], noise, parameters, waits) + _annotations(step))
 
 
 # The chance of a fault, and the observables that it flips, as a mask.

@@ -258,7 +258,7 @@ def profile_of(timeline: Timeline, counts: Counts, noise: Noise, model: ErrorMod
         state_qubits=len(state_sites),
         state_width=max(max(axis) - min(axis) + 1 for axis in zip(*state_sites, strict=True)),
         runtime_us=summary.runtime_us,
-        retry_us=max(0.0, retried.mean.runtime_us - summary.runtime_us),
+        retry_us=max(0.0, retried.mean_us - summary.runtime_us),
         slow_us=retried.slow_us,
         qualities=qualities,
         outcomes=outcomes,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ftc.hardware.noise import Noise
+from ftc.physical.verified_ancillas import attempt_us
 from ftc.planner.plan import weighted
 from ftc.resources.counts import Counts
 from ftc.resources.summary import Summary, section_summary
@@ -27,9 +28,10 @@ _DELAY_TOLERANCE = 0.15
 
 
 class Retried(NamedTuple):
-    """A schedule with its retries: the `mean` cost of a run, and the time within which `QUANTILE` of runs end."""
+    """A schedule with its retries: the `mean` cost of a run, its mean time, and that within which `QUANTILE` end."""
 
     mean: Summary
+    mean_us: float
     slow_us: float
 
 
@@ -101,5 +103,9 @@ class Retries:
                 # The passes through a loop are independent, so their deviations add as the root of their number.
                 deviations_us += np.resize(delays - delays.mean(), _MOST_RUNS) * layer_us * math.sqrt(times)
             total = total.then(mean.repeat(times))
-        quantile_us = float(np.quantile(deviations_us, QUANTILE))
-        return Retried(total, total.runtime_us + max(quantile_us, _DEVIATIONS_AT_QUANTILE * float(deviations_us.std())))
+        zone = self._timeline.zone
+        repeat_us = attempt_us(zone.round, zone.hardware)
+        spread_us = math.hypot(float(deviations_us.std()), repeat_us * math.sqrt(total.repeats_variance))
+        beyond_us = max(float(np.quantile(deviations_us, QUANTILE)), _DEVIATIONS_AT_QUANTILE * spread_us)
+        mean_us = total.runtime_us + total.repeats * repeat_us
+        return Retried(total, mean_us, mean_us + beyond_us)

@@ -14,8 +14,10 @@ import numpy as np
 from ftc.hardware.noise import Noise
 from ftc.physical import clock
 from ftc.physical.cultivation import Scheme
+from ftc.physical.verified_ancillas import waiting_error
 from ftc.planner.distillation import Level
 from ftc.planner.plan import weighted
+from ftc.resources.ancilla_retries import repeats_of
 from ftc.resources.attempt_waits import Moment, waits_in_attempts
 from ftc.resources.counts import Counts
 from ftc.resources.distillation import FactoryPart, split_by_part
@@ -49,6 +51,8 @@ class Summary:
         run_layers: For each level of them, the layers of its runs.
         unprotected_qubit_ticks: Where the code corrects no Z errors, the qubit-ticks in which one would be seen.
         wrong_votes: The expected number of results that most of their Bacon-Shor rows get wrong.
+        repeats, repeats_variance: The mean and the variance of the repeated attempts at verified ancillas. Their waits
+            are in `exposure`, but their time is not in `runtime_us`.
     """
 
     rounds: int = 0
@@ -64,6 +68,8 @@ class Summary:
     run_layers: Mapping[Level, float] = field(default_factory=dict)
     unprotected_qubit_ticks: float = 0.0
     wrong_votes: float = 0.0
+    repeats: float = 0.0
+    repeats_variance: float = 0.0
 
     def then(self, other: "Summary") -> "Summary":
         """The cost of this stretch followed by the other."""
@@ -130,7 +136,10 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
     pairs = np.array([rounds.step.pairs for rounds in spans.outlines], dtype=np.int64)
     waiting_block_rounds = spans.waits.cover(len(spans)) @ spans.lengths
     corrects_z = timeline.architecture.corrects == "XZ"
-    exposure = Exposure(timed, noise, timeline.architecture)
+    zone = timeline.zone
+    repeats = repeats_of(timed, zone.round, noise, zone.hardware)
+    waits = repeats.mean * waiting_error(zone.round, noise, zone.hardware)
+    exposure = Exposure(timed, noise, timeline.architecture, waits)
     in_factories: dict[tuple[FactoryPart, Kind], Floats] = {}
     run_lengths = defaultdict[Level, float](float)
     if section.runs:
@@ -154,6 +163,8 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
         exposure=exposure.sums(shares),
         unprotected_qubit_ticks=0.0 if corrects_z else unprotected_qubit_ticks(timed, shares),
         wrong_votes=exposure.wrong_votes(shares),
+        repeats=float(repeats.mean.sum()),
+        repeats_variance=float(repeats.variance.sum()),
     )
 
 

@@ -109,6 +109,18 @@ class Accepted(NamedTuple):
     zs: Packed
 
 
+def flips_of(circuit: stim.Circuit, shots: int, rng: np.random.Generator, num_qubits: int = 0) -> Accepted:
+    """What the noise of a circuit flips, in each of so many shots."""
+    simulator = stim.FlipSimulator(
+        batch_size=shots, num_qubits=num_qubits, disable_stabilizer_randomization=True, seed=rng.integers(1 << 63)
+    )
+    simulator.do(circuit)
+    xs, zs, records, _, _ = simulator.to_numpy(
+        bit_packed=True, output_xs=True, output_zs=True, output_measure_flips=True
+    )
+    return Accepted(records, xs, zs)
+
+
 class AttemptSampler:
     """Samples one attempt with the noise that it has in its place in a circuit.
 
@@ -209,23 +221,14 @@ class AttemptSampler:
 
     def _survivors(self, size: int, rng: np.random.Generator) -> tuple[Accepted, int]:
         """Of so many attempts, those that no detector rejects, and their number."""
-        simulator = stim.FlipSimulator(
-            batch_size=size,
-            num_qubits=len(self.qubits),
-            disable_stabilizer_randomization=True,
-            seed=rng.integers(1 << 63),
-        )
-        simulator.do(self._circuit)
-        xs, zs, records, _, _ = simulator.to_numpy(
-            bit_packed=True, output_xs=True, output_zs=True, output_measure_flips=True
-        )
-        fired = parities(sparse_rows(self.postselected, len(self.records)), records)
+        found = flips_of(self._circuit, size, rng, len(self.qubits))
+        fired = parities(sparse_rows(self.postselected, len(self.records)), found.records)
         is_alive = np.ones(size, dtype=bool)
         for layer in np.unique(self._layers).tolist():
             is_hit = np.unpackbits(np.bitwise_or.reduce(fired[self._layers == layer]), count=size, bitorder="little")
             self.ended_in[layer] += np.count_nonzero(is_alive & (is_hit == 1))
             is_alive &= is_hit == 0
-        return _picked(Accepted(records, xs, zs), np.flatnonzero(is_alive)), int(is_alive.sum())
+        return _picked(found, np.flatnonzero(is_alive)), int(is_alive.sum())
 
     def decoded_shots(self, size: int, rng: np.random.Generator, verdicts: "Verdicts") -> tuple[Accepted, Bits, Bits]:
         """Of so many attempts, those that reach the cut; their detectors; and the logical errors left by decoding."""

@@ -71,4 +71,6 @@ class CarriedOut:
             times_ns = [round(1e3 * time_us) for time_us in histories.runtimes_us(self._runs_to_time)]
             self._runs_to_time = _TIMED_RUNS
             counts.update(history_counts(shots, errors, times_ns))
+        elif run.ancillas:
+            counts.update(timed_runs=shots, runtime_ns=round(1e3 * run.take_time_us(shots)))
         return sinter.AnonTaskStats(shots, errors, seconds=time.monotonic() - start, custom_counts=counts)

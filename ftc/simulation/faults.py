@@ -9,7 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
+from ftc.formats.schedule import Schedule
+from ftc.simulation.ancilla_retries import AncillaSampler, ancilla_samplers
 from ftc.simulation.circuit_text import CircuitText, by_shot, is_noisy, parities, sparse_rows, without_noise
+from ftc.verification.excerpts import Parser
 
 # In the order of the arguments of stim's channels.
 _PAULIS = {1: [*"XYZ"], 2: ["".join(pair) for pair in product("IXYZ", repeat=2)][1:]}
@@ -72,14 +75,33 @@ def unlike_faults(text: CircuitText, faults: Sequence[Fault]) -> list[Fault]:
 
 
 class RandomFaults:
-    """Draws the faults of a shot. They are independent, which differs from stim's channels only in the second order."""
+    """Draws the faults of a shot. They are independent, which differs from stim's channels only in the second order.
 
-    def __init__(self, text: CircuitText) -> None:
-        self._faults, chances = zip(*possible_faults(text), strict=True)
+    Attempts at verified ancillas are sampled apart. The errors that they leave count as faults at their end.
+    """
+
+    def __init__(self, text: CircuitText, schedule: Schedule) -> None:
+        self._text = text
+        self._ancillas = ancilla_samplers(schedule, text, Parser())
+        in_attempts = {tick: {*each.ancilla_qubits} for each in self._ancillas for tick in each.ticks}
+        others = (each for each in possible_faults(text) if each[0].qubits[0] not in in_attempts.get(each[0].tick, ()))
+        self._faults, chances = zip(*others, strict=True)
         self._cumulative = np.cumsum(chances)
+
+    def _left_by(self, sampler: AncillaSampler, rng: np.random.Generator) -> Iterator[Fault]:
+        records, xs, zs = (part[:, 0] & 1 for part in sampler.sample(1, rng))
+        tick = sampler.ticks[-1]
+        lines = self._text.operations[tick]
+        places = [(index, int(q)) for index, line in enumerate(lines) if line.startswith("M") for q in line.split()[1:]]
+        for record in np.flatnonzero(records).tolist():
+            line, qubit = places[record]
+            yield Fault(tick, line, (qubit,))
+        for qubit in np.flatnonzero(xs | zs).tolist():
+            yield Fault(tick, len(lines) - 1, (qubit,), "IXZY"[xs[qubit] + 2 * zs[qubit]])
 
     def drawn(self, rng: np.random.Generator) -> list[Fault]:
         total = self._cumulative[-1]
         drawn = np.searchsorted(self._cumulative, rng.random(rng.poisson(total)) * total)
         numbers, counts = np.unique(drawn, return_counts=True)
-        return [self._faults[number] for number in numbers[counts % 2 == 1]]
+        faults = [self._faults[number] for number in numbers[counts % 2 == 1]]
+        return faults + [fault for sampler in self._ancillas for fault in self._left_by(sampler, rng)]

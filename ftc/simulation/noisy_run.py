@@ -12,7 +12,9 @@ import stim
 from numpy.typing import NDArray
 
 from ftc.formats.schedule import Schedule
+from ftc.simulation.ancilla_retries import AncillaSampler, ancilla_samplers
 from ftc.simulation.attempts import (
+    Accepted,
     AttemptSampler,
     Verdicts,
     decoders_view,
@@ -55,6 +57,7 @@ class NoisyRun:
         self._parser = Parser()
         self._placed = placed_attempts(schedule)
         self.attempts = [AttemptSampler(each, schedule, proxy, self._text, self._parser) for each in self._placed]
+        self.ancillas = ancilla_samplers(schedule, self._text, self._parser)
         self._view = decoders_view(self._text, self._placed, self._num_qubits, self._parser)
         examples = {each.placed.attempt.factory: each for each in self.attempts if each.placed.growth_tick}
         self.verdicts = {name: Verdicts.like(sampler, self._view) for name, sampler in examples.items()}
@@ -72,23 +75,39 @@ class NoisyRun:
             yield name, ends.copy()
             ends[:] = 0, 0
 
+    def _accepted(self, sampler: AttemptSampler | AncillaSampler, shots: int, rng: np.random.Generator) -> Accepted:
+        if isinstance(sampler, AncillaSampler):
+            return sampler.sample(shots, rng)
+        return sampler.sample(shots, rng, self.verdicts.get(sampler.placed.attempt.factory))
+
+    def take_time_us(self, shots: int) -> float:
+        """The total time of the shots since the last call, with their repeated attempts at verified ancillas."""
+        total_us = shots * sum(sum(layer.durations_us) for layer in self._schedule.layers)
+        for sampler in self.ancillas:
+            total_us += sampler.repeated_us
+            sampler.repeated_us = 0.0
+        return total_us
+
     def try_attempts(self, shots: int, rng: np.random.Generator) -> None:
         """Sample only the attempts, until about so many are accepted in all."""
         for sampler in self.attempts:
-            sampler.sample(-(-shots // len(self.attempts)), rng, self.verdicts.get(sampler.placed.attempt.factory))
+            self._accepted(sampler, -(-shots // len(self.attempts)), rng)
 
     @cached_property
-    def _pieces(self) -> list[tuple[stim.Circuit, list[AttemptSampler]]]:
+    def _pieces(self) -> list[tuple[stim.Circuit, list[AttemptSampler | AncillaSampler]]]:
         """The circuit without the attempts' noise, cut wherever some attempts end."""
         text = self._text
         stretches = [(each.qubits, each.ticks) for each in self._placed]
+        stretches += [(each.ancilla_qubits, each.ticks) for each in self.ancillas]
         operations = without_noise_of(text.operations, stretches, self._num_qubits, self._parser)
         for index, observable in enumerate(text.observables):
             for tick, paulis in observable.paulis:
                 operations[tick] = [*operations[tick], f"OBSERVABLE_INCLUDE({index}) {paulis}"]
-        ending = defaultdict(list)
+        ending = defaultdict[int, list[AttemptSampler | AncillaSampler]](list)
         for sampler in self.attempts:
             ending[sampler.placed.ticks.stop].append(sampler)
+        for of_layer in self.ancillas:
+            ending[of_layer.ticks.stop].append(of_layer)
         cuts = sorted({0, *ending, len(operations)})
         return [
             (stim.Circuit("\n".join(line for tick in operations[start:end] for line in tick)), ending[end])
@@ -108,7 +127,7 @@ class NoisyRun:
         for circuit, ending in self._pieces:
             simulator.do(circuit)
             for sampler in ending:
-                accepted = sampler.sample(shots, rng, self.verdicts.get(sampler.placed.attempt.factory))
+                accepted = self._accepted(sampler, shots, rng)
                 carried.append((sampler.records, accepted.records))
                 for pauli, flips in (("X", accepted.xs), ("Z", accepted.zs)):
                     mask = np.zeros((self._num_qubits, shots), dtype=bool)

@@ -45,7 +45,9 @@ class Point(NamedTuple):
 
 def _is_carried_out(schedule: Schedule) -> bool:
     """The files of earlier releases list no attempts, and are post-selected as a whole."""
-    return schedule.reaction_us is not None and bool(schedule.attempts or schedule.decisions)
+    return schedule.reaction_us is not None and bool(
+        schedule.attempts or schedule.decisions or schedule.repeats_ancillas
+    )
 
 
 def point_of(source: Result | Output, decoder: str | sinter.Decoder, name: str | None = None, **labels: Any) -> Point:

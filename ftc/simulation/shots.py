@@ -57,7 +57,7 @@ class BranchSampler:
                 cause = "a noisy run cannot have both magic states and an encoded T or CCZ"
                 raise FtcError(cause, "Use --noise none. `ftc simulate` gives the error rate.")
             frames = DecodedFrames(unrolled_lines(result._circuit_text()), schedule, run.wanted_decoder)
-            self._encoded = frames, RandomFaults(frames.text)
+            self._encoded = frames, RandomFaults(frames.text, schedule)
             return
         forcings: list[Forcing] = []
         if not is_run_physically(result):

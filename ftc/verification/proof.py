@@ -26,6 +26,7 @@ from ftc.verification.program import Chain, check_program
 from ftc.verification.semantics import t_rotations_of
 from ftc.verification.steps import check_code, check_step
 from ftc.verification.stored import Output, require, stored_program
+from ftc.verification.verified_ancillas import check_ancillas
 from ftc.verification.waits import check_waits, codes_within_attempts
 
 _NUM_CHECKS = 9
@@ -115,6 +116,8 @@ class _Prover:
 
         if finding := check_waits(self._output, listing, execution):
             yield "waits", finding
+        if ancillas := check_ancillas(schedule, listing):
+            yield "ancillas", f"{ancillas:,} are verified before they meet the data, and each can be made again alone"
 
         ended = prove_gadgets(schedule)
         yield "gadgets", f"{len(schedule.gadgets):,} proved to carry out their operations, in every branch"

@@ -1,7 +1,7 @@
 """Steane error correction: an encoded ancilla for each basis copies the data's errors, and is measured.
 
 Errors of the other kind pass from an ancilla to the data. So each is first compared with a second copy of its state,
-and what that shows is among the detectors.
+its verifier, and is made again if they differ.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from itertools import chain, zip_longest
 
 from ftc.architectures.concatenated.code import INNER, OUTER, Concatenated
 from ftc.physical import clock
-from ftc.physical.interactions import Interaction, cnot, within_round
+from ftc.physical.interactions import Interaction, after_verifying, cnot, within_round
 from ftc.physical.step import Gate, Tick
 
 Layers = list[list[tuple[int, int]]]
@@ -72,17 +72,19 @@ def steane_round(concatenated: Concatenated) -> list[Tick]:
     def transversal_cnots(*pairs: tuple[int, int]) -> list[Interaction]:
         return [cnot(n * control + q, n * target + q) for control, target in pairs for q in code.data]
 
+    def measurement(name: str, copy: int) -> Gate:
+        return Gate(name, tuple(n * copy + qubit for qubit in code.data))
+
     def layers() -> Iterator[list[Interaction]]:
         for index in range(len(encoders["X"][1])):
             yield [cnot(n * c + a, n * c + b) for c, basis in STATES.items() for a, b in encoders[basis][1][index]]
         yield transversal_cnots((1, 2), (4, 3))
-        yield transversal_cnots((1, 0))
-        yield transversal_cnots((0, 3))
 
     plus = tuple(n * copy + qubit for copy, basis in STATES.items() for qubit in sorted(encoders[basis][0]))
-    measured = (tuple(n * copy + qubit for copy in pair for qubit in code.data) for pair in ((2, 3), (1, 4)))
     return [
         Tick(clock.RESET, (Gate("RX", plus), Gate("R", tuple(sorted({*code.ancillas} - {*plus}))))),
         *within_round(code, layers()),
-        Tick(clock.MEASURE, tuple(map(Gate, ("M", "MX"), measured))),
+        Tick(clock.VERIFY, (measurement("M", 2), measurement("MX", 4))),
+        *after_verifying(code, [transversal_cnots((1, 0)), transversal_cnots((0, 3))]),
+        Tick(clock.MEASURE, (measurement("M", 3), measurement("MX", 1))),
     ]

@@ -8,7 +8,7 @@ from ftc.codes.hooks import CircuitDistance
 from ftc.gadgets.gadget import Call, Gadget, Request
 from ftc.hardware.atoms import MOVABLE_ATOMS
 from ftc.physical.faults import step_distance
-from ftc.targets.target import Calibrating, Target
+from ftc.targets.target import Calibrating, Draws, Target
 from ftc.targets.transversal import TransversalArchitecture
 
 
@@ -44,7 +44,13 @@ class ConcatenatedArchitecture(TransversalArchitecture[ConcatenatedSteps]):
         return self._gate_distances
 
 
-def _target(name: str, encoded: tuple[int, ...], which: str, stronger_noises: tuple[str, ...] = ()) -> Target:
+def _target(
+    name: str,
+    encoded: tuple[int, ...],
+    which: str,
+    varied_noises: tuple[str, ...],
+    stronger_noises: tuple[str, ...] = (),
+) -> Target:
     return Target(
         name=name,
         summary=f"the Steane code with {which} of its qubits in Reed-Muller blocks, Steane error correction",
@@ -59,9 +65,16 @@ def _target(name: str, encoded: tuple[int, ...], which: str, stronger_noises: tu
             encoded=("t",),
             random_programs=24,
             stronger_noises=stronger_noises,
+            varied=(Draws(3, 120, varied_noises),),
         ),
     )
 
 
-CONCAT49 = _target("concat49", OUTER_LINE, "three")
-CONCAT105 = _target("concat105", tuple(OUTER), "all", ("uniform:2.5e-4", "scaled:2"))
+CONCAT49 = _target("concat49", OUTER_LINE, "three", ("scaled:0.2", "uniform:4e-5", "scaled:0.6"))
+CONCAT105 = _target(
+    "concat105",
+    tuple(OUTER),
+    "all",
+    ("hardware", "uniform:2e-4", "scaled:0.6", "scaled:1.4"),
+    ("uniform:2.5e-4", "scaled:2"),
+)
