@@ -40,6 +40,7 @@ class StateQuality(NamedTuple):
         return self.rejections.kept
 
 
+@cache
 def _joined(steps: tuple[Step, ...]) -> Step:
     """The steps of an attempt as one, whose layers are numbered through."""
     layers = (layer for step in steps for layer in step.rounds)

@@ -10,7 +10,7 @@ import numpy as np
 import stim
 
 from ftc.formats.schedule import Schedule
-from ftc.simulation.attempts import Accepted, flips_of
+from ftc.simulation.attempts import Flips, flips_of
 from ftc.simulation.circuit_text import CircuitText, parities, sparse_rows
 from ftc.verification.excerpts import Parser, excerpt
 from ftc.verification.verified_ancillas import ancillas_beside, attempts_of_layers
@@ -59,7 +59,7 @@ class AncillaSampler:
             if place_of.keys() >= {*records}:
                 yield [place_of[record] for record in records]
 
-    def sample(self, shots: int, rng: np.random.Generator) -> Accepted:
+    def sample(self, shots: int, rng: np.random.Generator) -> Flips:
         """The flips that each shot has after its last attempt."""
         # For each ancilla, the shots in which it has still to be made.
         pending = np.packbits(np.ones((self._num_ancillas, shots), dtype=bool), axis=1, bitorder="little")
@@ -83,7 +83,7 @@ class AncillaSampler:
                 row &= np.bitwise_or.reduce(fired[self._ancilla_of_detector == index])
             if not pending.any():
                 break
-        return Accepted(records, xs, zs)
+        return Flips(records, xs, zs)
 
 
 def ancilla_samplers(schedule: Schedule, text: CircuitText, parser: Parser) -> list[AncillaSampler]:

@@ -101,15 +101,15 @@ def decoders_view(text: CircuitText, attempts: Sequence[Placed], num_qubits: int
     return operations
 
 
-class Accepted(NamedTuple):
-    """Accepted attempts, one in each shot: the flips of their `records`, and the X and Z errors on their qubits."""
+class Flips(NamedTuple):
+    """What the faults of an attempt do in each shot: the flips of its `records`, and the X and Z errors on qubits."""
 
     records: Packed
     xs: Packed
     zs: Packed
 
 
-def flips_of(circuit: stim.Circuit, shots: int, rng: np.random.Generator, num_qubits: int = 0) -> Accepted:
+def flips_of(circuit: stim.Circuit, shots: int, rng: np.random.Generator, num_qubits: int = 0) -> Flips:
     """What the noise of a circuit flips, in each of so many shots."""
     simulator = stim.FlipSimulator(
         batch_size=shots, num_qubits=num_qubits, disable_stabilizer_randomization=True, seed=rng.integers(1 << 63)
@@ -118,7 +118,7 @@ def flips_of(circuit: stim.Circuit, shots: int, rng: np.random.Generator, num_qu
     xs, zs, records, _, _ = simulator.to_numpy(
         bit_packed=True, output_xs=True, output_zs=True, output_measure_flips=True
     )
-    return Accepted(records, xs, zs)
+    return Flips(records, xs, zs)
 
 
 class AttemptSampler:
@@ -211,7 +211,7 @@ class AttemptSampler:
             lines.append(f"OBSERVABLE_INCLUDE({index}) {logical.replace('*', ' ')}{targets(places)}")
         return circuit + stim.Circuit("\n".join(lines)), frames
 
-    def _flipped(self, paulis: Sequence[str], places: Sequence[list[int]], found: Accepted) -> Packed:
+    def _flipped(self, paulis: Sequence[str], places: Sequence[list[int]], found: Flips) -> Packed:
         """Whether each product of a Pauli operator and some records is flipped."""
         operators = list(map(stim.PauliString, paulis))
         flips = parities(sparse_rows(places, len(self.records)), found.records)
@@ -219,7 +219,7 @@ class AttemptSampler:
             flips ^= parities(sparse_rows([each.pauli_indices(seen_by) for each in operators], len(errors)), errors)
         return flips
 
-    def _survivors(self, size: int, rng: np.random.Generator) -> tuple[Accepted, int]:
+    def _survivors(self, size: int, rng: np.random.Generator) -> tuple[Flips, int]:
         """Of so many attempts, those that no detector rejects, and their number."""
         found = flips_of(self._circuit, size, rng, len(self.qubits))
         fired = parities(sparse_rows(self.postselected, len(self.records)), found.records)
@@ -230,7 +230,7 @@ class AttemptSampler:
             is_alive &= is_hit == 0
         return _picked(found, np.flatnonzero(is_alive)), int(is_alive.sum())
 
-    def decoded_shots(self, size: int, rng: np.random.Generator, verdicts: "Verdicts") -> tuple[Accepted, Bits, Bits]:
+    def decoded_shots(self, size: int, rng: np.random.Generator, verdicts: "Verdicts") -> tuple[Flips, Bits, Bits]:
         """Of so many attempts, those that reach the cut; their detectors; and the logical errors left by decoding."""
         found, count = self._survivors(size, rng)
         events = by_shot(parities(sparse_rows(self.decoded, len(self.records)), found.records), count)
@@ -238,7 +238,7 @@ class AttemptSampler:
         actual = by_shot(self._flipped(self._code.logical_x + self._code.logical_z, verdicts.frames, found), count)
         return found, events, actual ^ verdicts.decoder.flips(np.concatenate([events, closing], axis=1))
 
-    def _batch(self, size: int, rng: np.random.Generator, verdicts: "Verdicts | None") -> tuple[Accepted, int]:
+    def _batch(self, size: int, rng: np.random.Generator, verdicts: "Verdicts | None") -> tuple[Flips, int]:
         if not verdicts:
             return self._survivors(size, rng)
         found, events, wrong = self.decoded_shots(size, rng, verdicts)
@@ -250,7 +250,7 @@ class AttemptSampler:
         self.ended_in[-1] += len(events) - len(passing)
         return _picked(found, passing), len(passing)
 
-    def sample(self, shots: int, rng: np.random.Generator, verdicts: "Verdicts | None") -> Accepted:
+    def sample(self, shots: int, rng: np.random.Generator, verdicts: "Verdicts | None") -> Flips:
         """Make attempts until so many are accepted."""
         batches = []
         found = tried = 0
@@ -266,7 +266,7 @@ class AttemptSampler:
             tried += size
         self.accepted += found
         joined = (np.concatenate(parts, axis=1)[:, :shots] for parts in zip(*batches, strict=True))
-        return Accepted(*(np.packbits(part, axis=1, bitorder="little") for part in joined))
+        return Flips(*(np.packbits(part, axis=1, bitorder="little") for part in joined))
 
 
 class Verdicts(NamedTuple):
@@ -281,6 +281,6 @@ class Verdicts(NamedTuple):
         return cls(GapDecoder(model, len(sampler.closing)), frames)
 
 
-def _picked(found: Accepted, shots: NDArray[np.intp]) -> Accepted:
+def _picked(found: Flips, shots: NDArray[np.intp]) -> Flips:
     bits = (part[:, shots >> 3] >> (shots & 7).astype(np.uint8) & 1 for part in found)
-    return Accepted(*(np.packbits(part, axis=1, bitorder="little") for part in bits))
+    return Flips(*(np.packbits(part, axis=1, bitorder="little") for part in bits))

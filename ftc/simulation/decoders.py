@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from ftc.errors import FtcError, suggest
 from ftc.formats.schedule import Schedule
 from ftc.hardware.noise import flips_only
-from ftc.simulation.edges import damped, decomposed_errors
+from ftc.simulation.edges import damped, error_parts, indices_of
 from ftc.simulation.observable_matching import ObservableMatching
 from ftc.simulation.open_gates import block_ranges, is_matchable
 from ftc.simulation.packed_bposd import Bytes, merge_by_syndrome
@@ -85,7 +85,7 @@ def _is_graphlike(model: stim.DetectorErrorModel) -> bool:
     stim may also decompose a fault into several edges of one component. Matching then counts several faults, and loses
     distance.
     """
-    errors = [parts for _, parts in decomposed_errors(model)]
+    errors = [[indices_of("D", part) for part in parts] for _, parts in error_parts(model)]
     edges = np.array([part for parts in errors for part in parts if len(part) == 2], dtype=np.intp).reshape(-1, 2)
     size = model.num_detectors
     graph_of = connected_components(coo_array((np.ones(len(edges)), edges.T), (size, size)), directed=False)[1].tolist()

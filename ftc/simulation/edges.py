@@ -27,11 +27,6 @@ def indices_of(letter: str, targets: str) -> list[int]:
     return [int(word[1:]) for word in targets.split() if word[0] == letter]
 
 
-def decomposed_errors(model: stim.DetectorErrorModel) -> Iterator[tuple[float, list[list[int]]]]:
-    """The probability of each error of a decomposed model, and the detectors of each of its parts."""
-    return ((chance, [indices_of("D", part) for part in parts]) for chance, parts in error_parts(model))
-
-
 def damped(model: stim.DetectorErrorModel, distance: int) -> stim.DetectorErrorModel:
     """A decomposed model in which, for a small code, only a part of each error keeps its edges together.
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from ftc.formats.schedule import Schedule
 from ftc.simulation.ancilla_retries import AncillaSampler, ancilla_samplers
 from ftc.simulation.attempts import (
-    Accepted,
     AttemptSampler,
+    Flips,
     Verdicts,
     decoders_view,
     placed_attempts,
@@ -75,7 +75,7 @@ class NoisyRun:
             yield name, ends.copy()
             ends[:] = 0, 0
 
-    def _accepted(self, sampler: AttemptSampler | AncillaSampler, shots: int, rng: np.random.Generator) -> Accepted:
+    def _accepted(self, sampler: AttemptSampler | AncillaSampler, shots: int, rng: np.random.Generator) -> Flips:
         if isinstance(sampler, AncillaSampler):
             return sampler.sample(shots, rng)
         return sampler.sample(shots, rng, self.verdicts.get(sampler.placed.attempt.factory))
