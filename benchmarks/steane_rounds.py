@@ -25,11 +25,14 @@ from ftc.verification.excerpts import Parser
 from ftc.verification.verified_ancillas import attempts_of_layers
 
 PROGRAM = "qubit q[3]; bit c[3]; reset q in X; h q[0..2]; cx q[0], q[1]; h q[0..2]; measure q in X -> c"
+# A target, its noise, and a factor on the rate at which its atoms decay.
 SETTINGS = [
-    ("concat49", "scaled:0.3"),
-    ("concat49", "uniform:5e-5"),
-    ("concat105", "hardware"),
-    ("concat105", "uniform:1e-4"),
+    ("concat49", "scaled:0.5", 1),
+    ("concat49", "scaled:0.5", 4),
+    ("concat49", "scaled:0.5", 16),
+    ("concat49", "uniform:5e-5", 1),
+    ("concat105", "hardware", 1),
+    ("concat105", "uniform:1e-4", 1),
 ]
 LIMITS = (1, 2, 3, 10)
 # For each gate, the two strengths through which a line is drawn: if the data do not wait for ancillas, and if they do.
@@ -51,15 +54,16 @@ def _failures(run):
 
 
 def attempts(options):
-    row("Target", "Noise", "Most attempts", "Error", "Failures", "Time over that with no retry")
-    for (target, noise), most in product(SETTINGS, LIMITS):
-        result = ftc.compile(PROGRAM, target, noise=noise, level=0, effort=0)
+    row("Target", "Noise", "Decay", "Most attempts", "Error", "Failures", "Time over that with no retry")
+    for (target, noise, decay), most in product(SETTINGS, LIMITS):
+        made = ftc.compile(PROGRAM, target, noise=noise, level=0, effort=0)._compilation
+        result = Result(replace(made, noise=replace(made.noise, coherence_us=made.noise.coherence_us / decay)))
         run = NoisyRun([str(result.circuit)], _with_attempts(result.schedule, most=most), "auto")
         errors, shots, end = 0, 0, time.monotonic() + options.seconds
         while errors < options.errors and time.monotonic() < end:
             errors, shots = errors + _failures(run), shots + BATCH
         slowing = run.take_time_us(shots) / shots / 1e6 / result.estimate.runtime_s
-        row(f"`{target}`", noise, most, f"{errors / shots:.1e}", errors, f"{slowing:.2f}")
+        row(f"`{target}`", noise, decay, most, f"{errors / shots:.1e}", errors, f"{slowing:.2f}")
 
 
 class ThesisNoise(Noise):

@@ -185,7 +185,7 @@ def simulate(
         workers: The number of processes. With more than one, a script needs an `if __name__ == "__main__":` guard.
         cluster: The address of a cluster to sample on, as docs/simulation.md describes.
         method: "sampling" or, for a rate that is too low for that, "importance" or "splitting". Those need a circuit
-            with no decisions, and the first, which is much quicker, also needs a decoder that matches.
+            with no decisions or retries, and the first, which is much quicker, also needs a decoder that matches.
 
     >>> memory = compile("qubit q; bit c; idle q; measure q -> c", distance=3, noise="uniform:1e-2")
     >>> 0.01 < simulate(memory, shots=2000).error_rate < 0.3

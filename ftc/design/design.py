@@ -151,8 +151,11 @@ class Design:
 
     @property
     def retry_us(self) -> float:
-        """The expected time to make discarded states again. Factories outside have theirs in their period."""
-        if self.source and not (self.variant.cultivation or self.profile.has_clifford_states):
+        """The expected time to make discarded states again.
+
+        Factories outside have theirs in their period, and lower levels of concatenation in their ticks.
+        """
+        if self.lower_levels or (self.source and not (self.variant.cultivation or self.profile.has_clifford_states)):
             return 0.0
         if not (self.variant.inline and self.inline_outcome):
             return self.profile.retry_us
@@ -169,7 +172,7 @@ class Design:
         """The time that is added if each tick is a layer of the levels below."""
         if not self.lower_levels:
             return 0.0
-        return self.lower_levels.time_us(self.profile) - self.profile.runtime_us - self.profile.retry_us
+        return self.lower_levels.time_us(self.profile) - self.profile.runtime_us
 
     @property
     def transfer_us(self) -> float:
@@ -195,8 +198,10 @@ class Design:
 
     @property
     def slow_us(self) -> float:
-        """The time within which nearly all runs end. Modelled factories add nothing to its spread."""
+        """The time within which nearly all runs end. Modelled factories and lower levels add nothing to its spread."""
         profile = self.profile
+        if self.lower_levels:
+            return self.time_us
         beyond_us = max(0.0, profile.slow_us - profile.runtime_us - profile.retry_us)
         mean = self._rejected_runs
         if not (self.inline_outcome and mean > 0):

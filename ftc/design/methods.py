@@ -24,6 +24,7 @@ _UNFOLDED = "counted from the sets of faults that pass its checks, each with its
 _UNFOLDED_KEPT = "counted from the faults of the attempt's Clifford proxy, on its own"
 _CULTIVATED_APART = "modelled: as for cultivation on a surface block, whose state is delivered with no further error"
 _RETRIED = "sampled: seeded random runs of the schedule, in which a rejected state delays only what depends on it"
+_ANCILLAS_RETRIED = "counted from the single faults that reject an ancilla; the 99% assumes a normal distribution"
 _STALLED = "sampled: seeded random runs of the schedule, in which the whole program waits for a late state"
 _BOUND = (
     "proved for this design's machine and instructions, under any timing, routes and placement: their longest chain, "
@@ -116,6 +117,9 @@ def _magic_methods(design: Design) -> dict[str, str]:
         )
         source = distilled if design.source.name == "distill" else _CULTIVATED_APART
         return methods | dict.fromkeys(("magic_state_error", "magic_state_kept"), source)
+    if design.profile.summary.repeats and not design.lower_levels:
+        kept = f"{_COUNTED}, for a run in which every ancilla passes its verification"
+        return {"runtime_s": kept, "expected_runtime_s": _ANCILLAS_RETRIED}
     retried = _STALLED if design.variant.planning.stalls_together else _RETRIED
     methods = {"runtime_s": f"{_COUNTED}, for a run in which every state is kept", "expected_runtime_s": retried}
     if not design.states:

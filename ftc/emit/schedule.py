@@ -15,7 +15,7 @@ from ftc.logical.statements import Op
 from ftc.physical.stages import stages_of, template_of
 from ftc.physical.step import Move, Step, Tick
 from ftc.physical.template import Relation
-from ftc.physical.verified_ancillas import attempt_us, most_attempts, verified_ancillas, waiting_error
+from ftc.physical.verified_ancillas import attempt_us, attempt_wait_error, most_attempts, verified_ancillas
 from ftc.planner.plan import Choice, weighted
 from ftc.scheduler.timeline import StepCall, Timeline
 from ftc.scheduler.zone import Zone
@@ -88,7 +88,7 @@ def _ancilla_attempts(zone: Zone, noise: Noise) -> stored.AncillaAttempts | None
         ancillas=verified_ancillas(zone.round),
         most=most_attempts(zone.round, noise, zone.hardware),
         duration_us=round(attempt_us(zone.round, zone.hardware), 6),
-        waiting=noise.channel(waiting_error(zone.round, noise, zone.hardware)),
+        waiting=noise.channel(attempt_wait_error(zone.round, noise, zone.hardware)),
     )
 
 

@@ -20,7 +20,7 @@ class Estimate(EstimateKeys):
     Attributes:
         code, distance: The code, and the circuit distance.
         physical_qubits, logical_qubits, blocks: The size of the machine and of the program.
-        rounds, runtime_s: The length of a run in which every magic state is kept. `expected_runtime_s` is the mean
+        rounds, runtime_s: The length of a run in which every attempt is accepted. `expected_runtime_s` is the mean
             with retries, and 99% of runs end within `runtime_p99_s`.
         volume_lower_bound: The qubit-seconds that no timing, routes or placement of its instructions could beat.
         logical_error: The probability that a run fails, with the 95% range `logical_error_low` to `logical_error_high`.

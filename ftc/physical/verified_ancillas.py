@@ -18,8 +18,9 @@ from ftc.physical.step import Step, Tick
 # After so many, an ancilla is used whatever its verifier shows, and the decoder is told. That bounds the time of a
 # round. `benchmarks/steane_rounds.py attempts` compares other limits.
 _MOST_ATTEMPTS = 3
-# A round applies so many CNOTs to each data qubit.
-_CNOTS_ON_DATA = 2
+# Retries lower the error until the wait for one is about this part of the noise of its own operations. The same
+# benchmark samples both sides of it.
+_WORTH_WAITING = 0.25
 
 
 def attempt_ticks(step: Step) -> list[Tick]:
@@ -33,17 +34,27 @@ def attempt_us(step: Step, hardware: Parameters) -> float:
     return sum(tick.duration_us(hardware) for tick in attempt_ticks(step))
 
 
-def waiting_error(step: Step, noise: Noise, hardware: Parameters) -> float:
+def attempt_wait_error(step: Step, noise: Noise, hardware: Parameters) -> float:
     """The error of a qubit that waits through one attempt."""
     waits = (noise.wait(tick.duration_us(hardware), tick.phase in clock.READOUTS) for tick in attempt_ticks(step))
     # Depolarising channels compose by the product of what each leaves of a state.
     return 0.75 * (1 - math.prod(1 - error / 0.75 for error in waits))
 
 
+def _operation_errors(tick: Tick, noise: Noise) -> float:
+    """The errors of a tick's gates or its move, summed over their qubits."""
+    if tick.move:
+        return noise.move * len(tick.move.qubits)
+    error = {clock.RESET: noise.reset, clock.VERIFY: noise.measurement}.get(tick.phase, noise.two_qubit)
+    return error * sum(len(gate.qubits) for gate in tick.gates)
+
+
 def most_attempts(step: Step, noise: Noise, hardware: Parameters) -> int:
-    """An ancilla is made again only if the wait for that harms the data less than a round's own gates do."""
-    is_wait_cheap = waiting_error(step, noise, hardware) <= _CNOTS_ON_DATA * noise.two_qubit
-    return _MOST_ATTEMPTS if is_wait_cheap and attempt_ticks(step) else 1
+    """An ancilla is made again only if the wait for that is far less noisy than the operations that make it."""
+    if not (qubits := sum(map(len, verified_ancillas(step)))):
+        return 1
+    of_operations = sum(_operation_errors(tick, noise) for tick in attempt_ticks(step)) / qubits
+    return _MOST_ATTEMPTS if attempt_wait_error(step, noise, hardware) <= _WORTH_WAITING * of_operations else 1
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ftc.hardware.noise import Noise
-from ftc.physical.verified_ancillas import attempt_us
+from ftc.physical.verified_ancillas import attempt_us, most_attempts
 from ftc.planner.plan import weighted
 from ftc.resources.counts import Counts
 from ftc.resources.summary import Summary, section_summary
@@ -103,9 +103,11 @@ class Retries:
                 # The passes through a loop are independent, so their deviations add as the root of their number.
                 deviations_us += np.resize(delays - delays.mean(), _MOST_RUNS) * layer_us * math.sqrt(times)
             total = total.then(mean.repeat(times))
+        quantile_us = float(np.quantile(deviations_us, QUANTILE))
+        beyond_us = max(quantile_us, _DEVIATIONS_AT_QUANTILE * float(deviations_us.std()))
         zone = self._timeline.zone
         repeat_us = attempt_us(zone.round, zone.hardware)
-        spread_us = math.hypot(float(deviations_us.std()), repeat_us * math.sqrt(total.repeats_variance))
-        beyond_us = max(float(np.quantile(deviations_us, QUANTILE)), _DEVIATIONS_AT_QUANTILE * spread_us)
+        most_repeats = total.rounds * (most_attempts(zone.round, self._noise, zone.hardware) - 1)
+        more_repeats = min(_DEVIATIONS_AT_QUANTILE * math.sqrt(total.repeats_variance), most_repeats - total.repeats)
         mean_us = total.runtime_us + total.repeats * repeat_us
-        return Retried(total, mean_us, mean_us + beyond_us)
+        return Retried(total, mean_us, mean_us + math.hypot(beyond_us, more_repeats * repeat_us))

@@ -14,7 +14,7 @@ import numpy as np
 from ftc.hardware.noise import Noise
 from ftc.physical import clock
 from ftc.physical.cultivation import Scheme
-from ftc.physical.verified_ancillas import waiting_error
+from ftc.physical.verified_ancillas import attempt_wait_error
 from ftc.planner.distillation import Level
 from ftc.planner.plan import weighted
 from ftc.resources.ancilla_retries import repeats_of
@@ -138,7 +138,7 @@ def section_summary(timeline: Timeline, timed: TimedSection, noise: Noise, count
     corrects_z = timeline.architecture.corrects == "XZ"
     zone = timeline.zone
     repeats = repeats_of(timed, zone.round, noise, zone.hardware)
-    waits = repeats.mean * waiting_error(zone.round, noise, zone.hardware)
+    waits = repeats.mean * attempt_wait_error(zone.round, noise, zone.hardware)
     exposure = Exposure(timed, noise, timeline.architecture, waits)
     in_factories: dict[tuple[FactoryPart, Kind], Floats] = {}
     run_lengths = defaultdict[Level, float](float)

@@ -23,7 +23,7 @@ class AncillaSampler:
         ticks: Those of its first attempt in the circuit.
         ancilla_qubits: The qubits of all its ancillas and their verifiers.
         qubits, records: Those whose flips it gives, which are all of the machine's qubits and the verifiers' records.
-        repeated_us: The time of the attempts after the first, summed over all shots so far.
+        measured: For each of those records, its line in the last of the ticks, and its qubit.
     """
 
     def __init__(self, ticks: range, last_tick: int, schedule: Schedule, text: CircuitText, parser: Parser) -> None:
@@ -31,8 +31,9 @@ class AncillaSampler:
         assert schedule.ancilla_attempts
         self._attempts = schedule.ancilla_attempts
         self.ticks = ticks
-        measurements = (line for line in text.operations[ticks[-1]] if line.startswith("M"))
-        verifiers = [int(qubit) for line in measurements for qubit in line.split()[1:]]
+        lines = enumerate(text.operations[ticks[-1]])
+        self.measured = [(index, int(q)) for index, line in lines if line.startswith("M") for q in line.split()[1:]]
+        verifiers = [qubit for _, qubit in self.measured]
         ancillas = ancillas_beside(schedule, verifiers)
         self.ancilla_qubits = [qubit for qubits in ancillas for qubit in qubits]
         self.qubits = list(range(len(text.sites)))
@@ -48,7 +49,7 @@ class AncillaSampler:
         self._detectors = sparse_rows(detectors, len(self.records))
         self._ancilla_of_detector = self._ancilla_of_record[[records[0] for records in detectors]]
         self._num_ancillas = len(ancillas)
-        self.repeated_us = 0.0
+        self._repeated_us = 0.0
 
     def _rejecting_detectors(self, text: CircuitText, last_tick: int) -> Iterator[list[int]]:
         """The layer's detectors that read only verifiers, each as places among `records`."""
@@ -59,6 +60,11 @@ class AncillaSampler:
             if place_of.keys() >= {*records}:
                 yield [place_of[record] for record in records]
 
+    def take_repeated_us(self) -> float:
+        """The time of the attempts after the first, summed over the shots since the last call."""
+        taken, self._repeated_us = self._repeated_us, 0.0
+        return taken
+
     def sample(self, shots: int, rng: np.random.Generator) -> Flips:
         """The flips that each shot has after its last attempt."""
         # For each ancilla, the shots in which it has still to be made.
@@ -68,7 +74,7 @@ class AncillaSampler:
         for attempt in range(self._attempts.most):
             if attempt:
                 is_waiting = np.bitwise_or.reduce(pending)
-                self.repeated_us += self._attempts.duration_us * int(np.unpackbits(is_waiting).sum())
+                self._repeated_us += self._attempts.duration_us * int(np.unpackbits(is_waiting).sum())
                 waited = flips_of(self._waiting, shots, rng)
                 xs ^= waited.xs & is_waiting
                 zs ^= waited.zs & is_waiting

@@ -23,7 +23,8 @@ from ftc.simulation.replay import first_ticks, qubits_of_attempts
 from ftc.verification.excerpts import Excerpt, Parser, excerpt, in_runs
 from ftc.verification.steps import rounds_of
 
-# The tag of a measurement that a decoder need not read, since a wrong result would have ended the attempt.
+# The tag of a measurement whose noise is sampled with its attempt. A decoder need not read those of a magic state,
+# since a wrong result would have ended the attempt.
 POSTSELECTED = "[postselected]"
 # The errors that the last post-selected round leaves on a data qubit, as a multiple of those of a two-qubit gate. It
 # only sets a decoder's weights.

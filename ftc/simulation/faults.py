@@ -91,13 +91,11 @@ class RandomFaults:
     def _left_by(self, sampler: AncillaSampler, rng: np.random.Generator) -> Iterator[Fault]:
         records, xs, zs = (part[:, 0] & 1 for part in sampler.sample(1, rng))
         tick = sampler.ticks[-1]
-        lines = self._text.operations[tick]
-        places = [(index, int(q)) for index, line in enumerate(lines) if line.startswith("M") for q in line.split()[1:]]
         for record in np.flatnonzero(records).tolist():
-            line, qubit = places[record]
+            line, qubit = sampler.measured[record]
             yield Fault(tick, line, (qubit,))
         for qubit in np.flatnonzero(xs | zs).tolist():
-            yield Fault(tick, len(lines) - 1, (qubit,), "IXZY"[xs[qubit] + 2 * zs[qubit]])
+            yield Fault(tick, len(self._text.operations[tick]) - 1, (qubit,), "IXZY"[xs[qubit] + 2 * zs[qubit]])
 
     def drawn(self, rng: np.random.Generator) -> list[Fault]:
         total = self._cumulative[-1]

@@ -158,7 +158,10 @@ class ImportanceSampler(PopulationMethod):
         return shots[failed], (self._log_gain(raised) - self._edge_rows(paths) @ self._log_gains)[failed]
 
     def _moved(self, shots: Shots, log_biases: Floats, power: float) -> tuple[Shots, Floats]:
-        """Each shot picks one of its paths, and has faults along it drawn anew, by the rule of Metropolis."""
+        """Each shot picks one of its paths, and has faults along it drawn anew, by the rule of Metropolis.
+
+        The proposal keeps the biased distribution, so only the part of the bias that is divided out decides.
+        """
         rng, size = self._rng, shots.shape[0]
         paths = [random_path(self._arcs, self._flows, rng) for _ in self._sums(shots)]
         raised = self._raised_by(paths)

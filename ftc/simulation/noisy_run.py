@@ -82,11 +82,8 @@ class NoisyRun:
 
     def take_time_us(self, shots: int) -> float:
         """The total time of the shots since the last call, with their repeated attempts at verified ancillas."""
-        total_us = shots * sum(sum(layer.durations_us) for layer in self._schedule.layers)
-        for sampler in self.ancillas:
-            total_us += sampler.repeated_us
-            sampler.repeated_us = 0.0
-        return total_us
+        planned_us = sum(sum(layer.durations_us) for layer in self._schedule.layers)
+        return shots * planned_us + sum(sampler.take_repeated_us() for sampler in self.ancillas)
 
     def try_attempts(self, shots: int, rng: np.random.Generator) -> None:
         """Sample only the attempts, until about so many are accepted in all."""

@@ -57,7 +57,8 @@ def rare_rates(points: list[Point], method: str, limits: Limits, workers: int, s
         if not isinstance(point.decoding, Decoding) or point.task.postselection_mask is not None:
             program = point.task.json_metadata["program"]
             cause = f"{program} has decisions or retries, which {RARE_METHODS[method]} cannot follow"
-            raise FtcError(cause, "Use plain sampling, or a Clifford program with no `if`.")
+            remedy = "Use plain sampling. Magic states, an `if`, and Steane ancillas that are made again all need it."
+            raise FtcError(cause, remedy)
     rng = np.random.default_rng(seed)
     # More workers would make more runs of smaller populations, which is less precise.
     workers = min(workers, RUNS)

@@ -73,9 +73,8 @@ def test_the_data_wait_through_each_repeated_attempt():
     rng = np.random.default_rng(0)
     repeats = []
     for _ in range(100):
-        sampler.repeated_us = 0.0
         flipped = by_shot(sampler.sample(1, rng).xs, 1)[0]
-        repeats.append(round(sampler.repeated_us / schedule.ancilla_attempts.duration_us))
+        repeats.append(round(sampler.take_repeated_us() / schedule.ancilla_attempts.duration_us))
         assert (flipped[:DATA] == repeats[-1] % 2).all()
     assert {*repeats} == {0, 1, 2}
 
@@ -125,3 +124,16 @@ def test_the_faults_for_real_t_gates_are_those_of_the_last_attempts(most, may_fi
     faults, rng = RandomFaults(text, with_attempts(result.schedule, most=most)), np.random.default_rng(0)
     misread = [{fault.qubits[0] for fault in faults.drawn(rng) if not fault.paulis} for _ in range(200)]
     assert any(len(check & qubits) % 2 for check in checks for qubits in misread) == may_fire
+
+
+def test_a_cnot_that_is_ten_times_better_does_not_end_the_retries(tmp_path):
+    (target := tmp_path / "better.toml").write_text('base = "concat49"\n[hardware]\ntwo_qubit_error = 1e-4\n')
+    assert ftc.compile(ONE_H, target, effort=0).schedule.ancilla_attempts.most == 3
+
+
+def test_the_estimate_shows_the_time_with_retries_and_none_beyond_the_longest_run():
+    result = ftc.compile("qubit q[2]; bit c[2]; cx q[0], q[1]; measure q -> c", "concat105", level=0, effort=0)
+    estimate, attempts = result.estimate, result.schedule.ancilla_attempts
+    assert "expected, with retries" in str(estimate)
+    longest_s = estimate.runtime_s + estimate.rounds * (attempts.most - 1) * attempts.duration_us / 1e6
+    assert estimate.expected_runtime_s < estimate.runtime_p99_s == pytest.approx(longest_s)
