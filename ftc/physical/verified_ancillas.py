@@ -20,7 +20,7 @@ from ftc.physical.step import Step, Tick
 _MOST_ATTEMPTS = 3
 # Retries lower the error until the wait for one is about this part of the noise of its own operations. The same
 # benchmark samples both sides of it.
-_WORTH_WAITING = 0.25
+_WORTH_WAITING = 0.5
 
 
 def attempt_ticks(step: Step) -> list[Tick]:
