@@ -7,7 +7,6 @@ rare                the model beside importance sampling, for a memory and a CNO
 
 import math
 import random
-import re
 from itertools import product
 
 import numpy as np
@@ -31,8 +30,9 @@ SETTINGS = {
     "reed-solomon": ((3,), ("scaled:0.01", "uniform:2e-6")),
 }
 GATES = ("h", "h", "s", "sdg", "sx", "x", "cx", "cx", "cx", "cz", "cy", "swap")
-# It was first used once the model had its present form.
+# Each was first used once the fits that it tests had their present form.
 SEED = 202701021
+SEEDS = dict.fromkeys(("concat49", "concat105", "reed-solomon"), 202701041)
 PROGRAMS = 20
 # A rate with fewer independent errors is too rough to judge an estimate by, and one above a half is saturated.
 FEWEST_ERRORS = 30
@@ -49,9 +49,9 @@ def drawn(rng, basis, t_gates):
     return "\n".join([f"qubit q[{qubits}]; bit c[{qubits}]", *lines, f"measure q in {basis} -> c"])
 
 
-def programs():
+def programs(seed):
     """Half are read in X, and half have T gates. A Clifford program is drawn again unless it has a fixed output."""
-    rng = random.Random(SEED)
+    rng = random.Random(seed)
     for number in range(PROGRAMS):
         t_gates = (0, 1, 0, 2)[number // 2 % 4]
         while True:
@@ -63,7 +63,7 @@ def programs():
 
 
 def compared(target, options):
-    texts = [text for text in programs() if not (options.clifford and re.search(r"^t(dg)? ", text, re.MULTILINE))]
+    texts = list(programs(SEEDS.get(target, SEED)))
     for text, distance, noise in product(texts[: options.programs], *SETTINGS[target]):
         result = ftc.compile(text, target, distance=distance, noise=noise, effort=0)
         try:
@@ -142,7 +142,6 @@ if __name__ == "__main__":
     parser.add_argument("--distances", type=listed(int), default=[15, 21])
     parser.add_argument("--noise", default="hardware")
     parser.add_argument("--programs", type=int, default=PROGRAMS)
-    parser.add_argument("--clifford", action="store_true", help="leave out the programs with T gates")
     parser.add_argument("--plot")
     options = parser.parse_args()
     options.run(options)

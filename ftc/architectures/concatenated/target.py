@@ -48,7 +48,7 @@ def _target(
     name: str,
     encoded: tuple[int, ...],
     which: str,
-    varied_noises: tuple[str, ...],
+    varied: tuple[Draws, ...],
     stronger_noises: tuple[str, ...] = (),
 ) -> Target:
     return Target(
@@ -65,16 +65,15 @@ def _target(
             encoded=("t",),
             random_programs=24,
             stronger_noises=stronger_noises,
-            varied=(Draws(3, 120, varied_noises),),
+            varied=varied,
         ),
     )
 
 
-CONCAT49 = _target("concat49", OUTER_LINE, "three", ("scaled:0.2", "uniform:4e-5", "scaled:0.6"))
-CONCAT105 = _target(
-    "concat105",
-    tuple(OUTER),
-    "all",
-    ("hardware", "uniform:2e-4", "scaled:0.6", "scaled:1.4"),
-    ("uniform:2.5e-4", "scaled:2"),
+CONCAT49 = _target("concat49", OUTER_LINE, "three", (Draws(3, 120, ("scaled:0.2", "uniform:4e-5", "scaled:0.6")),))
+# Its errors are slow to sample, and grow steeply under strong noise. The weak noise is where it has designs.
+_STRONG_AND_WEAK = (
+    Draws(3, 120, ("hardware", "uniform:2e-4", "scaled:0.6", "scaled:1.4")),
+    Draws(3, 60, ("scaled:0.3", "scaled:0.2", "uniform:6e-5")),
 )
+CONCAT105 = _target("concat105", tuple(OUTER), "all", _STRONG_AND_WEAK, ("uniform:2.5e-4", "scaled:2"))

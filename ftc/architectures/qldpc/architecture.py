@@ -21,7 +21,6 @@ class BaconShorArchitecture(Architecture):
     """A family of CSS codes with one number of logical qubits, and the Bacon-Shor gadgets on it."""
 
     offers: Sequence[Offer] = OFFERS
-    counts_votes = True
 
     @abstractmethod
     def addressing(self, distance: int) -> Addressing:
@@ -34,7 +33,7 @@ class BaconShorArchitecture(Architecture):
 
     @cached_property
     def gadgets(self) -> BaconShorGadgets:
-        return BaconShorGadgets(self.addressing, self.planning_distance, counts_votes=self.counts_votes)
+        return BaconShorGadgets(self.addressing, self.planning_distance)
 
     @property
     def code(self) -> CodeFamily:

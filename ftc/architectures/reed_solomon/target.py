@@ -14,7 +14,7 @@ from ftc.hardware.atoms import MOVABLE_ATOMS
 from ftc.logical.program import Program
 from ftc.planner.architecture import PlanOptions
 from ftc.planner.plan import Plan
-from ftc.targets.target import Calibrating, Target
+from ftc.targets.target import Calibrating, Draws, Target
 
 FAMILY = ReedSolomon(bits=8, slots=4)
 _CCZ = Offer("addressable_ccz", ("ccx", "ccz"), "physical CCZs, for any three qubits of up to three blocks")
@@ -26,8 +26,6 @@ class ReedSolomonArchitecture(CssArchitecture):
     distances = (3,)
     offers = (_CCZ, *OFFERS)
     transversal_cx = None
-    # It has one distance, so its fit serves for the phase flips of cat states too.
-    counts_votes = False
 
     def addressing(self, distance: int) -> Addressing:
         # Half of a logical X is far from a whole one, and a logical Z is short, so one round of a cat state is enough.
@@ -48,6 +46,12 @@ REED_SOLOMON = Target(
     architectures=(ReedSolomonArchitecture(lambda: FAMILY.css_code),),
     magic=("inject",),
     calibration=Path(__file__).with_name("reed-solomon.json"),
-    # Longer programs take minutes to decode, and fail too often to tell anything.
-    calibrating=Calibrating((3,), ("uniform:2e-6", "scaled:0.02", "scaled:0.005"), encoded=("ccz",), mixtures=2),
+    # Longer mixtures take minutes to decode, and under the hardware's noise they fail too often to tell anything.
+    calibrating=Calibrating(
+        (3,),
+        ("uniform:2e-6", "scaled:0.02", "scaled:0.005"),
+        encoded=("ccz",),
+        mixtures=2,
+        varied=(Draws(3, 60, ("scaled:0.02", "uniform:1.5e-6", "scaled:0.01")),),
+    ),
 )

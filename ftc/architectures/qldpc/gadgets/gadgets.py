@@ -50,14 +50,10 @@ class _Steps:
 class BaconShorGadgets:
     """The instructions on a family of CSS codes, and the gadgets that are made of them.
 
-    A gadget takes the `auxiliary` block that it may use, and leaves that block empty. If it `counts_votes`, the error
-    of the cat states' vote is counted, and else it is left to the fit.
+    A gadget takes the `auxiliary` block that it may use, and leaves that block empty.
     """
 
-    def __init__(
-        self, addressing: Callable[[int], Addressing], planning_distance: int, *, counts_votes: bool = True
-    ) -> None:
-        self._counts_votes = counts_votes
+    def __init__(self, addressing: Callable[[int], Addressing], planning_distance: int) -> None:
         self.steps = instruction_set = InstructionSet(lambda distance: _Steps(addressing(distance)), planning_distance)
         self.planning_distance = planning_distance
         self.code = instruction_set.code(lambda steps: steps.block.idle)
@@ -99,7 +95,7 @@ class BaconShorGadgets:
             (self.code.kept, BlockUse(self.auxiliary, None if reads else self.auxiliary, 1)),
             control_action(basis, slots, self.code.slots, reads=reads),
             lambda distance: self.steps.at(distance).control.steps(basis, slots, reads=reads),
-            vote=vote if reads and self._counts_votes else None,
+            vote=vote if reads else None,
         )
 
     def _controls(self, product: Sequence[Factor]) -> Iterator[tuple[int, str, int]]:
