@@ -139,6 +139,12 @@ def stronger_cases(distance: int, noises: Sequence[str]) -> Iterator[Case]:
         )
 
 
+def weaker_cases(distance: int, noises: Sequence[str]) -> Iterator[Case]:
+    """An H and a T alone, under noise so weak that the other gates all but never fail."""
+    for name, basis, noise in product("ht", "ZX", noises):
+        yield Case(f"{name} alone in {basis}", experiment(name, basis, 1, ()), 0, distance, noise)
+
+
 def rare_cases(distances: Sequence[int]) -> Iterator[Case]:
     """Circuits at the distances that designs use, which fail too seldom for plain sampling."""
     for distance, basis in zip(distances, cycle("XZ")):

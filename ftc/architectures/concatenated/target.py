@@ -44,13 +44,7 @@ class ConcatenatedArchitecture(TransversalArchitecture[ConcatenatedSteps]):
         return self._gate_distances
 
 
-def _target(
-    name: str,
-    encoded: tuple[int, ...],
-    which: str,
-    varied: tuple[Draws, ...],
-    stronger_noises: tuple[str, ...] = (),
-) -> Target:
+def _target(name: str, encoded: tuple[int, ...], which: str, calibrating: Calibrating) -> Target:
     return Target(
         name=name,
         summary=f"the Steane code with {which} of its qubits in Reed-Muller blocks, Steane error correction",
@@ -59,21 +53,25 @@ def _target(
         magic=(),
         has_levels=True,
         calibration=Path(__file__).with_name(f"{name}.json"),
-        calibrating=Calibrating(
-            (3,),
-            ("uniform:1e-4", "si1000:6e-4", "scaled:0.4"),
-            encoded=("t",),
-            random_programs=24,
-            stronger_noises=stronger_noises,
-            varied=varied,
-        ),
+        calibrating=calibrating,
     )
 
 
-CONCAT49 = _target("concat49", OUTER_LINE, "three", (Draws(3, 120, ("scaled:0.2", "uniform:4e-5", "scaled:0.6")),))
-# Its errors are slow to sample, and grow steeply under strong noise. The weak noise is where it has designs.
-_STRONG_AND_WEAK = (
-    Draws(3, 120, ("hardware", "uniform:2e-4", "scaled:0.6", "scaled:1.4")),
-    Draws(3, 60, ("scaled:0.3", "scaled:0.2", "uniform:6e-5")),
+_CALIBRATING_49 = Calibrating(
+    (3,),
+    ("uniform:1e-4", "si1000:6e-4", "scaled:0.4"),
+    encoded=("t",),
+    random_programs=24,
+    varied=(Draws(3, 120, ("scaled:0.2", "uniform:4e-5", "scaled:0.6")),),
 )
-CONCAT105 = _target("concat105", tuple(OUTER), "all", _STRONG_AND_WEAK, ("uniform:2.5e-4", "scaled:2"))
+# Its errors grow steeply under strong noise, and its designs need weak noise, so both are sampled.
+_CALIBRATING_105 = _CALIBRATING_49._replace(
+    stronger_noises=("uniform:2.5e-4", "scaled:2"),
+    weaker_noises=("scaled:0.3", "scaled:0.6", "uniform:6e-5"),
+    varied=(
+        Draws(3, 120, ("hardware", "uniform:2e-4", "scaled:0.6", "scaled:1.4")),
+        Draws(3, 60, ("scaled:0.3", "scaled:0.2", "uniform:6e-5")),
+    ),
+)
+CONCAT49 = _target("concat49", OUTER_LINE, "three", _CALIBRATING_49)
+CONCAT105 = _target("concat105", tuple(OUTER), "all", _CALIBRATING_105)
