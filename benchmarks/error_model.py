@@ -32,7 +32,7 @@ SETTINGS = {
 GATES = ("h", "h", "s", "sdg", "sx", "x", "cx", "cx", "cx", "cz", "cy", "swap")
 # Each was first used once the fits that it tests had their present form.
 SEED = 202701021
-SEEDS = dict.fromkeys(("concat49", "concat105", "reed-solomon"), 202701041)
+SEEDS = {"concat49": 202701041, "concat105": 202701041, "reed-solomon": 202701042}
 PROGRAMS = 20
 # A rate with fewer independent errors is too rough to judge an estimate by, and one above a half is saturated.
 FEWEST_ERRORS = 30

@@ -13,7 +13,16 @@ from ftc.resources.exposure import idle_kind
 from ftc.resources.fitting import Observation, fit
 from ftc.resources.profile import profile_of
 from ftc.result import Result
-from ftc.simulation.cases import Case, cases, random_cases, rare_cases, stronger_cases, varied_cases, weaker_cases
+from ftc.simulation.cases import (
+    Case,
+    cases,
+    random_cases,
+    rare_cases,
+    spectator_cases,
+    stronger_cases,
+    varied_cases,
+    weaker_cases,
+)
 from ftc.simulation.rare import rare_rates
 from ftc.simulation.rates import Rate
 from ftc.simulation.sweep import sweep
@@ -45,6 +54,7 @@ def calibration_cases(target: Target, distances: Sequence[int] = (), noises: Seq
         *varied_cases(target, draws),
         *stronger_cases(sampled[0], defaults.stronger_noises),
         *weaker_cases(sampled[0], defaults.weaker_noises),
+        *spectator_cases(sampled[0], defaults.spectator_noises),
         *rare_cases(() if distances else defaults.rare_distances),
         *zoned_cases(target, zoned, noises),
         *wide_cases(target, zoned),

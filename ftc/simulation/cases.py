@@ -145,6 +145,15 @@ def weaker_cases(distance: int, noises: Sequence[str]) -> Iterator[Case]:
         yield Case(f"{name} alone in {basis}", experiment(name, basis, 1, ()), 0, distance, noise)
 
 
+def spectator_cases(distance: int, noises: Sequence[str]) -> Iterator[Case]:
+    """Gates beside qubits of the same block that wait in |+>. Those show the block's errors, and no wrong result."""
+    gadgets = ("s q[0]", "cx q[0], q[1]", "cy q[0], q[1]", "reset q[0]", "reset q[0] in Y")
+    for gadget, times, noise in product(gadgets, (1, 4), noises):
+        start = "qubit q[4]; bit c[2]; reset q in X"
+        source = "\n".join([start, *[gadget] * times, "measure q[2..] in X -> c"])
+        yield Case(f"beside {times} of {gadget}", source, 0, distance, noise)
+
+
 def rare_cases(distances: Sequence[int]) -> Iterator[Case]:
     """Circuits at the distances that designs use, which fail too seldom for plain sampling."""
     for distance, basis in zip(distances, cycle("XZ")):

@@ -46,6 +46,7 @@ class Calibrating(NamedTuple):
         random_programs: The number of random programs at each of the two smallest odd distances, some with T gates.
         stronger_noises: Further models for circuits that are read in Z, on a code that seldom has X errors.
         weaker_noises: Further models for an H and a T alone, on a code in which those have the least distance.
+        spectator_noises: Further models for programs in which only a qubit that takes no part is read.
         rare_distances: Those at which a memory and single gates are sampled by splitting.
         varied: Further random programs, of any length and with more kinds of gate.
     """
@@ -61,6 +62,7 @@ class Calibrating(NamedTuple):
     rare_distances: tuple[int, ...] = ()
     varied: tuple[Draws, ...] = ()
     weaker_noises: tuple[str, ...] = ()
+    spectator_noises: tuple[str, ...] = ()
 
 
 class Alternatives(NamedTuple):

@@ -52,6 +52,7 @@ REED_SOLOMON = Target(
         ("uniform:2e-6", "scaled:0.02", "scaled:0.005"),
         encoded=("ccz",),
         mixtures=2,
+        spectator_noises=("scaled:0.03", "uniform:2e-6", "uniform:4e-6"),
         varied=(Draws(3, 60, ("scaled:0.02", "uniform:1.5e-6", "scaled:0.01")),),
     ),
 )
