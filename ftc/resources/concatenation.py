@@ -71,11 +71,17 @@ def _errors(rounds: ExposedRounds, model: ErrorModel, distance: int, blocks: int
 
 
 def lower_levels(sample: Profile, model: ErrorModel) -> Iterator[LowerLevels]:
-    """Ever more levels, for as long as the one above them has a better T gate. `sample` is that of `ONE_OF_EACH`."""
+    """Ever more levels, for as long as the one above them has a T gate that is better beyond the fit's uncertainty.
+
+    `sample` is the profile of `ONE_OF_EACH`.
+    """
     blocks, layers = len(sample.timeline.blocks), sample.summary.rounds
     size = sample.qubits // blocks
     layer_us = (sample.runtime_us + sample.retry_us) / layers
     levels = LowerLevels(1, size, layer_us, _errors(sample.rounds, model, sample.distance, blocks))
-    while 0 < (errors := _errors(levels.exposure(sample), model, sample.distance, blocks))["t"] < levels.errors["t"]:
+    while True:
+        errors = _errors(levels.exposure(sample), model, sample.distance, blocks)
+        if not 0 < errors["t"] * model.spread(sample.distance) < levels.errors["t"]:
+            return
         yield levels
         levels = LowerLevels(levels.depth + 1, levels.qubits * size, levels.time_us(sample) / layers, errors)
