@@ -104,8 +104,8 @@ def test_each_concatenated_gate_reports_its_own_distance():
 def test_all_targets_are_compared_or_say_why_not(command):
     status, out, _ = command("estimate", str(EXAMPLES / "ghz.lc"), "-t", "all", "--error-budget", "1e-4")
     table, _, refusals = out.partition("No design")
-    assert status == 0 and "color" in table
-    assert all(name in refusals for name in ("concat49", "concat105", "reed-solomon"))
+    assert status == 0 and "color" in table and "concat105" in table
+    assert all(name in refusals for name in ("concat49", "reed-solomon"))
 
 
 def test_a_colour_code_has_the_right_size():
