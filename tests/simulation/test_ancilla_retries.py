@@ -134,6 +134,6 @@ def test_a_cnot_that_is_ten_times_better_does_not_end_the_retries(tmp_path):
 def test_the_estimate_shows_the_time_with_retries_and_none_beyond_the_longest_run():
     result = ftc.compile("qubit q[2]; bit c[2]; cx q[0], q[1]; measure q -> c", "concat105", level=0, effort=0)
     estimate, attempts = result.estimate, result.schedule.ancilla_attempts
-    assert "expected, with retries" in str(estimate)
+    assert estimate.methods["expected_runtime_s"].startswith("counted")
     longest_s = estimate.runtime_s + estimate.rounds * (attempts.most - 1) * attempts.duration_us / 1e6
     assert estimate.expected_runtime_s < estimate.runtime_p99_s == pytest.approx(longest_s)
