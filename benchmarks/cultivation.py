@@ -33,8 +33,8 @@ from ftc.physical.cultivation import SCHEMES
 from ftc.resources.cultivation import FITS_PATH, postselected_faults
 from ftc.simulation.circuit_text import by_shot, parities, sparse_rows
 from ftc.simulation.noisy_run import NoisyRun
-from ftc.simulation.replay import first_ticks
 from ftc.verification.steps import rounds_of
+from ftc.verification.stored import first_ticks
 
 UNIFORM = "uniform:1e-3"
 BLOCK_DISTANCE = {3: 11, 5: 15}

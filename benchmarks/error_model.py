@@ -11,6 +11,7 @@ from itertools import product
 
 import numpy as np
 from commands import listed, parser_of, row
+from scipy.stats import poisson
 
 import ftc
 from ftc.simulation.calibration import sample_of
@@ -81,11 +82,21 @@ def is_covered(estimate, rate):
     return abs(math.log(rate.error_rate / estimate.logical_error)) <= allowed
 
 
+def unjudged(found):
+    """Of the circuits with too few errors: their failures, those expected, and the circuits off by more than 2."""
+    few = [(e, rate) for e, rate in found if rate.errors < FEWEST_ERRORS and rate.error_rate < 0.5]
+    failed = np.array([round(rate.error_rate * rate.shots) for _, rate in few])
+    expected = np.array([e.logical_error * rate.shots for e, rate in few])
+    is_off = (poisson.cdf(failed, expected / 2) < 0.025) | (poisson.sf(failed - 1, 2 * expected) < 0.025)
+    return failed.sum(), round(expected.sum()), is_off.sum()
+
+
 def unseen(options):
     import matplotlib.pyplot as plt
 
     figure, axes = plt.subplots(figsize=(6.4, 5.2), layout="constrained")
-    row("Target", "Circuits", "Judged", "Within 1.3 times", "Within 2", "Estimated over sampled", "In the 95% range")
+    of_judged = ("Judged", "Within 1.3 times", "Within 2", "Estimated over sampled", "In the 95% range")
+    row("Target", "Circuits", *of_judged, "Failures of the others", "Expected", "Off by more than 2")
     for target, marker in zip(options.targets, "osD^v<>PX", strict=False):
         found = list(compared(target, options))
         judged = [(e, rate) for e, rate in found if rate.errors >= FEWEST_ERRORS and rate.error_rate < 0.5]
@@ -93,7 +104,7 @@ def unseen(options):
         near = [sum(abs(np.log(ratios)) <= math.log(factor)) for factor in (1.3, 2)]
         covered = sum(is_covered(*each) for each in judged)
         span = f"{ratios.min():.2f} to {ratios.max():.2f}" if judged else ""
-        row(f"`{target}`", len(found), len(judged), *near, span, covered)
+        row(f"`{target}`", len(found), len(judged), *near, span, covered, *unjudged(found))
         label = f"{target}: {covered} of {len(judged)} in their range"
         axes.scatter([rate.error_rate for _, rate in judged], ratios, s=14, marker=marker, alpha=0.75, label=label)
     for factor, style in ((1.3, "--"), (2, ":")):

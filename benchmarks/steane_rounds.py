@@ -20,7 +20,6 @@ from ftc.simulation.attempts import without_noise_of
 from ftc.simulation.circuit_text import CircuitText, unrolled_lines
 from ftc.simulation.experiments import experiment
 from ftc.simulation.noisy_run import NoisyRun
-from ftc.simulation.residuals import failures
 from ftc.verification.excerpts import Parser
 from ftc.verification.verified_ancillas import attempts_of_layers
 
@@ -49,10 +48,6 @@ def _with_attempts(schedule, **changes):
     return schedule.model_copy(update={"ancilla_attempts": schedule.ancilla_attempts.model_copy(update=changes)})
 
 
-def _failures(run):
-    return failures(np.packbits(run.wrong(BATCH, RNG), axis=1, bitorder="little"), run.correctable)
-
-
 def attempts(options):
     row("Target", "Noise", "Decay", "Most attempts", "Error", "Failures", "Time over that with no retry")
     for (target, noise, decay), most in product(SETTINGS, LIMITS):
@@ -61,7 +56,7 @@ def attempts(options):
         run = NoisyRun([str(result.circuit)], _with_attempts(result.schedule, most=most), "auto")
         errors, shots, end = 0, 0, time.monotonic() + options.seconds
         while errors < options.errors and time.monotonic() < end:
-            errors, shots = errors + _failures(run), shots + BATCH
+            errors, shots = errors + run.count_failures(BATCH, RNG), shots + BATCH
         slowing = run.take_time_us(shots) / shots / 1e6 / result.estimate.runtime_s
         row(f"`{target}`", noise, decay, most, f"{errors / shots:.1e}", errors, f"{slowing:.2f}")
 
@@ -100,7 +95,7 @@ def _run(name, basis, data_wait, p):
 
 def _batch(name, data_wait, p):
     """The failures in X and in Z are added, so a Y error counts twice."""
-    return sum(_failures(_run(name, basis, data_wait, p)) for basis in "XZ"), BATCH
+    return sum(_run(name, basis, data_wait, p).count_failures(BATCH, RNG) for basis in "XZ"), BATCH
 
 
 def thresholds(options):

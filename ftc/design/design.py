@@ -167,7 +167,7 @@ class Design:
         waits_us = self.stall_us + self.retry_us + self.fallback_us + self.transfer_us
         return self.profile.runtime_us + waits_us + self.lower_levels_us
 
-    @property
+    @cached_property
     def lower_levels_us(self) -> float:
         """The time that is added if each tick is a layer of the levels below."""
         if not self.lower_levels:

@@ -19,9 +19,10 @@ from ftc.errors import FtcError
 from ftc.formats.schedule import Attempt, Schedule, Step
 from ftc.simulation.circuit_text import CircuitText, Packed, by_shot, is_noisy, parities, sparse_rows
 from ftc.simulation.gap import Bits, GapDecoder
-from ftc.simulation.replay import first_ticks, qubits_of_attempts
+from ftc.simulation.replay import qubits_of_attempts
 from ftc.verification.excerpts import Excerpt, Parser, excerpt, in_runs
 from ftc.verification.steps import rounds_of
+from ftc.verification.stored import first_ticks
 
 # The tag of a measurement whose noise is sampled with its attempt. A decoder need not read those of a magic state,
 # since a wrong result would have ended the attempt.

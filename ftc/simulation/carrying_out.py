@@ -12,7 +12,6 @@ from ftc.simulation.histories import Histories
 from ftc.simulation.noisy_run import NoisyRun
 from ftc.simulation.rates import history_counts
 from ftc.simulation.rebuilding import rebuilt
-from ftc.simulation.residuals import failures
 from ftc.verification.program import teleportation_outcomes
 from ftc.verification.stored import Output
 
@@ -64,7 +63,7 @@ class CarriedOut:
         else:
             circuit, schedule, *_ = self._output
             run = self._only_run = self._only_run or NoisyRun([str(circuit)], schedule, self._decoder)
-        errors = failures(np.packbits(run.wrong(shots, self._rng), axis=1, bitorder="little"), run.correctable)
+        errors = run.count_failures(shots, self._rng)
         counts = Counter[str]()
         if histories:
             histories.note(run)

@@ -15,9 +15,9 @@ from ftc.simulation.decoders import CORRELATED, PER_OBSERVABLE, RELAY, decoder_f
 from ftc.simulation.observable_matching import DeadlineMatching
 from ftc.simulation.open_gates import block_ranges, has_encoded_gates, is_matchable
 from ftc.simulation.packed_bposd import Bytes
-from ftc.simulation.replay import first_ticks
 from ftc.simulation.residuals import detected_errors
 from ftc.simulation.windows import WindowMatching
+from ftc.verification.stored import first_ticks
 
 # The decoders of a circuit with more detectors than this are built anew for each batch, to save memory.
 _MOST_KEPT_DETECTORS = 50_000

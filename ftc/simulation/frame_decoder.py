@@ -20,8 +20,8 @@ from ftc.physical.faults import errors_of
 from ftc.simulation.circuit_text import CircuitText
 from ftc.simulation.decoders import decoder_for
 from ftc.simulation.packed_bposd import packed_rows
-from ftc.simulation.replay import first_ticks
 from ftc.simulation.residuals import detected_errors
+from ftc.verification.stored import first_ticks
 
 _CHANNELS = ("DEPOLARIZE", "PAULI_CHANNEL", "X_ERROR", "Z_ERROR")
 

@@ -25,7 +25,7 @@ from ftc.simulation.circuit_text import CircuitText, Packed, by_shot, parities, 
 from ftc.simulation.deadlines import DeadlineDecoder, deadline_decoder, deadlines_of
 from ftc.simulation.distilling import Distiller
 from ftc.simulation.open_gates import open_t_gates
-from ftc.simulation.residuals import Correctable, with_checks_observed
+from ftc.simulation.residuals import Correctable, failures, with_checks_observed
 from ftc.verification.excerpts import Parser
 from ftc.verification.steps import rounds_of
 
@@ -149,6 +149,10 @@ class NoisyRun:
     def wrong(self, shots: int, rng: np.random.Generator) -> NDArray[np.uint8]:
         """A row for each shot, of the observables that the decoder has wrong at their deadlines."""
         return self._distiller.kept(lambda size: self._misdecoded(size, rng), shots, rng)
+
+    def count_failures(self, shots: int, rng: np.random.Generator) -> int:
+        """Of so many shots, those with a wrong observable, `correctable` errors apart."""
+        return failures(np.packbits(self.wrong(shots, rng), axis=1, bitorder="little"), self.correctable)
 
     def _misdecoded(self, shots: int, rng: np.random.Generator) -> NDArray[np.uint8]:
         if not self._text.observables:

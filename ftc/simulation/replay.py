@@ -2,16 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
 
 from ftc.formats.schedule import Call, Schedule
 from ftc.verification.conditions import runs
 from ftc.verification.steps import rounds_of
-
-
-def first_ticks(schedule: Schedule) -> list[int]:
-    """The first tick of each layer, and then the number of ticks."""
-    return [0, *accumulate(len(layer.phases) for layer in schedule.layers)]
+from ftc.verification.stored import first_ticks
 
 
 def running_calls(schedule: Schedule) -> Iterator[tuple[int, Call]]:

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
-from itertools import accumulate
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ftc.verification.conditions import bits_of, runs
 from ftc.verification.diagonal import EncodedGate, encoded_gate
 from ftc.verification.listing import Instruction, Listing, Qubits, instructions
 from ftc.verification.steps import rounds_of
-from ftc.verification.stored import require
+from ftc.verification.stored import first_ticks, require
 
 # The action of the one Clifford step that may be post-selected.
 _PLUS_I = "R 0\nSQRT_X_DAG 0"
@@ -80,7 +79,7 @@ class Execution:
         self.uses: Counter[str] = Counter()
         self.injecting: defaultdict[int, set[int]] = defaultdict(set)
         self.checking: defaultdict[int, set[int]] = defaultdict(set)
-        self.first_ticks = [0, *accumulate(len(layer.phases) for layer in schedule.layers)]
+        self.first_ticks = first_ticks(schedule)
         self.qubits_at: dict[tuple[int, int], list[int]] = {}
         self.logicals: defaultdict[int, list[str]] = defaultdict(list)
         self.diagonal_qubits: dict[int, set[int]] = {}

@@ -29,7 +29,7 @@ from ftc.verification.stored import Output, require, stored_program
 from ftc.verification.verified_ancillas import check_ancillas
 from ftc.verification.waits import check_waits, codes_within_attempts
 
-_NUM_CHECKS = 9
+_NUM_CHECKS = 10
 
 
 class Proof(BaseModel):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -78,3 +79,8 @@ def read_output(directory: Path) -> Output:
     files = {path.stem: path for path in (directory / "factories").glob("*.stim")}
     attempts = {name: _circuit(path) for name, path in files.items() if name in schedule.factories}
     return Output(_circuit(directory / "circuit.stim"), schedule, estimate, attempts)
+
+
+def first_ticks(schedule: Schedule) -> list[int]:
+    """The first tick of each layer, and then the number of ticks."""
+    return [0, *accumulate(len(layer.phases) for layer in schedule.layers)]

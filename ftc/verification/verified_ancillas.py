@@ -3,19 +3,20 @@
 from bisect import bisect
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from ftc.formats.schedule import Schedule
 from ftc.verification.listing import Instruction, Listing, gate_data
-from ftc.verification.stored import require
+from ftc.verification.stored import first_ticks, require
 
 
 def attempts_of_layers(schedule: Schedule) -> Iterator[tuple[range, int]]:
     """For each layer that verifies ancillas, the ticks of its attempt and its last tick."""
-    first = 0
-    for phases in (layer.phases for layer in schedule.layers if schedule.ancilla_attempts):
-        if {"reset", "verify"} <= {*phases}:
-            yield range(first + phases.index("reset"), first + phases.index("verify") + 1), first + len(phases) - 1
-        first += len(phases)
+    if not schedule.ancilla_attempts:
+        return
+    for layer, (first, stop) in zip(schedule.layers, pairwise(first_ticks(schedule)), strict=True):
+        if {"reset", "verify"} <= {*layer.phases}:
+            yield range(first + layer.phases.index("reset"), first + layer.phases.index("verify") + 1), stop - 1
 
 
 def ancillas_beside(schedule: Schedule, verifiers: Iterable[int]) -> list[list[int]]:

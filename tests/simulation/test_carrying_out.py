@@ -13,7 +13,7 @@ from ftc.simulation.carrying_out import CarriedOut
 from ftc.simulation.histories import Histories
 from ftc.simulation.noisy_run import NoisyRun
 from ftc.simulation.rates import design_effect, history_counts
-from ftc.simulation.replay import first_ticks
+from ftc.verification.stored import first_ticks
 
 THERE_AND_BACK = "qubit q; bit c; h q; t q; barrier; tdg q; measure q in X -> c"
 

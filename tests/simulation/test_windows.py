@@ -6,8 +6,8 @@ import pytest
 
 import ftc
 from ftc.simulation.circuit_text import CircuitText, Observable, unrolled_lines
-from ftc.simulation.replay import first_ticks
 from ftc.simulation.windows import WindowMatching
+from ftc.verification.stored import first_ticks
 
 DISTANCE = 5
 SHOTS = 3000
